@@ -1,0 +1,178 @@
+import type { Identifier, Node } from 'estree';
+import {
+  assignedValue,
+  isChanged,
+  isFunction,
+  leadsStatement,
+  memberName,
+  memberRead,
+  span,
+  writeTo,
+} from '../ast';
+import { evaluate } from '../constants';
+import { contextOf, inSourceOrder, isTopLevelStatement } from '../context';
+import type { Cause, ExportFacts, ExportMember, Write } from '../facts';
+import type { Helpers } from '../helpers';
+import { eitherReceiver, receiverOf, type Values } from '../receivers';
+import { underlyingValue } from '../scope';
+
+/** The expression that a getter returns, if that is all it does. */
+function returnedBy(getter: Node): Node | undefined {
+  if (!isFunction(getter) || getter.async || getter.generator || getter.params.length > 0) return undefined;
+  if (getter.type === 'FunctionExpression' && getter.id?.variable?.references.length) return undefined;
+  const { body } = getter;
+  if (body.type !== 'BlockStatement') return body;
+  const [statement] = body.body;
+  return body.body.length === 1 && statement.type === 'ReturnStatement'
+    ? (statement.argument ?? undefined)
+    : undefined;
+}
+
+function isVoid(node: Node): boolean {
+  let value = node;
+  while (value.type === 'AssignmentExpression' && value.operator === '=') value = value.right;
+  const constant = evaluate(value);
+  return constant !== undefined && constant.value === undefined;
+}
+
+/** The outermost assignment of the chain `a = b = value` that `node` is a link of. */
+function chainOf(node: Node): Node {
+  let outer = node;
+  while (outer.parent.type === 'AssignmentExpression' && outer.parent.right === outer) {
+    if (outer.parent.operator !== '=') break;
+    outer = outer.parent;
+  }
+  return outer;
+}
+
+/** Gathers what the uses of the exports object add up to. */
+export class ExportCollector {
+  readonly members = new Map<string, ExportMember>();
+  readonly facts: ExportFacts = {
+    shape: { kind: 'members' },
+    members: [],
+    objects: [],
+    reads: [],
+    getters: [],
+    stars: [],
+    forwards: [],
+    marks: [],
+    marked: false,
+    settledEarly: true,
+    replacedLate: false,
+    value: { receiver: { kind: 'unknown' }, unmarked: false },
+  };
+  /** The first use that needs the exports object itself. */
+  escape: Cause | undefined;
+  /** Where the marker is set, or `module.exports` is replaced. */
+  settledAt = 0;
+  /** Calls that only define exports. */
+  readonly definitions = new Set<Node>();
+
+  constructor(
+    readonly values: Values,
+    readonly helpers: Helpers,
+    /** Nodes that a recognized statement explains, so that they need no look of their own. */
+    readonly accounted: Set<Node>,
+  ) {}
+
+  escapes(reason: string, node: Node): void {
+    if (!this.escape || node.start < this.escape.at) this.escape = { reason, at: node.start };
+  }
+
+  member(name: string, node: Node): ExportMember {
+    let member = this.members.get(name);
+    if (!member) {
+      member = {
+        name,
+        at: node.start,
+        always: false,
+        mutable: false,
+        receiver: { kind: 'ignores' },
+        writes: [],
+      };
+      this.members.set(name, member);
+      // Before it is assigned, such a name reads as what `Object.prototype` has.
+      if (name === '__proto__') this.escapes('assigns `__proto__`', node);
+    }
+    return member;
+  }
+
+  mark(statement: Node, isEsModule: boolean): void {
+    this.facts.marks.push(span(statement));
+    this.definitions.add(statement);
+    if (!isEsModule) return;
+    this.facts.marked = true;
+    this.settledAt = Math.max(this.settledAt, statement.start);
+  }
+
+  /** Handles `object.name` in any position. */
+  access(object: Node, member: Node & { type: 'MemberExpression' }): void {
+    const name = memberName(member);
+    if (name === undefined) return this.escapes('uses a computed key on its exports', member);
+    const read = memberRead(object, contextOf(member).atLoad);
+    if (read) return void this.facts.reads.push(read);
+    if (object.type !== 'Identifier') this.facts.objects.push(span(object));
+    const write = writeTo(member);
+    if (!write) return this.escapes('deletes an export, or assigns one in a pattern', member);
+    const value = assignedValue(member);
+    if (name !== '__esModule') return this.write(name, member, write, value);
+    if (value && evaluate(value)?.value && isTopLevelStatement(member.parent)) this.mark(member.parent, true);
+    else this.escapes('may or may not set `__esModule`', member);
+  }
+
+  private write(name: string, target: Node, write: Write, value: Node | undefined): void {
+    const member = this.member(name, target);
+    const chain = chainOf(target.parent);
+    const { atLoad, conditional } = contextOf(target);
+    const isFirst = member.writes.every(({ placeholder }) => placeholder) && !member.inLiteral;
+    const placeholder = value !== undefined && isFirst && isVoid(value) && isTopLevelStatement(chain);
+    const leads = value !== undefined && leadsStatement(target.parent);
+    if (/^(?:\|\||&&|\?\?)=$/.test(write.operator))
+      this.escapes('assigns an export with a logical operator', target);
+    if (member.getter && !placeholder) this.escapes('assigns an export that has a getter', target);
+    member.writes.push({ ...write, leads, placeholder });
+    member.always ||= !conditional;
+    member.mutable ||= !atLoad;
+    if (!value || placeholder) return;
+    const receiver = receiverOf(value, this.values);
+    member.receiver = isFirst ? receiver : eitherReceiver(member.receiver, receiver);
+  }
+
+  /** Handles a statement that defines nothing but the given getters. */
+  getters(statement: Node, getters: { name: string; node: Node; method: boolean }[]): void {
+    for (const { name, node, method } of getters) {
+      const member = this.member(name, statement);
+      const value = returnedBy(node);
+      const receiver = value ? receiverOf(value, this.values) : ({ kind: 'unknown' } as const);
+      const isSimple =
+        value?.type === 'Identifier'
+          ? value.variable?.kind !== 'wrapper' && value.variable !== undefined
+          : value?.type === 'MemberExpression' &&
+            this.values.requireOf.has(underlyingValue(value.object)) &&
+            receiver.kind === 'required';
+      if (!isSimple) this.escapes('has a getter that does more than return a variable', node);
+      if (
+        member.getter ||
+        member.inLiteral ||
+        member.writes.some(({ placeholder }) => !placeholder) ||
+        name === '__esModule'
+      ) {
+        this.escapes('defines an export twice', node);
+      }
+      Object.assign(member, { getter: { ...span(node), method }, always: true, receiver });
+      if (value?.type === 'Identifier') this.followVariable(member, value);
+      else if (receiver.kind === 'required') member.reexport = true;
+    }
+    this.facts.getters.push({ ...span(statement), names: getters.map(({ name }) => name) });
+    this.definitions.add(statement);
+  }
+
+  private followVariable(member: ExportMember, { variable, name }: Identifier): void {
+    const targets = variable?.references.filter((id) => isChanged(id) && !contextOf(id).atLoad) ?? [];
+    if (targets.length === 0) return;
+    member.mutable = true;
+    const writes = inSourceOrder(targets).map(writeTo);
+    if (writes.every((write) => write !== undefined)) member.variable = { name, writes };
+  }
+}

@@ -1,0 +1,97 @@
+import type { AssignmentExpression, Node } from 'estree';
+import { assignedValue, contains, isMember, memberName, memberOn, span } from '../ast';
+import { isOverwritten } from '../constants';
+import { inSourceOrder } from '../context';
+import { exportsThis, hasFixedType } from '../environment';
+import type { Environment, ExportFacts } from '../facts';
+import { wrapperReferences, type Requires } from '../requires';
+import { findImplicitStars, handleCall } from './calls';
+import type { ExportCollector } from './collector';
+import { shapeOf } from './replacement';
+
+function handleObject(object: Node, collector: ExportCollector): void {
+  const member = memberOn(object);
+  if (member) return collector.access(object, member);
+  const { parent } = object;
+  if (
+    parent.type !== 'CallExpression' ||
+    parent.callee === object ||
+    !handleCall(parent, object, collector)
+  ) {
+    return collector.escapes('uses its exports object as a value', object);
+  }
+  const isRewritten = collector.facts.getters.some((definition) => contains(definition, object));
+  if (object.type !== 'Identifier' && !isRewritten) collector.facts.objects.push(span(object));
+}
+
+/** A UMD factory assigns to an `exports` of its own. Node takes those names as exports too. */
+function collectFactoryNames(collector: ExportCollector): void {
+  const ids = collector.values.tree.identifiers.filter(
+    ({ name, variable }) => name === 'exports' && variable?.kind === 'parameter',
+  );
+  if (new Set(ids.map(({ variable }) => variable)).size > 1) return;
+  for (const id of inSourceOrder(ids)) {
+    const member = memberOn(id);
+    const name = member && assignedValue(member) && memberName(member);
+    if (name && !name.startsWith('__')) collector.member(name, id).receiver = { kind: 'unknown' };
+  }
+}
+
+export function findExports(
+  collector: ExportCollector,
+  requires: Requires,
+  environment: Environment,
+): ExportFacts {
+  const { tree } = collector.values;
+  const { facts } = collector;
+  const objects: Node[] = [
+    ...wrapperReferences(tree, 'exports').filter((id) => !hasFixedType(id)),
+    ...exportsThis(tree),
+  ];
+  const assignments: AssignmentExpression[] = [];
+  let isModuleUsed = false;
+  for (const reference of wrapperReferences(tree, 'module')) {
+    const { parent } = reference;
+    if (hasFixedType(reference) || requires.consumed.has(reference)) continue;
+    if (memberOn(reference) && isMember(parent, 'exports')) {
+      if (assignedValue(parent)) assignments.push(parent.parent as AssignmentExpression);
+      else objects.push(parent);
+    } else {
+      isModuleUsed = true;
+      collector.escapes('uses `module` for more than `module.exports`', reference);
+    }
+  }
+  for (const name of ['module', 'exports']) {
+    const variable = tree.top.variables.get(name);
+    if (variable?.kind !== 'wrapper' || (!isOverwritten(variable) && variable.declarations.length === 0))
+      continue;
+    collector.escapes(`assigns to \`${name}\``, variable.declarations[0] ?? variable.references[0]);
+  }
+
+  findImplicitStars(collector);
+  const shape = shapeOf(assignments, inSourceOrder(objects), collector);
+  for (const object of objects) if (!collector.accounted.has(object)) handleObject(object, collector);
+  if (isModuleUsed || collector.escape) collectFactoryNames(collector);
+
+  const unknownRead = facts.reads.find(({ name }) => !collector.members.has(name));
+  const cause =
+    environment.needsFunction ??
+    collector.escape ??
+    (unknownRead && {
+      reason: `reads \`${unknownRead.name}\`, which it does not export itself`,
+      at: unknownRead.start,
+    });
+  facts.shape = cause && shape.kind !== 'opaque' ? { kind: 'opaque', cause } : shape;
+  if (facts.shape.kind === 'opaque') {
+    facts.value = { receiver: { kind: 'unknown' }, unmarked: false };
+    facts.replacedLate ||=
+      environment.moduleProperties.includes('*') || environment.introspects !== undefined;
+  }
+  facts.members = [...collector.members.values()];
+  facts.stars.sort((a, b) => a.start - b.start);
+  facts.settledEarly = requires.calls.every(
+    (call, index) =>
+      call.start > collector.settledAt || collector.helpers.trusted.some((helper) => helper.call === index),
+  );
+  return facts;
+}

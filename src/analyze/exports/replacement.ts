@@ -1,0 +1,212 @@
+/** What `module.exports = value` makes of a module. */
+import type { AssignmentExpression, Node } from 'estree';
+import {
+  assignedValue,
+  contains,
+  isAnonymousDefinition,
+  isFunction,
+  isMember,
+  leadsStatement,
+  memberName,
+  memberOn,
+  propertyName,
+  span,
+} from '../ast';
+import { contextOf, isTopLevelStatement } from '../context';
+import type { ExportShape, Replacement } from '../facts';
+import { receiverOf } from '../receivers';
+import { constantValue, underlyingValue } from '../scope';
+import { defineGetters, namedProperties } from './calls';
+import type { ExportCollector } from './collector';
+
+/** esbuild collects getters on an object of its own, and then exports a marked copy of it. */
+function convertsOwnObject(value: Node, collector: ExportCollector): boolean {
+  if (value.type !== 'CallExpression' || value.arguments.length !== 1) return false;
+  const [own] = value.arguments;
+  if (own.type !== 'Identifier' || namedProperties(constantValue(own.variable))?.size !== 0) return false;
+  if (!collector.helpers.isToCommonJS(value)) return false;
+  return own.variable!.references.every((reference) => {
+    const call = reference.parent;
+    if (call === value) return true;
+    if (call.type !== 'CallExpression' || call.arguments[0] !== reference) return false;
+    // `__reExport(own, require('x'), module.exports)` is met again at its last argument.
+    if (call.arguments.length === 3)
+      return isMember(call.arguments[2], 'exports') && call.start > value.start;
+    return call.start < value.start && defineGetters(call, collector);
+  });
+}
+
+/** Adds the names that a value is seen to have, for the views that must list them. */
+function collectNames(value: Node, collector: ExportCollector): void {
+  const { requireOf } = collector.values;
+  const underlying = underlyingValue(value);
+  const call = requireOf.get(underlying);
+  if (call !== undefined) collector.facts.forwards.push(call);
+  if (underlying.type === 'ConditionalExpression') {
+    for (const branch of [underlying.consequent, underlying.alternate]) {
+      if (branch.type !== 'ConditionalExpression') collectNames(branch, collector);
+    }
+  }
+  for (const property of underlying.type === 'ObjectExpression' ? underlying.properties : []) {
+    if (property.type === 'SpreadElement') {
+      const spread = requireOf.get(underlyingValue(property.argument));
+      if (spread !== undefined) collector.facts.forwards.push(spread);
+      continue;
+    }
+    const name = propertyName(property);
+    if (name === undefined || name === '__proto__' || name === '__esModule' || property.kind !== 'init')
+      continue;
+    collector.member(name, property).receiver = receiverOf(property.value, collector.values);
+  }
+  for (const reference of value.type === 'Identifier' ? (value.variable?.references ?? []) : []) {
+    const member = memberOn(reference);
+    const name = member && memberName(member);
+    const assigned = member && assignedValue(member);
+    if (!assigned || name === undefined || /^(?:prototype|__proto__|__esModule)$/.test(name)) continue;
+    if (contextOf(member).atLoad)
+      collector.member(name, member).receiver = receiverOf(assigned, collector.values);
+  }
+}
+
+function literalShape(assignment: AssignmentExpression, others: Node[], collector: ExportCollector): boolean {
+  const { right, parent } = assignment;
+  const isSoleUse = right.type !== 'Identifier' || right.variable?.references.length === 1;
+  const literal = right.type === 'Identifier' ? constantValue(right.variable) : right;
+  const properties = namedProperties(literal);
+  if (!isSoleUse || !properties || literal!.end > assignment.end || properties.has('__esModule'))
+    return false;
+  if (
+    parent.type !== 'ExpressionStatement' ||
+    parent.start !== assignment.start ||
+    !/^(?:Program|BlockStatement)$/.test(parent.parent.type)
+  )
+    return false;
+  if ([...properties.values()].some(({ kind }) => kind !== 'init')) return false;
+  // Any other use must be of the new object. Only a read may come from a function.
+  const usesNewObject = (object: Node): boolean =>
+    object.type === 'MemberExpression' &&
+    (contextOf(object).atLoad
+      ? object.start > assignment.end
+      : !assignedValue(object.parent) && object.parent.parent.type !== 'UpdateExpression');
+  if (!others.every(usesNewObject)) return false;
+  for (const [name, property] of properties) {
+    const member = collector.member(name, property);
+    Object.assign(member, {
+      inLiteral: true,
+      always: true,
+      receiver: receiverOf(property.value, collector.values),
+    });
+  }
+  return true;
+}
+
+function describeValue(value: Node, collector: ExportCollector): void {
+  const underlying = underlyingValue(value);
+  const isDefinition = isFunction(underlying) || /^Class/.test(underlying.type);
+  const inherits = 'superClass' in underlying && underlying.superClass;
+  collector.facts.value = {
+    receiver: receiverOf(value, collector.values),
+    unmarked: isDefinition && !inherits && !isHandedOn(underlying, value),
+  };
+}
+
+/** Whether other code gets hold of a function, or gives it members, and so could mark it. */
+function isHandedOn(definition: Node, exported: Node): boolean {
+  if (definition.type.startsWith('Class') && 'body' in definition) {
+    const elements = (definition.body as { body: Node[] }).body;
+    if (elements.some((element) => element.type === 'StaticBlock' || ('static' in element && element.static)))
+      return true;
+  }
+  const references = exported.type === 'Identifier' ? (exported.variable?.references ?? []) : [];
+  return references.some((reference) => {
+    const { parent } = reference;
+    if (reference === exported || ('callee' in parent && parent.callee === reference)) return false;
+    const member = memberOn(reference);
+    return !member || /^__/.test(memberName(member) ?? '__');
+  });
+}
+
+/** The value of the one write of `exports.default`, where `module.exports = exports.default` follows. */
+function defaultValue(assignment: AssignmentExpression, others: Node[]): Node | undefined {
+  const { right } = assignment;
+  if (!isMember(right, 'default') || right.object.type !== 'Identifier' || !others.includes(right.object))
+    return undefined;
+  const isOldObject = (object: Node): boolean =>
+    object.type === 'Identifier' && (object.start < assignment.end || !contextOf(object).atLoad);
+  if (!others.every(isOldObject)) return undefined;
+  const values = others
+    .map(memberOn)
+    .flatMap((member) => (member && memberName(member) === 'default' && assignedValue(member)) || [])
+    .filter((value) => value.type !== 'UnaryExpression');
+  return values.length === 1 ? values[0] : undefined;
+}
+
+/** Classifies a module from its replacements of `module.exports` and its `others` uses of exports. */
+export function shapeOf(
+  assignments: AssignmentExpression[],
+  others: Node[],
+  collector: ExportCollector,
+): ExportShape {
+  const [assignment] = assignments;
+  if (!assignment) return { kind: 'members' };
+  collector.settledAt = assignment.start;
+  collector.facts.replacedLate = assignments.some((node) => !contextOf(node).atLoad && !isCalledAtOnce(node));
+  const { right } = assignment;
+  const replacement: Replacement = {
+    ...span(assignment),
+    target: span(assignment.left),
+    leads: leadsStatement(assignment),
+    value: span(right),
+    anonymous: isAnonymousDefinition(right),
+  };
+
+  if (assignments.length === 1 && isTopLevelStatement(assignment)) {
+    if (
+      convertsOwnObject(right, collector) &&
+      others.every((object) => object.type === 'MemberExpression' && object.start > assignment.end)
+    ) {
+      collector.facts.marked = true;
+      collector.definitions.add(assignment);
+      return { kind: 'members', conversion: span(assignment) };
+    }
+    if (literalShape(assignment, others, collector)) {
+      // The literal reads from the module's own exports before they are replaced, or not at all.
+      if (!others.some((object) => contains(right, object) && contextOf(object).atLoad)) {
+        return { kind: 'members', literal: replacement };
+      }
+    }
+    const value = defaultValue(assignment, others);
+    if (value) {
+      describeValue(value, collector);
+      return { kind: 'default', replacement };
+    }
+    if (others.length === 0) {
+      collectNames(right, collector);
+      describeValue(right, collector);
+      const call =
+        right.type === 'CallExpression' && !collector.helpers.calls.has(right)
+          ? collector.values.requireOf.get(right)
+          : undefined;
+      return call === undefined ? { kind: 'value', replacement } : { kind: 'forward', call, replacement };
+    }
+  }
+  for (const { right: value } of assignments) {
+    collectNames(value.type === 'AssignmentExpression' ? value.right : value, collector);
+  }
+  const reason =
+    assignments.length === 1 && isTopLevelStatement(assignment)
+      ? 'replaces `module.exports` and goes on to use it'
+      : 'replaces `module.exports` conditionally, or more than once';
+  return { kind: 'opaque', cause: { reason, at: assignment.start } };
+}
+
+/** Whether every function around `node` is called where it stands, as a UMD wrapper is. */
+function isCalledAtOnce(node: Node): boolean {
+  for (let current = node; current.type !== 'Program'; current = current.parent) {
+    if (!isFunction(current)) continue;
+    const callee = isMember(current.parent, 'call') ? current.parent : current;
+    if (current.async || callee.parent.type !== 'CallExpression' || callee.parent.callee !== callee)
+      return false;
+  }
+  return true;
+}

@@ -1,0 +1,292 @@
+/**
+ * What the analyzer knows about one source text. Facts are plain data: they are kept in Rollup's
+ * cache, and must survive JSON. A require is referred to by its index in `Facts.requires`.
+ */
+
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** Why a module cannot take a cheaper form, and where. */
+export interface Cause {
+  reason: string;
+  at: number;
+}
+
+/** An identifier. `shorthand` is set in `{ name }`, where a rewrite has to keep the key. */
+export interface NameSite extends Span {
+  shorthand?: boolean;
+}
+
+/** `object.name`, read and possibly called with `object` as its receiver. */
+export interface MemberRead extends Span {
+  name: string;
+  object: Span;
+  called: boolean;
+  atLoad: boolean;
+}
+
+/** What an `interopRequireDefault` or `importStar` helper does to the value that it is given. */
+export interface InteropBehaviour {
+  /** A value with the `__esModule` marker keeps its members, `default` included. */
+  passesMarked: boolean;
+  /** A value without the marker keeps its members, and does not just become `default`. */
+  copiesMembers: boolean;
+}
+
+export type RequireUse =
+  | { kind: 'discarded' }
+  | { kind: 'whole'; cause: Cause }
+  /** `require('x').name` */
+  | { kind: 'member'; read: MemberRead }
+  /** `const x = require('x')`, where `x` is only ever used as `x.name`. */
+  | { kind: 'binding'; reads: MemberRead[] }
+  /** `const { name: local } = require('x')` */
+  | { kind: 'destructured'; pattern: Span; names: [name: string, local: string][]; end: number };
+
+export interface RequireCall extends Span {
+  specifier: string;
+  inTry: boolean;
+  /** In a branch, a loop, a `try` or a function. */
+  conditional: boolean;
+  /** Outside every function. */
+  atLoad: boolean;
+  /** A `#__PURE__` comment on the call. */
+  annotation?: Span;
+  /** Calls the result of `createRequire`, and not the free `require`. */
+  created?: boolean;
+  use: RequireUse;
+  /** The helper call that the result goes through before `use`. */
+  interop?: Span & InteropBehaviour & { annotation?: Span };
+  /** The start of the declarator or statement in which this call is the first thing to run. */
+  anchor?: { kind: 'declarator' | 'statement'; at: number };
+}
+
+export interface ResolveCall extends Span {
+  specifier: string;
+}
+
+export interface ComputedRequire extends Span {
+  /** Each pattern lists the fixed parts of a relative path; unknown text lies between them. */
+  patterns: string[][];
+  /** Every value of the argument is in `Facts.possible`. */
+  isEnumerated: boolean;
+}
+
+/** Whether a value would notice the `this` that it is called with. */
+export type Receiver =
+  | { kind: 'ignores'; returnsIgnoring?: boolean }
+  | { kind: 'uses' }
+  | { kind: 'unknown' }
+  /** The value is, or is the result of calling, another module's exports or one of its members. */
+  | { kind: 'required'; call: number; member?: string; invoked: boolean };
+
+/** An assignment or update, of an export or of a variable. */
+export interface Write extends Span {
+  target: Span;
+  operator: string;
+  postfix: boolean;
+  value?: Span;
+  /** `value` is a function or class that would take the name of a variable assigned to. */
+  anonymous: boolean;
+}
+
+export interface ExportWrite extends Write {
+  /** Begins a statement at the top level, so `var` can go in front of it. */
+  leads: boolean;
+  /** `exports.name = void 0`, ahead of every other write. */
+  placeholder: boolean;
+}
+
+export interface Getter extends Span {
+  /** Written as `get() {}`, so the span lacks the `function` keyword. */
+  method: boolean;
+}
+
+export interface ExportMember {
+  name: string;
+  /** Where the name first appears on the exports object. */
+  at: number;
+  /** The name is there whenever the module has run to its end. */
+  always: boolean;
+  /** The value can change after the module has run. */
+  mutable: boolean;
+  receiver: Receiver;
+  writes: ExportWrite[];
+  /** A property of the literal that replaces `module.exports`. */
+  inLiteral?: boolean;
+  getter?: Getter;
+  /** The getter returns a member of the module that `receiver` names. */
+  reexport?: boolean;
+  /** The variable that the getter returns, where functions assign to it. */
+  variable?: { name: string; writes: Write[] };
+}
+
+/** A statement that defines getters and can be skipped while nobody sees the exports object. */
+export interface GetterDefinition extends Span {
+  names: string[];
+}
+
+export interface StarBehaviour {
+  /** Defines getters, and does not copy values. */
+  live: boolean;
+  /** Leaves alone the names that are exported already. */
+  keepsOwn: boolean;
+  copiesDefault: boolean;
+}
+
+/** A statement that passes on the members of another module. */
+export interface Star extends Span, StarBehaviour {
+  call: number;
+  /** The variables in the statement that hold the required module. */
+  sources: Span[];
+  excluded: string[];
+}
+
+/** The statement `module.exports = value`. */
+export interface Replacement extends Span {
+  target: Span;
+  /** Begins a statement at the top level, so `var` can go in front of it. */
+  leads: boolean;
+  value: Span;
+  anonymous: boolean;
+}
+
+export type ExportShape =
+  /** Only named members of the exports object are touched. */
+  | {
+      kind: 'members';
+      /** `module.exports = { ... }` */
+      literal?: Replacement;
+      /** esbuild's `module.exports = __toCommonJS(...)`, which amounts to setting the marker. */
+      conversion?: Span;
+    }
+  /** The same, and then `module.exports = exports.default` discards the object. */
+  | { kind: 'default'; replacement: Replacement }
+  | { kind: 'value'; replacement: Replacement }
+  | { kind: 'forward'; call: number; replacement: Replacement }
+  | { kind: 'opaque'; cause: Cause };
+
+export interface ExportFacts {
+  shape: ExportShape;
+  members: ExportMember[];
+  /** Where `module.exports` or `this` names the exports object, outside `reads` and `getters`. */
+  objects: Span[];
+  /** The module's reads of its own members. */
+  reads: MemberRead[];
+  getters: GetterDefinition[];
+  stars: Star[];
+  /** Requires whose result may become `module.exports`. */
+  forwards: number[];
+  /** Statements that only mark the exports object: `__esModule` and `Symbol.toStringTag`. */
+  marks: Span[];
+  /** Has the `__esModule` marker. */
+  marked: boolean;
+  /** The marker and any replacement of `module.exports` precede every require. */
+  settledEarly: boolean;
+  /** `module.exports` can be replaced after the module has run. */
+  replacedLate: boolean;
+  /** Describes `module.exports` itself. `unmarked` is a function that cannot have the marker. */
+  value: { receiver: Receiver; unmarked: boolean };
+}
+
+/** What running the module's own top level does. */
+export type Effects =
+  | { level: 'inert' }
+  /** `quiet` reads mutable state and changes none. */
+  | { level: 'quiet' | 'effect'; cause: Cause };
+
+export interface Environment {
+  /** Which of Node's five wrapper parameters the code uses. */
+  module: boolean;
+  exports: boolean;
+  filename: boolean;
+  dirname: boolean;
+  /** Those that the file declares for itself. */
+  shadowed: string[];
+  /** Properties of `module` that are read, other than `exports`; `*` if it is handed on. */
+  moduleProperties: string[];
+  thisSites: Span[];
+  globalSites: NameSite[];
+  /** Expressions whose value is fixed in a bundle, such as `typeof module`. */
+  constants: (Span & { text: string })[];
+  mainSites: Span[];
+  /** Does more with `require.main` than compare it. */
+  readsMainFile: boolean;
+  cacheSites: Span[];
+  /** Has a `require.resolve` with a computed argument. */
+  usesResolve: boolean;
+  /** Reaches `require.main` or `require.cache` through another variable. */
+  aliasedProperties: string[];
+  /** `require` as a value or with a computed argument. */
+  requireSites: NameSite[];
+  requireEscapes: boolean;
+  requireReassigned: boolean;
+  /** A direct `eval` or top-level `arguments` can see every wrapper parameter. */
+  introspects?: Cause;
+  /** A direct `eval` in sloppy code. */
+  sloppyEval: boolean;
+  /** The code is only valid as a function body. */
+  needsFunction?: Cause;
+}
+
+/** A function whose `name` comes from a top-level variable, which a bundler may rename. */
+export type NamedFunction =
+  | (Span & { kind: 'declaration'; name: string; usedEarlier: boolean })
+  | (Span & { kind: 'expression'; name: string });
+
+/** A place that means something else, or nothing, in strict code. */
+export type SloppySite = Span &
+  (
+    | { kind: 'text'; text: string }
+    | { kind: 'rename'; name: string; shorthand?: boolean }
+    | { kind: 'global'; name: string; shorthand?: boolean }
+    /** `arguments.callee` in a function that has a name. */
+    | { kind: 'own-name'; name: string; renamed: boolean }
+    /** `isConstructed` is set in `new this.Part()`, where a call in its place needs brackets. */
+    | { kind: 'this'; isConstructed: boolean }
+    /** A function expression that has to keep `name`. */
+    | { kind: 'name'; name: string }
+    /** The same for a declaration; the span is the place where its scope begins. */
+    | { kind: 'declared-name'; name: string }
+    /** A function in a block, which also assigns the variable of the scope at `scopeAt`, if not -1. */
+    | { kind: 'block-function'; name: string; scopeAt: number; declares: boolean; braces: boolean }
+    | { kind: 'parameter-write'; name: string; index: number }
+    | { kind: 'arguments-alias'; names: string[] }
+  );
+
+export interface Facts {
+  /** `mixed` is an ES module whose requires are bundled. A `script` has no trace of either kind. */
+  kind: 'commonjs' | 'script' | 'mixed';
+  shebang: string;
+  /** Where generated code may start: after the shebang and the leading comments. */
+  bodyStart: number;
+  requires: RequireCall[];
+  resolves: ResolveCall[];
+  computed: ComputedRequire[];
+  /** Specifiers that the computed requires are known to take. */
+  possible: string[];
+  /** Strings that may reach a `require` that is used as a value. */
+  candidates: string[];
+  dynamicImports: (Span & { specifier: string })[];
+  exports: ExportFacts;
+  environment: Environment;
+  effects: Effects;
+  /** A `throw` outside every function. */
+  throws?: Cause;
+  /** Helpers of other packages that were taken for what their names say. */
+  trustedHelpers: { call: number; name: string }[];
+  /** Reads of those helpers, which have no effect. */
+  helperReads: MemberRead[];
+  namedFunctions: NamedFunction[];
+  sloppySites: SloppySite[];
+  /** Sloppy code that no rewrite can make strict. */
+  needsSloppy?: Cause;
+  /** Starts of statements whose predecessor has no semicolon. */
+  unterminated: number[];
+  /** The identifiers that a generated name could clash with. Every generated name has a `$`. */
+  dollarNames: string[];
+  /** The functions that the top level declares. */
+  functionNames: string[];
+}

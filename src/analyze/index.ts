@@ -1,0 +1,183 @@
+import type { Node } from 'estree';
+import { contains, forEachChild, span, stringValue } from './ast';
+import { addLoaderCalls, findCandidates, loaderNames } from './candidates';
+import { isLive } from './context';
+import { findEffects } from './effects';
+import { findAliasedProperties, findEnvironment } from './environment';
+import { findExports } from './exports';
+import { ExportCollector } from './exports/collector';
+import type { Facts } from './facts';
+import { Helpers, verifiedHelpers } from './helpers';
+import { dollarNames, findNamedFunctions, functionNames } from './names';
+import {
+  htmlCommentMarkers,
+  isEvidentlyModule,
+  parse,
+  parseExactly,
+  type HostParser,
+  type Parsed,
+} from './parse';
+import { createdRequires, findRequires, wrapperReferences } from './requires';
+import { findSloppiness } from './sloppy';
+import { hoistBlockFunctions } from './sloppy/block-functions';
+import { describeUses, findInterop } from './uses';
+import { walk, type Tree } from './walk';
+
+export interface AnalyzeOptions {
+  hostParser?: HostParser;
+  jsx?: boolean;
+  /** Bundle the `require` calls of ES modules. */
+  mixed?: boolean;
+  /** Bundle the calls of `createRequire(import.meta.url)` in ES modules. */
+  createRequire?: boolean;
+  /** The file belongs to a package of compiler helpers. */
+  providesHelpers?: boolean;
+}
+
+export interface Analysis {
+  /** Absent for an ES module that stays as it is. */
+  facts?: Facts;
+  verifiedHelpers?: string[];
+}
+
+const SHEBANG = /^#!.*/;
+// An annotation or a doc comment belongs to the code after it.
+const LEADING_COMMENT = /\s*(?:\/\/.*(?:\r?\n|$)|\/\*(?!\s*[#@]__)[^]*?\*\/(?:\r?\n)?)/y;
+
+function leadingCommentsEnd(code: string, start: number): number {
+  let end = start;
+  for (LEADING_COMMENT.lastIndex = start; LEADING_COMMENT.test(code);) end = LEADING_COMMENT.lastIndex;
+  return end;
+}
+
+function isInText(position: number, root: Node): boolean {
+  for (let node: Node | undefined = root; node;) {
+    if (node.type === 'Literal' || node.type === 'TemplateElement') return true;
+    const current: Node = node;
+    node = undefined;
+    forEachChild(current, (child) => {
+      if (contains(child, { start: position, end: position + 2 })) node = child;
+    });
+  }
+  return false;
+}
+
+/** Host parsers do not report HTML comments, so a file that may have one is parsed again. */
+function mayHaveHtmlComment(code: string, { program }: Parsed): boolean {
+  return htmlCommentMarkers(code).some((position) => {
+    const before = code.slice(code.lastIndexOf('\n', position) + 1, position);
+    const isPlaced =
+      code[position] === '<' ? !/^\s*(?:\/\/|\/?\*)/.test(before) : /^\s*$|\*\/\s*$/.test(before);
+    return isPlaced && !isInText(position, program);
+  });
+}
+
+function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions): Facts | undefined {
+  const { code, isModule } = tree;
+  const references = !isModule
+    ? wrapperReferences(tree, 'require')
+    : [
+        ...(options.mixed ? (tree.globals.get('require') ?? []).filter(isLive) : []),
+        ...(options.createRequire ? createdRequires(tree) : []),
+      ];
+  const requires = findRequires(tree, references);
+  if (isModule) {
+    // The `require` of `createRequire` works by itself for whatever is not static.
+    const isFree = ({ start }: { start: number }): boolean =>
+      (tree.globals.get('require') ?? []).some((id) => id.start === start);
+    requires.computed = requires.computed.filter(isFree);
+    requires.computedCallees = requires.computedCallees.filter(isFree);
+    requires.others = [];
+    if (requires.calls.length + requires.computed.length === 0) return undefined;
+    for (const call of requires.calls) call.created = !isFree(call);
+  }
+
+  const environment = findEnvironment(tree, requires);
+  const helpers = new Helpers(tree, requires);
+  const accounted = new Set<Node>();
+  const results = findInterop(requires, helpers, accounted);
+  const requireOf = new Map(results.map((node, index) => [node, index]));
+  const collector = new ExportCollector({ tree, requireOf }, helpers, accounted);
+  const exports = isModule ? collector.facts : findExports(collector, requires, environment);
+  describeUses(requires.calls, results, accounted);
+  const effects = findEffects(collector);
+
+  const handsOnRequire =
+    environment.requireEscapes ||
+    environment.introspects ||
+    environment.moduleProperties.some((name) => name === '*' || name === 'require');
+  const holders = [
+    ...requires.others,
+    ...requires.computedCallees,
+    ...(handsOnRequire ? wrapperReferences(tree, 'module') : []),
+  ];
+  const loaders = handsOnRequire || requires.computed.length > 0 ? loaderNames(tree, holders) : undefined;
+  if (loaders) addLoaderCalls(tree, loaders, requires);
+  if (loaders && environment.requireEscapes)
+    environment.aliasedProperties = findAliasedProperties(tree, loaders);
+
+  const shebang = SHEBANG.exec(code)?.[0] ?? '';
+  const thrown = tree.notable.find(({ type }) => type === 'ThrowStatement');
+  const usesWrapper = ['module', 'exports', 'require'].some(
+    (name) =>
+      tree.top.variables.get(name)?.kind === 'wrapper' && tree.top.variables.get(name)!.references.length > 0,
+  );
+  return {
+    kind: isModule ? 'mixed' : usesWrapper || environment.thisSites.length > 0 ? 'commonjs' : 'script',
+    shebang,
+    bodyStart: leadingCommentsEnd(code, shebang.length),
+    requires: requires.calls,
+    resolves: requires.resolves,
+    computed: requires.computed,
+    possible: [...new Set(requires.possible)],
+    candidates: loaders ? findCandidates(tree, loaders) : [],
+    dynamicImports: tree.dynamicImports.flatMap((node) => {
+      const specifier = stringValue(node.source);
+      return specifier === undefined ? [] : { ...span(node), specifier };
+    }),
+    exports,
+    environment,
+    effects,
+    throws: thrown && { reason: 'may throw as it loads', at: thrown.start },
+    trustedHelpers: helpers.trusted,
+    helperReads: helpers.reads,
+    namedFunctions: isModule ? [] : findNamedFunctions(tree, effects.level === 'inert'),
+    ...(isModule ? { sloppySites: [] } : findSloppiness(tree, parsed.htmlComments)),
+    unterminated: tree.unterminated,
+    dollarNames: dollarNames(tree),
+    functionNames: functionNames(tree),
+  };
+}
+
+/** Turns source text into facts, with one parse and one walk. Throws a `ParseFailure`. */
+export function analyze(code: string, options: AnalyzeOptions = {}): Analysis {
+  const looksIntoModules =
+    options.providesHelpers ||
+    (options.mixed && /\brequire\b/.test(code)) ||
+    (options.createRequire && code.includes('createRequire'));
+  if (!looksIntoModules && isEvidentlyModule(code)) return {};
+  let parsed = parse(code, options.hostParser, options.jsx);
+  const hasModuleStatement = parsed.program.body.some(({ type }) => /^(?:Import|Export)/.test(type));
+  if (hasModuleStatement && !looksIntoModules) return {};
+  if (!hasModuleStatement && !options.jsx && mayHaveHtmlComment(code, parsed)) parsed = parseExactly(code);
+  const tree = walk(code, parsed.program);
+  hoistBlockFunctions(tree);
+  return {
+    facts: describe(tree, parsed, options),
+    verifiedHelpers: options.providesHelpers ? verifiedHelpers(tree) : undefined,
+  };
+}
+
+/** Above this size JSON is parsed at run time, which is faster for the engine and the bundler. */
+const JSON_LITERAL_LIMIT = 10_000;
+
+/** The CommonJS module that a JSON file stands for. Throws the `SyntaxError` of `JSON.parse`. */
+export function analyzeJson(text: string, hostParser?: HostParser): { code: string; facts: Facts } {
+  const value: unknown = JSON.parse(text);
+  // In a literal, `__proto__` would set the prototype.
+  const isLiteral = text.length < JSON_LITERAL_LIMIT && !/__proto__|\\u005f|[[{]{100}/i.test(text);
+  const compact = /-0\b|\d[eE]/.test(text) ? text : JSON.stringify(value);
+  const code = `module.exports = ${isLiteral ? text.trim() : `/*#__PURE__*/ JSON.parse(${JSON.stringify(compact)})`};\n`;
+  const facts = analyze(code, { hostParser }).facts!;
+  return { code, facts: { ...facts, effects: { level: 'inert' } } };
+}

@@ -1,0 +1,43 @@
+import type { Node } from 'estree';
+import { assignedValue, callOf, isAnonymousDefinition, isChanged, isFunction, span } from './ast';
+import type { NamedFunction } from './facts';
+import { constantValue } from './scope';
+import type { Tree } from './walk';
+
+/**
+ * Finds the functions whose `name` a bundler would change if it renamed a top-level variable.
+ * A function that is only ever called shows its name to nobody.
+ */
+export function findNamedFunctions({ top }: Tree, inert: boolean): NamedFunction[] {
+  const found: NamedFunction[] = [];
+  for (const { name, declarations, references, reassigned } of top.variables.values()) {
+    if (references.every((id) => callOf(id) || isChanged(id))) continue;
+    const values: (Node | null | undefined)[] = references.map(assignedValue);
+    for (const { parent } of declarations) {
+      if (parent.type === 'VariableDeclarator') values.push(parent.init);
+      if (parent.type === 'AssignmentPattern') values.push(parent.right);
+      // As an expression, a function could no longer assign to its own name.
+      if (parent.type !== 'FunctionDeclaration' || reassigned) continue;
+      // In an inert module nothing is called as it loads, so only a direct use can come early.
+      const usedEarlier =
+        !inert || references.some((id) => id.start < parent.start && id.scope.functionScope === top);
+      found.push({ ...span(parent), kind: 'declaration', name, usedEarlier });
+    }
+    for (const value of values) {
+      if (value && isAnonymousDefinition(value)) found.push({ ...span(value), kind: 'expression', name });
+    }
+  }
+  return found.sort((a, b) => a.start - b.start);
+}
+
+export function functionNames({ top }: Tree): string[] {
+  return [...top.variables.values()]
+    .filter((variable) => isFunction(constantValue(variable) ?? top.node))
+    .map(({ name }) => name);
+}
+
+export function dollarNames({ identifiers }: Tree): string[] {
+  const names = new Set<string>();
+  for (const { name } of identifiers) if (name.includes('$')) names.add(name);
+  return [...names].sort();
+}

@@ -1,0 +1,211 @@
+/**
+ * Finds out what a compiler's helper does by trying it on sample objects. Compilers, their versions
+ * and minifiers spell the same few helpers in too many ways to match them by form.
+ *
+ * Only code that keeps to a small vocabulary is tried. It names no global but `Object` and
+ * `WeakMap`, no property outside the list, and cannot put a string together, so it has nothing to
+ * act on but its arguments and nothing to tell them apart by but what the samples vary.
+ */
+import { createContext, runInContext } from 'node:vm';
+import type { Node } from 'estree';
+import { contains, descendants, isChanged, isFunction, memberName, memberOn, propertyName } from './ast';
+import { isHelperLookup } from './environment';
+import type { InteropBehaviour, StarBehaviour } from './facts';
+import type { Variable } from './scope';
+
+const MAX_LENGTH = 2500;
+const GLOBALS = new Set(['Object', 'WeakMap', 'Symbol', 'undefined']);
+const WORDS = new Set(
+  `__esModule __proto__ call configurable constructor create default defineProperty enumerable
+  forEach freeze function get getOwnPropertyDescriptor getOwnPropertyNames getPrototypeOf has
+  hasOwnProperty iterator keys length Module object prototype set symbol toStringTag undefined
+  value writable`.split(/\s+/),
+);
+const OPERATORS = new Set('= == === != !== < in ! typeof void && || ++'.split(' '));
+const FORBIDDEN_SYNTAX = /^(?:Class|Template|Tagged|Import|Meta|Throw|Try|While|DoWhile|Await|Yield|With)/;
+
+function isInVocabulary(node: Node): boolean {
+  if (FORBIDDEN_SYNTAX.test(node.type)) return false;
+  if ('operator' in node && !OPERATORS.has(node.operator)) return false;
+  switch (node.type) {
+    case 'Literal':
+      if (typeof node.value === 'string') return WORDS.has(node.value) && node.value !== 'constructor';
+      return node.value === null || typeof node.value === 'boolean' || node.value === 0 || node.value === 1;
+    case 'MemberExpression': {
+      const name = memberName(node);
+      if (name === undefined) return true;
+      // Babel's `_typeof` compares a constructor. Nothing may get hold of one.
+      if (name === 'constructor') return node.parent.type === 'BinaryExpression';
+      return WORDS.has(name) || isHelperLookup(node.parent);
+    }
+    case 'Property': {
+      const name = propertyName(node) ?? '';
+      return WORDS.has(name) && name !== 'constructor' && node.parent.type === 'ObjectExpression';
+    }
+    default:
+      return true;
+  }
+}
+
+/** The expression that a helper variable is given. It may replace itself from the inside. */
+function definitionOf(variable: Variable): Node | undefined {
+  if (variable.declarations.length !== 1 || variable.kind === 'parameter') return undefined;
+  const { parent } = variable.declarations[0];
+  const writes = variable.references.filter(isChanged).map((target) => target.parent);
+  let value: Node | null | undefined = isFunction(parent) ? parent : undefined;
+  if (parent.type === 'VariableDeclarator') {
+    const first = writes.find((write) => writes.every((other) => contains(write, other)));
+    value = parent.init ?? (first?.type === 'AssignmentExpression' ? first.right : undefined);
+  }
+  if (!value) return undefined;
+  const home = isFunction(value) && value.type === 'FunctionDeclaration' ? value : value.parent;
+  const isPatched = variable.references.some((id) => {
+    const member = memberOn(id);
+    return member && isChanged(member) && !contains(home, id);
+  });
+  return !isPatched && writes.every((write) => contains(home, write)) ? value : undefined;
+}
+
+export interface Closure {
+  /** Declares the helpers that the root needs. */
+  source: string;
+  variables: Set<Variable>;
+}
+
+/** Gathers `root` and the helpers that it uses, unless they step outside the vocabulary. */
+export function closureOf(code: string, root: Node, given: Set<Variable>): Closure | undefined {
+  const definitions = new Map<Variable, Node>();
+  const queue = [root];
+  for (const current of queue) {
+    if (current.end - current.start > MAX_LENGTH || queue.length > 16) return undefined;
+    for (const node of descendants(current)) {
+      if (!isInVocabulary(node)) return undefined;
+      if (
+        node.type === 'ThisExpression' &&
+        !isHelperLookup(node.parent) &&
+        !isHelperLookup(node.parent.parent)
+      ) {
+        return undefined;
+      }
+      if (node.type !== 'Identifier' || !node.scope) continue;
+      const { variable } = node;
+      if (!variable) {
+        if (!GLOBALS.has(node.name) || isChanged(node)) return undefined;
+      } else if (!given.has(variable) && !definitions.has(variable)) {
+        if (variable.declarations.some((id) => contains(current, id))) continue;
+        const definition = definitionOf(variable);
+        if (!definition) return undefined;
+        definitions.set(variable, definition);
+        queue.push(definition);
+      }
+    }
+  }
+  const isHoisted = (node: Node): number => Number(node.type === 'FunctionDeclaration');
+  const source = [...definitions]
+    .sort(([, a], [, b]) => isHoisted(b) - isHoisted(a) || a.start - b.start)
+    .map(([{ name }, { start, end }]) => `var ${name} = (${code.slice(start, end)});`)
+    .join('\n');
+  return { source, variables: new Set(definitions.keys()) };
+}
+
+const SAMPLES = `
+  var same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+  var marked = (members) => Object.defineProperty(members, '__esModule', { value: true });
+  var has = (object, key) => Object.prototype.hasOwnProperty.call(object, key);
+`;
+
+/** Each trial is given the helper as a function, and returns its behaviour or nothing. */
+const TRIALS = {
+  interop: `(helper) => {
+    var plain = { a: {} }, withDefault = { a: {}, default: {} }, f = function () {};
+    var module = marked({ a: {}, default: {} }), bare = marked({ a: {} });
+    var [p, w, g, m, b] = [plain, withDefault, f, module, bare].map((value) => helper(value));
+    if (p.default !== plain || w.default !== withDefault || g.default !== f) return;
+    if (!same([plain, withDefault, module].map(Object.keys), [['a'], ['a', 'default'], ['a', 'default']])) return;
+    if (plain.__esModule || f.__esModule || Object.keys(f).length) return;
+    var copiesMembers = p.a === plain.a && w.a === withDefault.a;
+    module.a = {};
+    module.default = {};
+    var passesMarked = m.a === module.a && m.default === module.default && b.default === undefined;
+    return { passesMarked, copiesMembers };
+  }`,
+  star: `(helper) => {
+    var results = [marked, (members) => members].map((mark) => {
+      var source = mark({ a: {}, b: {}, default: {}, none: undefined }), own = {};
+      Object.defineProperty(source, 'got', { enumerable: true, get: () => source.a });
+      var target = marked({ b: own }), skipped = {};
+      helper(source, target, skipped);
+      if (target.a !== source.a || target.got !== source.a || !has(target, 'none')) return;
+      if (target.b !== own && target.b !== source.b) return;
+      var copiesDefault = has(target, 'default'), first = source.a;
+      if (copiesDefault && target.default !== source.default) return;
+      if (Object.keys(target).length !== 4 + copiesDefault || Object.keys(source).length !== 5) return;
+      source.a = {};
+      var live = target.a === source.a;
+      if (target.got !== target.a || (!live && target.a !== first)) return;
+      var other = {};
+      helper(source, other, { a: true });
+      return { live, keepsOwn: target.b === own, copiesDefault, excludes: !has(other, 'a') };
+    });
+    return same(results[0], results[1]) ? results[0] : undefined;
+  }`,
+  getters: `(helper) => {
+    var value = {}, get = () => value, target = {};
+    var spellings = [{ a: get, default: get }, { get a() { return value; }, get default() { return value; } }];
+    return spellings.map((getters) => {
+      try {
+        helper((target = {}), getters);
+      } catch {
+        return false;
+      }
+      value = {};
+      return same(Object.keys(target), ['a', 'default']) && ['a', 'default'].every((key) => {
+        var { set, configurable } = Object.getOwnPropertyDescriptor(target, key);
+        return target[key] === value && !set && !configurable;
+      });
+    });
+  }`,
+  toCommonJS: `(helper) => {
+    var value = {}, source = {};
+    for (var key of ['a', 'default']) Object.defineProperty(source, key, { enumerable: true, get: () => value });
+    var result = helper(source);
+    value = {};
+    var { enumerable, writable } = Object.getOwnPropertyDescriptor(result, '__esModule');
+    return result.__esModule === true && !enumerable && !writable &&
+      same(Object.keys(result), ['a', 'default']) && result.a === value && result.default === value;
+  }`,
+};
+
+interface Outcomes {
+  interop: InteropBehaviour;
+  /** `excludes`: the names in the helper's third argument are left out. */
+  star: StarBehaviour & { excludes: boolean };
+  /** Whether the helper turns functions, and whether it turns accessors, into getters. */
+  getters: [functions: boolean, accessors: boolean];
+  toCommonJS: boolean;
+}
+
+const outcomes = new Map<string, unknown>();
+
+/** Runs a trial on `helper`, the text of a function, in a realm that is thrown away afterwards. */
+export function probe<Trial extends keyof Outcomes>(
+  trial: Trial,
+  closure: Closure,
+  helper: string,
+): Outcomes[Trial] | undefined {
+  const key = `${trial}\n${closure.source}\n${helper}`;
+  if (!outcomes.has(key)) {
+    const script = `'use strict'; ${SAMPLES}
+      var before = Object.getOwnPropertyNames(Object).length + Object.getOwnPropertyNames(Object.prototype).length;
+      var outcome = (${TRIALS[trial]})((function () { ${closure.source}\nreturn ${helper}; })());
+      var after = Object.getOwnPropertyNames(Object).length + Object.getOwnPropertyNames(Object.prototype).length;
+      JSON.stringify(before === after && outcome || null);`;
+    try {
+      const realm = createContext(Object.create(null), { codeGeneration: { strings: false, wasm: false } });
+      outcomes.set(key, JSON.parse(runInContext(script, realm, { timeout: 5000 })) ?? undefined);
+    } catch {
+      outcomes.set(key, undefined);
+    }
+  }
+  return outcomes.get(key) as Outcomes[Trial] | undefined;
+}

@@ -1,0 +1,131 @@
+import type { CallExpression, Identifier, Node } from 'estree';
+import { callOf, pureAnnotation, isMember, memberName, memberOn, span, stringValue } from './ast';
+import { isOverwritten } from './constants';
+import { contextOf, inSourceOrder, isLive } from './context';
+import type { ComputedRequire, RequireCall, ResolveCall } from './facts';
+import { constantValue, type Variable } from './scope';
+import { specifiersOf } from './specifiers';
+import type { Tree } from './walk';
+
+export interface Requires {
+  calls: RequireCall[];
+  /** The node of each call, in the same order. */
+  nodes: Node[];
+  indexOf: Map<Node, number>;
+  resolves: ResolveCall[];
+  computed: ComputedRequire[];
+  /** Values that the computed requires are known to take. */
+  possible: string[];
+  /** The `require` of each computed call. */
+  computedCallees: Identifier[];
+  /** Live references to `require` that are not calls. */
+  others: Identifier[];
+  /** References to `module` that a static `module.require()` accounts for. */
+  consumed: Set<Node>;
+}
+
+/** The live references to one of the wrapper parameters. */
+export function wrapperReferences({ top }: Tree, name: string): Identifier[] {
+  const variable = top.variables.get(name);
+  return variable?.kind === 'wrapper' ? inSourceOrder(variable.references.filter(isLive)) : [];
+}
+
+function invocationOf(node: Node): CallExpression | undefined {
+  const { parent } = node;
+  return parent.type === 'NewExpression' && parent.callee === node ? parent : callOf(node);
+}
+
+/** Sorts the uses of `require` and `module.require` into static calls, computed calls and values. */
+export function findRequires(tree: Tree, references: Identifier[]): Requires {
+  const found: Requires = {
+    calls: [],
+    nodes: [],
+    indexOf: new Map(),
+    resolves: [],
+    computed: [],
+    possible: [],
+    computedCallees: [],
+    others: [],
+    consumed: new Set(),
+  };
+  const viaModule = wrapperReferences(tree, 'module')
+    .filter((reference) => !isOverwritten(reference.variable!))
+    .map(memberOn)
+    .filter((member) => member && memberName(member) === 'require' && callOf(member)) as Node[];
+
+  for (const callee of inSourceOrder([...references, ...viaModule])) {
+    const member = memberOn(callee);
+    const resolveCall = member && memberName(member) === 'resolve' ? callOf(member) : undefined;
+    const call = resolveCall ?? invocationOf(callee);
+    if (!call?.arguments.length) {
+      if (callee.type === 'Identifier') found.others.push(callee);
+      continue;
+    }
+    const { single, possible, patterns, isEnumerated } = specifiersOf(call.arguments[0]);
+    if (single === undefined || call.arguments.length > 1) {
+      found.computed.push({ ...span(call), patterns, isEnumerated });
+      found.possible.push(...possible);
+      if (callee.type === 'Identifier') found.computedCallees.push(callee);
+    } else if (resolveCall) {
+      found.resolves.push({ ...span(call), specifier: single });
+    } else {
+      const { inTry, conditional, atLoad } = contextOf(call);
+      found.indexOf.set(call, found.calls.length);
+      found.nodes.push(call);
+      found.calls.push({
+        ...span(call),
+        specifier: single,
+        inTry,
+        conditional,
+        atLoad,
+        annotation: pureAnnotation(tree.code, call),
+        use: { kind: 'discarded' },
+      });
+      if (callee.type === 'MemberExpression') found.consumed.add(callee.object);
+    }
+  }
+  // `require(require.resolve('./x'))` is folded as a whole.
+  found.resolves = found.resolves.filter(
+    ({ start }) => !found.calls.some((call) => call.start < start && start < call.end),
+  );
+  return found;
+}
+
+function isCreateRequire(callee: Node): boolean {
+  const id = isMember(callee, 'createRequire') ? callee.object : callee;
+  const specifier = id.type === 'Identifier' ? id.variable?.declarations[0]?.parent : undefined;
+  if (specifier?.parent?.type !== 'ImportDeclaration') return false;
+  if (!/^(?:node:)?module$/.test(stringValue(specifier.parent.source) ?? '')) return false;
+  if (id !== callee) return true;
+  return (
+    specifier.type === 'ImportSpecifier' &&
+    specifier.imported.type === 'Identifier' &&
+    specifier.imported.name === 'createRequire'
+  );
+}
+
+function createsOwnRequire(node: Node | undefined): boolean {
+  if (node?.type !== 'CallExpression' || !isCreateRequire(node.callee)) return false;
+  const [argument] = node.arguments;
+  return (
+    argument?.type === 'MemberExpression' &&
+    argument.object.type === 'MetaProperty' &&
+    /^(?:url|filename)$/.test(memberName(argument) ?? '')
+  );
+}
+
+/** In an ES module, every expression that gives the result of `createRequire(import.meta.url)`. */
+export function createdRequires({ identifiers }: Tree): Identifier[] {
+  const variables = new Set<Variable>();
+  const direct: Node[] = [];
+  for (const id of identifiers) {
+    if (id.variable?.declarations[0] === id) {
+      if (createsOwnRequire(constantValue(id.variable))) variables.add(id.variable);
+    } else if (id.variable) {
+      const call = callOf(memberOn(id) ?? id);
+      if (call && callOf(call) && createsOwnRequire(call)) direct.push(call);
+    }
+  }
+  const references = [...variables].flatMap((variable) => variable.references);
+  return [...references, ...direct].filter((node) => callOf(node) && isLive(node)) as Identifier[];
+}

@@ -1,0 +1,94 @@
+import type { Identifier, Node } from 'estree';
+import { assignedValue, isAnonymousDefinition, isOperandOf, isTarget, nameSite, span } from '../ast';
+import type { SloppySite } from '../facts';
+import type { Scope } from '../scope';
+import type { Sloppiness } from '.';
+
+export const RESERVED = new Set(
+  'await implements interface let package private protected public static yield'.split(' '),
+);
+
+/** The place where code can be put to run first in a scope. */
+export function scopeStart({ node }: Scope): number | undefined {
+  const block = 'body' in node && !Array.isArray(node.body) ? (node.body as Node) : node;
+  if (block.type !== 'Program' && block.type !== 'BlockStatement') return undefined;
+  return block.type === 'Program' ? 0 : block.start + 1;
+}
+
+/** The sites that keep the name of a function or class that is defined as `id`. */
+function keepName(id: Identifier, { refuse }: Sloppiness): SloppySite[] {
+  const { parent, name } = id;
+  if (parent.type === 'FunctionDeclaration' && parent.id === id) {
+    const at = scopeStart(id.scope);
+    if (at === undefined || id.scope !== id.scope.functionScope)
+      refuse(`declares a function \`${name}\` in a block`, id);
+    return [{ start: at ?? 0, end: at ?? 0, kind: 'declared-name', name }];
+  }
+  const value =
+    parent.type === 'FunctionExpression' && parent.id === id
+      ? parent
+      : parent.type === 'VariableDeclarator' && parent.id === id
+        ? parent.init
+        : assignedValue(id);
+  return value && (value === parent || isAnonymousDefinition(value))
+    ? [{ ...span(value), kind: 'name', name }]
+    : [];
+}
+
+function needsOtherName(id: Identifier): boolean {
+  const { name, variable } = id;
+  if (name === 'eval' || name === 'arguments') return variable !== undefined;
+  return name.length > 2 && name.length < 11 && RESERVED.has(name);
+}
+
+export function findReservedNames(sloppiness: Sloppiness): void {
+  const { tree, sites, refuse } = sloppiness;
+  for (const id of tree.identifiers) {
+    if (!needsOtherName(id)) continue;
+    const { name, variable, parent } = id;
+    const isLabel = 'label' in parent && parent.label === id;
+    if (name === 'arguments' && variable?.kind === 'var') {
+      refuse('declares a variable `arguments`', id);
+    } else if (variable && isOperandOf(id, 'delete')) {
+      continue;
+    } else if (variable || isLabel) {
+      sites.push({ ...nameSite(id), kind: 'rename', name }, ...keepName(id, sloppiness));
+    } else if (!isOperandOf(id, 'delete')) {
+      sites.push({ ...nameSite(id), kind: 'global', name }, ...keepName(id, sloppiness));
+    }
+  }
+  if (tree.top.strict) return;
+  for (const [{ params, id }] of tree.functions as Map<{ params: Node[]; id?: Identifier | null }, Scope>) {
+    // Of two parameters with one name, the last one counts.
+    for (const [index, param] of params.entries()) {
+      if (param.type !== 'Identifier' || param.variable!.declarations.length === 1) continue;
+      if (
+        params.some((other, at) => at > index && other.type === 'Identifier' && other.name === param.name)
+      ) {
+        sites.push({ ...span(param), kind: 'rename', name: `${param.name}${index}` });
+      }
+    }
+    if (id?.variable?.kind === 'own-name' && id.variable.reassigned) {
+      refuse(`assigns to \`${id.name}\`, the name of the function that it is in`, id);
+    }
+  }
+}
+
+export function findImplicitGlobals(sloppiness: Sloppiness): void {
+  const { tree, sites, refuse } = sloppiness;
+  for (const [name, references] of tree.globals) {
+    if (RESERVED.has(name)) continue;
+    for (const id of references) {
+      if (id.scope.strict || !isTarget(id)) continue;
+      const { parent } = id;
+      // `count += 1` reads first, so it fails in both modes if there is no such global.
+      if (
+        parent.type === 'UpdateExpression' ||
+        (parent.type === 'AssignmentExpression' && parent.operator !== '=')
+      )
+        continue;
+      if (/^(?:undefined|NaN|Infinity)$/.test(name)) refuse(`assigns to \`${name}\``, id);
+      sites.push({ ...nameSite(id), kind: 'global', name }, ...keepName(id, sloppiness));
+    }
+  }
+}

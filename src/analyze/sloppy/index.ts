@@ -1,0 +1,51 @@
+/** Finds what has to change for sloppy code to mean the same in strict mode, as an ES module is. */
+import type { Node } from 'estree';
+import { span } from '../ast';
+import type { Cause, SloppySite, Span } from '../facts';
+import type { Tree } from '../walk';
+import { findArgumentsSites } from './arguments';
+import { findBlockFunctions } from './block-functions';
+import { findImplicitGlobals, findReservedNames } from './identifiers';
+import { findOctals } from './literals';
+import { findThisSites } from './this';
+
+export interface Sloppiness {
+  tree: Tree;
+  sites: SloppySite[];
+  /** Records code that no rewrite can make strict. */
+  refuse(reason: string, node: Node): void;
+}
+
+function findStatements({ tree, sites, refuse }: Sloppiness): void {
+  for (const node of tree.notable) {
+    if (node.type === 'WithStatement') refuse('has a `with` statement', node);
+    if (node.type !== 'UnaryExpression' || node.argument.type !== 'Identifier') continue;
+    if (node.argument.variable) sites.push({ ...span(node), kind: 'text', text: 'false' });
+    else sites.push({ ...span(node.argument), kind: 'global', name: node.argument.name });
+  }
+}
+
+export function findSloppiness(
+  tree: Tree,
+  htmlComments: Span[],
+): { sloppySites: SloppySite[]; needsSloppy?: Cause } {
+  let needsSloppy: Cause | undefined;
+  const sloppiness: Sloppiness = {
+    tree,
+    sites: htmlComments.map(({ start }) => ({ start, end: start + 2, kind: 'text', text: '//' })),
+    refuse(reason, { start }) {
+      if (!needsSloppy || start < needsSloppy.at) needsSloppy = { reason, at: start };
+    },
+  };
+  // `await` is a name in a strict script too.
+  findReservedNames(sloppiness);
+  if (!tree.top.strict) {
+    findStatements(sloppiness);
+    findOctals(sloppiness);
+    findImplicitGlobals(sloppiness);
+    findBlockFunctions(sloppiness);
+    findArgumentsSites(sloppiness);
+    findThisSites(sloppiness);
+  }
+  return { sloppySites: sloppiness.sites.sort((a, b) => a.start - b.start), needsSloppy };
+}

@@ -1,0 +1,86 @@
+/** A sloppy function gets the global object for a missing receiver, and an object for a primitive one. */
+import type { Function as FunctionNode, Node } from 'estree';
+import { callOf, isMember, memberName, memberOn, span } from '../ast';
+import { evaluate } from '../constants';
+import { variableOf } from '../scope';
+import type { Sloppiness } from '.';
+
+const PRIMITIVE_CLASS = /^(?:String|Number|Boolean|Symbol|BigInt|Object)$/;
+
+function isPrimitivePrototype(node: Node): boolean {
+  return (
+    isMember(node, 'prototype') &&
+    node.object.type === 'Identifier' &&
+    !node.object.variable &&
+    PRIMITIVE_CLASS.test(node.object.name)
+  );
+}
+
+/** Whether the call `node.call(receiver)` or its like surely passes an object. */
+function passesObject(receiver: Node | undefined): boolean {
+  return receiver !== undefined && evaluate(receiver) === undefined;
+}
+
+type Role = 'method' | 'constructor' | 'plain' | 'unknown';
+
+/** What one mention of a function says about how it is called. */
+function roleAt(node: Node): Role {
+  const { parent } = node;
+  if (callOf(node)) return 'plain';
+  if (parent.type === 'NewExpression' && parent.callee === node) return 'constructor';
+  if (parent.type === 'BinaryExpression' && parent.operator === 'instanceof') return 'constructor';
+  const member = memberOn(node);
+  if (member) {
+    const name = memberName(member) ?? '';
+    if (name === 'prototype') return 'constructor';
+    const call = /^(?:call|apply|bind)$/.test(name) && callOf(member);
+    return call && !passesObject(call.arguments[0]) ? 'plain' : 'method';
+  }
+  if (parent.type === 'Property') {
+    const holder = parent.parent.parent;
+    if (holder.type === 'CallExpression' && holder.arguments.some(isPrimitivePrototype)) return 'plain';
+    return holder.type === 'AssignmentExpression' && isMember(holder.left, 'exports') ? 'unknown' : 'method';
+  }
+  if (parent.type !== 'AssignmentExpression' || parent.left.type !== 'MemberExpression') return 'unknown';
+  const { object } = parent.left;
+  if (isPrimitivePrototype(object)) return 'plain';
+  // What a module exports is often called without its exports object.
+  const isExported =
+    isMember(parent.left, 'exports') ||
+    isMember(object, 'exports') ||
+    (object.type === 'Identifier' && object.name === 'exports');
+  return isExported ? 'unknown' : 'method';
+}
+
+function mayLackReceiver(node: FunctionNode, guardsItself: boolean): boolean {
+  const variable = variableOf(node);
+  const ownName = node.type === 'FunctionExpression' ? node.id?.variable : undefined;
+  const mentions: Node[] = [...(variable?.references ?? []), ...(ownName?.references ?? [])];
+  if (!variable) mentions.push(node);
+  const roles = new Set(mentions.map(roleAt));
+  if (guardsItself) return false;
+  if (roles.has('plain')) return true;
+  const isConstructor = roles.has('constructor') || /^[A-Z]/.test((variable ?? ownName)?.name ?? '');
+  return !isConstructor && roles.has('unknown');
+}
+
+function isConstructed(node: Node): boolean {
+  let callee = node;
+  while (memberOn(callee)) callee = callee.parent;
+  return callee.parent.type === 'NewExpression' && callee.parent.callee === callee;
+}
+
+export function findThisSites({ tree, sites }: Sloppiness): void {
+  for (const [node, scope] of tree.functions) {
+    if (scope.strict || scope.thisNodes.length === 0) continue;
+    const isTest = ({ parent }: Node): boolean =>
+      parent.type === 'BinaryExpression' && parent.operator === 'instanceof';
+    const uses = scope.thisNodes.filter((use) => use.type === 'ThisExpression' && !isTest(use));
+    // `if (!(this instanceof Class)) return new Class()` works the same in both modes.
+    const guardsItself = scope.thisNodes.some(
+      (use) => isTest(use) && use.parent.parent.type === 'UnaryExpression',
+    );
+    if (uses.length === 0 || !mayLackReceiver(node, guardsItself)) continue;
+    for (const use of uses) sites.push({ ...span(use), kind: 'this', isConstructed: isConstructed(use) });
+  }
+}

@@ -1,0 +1,148 @@
+/** Every message of the plugin. Each code has a section in docs/diagnostics.md. */
+import { relative } from 'node:path';
+
+export interface Diagnostic {
+  code: string;
+  message: string;
+  /** The offset in the module's code that the message is about. */
+  at?: number;
+  ids?: string[];
+}
+
+/** Thrown where there is no host to report to yet. */
+export class DiagnosticError extends Error {
+  readonly code: string;
+  readonly at?: number;
+
+  constructor({ code, message, at }: Diagnostic) {
+    super(message);
+    this.code = code;
+    this.at = at;
+  }
+}
+
+export const shortPath = (id: string): string =>
+  id.startsWith('\0') ? id.slice(1) : relative('.', id) || '.';
+
+function show(value: unknown): string {
+  if (typeof value === 'function') return 'a function';
+  try {
+    return JSON.stringify(value) ?? String(value);
+  } catch {
+    return String(value);
+  }
+}
+
+export const invalidOption = (name: string, takes: string, value: unknown): Diagnostic => ({
+  code: 'INVALID_OPTION',
+  message: `Invalid value for the option "${name}": it takes ${takes}, and was given ${show(value)}.`,
+});
+
+export const invalidOptionResult = (name: string, takes: string, value: unknown, id: string): Diagnostic => ({
+  code: 'INVALID_OPTION',
+  message: `The function of the option "${name}" returned ${show(value)} for "${id}". It has to return ${takes}.`,
+});
+
+export const unknownOption = (name: string, nearest: string): Diagnostic => ({
+  code: 'UNKNOWN_OPTION',
+  message: `Unknown option "${name}". Did you mean "${nearest}"?`,
+});
+
+export const namedExportsDeprecated = (): Diagnostic => ({
+  code: 'DEPRECATED_OPTION',
+  message:
+    'The option "namedExports" is deprecated and has no effect: any name can be imported from CommonJS. Remove it.',
+});
+
+export const inapplicableOption = (name: string, why: string): Diagnostic => ({
+  code: 'INAPPLICABLE_OPTION',
+  message: `The option "${name}" has no effect ${why}. Remove it.`,
+});
+
+export const syntaxError = (id: string, message: string, at: number): Diagnostic => ({
+  code: 'PARSE_ERROR',
+  message: `${message} in ${shortPath(id)}. If the file is not JavaScript, add a plugin that compiles it, or list it in "exclude".`,
+  at,
+});
+
+export const invalidJson = (id: string, message: string, at: number): Diagnostic => ({
+  code: 'INVALID_JSON',
+  message: `${shortPath(id)} is not valid JSON, and Node would refuse it too: ${message}. JSON has no comments and no trailing commas.`,
+  at,
+});
+
+export const unsupportedEncoding = (id: string): Diagnostic => ({
+  code: 'UNSUPPORTED_ENCODING',
+  message: `${shortPath(id)} is saved as UTF-16, which Node does not read. Save it as UTF-8.`,
+  at: 0,
+});
+
+export const nativeAddon = (id: string): Diagnostic => ({
+  code: 'NATIVE_ADDON',
+  message: `${shortPath(id)} is a native addon, which only Node can load. Set platform: "node", or make it external.`,
+});
+
+export const sloppyFallback = (id: string, reason: string, at: number): Diagnostic => ({
+  code: 'SLOPPY_MODE',
+  message: `${shortPath(id)} ${reason}, so it runs as non-strict code built with Function. A Content-Security-Policy has to allow 'unsafe-eval' for it, and it is neither tree-shaken nor minified. List the file in "sloppy" to accept this.`,
+  at,
+});
+
+export const sloppyRefused = (id: string, reason: string, at: number): Diagnostic => ({
+  code: 'SLOPPY_MODE_REFUSED',
+  message: `${shortPath(id)} ${reason}, which strict code cannot do, and "sloppy" is false. Change the code, or remove "sloppy: false".`,
+  at,
+});
+
+export const outsideRoot = (id: string, root: string, at: number): Diagnostic => ({
+  code: 'DYNAMIC_REQUIRE_OUTSIDE_ROOT',
+  message: `"${id}" has a computed require, and is not inside dynamicRequireRoot ("${root}"). Set dynamicRequireRoot to a folder that contains it.`,
+  at,
+});
+
+export const tooManyMatches = (id: string, limit: number, at: number): Diagnostic => ({
+  code: 'TOO_MANY_MATCHES',
+  message: `A computed require in ${shortPath(id)} matches more than ${limit.toLocaleString('en')} files. Give it a longer fixed prefix, narrow the files with a function for "dynamicRequirePatterns", or set that option to false.`,
+  at,
+});
+
+export const skippedMatch = (id: string, specifier: string, why: string): Diagnostic => ({
+  code: 'SKIPPED_MATCH',
+  message: `A computed require in ${shortPath(id)} may load "${specifier}", which cannot be bundled: ${why}. It is left out, and requiring it throws MODULE_NOT_FOUND. Fix the file, or leave it out with "dynamicRequirePatterns".`,
+});
+
+export const partialReload = (id: string, target: string): Diagnostic => ({
+  code: 'PARTIAL_RELOAD',
+  message: `${shortPath(id)} uses require.cache, and ${shortPath(target)} is hoisted. If its entry is deleted or replaced, other modules keep the first instance. Set "strictRequires: true" to change it for all.`,
+});
+
+export const stalled = (ids: string[]): Diagnostic => ({
+  code: 'LOAD_CYCLE',
+  message: `Another plugin waits for a module that in turn waits for that plugin, around ${ids.slice(0, 3).map(shortPath).join(', ')}. These modules are linked without looking at what they require: the bundle is right, and may be larger.`,
+  ids,
+});
+
+export const wrappedIds = (ids: string[]): Diagnostic => ({
+  code: 'WRAPPED_IDS',
+  message:
+    ids.length === 0
+      ? 'No module had to be wrapped.'
+      : `These modules were wrapped. The list can be used for "strictRequires":\n${JSON.stringify(ids.map(shortPath), undefined, 2)}`,
+  ids,
+});
+
+export const report = (lines: string[]): Diagnostic => ({
+  code: 'REPORT',
+  message:
+    lines.length === 0
+      ? 'No module was wrapped or kept whole.'
+      : `CommonJS report, largest first:\n${lines.join('\n')}`,
+});
+
+/** In the words and with the code of Rollup's own warning, which `onwarn` handlers look for. */
+export const unresolvedImport = (specifier: string, id: string) => ({
+  code: 'UNRESOLVED_IMPORT',
+  exporter: specifier,
+  id,
+  message: `"${specifier}" is imported by "${shortPath(id)}", but could not be resolved – treating it as an external dependency.`,
+});

@@ -1,0 +1,132 @@
+/** The small modules that stand between CommonJS and ES modules. */
+import type { RequireReturnsDefaultOption } from '../../types';
+import type { DefaultRule, Link, Member, Surface, Table } from '../plan/types';
+import { tableRows } from './environment';
+import { readOf, runOf, valueOf, wholeOf } from './expressions';
+import { EXPORTS, Names, type Linker } from './names';
+import { isExportable, PURE, quote } from './text';
+
+export function defaultOf(rule: DefaultRule, exports: string, names: Names): string {
+  switch (rule) {
+    case 'exports':
+      return exports;
+    case 'member':
+      return `${PURE}${names.helper('readExport')}(${exports}, 'default')`;
+    case 'auto':
+      return `${PURE}${names.helper('defaultOfCommonjs')}(${exports})`;
+    case 'marked':
+      return `${PURE}${names.helper('defaultOfMarked')}(${exports})`;
+  }
+}
+
+export interface View {
+  default: DefaultRule | undefined;
+  /** Whether to export a member by its name. */
+  lists(name: string, member: Member): boolean;
+  /** `import` also exports the object in which Rollup looks up every other name. */
+  purpose: 'import' | 'entry';
+  /** Further names to export. */
+  names?: string[];
+}
+
+function takesDefaultMember(rule: DefaultRule, { marked, members }: Surface): boolean {
+  const member = members.get('default');
+  if (!member || rule === 'exports') return false;
+  return rule === 'member' || (marked === true && (rule === 'marked' || member.always));
+}
+
+/** The ES module that an importer of a CommonJS module gets. It runs the module at its place. */
+export function emitView(surface: Surface, view: View, linker: Linker): string {
+  const names = new Names(surface.source, linker);
+  const exports = names.own('exports');
+  const statements: string[] = [];
+  if (surface.lazy && view.purpose === 'entry') statements.push(`${names.helper('expectEntry')}();`);
+  else if (surface.lazy && surface.readsParent) statements.push(`${names.helper('expectImport')}();`);
+  if (surface.lazy && surface.shaken) statements.push(`${runOf(surface, names)};`);
+  statements.push(`var ${exports} = ${wholeOf(surface, names, surface.shaken)};`);
+
+  const exportMember = (name: string, member?: Member): void => {
+    if (member?.live)
+      return names.export(names.import(member.live.source, EXPORTS.live(member.live.name)), name);
+    const value = member?.bound
+      ? readOf(surface, name, member.getter, names)
+      : `${PURE}${names.helper('readExport')}(${exports}, ${quote(name)})`;
+    statements.push(`var ${names.member(name)} = ${value};`);
+    names.export(names.member(name), name);
+  };
+  for (const [name, member] of surface.members) {
+    if (name !== 'default' && name !== EXPORTS.value && isExportable(name) && view.lists(name, member))
+      exportMember(name, member);
+  }
+  for (const name of view.names ?? [])
+    if (!surface.members.has(name) && name !== 'default') exportMember(name);
+  if (view.default && takesDefaultMember(view.default, surface)) {
+    exportMember('default', surface.members.get('default'));
+  } else if (view.default) {
+    const isUnmarked = view.default !== 'member' && (surface.marked === false || surface.value.unmarked);
+    statements.push(
+      `var ${names.member('default')} = ${defaultOf(isUnmarked ? 'exports' : view.default, exports, names)};`,
+    );
+    names.export(names.member('default'), 'default');
+  }
+  if (view.purpose === 'import') {
+    statements.push(
+      `var ${names.own('members')} = ${exports} === null || ${exports} === void 0 ? {} : ${exports};`,
+    );
+    names.export(names.own('members'), EXPORTS.value);
+  }
+  const shebang = view.purpose === 'entry' && surface.shebang ? `${surface.shebang}\n` : '';
+  return `${shebang}${names.importStatements()}${statements.join('\n')}\n${names.exportStatement()}`;
+}
+
+/** A module that exports a `__require` function. `value` is given the names, and writes its result. */
+export function emitRequirable(
+  id: string,
+  linker: Linker,
+  value: (names: Names) => string,
+  cached = false,
+): string {
+  const names = new Names(id, linker);
+  const [load, result] = [names.own('load'), names.own('exports')];
+  const expression = value(names);
+  names.export(load, EXPORTS.require);
+  const body = cached ? `${result} || (${result} = ${expression})` : expression;
+  return `${names.importStatements()}${cached ? `var ${result};\n` : ''}function ${load}() { return ${body}; }\n${names.exportStatement()}`;
+}
+
+/** What `require` gives for an ES module. `exports` are its names, where they are known. */
+export function emitProxy(
+  source: string,
+  result: RequireReturnsDefaultOption,
+  exports: string[] | undefined,
+  linker: Linker,
+): string {
+  const isKnown = exports !== undefined;
+  const hasDefault = exports?.includes('default');
+  const isMarked = result === false && !exports?.includes('module.exports');
+  const value = (names: Names): string => {
+    if (exports?.includes('module.exports')) return names.import(source, 'module.exports');
+    if (
+      result === true ||
+      (hasDefault && (result === 'preferred' || (result === 'auto' && exports!.length === 1)))
+    ) {
+      return names.import(source, 'default');
+    }
+    const namespace = names.import(source, '*');
+    if (result === false) return `${PURE}${names.helper('markedNamespace')}(${namespace})`;
+    if (result === 'namespace' || isKnown) return namespace;
+    return `${PURE}${names.helper(result === 'auto' ? 'defaultIfAlone' : 'defaultIfPresent')}(${namespace})`;
+  };
+  return emitRequirable(source, linker, value, isMarked);
+}
+
+export function emitLink(id: string, link: Link, specifier: string, linker: Linker): string {
+  return emitRequirable(id, linker, (names) => valueOf(link, specifier, names));
+}
+
+/** The rows of `dynamicRequireTargets`, which every computed require shares. */
+export function emitTargetTable(rows: Table['rows'], linker: Linker): string {
+  const names = new Names('targets', linker);
+  const table = tableRows(rows, ({ link, specifier }) => valueOf(link, specifier, names));
+  return `${names.importStatements()}export function rows() { return ${table}; }\n`;
+}

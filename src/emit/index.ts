@@ -1,0 +1,205 @@
+import type { Facts } from '../analyze/facts';
+import type { Form, Plan } from '../plan/types';
+import { parameterName, type Draft } from './draft';
+import { Editor, type Emitted } from './editor';
+import { provideEnvironment, rewriteEnvironment, wrapperArguments } from './environment';
+import { escapeHatch, rewriteExports } from './exports';
+import { defaultOf } from './facades';
+import { EXPORTS, Names, type Linker } from './names';
+import { rewriteRequires } from './requires';
+import { rewriteSloppy, sloppyFunction, wrapperParameters } from './sloppy';
+import { isExportable, PURE, quote, UNNAMED } from './text';
+
+type FormOf<Kind> = Extract<Form, { kind: Kind }>;
+
+/** The text that goes right before and right after the module's own code. */
+type Frame = [open: string, close: string];
+
+/** Where the code shares the bundle's top level, a bundler may rename its functions. */
+function keepFunctionNames({ facts, editor }: Draft): void {
+  for (const named of facts.namedFunctions) {
+    const { name } = named;
+    if (named.kind === 'expression') {
+      editor.wrap(named, `{ ${name}: `, ` }.${name}`);
+    } else if (!facts.sloppySites.some((site) => site.kind === 'rename' && site.name === name)) {
+      editor.wrap(named, `var ${name} = `, named.usedEarlier ? ';\n' : ';');
+      if (named.usedEarlier) editor.moveToTop(named);
+    }
+  }
+}
+
+function wrapped({ reentrant }: FormOf<'wrapped'>, draft: Draft): Frame {
+  const { facts, plan, names, footer } = draft;
+  const { environment } = facts;
+  const isShaken = plan.exports === 'variables';
+  const parameters = [parameterName('module', draft)];
+  if (plan.exports === 'object' && environment.exports && !plan.tabled) parameters.push('exports');
+  const load = names.own('load');
+  const open = `${names.helper('wrapCommonjs')}(function (${parameters.join(', ')}) {\n`;
+  const close = `}, ${quote(plan.key)})`;
+  if (isShaken) {
+    footer.push(`var ${names.own('exports')} = ${escapeHatch(load, draft)};`);
+    names.export(load, EXPORTS.load);
+  }
+  names.export(isShaken ? names.own('exports') : load, EXPORTS.require);
+  if (reentrant) {
+    const once = names.own('once');
+    return [`var ${once};\nfunction ${load}() { return (${once} || (${once} = ${open}`, `${close}))(); }\n`];
+  }
+  // Rollup skips the assignment until it finds the module used. Up to then a call is `Object()`,
+  // which it drops; afterwards every require stays at its place.
+  return [
+    plan.droppable ? `var ${load} = Object;\n${load} = ${PURE}${open}` : `var ${load} = ${PURE}${open}`,
+    `${close};\n`,
+  ];
+}
+
+/** Declares `module` and `exports` for code that has no function around it. */
+function declareModule(module: string, inFunction: boolean, draft: Draft): void {
+  const {
+    facts: { environment },
+    editor,
+    names,
+    header,
+  } = draft;
+  if (environment.module || inFunction) header.push(`var ${parameterName('module', draft)} = ${module};`);
+  if (inFunction) return;
+  if (environment.exports) header.push(`var exports = ${module}.exports;`);
+  if (environment.thisSites.length > 0) header.push(`var ${names.own('this')} = ${module}.exports;`);
+  for (const site of environment.thisSites) editor.replace(site, names.own('this'));
+}
+
+function hoisted({ via }: FormOf<'hoisted'>, inFunction: boolean, draft: Draft): void {
+  const { facts, plan, editor, names, header, footer } = draft;
+  const { shape } = facts.exports;
+  const value = names.own('exports');
+  const module = names.own('module');
+  if (via === 'call') {
+    // A member of a cycle can be asked for its exports before any of its statements has run.
+    header.push(
+      `var ${module};`,
+      `function ${value}() { return (${module} || (${module} = { exports: {} })).exports; }`,
+      `${value}();`,
+    );
+    declareModule(module, inFunction, draft);
+    return names.export(value, EXPORTS.require);
+  }
+  names.export(value, EXPORTS.value);
+  if (plan.exports === 'variables') return;
+  if ('replacement' in shape && !inFunction && (shape.kind !== 'default' || plan.exports === 'private')) {
+    const { target, leads, anonymous } = shape.replacement;
+    if (!leads) header.push(`var ${value};`);
+    editor.replace(target, leads ? `var ${value}` : value);
+    if (anonymous) editor.wrap(shape.replacement.value, ...UNNAMED);
+    return;
+  }
+  header.push(`var ${module} = { exports: {} };`);
+  declareModule(module, inFunction, draft);
+  footer.push(`var ${value} = ${module}.exports;`);
+}
+
+function main(form: FormOf<'main'>, inFunction: boolean, draft: Draft): void {
+  const { facts, plan, names, header, footer } = draft;
+  if (facts.kind === 'script' && !inFunction) return;
+  const module = names.helper('entryModule');
+  const { environment } = facts;
+  const value =
+    environment.module || environment.exports || environment.thisSites.length > 0 || inFunction
+      ? `${module}.exports`
+      : '{}';
+  header.push(`${names.helper('beginEntry')}(${quote(plan.key)});`);
+  footer.push(`${names.helper('endEntry')}();`);
+  declareModule(module, inFunction, draft);
+  if (form.default) {
+    footer.push(
+      `var ${names.own('default')} = ${value === '{}' ? value : defaultOf(form.default, value, names)};`,
+    );
+    names.export(names.own('default'), 'default');
+  }
+  for (const { name, live } of form.names.filter(({ name }) => isExportable(name))) {
+    if (!live)
+      footer.push(
+        `var ${names.member(name)} = ${PURE}${names.helper('readExport')}(${value}, ${quote(name)});`,
+      );
+    const own = plan.live.includes(name) ? names.shared(`${names.member(name)}$live`) : undefined;
+    names.export(
+      live ? (own ?? names.import(live.source, EXPORTS.live(live.name))) : names.member(name),
+      name,
+    );
+  }
+}
+
+function importInOrder({ plan, names }: Draft): void {
+  for (const source of plan.importsFirst) names.depend(source);
+  for (const link of plan.links) {
+    if ('access' in link) names.depend(link.access.source);
+    else if ('source' in link) names.depend(link.source);
+  }
+}
+
+const lines = (statements: string[]): string => statements.map((statement) => `${statement}\n`).join('');
+
+/** Turns a module into an ES module. The code and its comments stay as written, at their columns. */
+export function emit(
+  id: string,
+  code: string,
+  facts: Facts,
+  plan: Plan,
+  linker: Linker,
+  withMap: boolean,
+): Emitted {
+  const { form } = plan;
+  const editor = new Editor(code, facts.unterminated);
+  const names = new Names(id, linker, facts.dollarNames);
+  const draft: Draft = { facts, plan, editor, names, header: [], prelude: [], epilogue: [], footer: [] };
+  const { bodyStart } = facts;
+  const body = { start: bodyStart, end: code.length };
+  if (facts.shebang && form.kind !== 'main' && form.kind !== 'mixed')
+    editor.replace({ start: 0, end: facts.shebang.length }, '');
+  // The leading comments may end in a line comment, or a shebang, without a line break.
+  const lineBreak = bodyStart > 0 && code[bodyStart - 1] !== '\n' ? '\n' : '';
+  if (form.kind === 'alias') {
+    editor.replace(body, `${lineBreak}export * from ${quote(linker.specifierOf(form.source))};\n`);
+    return editor.finish(0, '', '', withMap);
+  }
+
+  importInOrder(draft);
+  const inFunction =
+    plan.tabled ||
+    (form.kind !== 'wrapped' && form.kind !== 'mixed' && facts.environment.needsFunction !== undefined);
+  provideEnvironment(draft, inFunction);
+  const outer = draft.prelude.splice(0);
+  let inner: Frame = ['', '\n'];
+  if (plan.sloppy) {
+    editor.replace(body, `${sloppyFunction(draft)}.call(${wrapperArguments(draft)});`);
+  } else {
+    rewriteEnvironment(draft);
+    rewriteRequires(draft);
+    rewriteExports(draft);
+    rewriteSloppy(draft);
+    if (inFunction) {
+      const parameters = wrapperParameters(draft).map((name) =>
+        name === 'require' && !plan.tabled ? names.shared('require$') : name,
+      );
+      inner = [`(function (${parameters.join(', ')}) {\n`, '\n'];
+    } else if (form.kind !== 'wrapped') {
+      keepFunctionNames(draft);
+    }
+  }
+  const closeInner = inner[0] && `}).call(${wrapperArguments(draft)});\n`;
+  let frame: Frame = ['', ''];
+  if (form.kind === 'wrapped') frame = wrapped(form, draft);
+  else if (form.kind === 'hoisted') hoisted(form, inFunction, draft);
+  else if (form.kind === 'main') main(form, inFunction, draft);
+
+  const before =
+    lineBreak +
+    names.importStatements() +
+    lines(draft.header) +
+    frame[0] +
+    lines(outer) +
+    inner[0] +
+    lines(draft.prelude);
+  const after = `${inner[1]}${draft.epilogue.length > 0 ? ';' : ''}${lines(draft.epilogue)}${closeInner}${frame[1]}${lines(draft.footer)}`;
+  return editor.finish(bodyStart, before, after + (names.exportStatement() || 'export {};\n'), withMap);
+}

@@ -1,0 +1,122 @@
+/** Replaces each static require, and the reads of its result, by its link. */
+import type { MemberRead, RequireCall } from '../analyze/facts';
+import type { Link } from '../plan/types';
+import type { Draft } from './draft';
+import { handleOf, memberOf, nodeRequest, notFound, readOf, runOf, valueOf } from './expressions';
+import { EXPORTS } from './names';
+import { property, PURE, quote } from './text';
+
+type LinkOf<Kind> = Extract<Link, { kind: Kind }>;
+
+/** Turns `const { a: b } = x` into `const x$ = x, b = ...`, whose parts can be dropped one by one. */
+function splitPattern(
+  use: Extract<RequireCall['use'], { kind: 'destructured' }>,
+  read: (handle: string, name: string) => string,
+  { editor, names }: Draft,
+): void {
+  const handle = names.fresh('required$');
+  editor.replace(use.pattern, handle);
+  editor.insert(use.end, use.names.map(([name, local]) => `, ${local} = ${read(handle, name)}`).join(''));
+}
+
+function linkMembers(
+  call: RequireCall,
+  { access, getters, keepsHelper }: LinkOf<'members'>,
+  draft: Draft,
+): void {
+  const { editor, names } = draft;
+  const { use, interop } = call;
+  const escaped = (): string => names.of(access, EXPORTS.escaped);
+  const isUnread = use.kind === 'discarded' || (use.kind === 'binding' && use.reads.length === 0);
+  const handle = handleOf(access, names, isUnread && call.annotation !== undefined);
+  const variable = (name: string): string => memberOf(access, name, getters.includes(name), names);
+  const rewrite = (read: MemberRead, object: string, own: string): void => {
+    if (!read.called) return editor.wrap(read, `(${escaped()} ? `, ` : ${own})`);
+    editor.wrap(
+      read,
+      `(${escaped()} ? ${names.helper('methodOfExports')}(${object}, `,
+      `, ${variable(read.name)}) : ${own})`,
+    );
+  };
+  if (keepsHelper) {
+    editor.replace(call, handle);
+    editor.wrap(interop!, `(${escaped()} ? `, ` : ${handle})`);
+  } else {
+    editor.replace(interop ?? call, handle);
+  }
+  if (use.kind === 'binding') {
+    for (const read of use.reads) rewrite(read, editor.text(read.object), variable(read.name));
+  } else if (use.kind === 'member') {
+    rewrite(
+      use.read,
+      handle,
+      access.lazy ? `(${handle}, ${variable(use.read.name)})` : variable(use.read.name),
+    );
+  } else if (use.kind === 'destructured') {
+    splitPattern(use, (object, name) => readOf(access, name, getters.includes(name), names, object), draft);
+  }
+}
+
+function linkNamespace(call: RequireCall, { source }: LinkOf<'namespace'>, draft: Draft): void {
+  const { editor, names } = draft;
+  const { use } = call;
+  const namespace = names.import(source, '*');
+  editor.replace(call.interop ?? call, use.kind === 'member' ? namespace : 'void 0');
+  if (use.kind === 'binding') for (const { object } of use.reads) editor.replace(object, namespace);
+  if (use.kind === 'destructured') splitPattern(use, (_object, name) => namespace + property(name), draft);
+}
+
+function linkValue(call: RequireCall, link: Link, draft: Draft): void {
+  const { editor, names, facts } = draft;
+  const { use, interop, anchor } = call;
+  const isUnwrapped = link.kind === 'whole' && link.unwrap === true;
+  const keepsHelper = interop !== undefined && !isUnwrapped;
+  let pure = call.annotation !== undefined;
+  // Running the module and taking its exports become two steps, so the second can be dropped alone.
+  if (anchor && !pure && link.kind === 'whole' && link.access.lazy && (link.access.shaken || keepsHelper)) {
+    const run = runOf(link.access, names);
+    editor.wrap(
+      { start: anchor.at, end: (interop ?? call).end },
+      anchor.kind === 'declarator' ? `${names.fresh('run$')} = ${run}, ` : `${run}, `,
+    );
+    pure = true;
+  }
+  const value = valueOf(link, call.specifier, names, pure);
+  if (isUnwrapped) {
+    editor.replace(use.kind === 'member' ? use.read : interop!, value);
+    if (use.kind === 'binding') for (const read of use.reads) editor.replace(read, editor.text(read.object));
+    return;
+  }
+  editor.replace(call, value);
+  if (keepsHelper && draft.plan.trustsHelpers)
+    editor.wrap(interop, use.kind === 'member' ? `(${PURE}` : PURE, use.kind === 'member' ? ')' : '');
+  const helperRead = facts.helperReads.find(({ start }) => start === call.start);
+  if (helperRead && draft.plan.trustsHelpers) {
+    editor.replace(helperRead, `${PURE}${names.helper('readExport')}(${value}, ${quote(helperRead.name)})`);
+  }
+}
+
+export function rewriteRequires(draft: Draft): void {
+  const { editor, names, facts, plan } = draft;
+  for (const [index, call] of facts.requires.entries()) {
+    const link = plan.links[index];
+    if (link.kind === 'keep') {
+      // `module.require` only exists where a table does.
+      if (!plan.tabled && /^module\b/.test(editor.text(call)))
+        editor.replace(call, valueOf(link, call.specifier, names));
+      continue;
+    }
+    for (const annotation of [call.annotation, call.interop?.annotation])
+      if (annotation) editor.replace(annotation, '');
+    if (link.kind === 'members') linkMembers(call, link, draft);
+    else if (link.kind === 'namespace') linkNamespace(call, link, draft);
+    else linkValue(call, link, draft);
+  }
+  for (const [index, call] of (plan.tabled ? [] : facts.resolves).entries()) {
+    const link = plan.resolves[index];
+    if (link.kind === 'key') editor.replace(call, quote(link.key));
+    if (link.kind === 'throw') editor.replace(call, notFound(call.specifier, names));
+    if (link.kind === 'node')
+      editor.replace(call, `${names.helper('nodeRequire')}.resolve(${nodeRequest(link, names)})`);
+  }
+}

@@ -1,0 +1,2 @@
+export function commonjs() {}
+export default commonjs;

@@ -1,0 +1,45 @@
+/** Node's rules for `require`, from the "All together" section of its manual on modules. */
+import { realpathSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { isAbsolute, join, resolve } from 'node:path';
+import { isFile, readManifest } from './packages';
+
+/** What a path without an extension is tried with: the option, and then Node's own list. */
+export const requireExtensions = (extensions: readonly string[]): string[] => [
+  ...new Set([...extensions, '.js', '.json', '.node']),
+];
+
+function asFile(path: string, extensions: readonly string[]): string | undefined {
+  return ['', ...extensions].map((extension) => path + extension).find(isFile);
+}
+
+export function asFolder(folder: string, extensions: readonly string[]): string | undefined {
+  const index = (path: string): string | undefined =>
+    extensions.map((extension) => join(path, `index${extension}`)).find(isFile);
+  const main = readManifest(folder)?.main;
+  const start = typeof main === 'string' && main ? resolve(folder, main) : undefined;
+  return (start && (asFile(start, extensions) ?? index(start))) ?? index(folder);
+}
+
+/** Finds the file of a relative or absolute specifier. */
+export function resolvePath(
+  specifier: string,
+  folder: string,
+  extensions: readonly string[],
+  preserveSymlinks = false,
+): string | undefined {
+  const path = resolve(folder, specifier);
+  const namesFolder = /(?:^|\/)\.{0,2}$/.test(specifier);
+  const file = (namesFolder ? undefined : asFile(path, extensions)) ?? asFolder(path, extensions);
+  return file && !preserveSymlinks ? realpathSync(file) : file;
+}
+
+/** Finds the file of a package specifier. */
+export function resolvePackage(specifier: string, importer: string): string | undefined {
+  try {
+    const file = createRequire(importer).resolve(specifier);
+    return isAbsolute(file) ? file : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,44 @@
+/** What is left to say when the graph is complete. */
+import type { ModuleInfo } from 'rollup';
+import { partialReload, stalled, wrappedIds } from '../../diagnostics';
+import { reportOn } from '../meta';
+import type { Build, Instance } from './build';
+import type { Stored } from './convert';
+import { originalOf } from './ids';
+
+function ownModules(build: Build, instance: Instance): ModuleInfo[] {
+  const ids = [...build.context.getModuleIds()].filter((id) => build.find(id)?.owner === instance).sort();
+  const infos = ids.map((id) => build.context.getModuleInfo(id)!);
+  return infos.filter(({ importers, isEntry }) => isEntry || importers.length > 0);
+}
+
+function warnOfPartialReloads(modules: ModuleInfo[], build: Build): void {
+  for (const { id, importers } of modules) {
+    const original = originalOf(id);
+    const others =
+      original &&
+      build.context.getModuleInfo(original)?.importers.filter((other) => !importers.includes(other));
+    if (others?.length) build.warn(partialReload(importers.toSorted()[0], original!));
+  }
+}
+
+export function finish(build: Build, instance: Instance): void {
+  const { settings, context } = instance;
+  const modules = ownModules(build, instance);
+  if (build.stalled.size > 0 && instance === build.instances[0])
+    build.warn(stalled([...build.stalled].sort()));
+  warnOfPartialReloads(modules, build);
+  if (settings.listsWrapped) {
+    build.warn(
+      wrappedIds(
+        modules.filter(({ id }) => build.state(id).node?.decision?.surface.lazy).map(({ id }) => id),
+      ),
+    );
+  }
+  if (settings.report) {
+    const sizeOf = ({ converted }: Stored): number => Buffer.byteLength(converted?.code ?? '');
+    context.info(
+      reportOn(modules.map(({ id, meta }) => ({ id, size: sizeOf(meta.uncommon), meta: meta.commonjs }))),
+    );
+  }
+}

@@ -1,0 +1,108 @@
+import { shortPath } from '../../diagnostics';
+import { decide } from '../../plan';
+import type { Decision, Target, Unit } from '../../plan/types';
+import { Schedule } from './schedule';
+
+/** A converted module in the graph of requires. */
+export interface Node {
+  id: string;
+  unit?: Unit;
+  decision?: Decision;
+  /** Why importing the module would fail the build, or the start of the bundle. */
+  flaw?: string;
+  /** The optional specifiers that were left out, each with the flaw behind it. */
+  skipped: [specifier: string, flaw: string][];
+  settle?: (outcome: Decision | Error) => void;
+}
+
+const sourceOf = (target: Target | undefined): string | undefined =>
+  target?.kind === 'commonjs' ? target.source : undefined;
+
+/** Plans each module as soon as all that it requires is known. */
+export class Graph {
+  private readonly nodes = new Map<string, Node>();
+  private readonly schedule = new Schedule<Node>((group) => this.run(group));
+
+  announce(id: string): Node {
+    const node: Node = { id, skipped: [] };
+    this.nodes.set(id, node);
+    this.schedule.announce(node);
+    return node;
+  }
+
+  plan(node: Node, unit: Unit): Promise<Decision> {
+    node.unit = unit;
+    return new Promise((resolve, reject) => {
+      node.settle = (outcome) => (outcome instanceof Error ? reject(outcome) : resolve(outcome));
+      const needs = [...unit.targets.values()].flatMap(
+        (target) => this.nodes.get(sourceOf(target) ?? '') ?? [],
+      );
+      this.schedule.ready(node, [...new Set(needs)]);
+    });
+  }
+
+  /** Lets the requirers of a module go on, which will never have a plan. */
+  abandon(node: Node, flaw: string): void {
+    node.flaw = flaw;
+    this.schedule.ready(node, []);
+  }
+
+  runCycles(): boolean {
+    return this.schedule.runCycles();
+  }
+
+  private below({ targets }: Unit, specifier: string): Node | undefined {
+    return this.nodes.get(sourceOf(targets.get(specifier)) ?? '');
+  }
+
+  /** A flaw spreads along static requires. An optional one is dropped instead. */
+  private contain(group: Node[]): void {
+    const requirers = new Map<Node, Node[]>();
+    for (const node of group) {
+      for (const { specifier } of node.unit!.facts.requires) {
+        const below = this.below(node.unit!, specifier);
+        if (below) requirers.get(below)?.push(node) ?? requirers.set(below, [node]);
+      }
+    }
+    const flawed = [...requirers.keys()].filter(({ flaw }) => flaw);
+    for (const below of flawed) {
+      for (const node of requirers.get(below) ?? []) {
+        if (!node.flaw) flawed.push(Object.assign(node, { flaw: below.flaw }));
+      }
+    }
+    for (const node of group) {
+      const unit = node.unit!;
+      for (const specifier of unit.optional) {
+        const flaw = this.below(unit, specifier)?.flaw;
+        if (!flaw || unit.facts.requires.some((call) => call.specifier === specifier)) continue;
+        node.skipped.push([specifier, flaw]);
+        unit.targets.delete(specifier);
+      }
+      unit.optional = unit.optional.filter((specifier) => unit.targets.has(specifier));
+      for (const [specifier, target] of unit.targets) {
+        const below = this.below(unit, specifier);
+        // The import stays, so that Rollup fails with the module's own error.
+        if (below && !below.unit && 'source' in target)
+          unit.targets.set(specifier, { kind: 'opaque', source: target.source, mayLoop: false });
+      }
+    }
+  }
+
+  private run(unordered: Node[]): void {
+    const group = unordered.filter(({ unit }) => unit).sort((a, b) => (a.id < b.id ? -1 : 1));
+    try {
+      this.contain(group);
+      const decisions = decide(
+        group.map(({ unit }) => unit!),
+        (source) => this.nodes.get(source)?.decision?.surface,
+      );
+      for (const [index, node] of group.entries()) node.settle!((node.decision = decisions[index]));
+    } catch (error) {
+      // The function of an option has thrown.
+      for (const node of group) {
+        Object.assign(node, { unit: undefined, flaw: `${shortPath(node.id)} could not be converted` });
+        node.settle!(error instanceof Error ? error : new Error(String(error)));
+      }
+    }
+  }
+}

@@ -1,0 +1,34 @@
+import { Editor, type Emitted } from '../../emit/editor';
+
+const MERGE_HELPER = /^(.*?)function _mergeNamespaces\((\w+), ?(\w+)\) ?\{/m;
+
+/**
+ * Rollup builds the namespace object of a CommonJS module from the enumerable keys of its exports.
+ * This goes first in that helper. It adds static methods and inherited members, without making them
+ * enumerable, and takes away the `default` key of a compiled module that has no default export.
+ */
+const addHiddenMembers = (namespace: string, sources: string): string =>
+  `${sources}.forEach(function (exports) {
+    if (Object(exports) !== exports) return;
+    if (exports.__esModule && !('default' in exports) && ${namespace}.default === undefined) delete ${namespace}.default;
+    for (var holder = exports; holder && holder !== Object.prototype && holder !== Function.prototype && holder !== Array.prototype; holder = Object.getPrototypeOf(holder)) {
+      Object.getOwnPropertyNames(holder).forEach(function (name) {
+        if (name in ${namespace} || Object.prototype.propertyIsEnumerable.call(exports, name)) return;
+        if (/^(default|constructor|prototype|length|name|arguments|caller|__esModule)$/.test(name)) return;
+        Object.defineProperty(${namespace}, name, { get: function () { return exports[name]; } });
+      });
+    }
+  });`.replace(/\n\s*/g, ' ');
+
+export function completeNamespaces(
+  code: string,
+  withMap: boolean,
+): Emitted | { code: string; map: null } | null {
+  const match = code.includes('_mergeNamespaces') && MERGE_HELPER.exec(code);
+  if (!match) return null;
+  const at = match.index + match[0].length;
+  const text = ` ${addHiddenMembers(match[2], match[3])}`;
+  // At the end of a line the addition moves no code, unless the output is `compact`.
+  if (code[at] === '\n' || !withMap) return { code: code.slice(0, at) + text + code.slice(at), map: null };
+  return new Editor(code).finish(at, text, '', true);
+}

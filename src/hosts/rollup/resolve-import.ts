@@ -1,0 +1,135 @@
+/** Leads ES imports and entries that mean a CommonJS module to its facade. */
+import { dirname } from 'node:path';
+import type { CustomPluginOptions, PartialResolvedId, PluginContext, ResolveIdResult } from 'rollup';
+import { isRelative } from '../../analyze/specifiers';
+import { unresolvedImport } from '../../diagnostics';
+import { defaultRule } from '../../plan';
+import { resolvePath } from '../files/node-resolution';
+import type { Build, ModuleState } from './build';
+import { infoOf, mayBeCommonJS } from './convert';
+import { externalOf, parseVirtual, sourceOf, virtualId } from './ids';
+import type { Trace } from './resolve-require';
+import { STALLED } from './watchdog';
+
+interface HookOptions {
+  attributes: Record<string, string>;
+  custom?: CustomPluginOptions;
+  isEntry: boolean;
+}
+
+function resolveGenerated(source: string, importer: string | undefined, build: Build): PartialResolvedId {
+  const external = externalOf(source);
+  if (external === undefined) return { id: source };
+  const { isMissing, ...resolved } = build.externals.get(external) ?? { id: external, external: true };
+  if (isMissing && importer)
+    build.warnUnresolved(unresolvedImport(external, parseVirtual(importer) ? external : importer));
+  return resolved;
+}
+
+/** Whether the module is CommonJS. If that cannot be waited for, its facade finds out later. */
+export async function needsFacade(state: ModuleState, build: Build): Promise<boolean> {
+  const kind = state.kind ?? (await build.watchdog.guard(state.classified));
+  if (kind === STALLED) build.stalled.add(state.id);
+  return kind === STALLED || kind === 'commonjs';
+}
+
+async function resolveEntry(
+  resolved: PartialResolvedId,
+  source: string,
+  importer: string | undefined,
+  build: Build,
+): Promise<PartialResolvedId> {
+  const { id } = resolved;
+  const known = build.find(id);
+  if (known?.isMain) return resolved;
+  // Nothing can run before a sole entry, so it needs no wrapper and no facade.
+  if (!known && !importer && !build.hasOtherEntry && source === build.inputs[0]) {
+    build.state(id).isMain = true;
+    return resolved;
+  }
+  if (!mayBeCommonJS(id, build)) return resolved;
+  const state = build.request(resolved);
+  // Other plugins are to see that it is an entry while it loads, as they would without the preload.
+  const info = build.context.getModuleInfo(id);
+  if (info) info.isEntry = true;
+  if (!(await needsFacade(state, build))) return resolved;
+  // From here on the facade is the entry in its place.
+  if (info) void state.loaded!.then(() => (info.isEntry = false));
+  return { id: virtualId({ kind: 'entry', of: id }), moduleSideEffects: true };
+}
+
+/** Whether the importer takes the namespace of `source`, through which a call has a receiver. */
+function takesNamespace(code: string, source: string): boolean {
+  for (let at = code.indexOf(source); at >= 0; at = code.indexOf(source, at + 1)) {
+    if (/(?:\*\s*as\s+\S+\s+from|import\s*\()\s*['"`]$/.test(code.slice(Math.max(0, at - 100), at)))
+      return true;
+  }
+  return false;
+}
+
+async function resolveImport(
+  resolved: PartialResolvedId,
+  source: string,
+  importer: string,
+  build: Build,
+): Promise<PartialResolvedId> {
+  const { id } = resolved;
+  if (!mayBeCommonJS(id, build)) return resolved;
+  const state = build.find(id)?.isMain ? build.state(id) : build.request(resolved);
+  if (!(await needsFacade(state, build))) return resolved;
+  const option = (state.owner ?? build.instances[0]).settings.defaultIsModuleExports(id);
+  const rule = defaultRule(option, option === 'importer' && build.manifests.isModuleByNode(importer));
+  const namespace = takesNamespace(infoOf(importer, build)?.code ?? '', source);
+  // The facade is what runs the module. Whether that has an effect is up to the module.
+  return {
+    id: virtualId({ kind: 'view', of: id, rule, namespace }),
+    moduleSideEffects: true,
+    meta: { uncommonTarget: resolved },
+  };
+}
+
+async function intercept(
+  context: PluginContext,
+  source: string,
+  importer: string | undefined,
+  options: HookOptions,
+  build: Build,
+): Promise<ResolveIdResult> {
+  const isInput = options.isEntry && !importer && source === build.inputs[0];
+  if (options.isEntry && (!isInput || build.inputs.length > 1)) build.hasOtherEntry = true;
+  const custom = { uncommon: { source } satisfies Trace };
+  let resolved: PartialResolvedId | null = await context.resolve(source, importer, {
+    ...options,
+    custom,
+    skipSelf: true,
+  });
+  if (!resolved && importer && isRelative(source)) {
+    const extensions = build.instances.flatMap(({ settings }) => settings.extensions);
+    const file = resolvePath(source, dirname(importer), extensions, build.options.preserveSymlinks);
+    resolved = file ? await context.resolve(file, importer, { ...options, custom, skipSelf: true }) : null;
+  }
+  if (!resolved || resolved.external) return resolved;
+  return options.isEntry
+    ? resolveEntry(resolved, source, importer, build)
+    : resolveImport(resolved, source, importer!, build);
+}
+
+export function resolveId(
+  context: PluginContext,
+  source: string,
+  importer: string | undefined,
+  options: HookOptions,
+  build: Build,
+): ResolveIdResult | Promise<ResolveIdResult> {
+  const generated = source[0] === '\0' ? sourceOf(source) : undefined;
+  if (generated !== undefined) return resolveGenerated(generated, importer, build);
+  if (parseVirtual(source)) return source;
+  const { custom } = options;
+  const trace: Trace | undefined = custom?.uncommon;
+  if (trace && source !== trace.source && !custom!['node-resolve']?.resolved) trace.redirected = true;
+  // Rollup's own requests, and no plugin's, come with a frozen `custom`. A plugin that asks gets
+  // the module itself, and is not made to wait for it to load.
+  const isFromRollup =
+    custom !== undefined && !trace && Object.isFrozen(custom) && (options.isEntry || importer !== undefined);
+  return isFromRollup && !build.isOver ? intercept(context, source, importer, options, build) : null;
+}

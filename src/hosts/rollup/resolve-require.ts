@@ -1,0 +1,92 @@
+/** Finds the module that a require means. */
+import { isBuiltin } from 'node:module';
+import { dirname, isAbsolute, resolve } from 'node:path';
+import type { PartialResolvedId, ResolvedId } from 'rollup';
+import { isRelative } from '../../analyze/specifiers';
+import { isInNodeModules } from '../../options';
+import { requireExtensions, resolvePackage, resolvePath } from '../files/node-resolution';
+import { packageName } from '../files/packages';
+import { withoutQuery, withSlashes } from '../files/paths';
+import type { Build, Instance } from './build';
+
+/** Travels with a request under `custom.uncommon`, so that the `resolveId` hook can follow it. */
+export interface Trace {
+  source: string;
+  /** Another plugin has asked for something else in its place, as an alias does. */
+  redirected?: boolean;
+}
+
+const GENERAL_RESOLVERS = new Set(['rollup', 'node-resolve', 'vite:resolve']);
+
+async function ask(
+  { context }: Instance,
+  source: string,
+  importer: string,
+): Promise<[ResolvedId | null, Trace]> {
+  const uncommon: Trace = { source };
+  // Resolvers take the `require` condition from this option of @rollup/plugin-node-resolve.
+  const custom = { 'node-resolve': { isRequire: true }, uncommon };
+  return [await context.resolve(source, importer, { skipSelf: false, isEntry: false, custom }), uncommon];
+}
+
+/** The file that Node would load, where the resolver has chosen another one for the same specifier. */
+function nodeChoice(
+  specifier: string,
+  importer: string,
+  chosen: string | undefined,
+  build: Build,
+  { settings }: Instance,
+): string | undefined {
+  const folder = dirname(importer);
+  if (isRelative(specifier) || isAbsolute(specifier)) {
+    const path = resolve(folder, specifier);
+    if (
+      chosen === path ||
+      (chosen === `${path}.js` && !specifier.endsWith('/') && settings.extensions[0] === '.js')
+    )
+      return undefined;
+    const isNear = chosen === undefined || withSlashes(chosen).startsWith(withSlashes(path));
+    return isNear
+      ? resolvePath(specifier, folder, requireExtensions(settings.extensions), build.options.preserveSymlinks)
+      : undefined;
+  }
+  const file = chosen && resolvePackage(specifier, importer);
+  const home = `/node_modules/${packageName(specifier)}/`;
+  const rootOf = (path: string): unknown => {
+    const at = withSlashes(path).lastIndexOf(home);
+    return at >= 0 ? withSlashes(path).slice(0, at) : build.manifests.nearest(dirname(path));
+  };
+  return file && rootOf(file) === rootOf(chosen) ? file : undefined;
+}
+
+async function resolveAnew(
+  specifier: string,
+  importer: string,
+  build: Build,
+  instance: Instance,
+): Promise<PartialResolvedId | null> {
+  const [resolved, { redirected }] = await ask(instance, specifier, importer);
+  if (resolved && (resolved.external || redirected || !GENERAL_RESOLVERS.has(resolved.resolvedBy)))
+    return resolved;
+  const followsNode = !resolved || resolved.resolvedBy === 'rollup' || instance.settings.platform === 'node';
+  if (!followsNode || resolved?.id.startsWith('\0') || (isBuiltin(specifier) && resolved)) return resolved;
+  const file = nodeChoice(specifier, withoutQuery(importer), resolved?.id, build, instance);
+  if (!file || withSlashes(file) === withSlashes(resolved?.id ?? '')) return resolved;
+  // The resolver still says whether that file has side effects, and `external` whether it is bundled.
+  const [again] = await ask(instance, file, importer);
+  return again ?? { id: file };
+}
+
+export function resolveRequire(
+  specifier: string,
+  importer: string,
+  build: Build,
+  instance: Instance,
+): Promise<PartialResolvedId | null> {
+  if (!isInNodeModules(importer)) return resolveAnew(specifier, importer, build, instance);
+  // Installed files of one folder share their answers, as they do on Node.
+  const key = `${dirname(importer)}\0${specifier}`;
+  let answer = instance.resolutions.get(key);
+  if (!answer) instance.resolutions.set(key, (answer = resolveAnew(specifier, importer, build, instance)));
+  return answer;
+}

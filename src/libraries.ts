@@ -1,0 +1,8 @@
+import { createRequire } from 'node:module';
+
+// Most builds need none of these, so each is loaded at its first use.
+const load = createRequire(import.meta.url);
+
+export const loadAcorn = (): typeof import('acorn') => load('acorn');
+export const loadPicomatch = (): typeof import('picomatch') => load('picomatch');
+export const loadPluginUtils = (): typeof import('@rollup/pluginutils') => load('@rollup/pluginutils');

@@ -1,0 +1,32 @@
+import type { RequireCall } from '../analyze/facts';
+import type { Settings } from '../options';
+import type { Link, Target } from './types';
+
+type External = Extract<Target, { kind: 'external' }>;
+
+export const proxyLink = (source: string): Link => ({
+  kind: 'whole',
+  access: { source, via: 'call', lazy: false, shaken: false, cyclic: false },
+});
+
+/** What a require of something that is not bundled turns into. */
+export function linkExternal(
+  { specifier, inTry, conditional }: Pick<RequireCall, 'specifier' | 'inTry' | 'conditional'>,
+  target: External,
+  settings: Settings,
+): Link {
+  const { id, source, request, fromOutput, builtin, missing } = target;
+  const { platform } = settings;
+  const choice = inTry ? settings.ignoreTryCatch(specifier) : undefined;
+  if (choice === true) return { kind: 'keep' };
+  if (choice === 'remove') return { kind: 'remove' };
+  const isEsm = settings.isEsmExternal(id);
+  if (!isEsm && (platform === 'node' || (builtin && settings.requireNodeBuiltins))) {
+    return { kind: 'node', request, fromOutput, pure: builtin };
+  }
+  if (platform === 'browser' && missing && conditional) return { kind: 'throw' };
+  if (inTry && choice === undefined && platform !== 'node') return { kind: 'keep' };
+  const result = !isEsm || settings.requireReturnsDefault(id);
+  if (result === true) return { kind: 'import', source, name: 'default' };
+  return result === 'namespace' ? { kind: 'import', source, name: '*' } : proxyLink(target.proxy);
+}

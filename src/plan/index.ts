@@ -1,0 +1,104 @@
+/**
+ * Decides from below: the plan of a module depends on its own facts and on the modules that it
+ * requires, never on who requires it. So it is the same in whatever order modules are loaded.
+ */
+import type { DefaultIsModuleExportsOption } from '../../types';
+import { linkRequire, linkWhole } from './links';
+import { areHelpersVerified, type Scene } from './scene';
+import { outline, reachOf, type Outline } from './surface';
+import { planResolves, planTable } from './table';
+import type { Decision, DefaultRule, Form, Link, Plan, Surface, Unit } from './types';
+
+/** `followsNode`: the importer is one that Node would take for an ES module. */
+export function defaultRule(option: DefaultIsModuleExportsOption, followsNode?: boolean): DefaultRule {
+  if (typeof option === 'boolean') return option ? 'exports' : 'member';
+  if (option === 'auto' || followsNode === undefined) return 'auto';
+  return followsNode ? 'exports' : 'marked';
+}
+
+function formOf({ unit: { id, facts, role, settings } }: Scene, { surface, isAlias }: Outline): Form {
+  if (facts.kind === 'mixed') return { kind: 'mixed' };
+  if (isAlias) return { kind: 'alias', source: surface.source };
+  if (role === 'main') {
+    const names = settings.namedEntryExports ? [...surface.members] : [];
+    const rule = defaultRule(settings.defaultIsModuleExports(id));
+    const isUnmarked = surface.marked === false || surface.value.unmarked;
+    return {
+      kind: 'main',
+      default: surface.isScript ? undefined : rule === 'auto' && isUnmarked ? 'exports' : rule,
+      names: names.filter(([name]) => name !== 'default').map(([name, { live }]) => ({ name, live })),
+    };
+  }
+  return surface.lazy
+    ? { kind: 'wrapped', reentrant: surface.mayLoop }
+    : { kind: 'hoisted', via: surface.via as 'call' | 'value' };
+}
+
+function complete(scene: Scene, shape: Outline): Decision {
+  const { id, key, facts, settings, targets } = scene.unit;
+  const { surface, reasons, tabled, sloppy } = shape;
+  const { stars, members, reads } = facts.exports;
+  const links = facts.requires.map((call, index): Link => {
+    if (tabled || shape.isAlias) return { kind: 'keep' };
+    const star = stars.find((candidate) => candidate.call === index);
+    const isGuarded = star !== undefined && surface.shaken;
+    const { link, cause } = linkRequire(
+      call,
+      star !== undefined && (!isGuarded || star.sources.length === 0),
+      scene,
+    );
+    if (cause && !isGuarded && link.kind === 'whole')
+      reasons.keepsWhole.push({ ...cause, id: link.access.source });
+    return link;
+  });
+  const readNames = new Set(reads.map(({ name }) => name));
+  const mayRunAgain =
+    surface.shaken && surface.lazy && (facts.effects.level === 'effect' || surface.throws || surface.cyclic);
+  const plan: Plan = {
+    key,
+    form: formOf(scene, shape),
+    exports: shape.exports,
+    live: members.map(({ name }) => name).filter((name) => surface.members.get(name)?.live?.source === id),
+    reset: mayRunAgain
+      ? members
+          .filter(({ name, always, getter }) => !always || (!getter && (scene.cyclic || readNames.has(name))))
+          .map(({ name }) => name)
+      : [],
+    cyclic: scene.cyclic,
+    droppable: surface.droppable && !shape.isAlias,
+    tabled,
+    sloppy,
+    trustsHelpers: areHelpersVerified(scene),
+    links,
+    resolves: planResolves(scene),
+    stars: (surface.shaken ? stars : []).map(({ call }, index) => ({
+      link: linkWhole(facts.requires[call], targets.get(facts.requires[call].specifier), scene),
+      names: shape.starNames[index],
+    })),
+    table: shape.isAlias ? undefined : planTable(scene, tabled),
+    importsFirst: [...(surface.mayLoop ? targets.values() : [])].flatMap((target) => {
+      const below = target.kind === 'commonjs' ? scene.surfaceOf(target.source) : undefined;
+      return below?.selfContained ? below.source : [];
+    }),
+    replacesGlobal: settings.replacesGlobal && facts.kind !== 'mixed',
+  };
+  return { plan, surface, reasons };
+}
+
+/** Plans one module, or all the members of one cycle. `below` knows every other module they require. */
+export function decide(units: Unit[], below: (source: string) => Surface | undefined): Decision[] {
+  const cycle = new Map(units.map((unit) => [unit.id, unit]));
+  const outlines = new Map<string, Outline>();
+  const reach = reachOf(units, (source) => (cycle.has(source) ? undefined : below(source)));
+  const scenes = units.map((unit): Scene => ({
+    unit,
+    cyclic:
+      units.length > 1 ||
+      [...unit.targets.values()].some((target) => target.kind === 'commonjs' && target.source === unit.id),
+    isInSameCycle: (source) => cycle.has(source),
+    factsOf: (source) => cycle.get(source)!.facts,
+    surfaceOf: (source) => outlines.get(source)?.surface ?? below(source),
+  }));
+  for (const scene of scenes) outlines.set(scene.unit.id, outline(scene, reach));
+  return scenes.map((scene) => complete(scene, outlines.get(scene.unit.id)!));
+}

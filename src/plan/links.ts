@@ -1,0 +1,147 @@
+import type { Cause, RequireCall } from '../analyze/facts';
+import { linkExternal, proxyLink } from './externals';
+import { areHelpersVerified, type Scene } from './scene';
+import type { Access, Link, Surface, Target } from './types';
+
+export interface Linked {
+  link: Link;
+  /** Why the exports of a module that could be shaken are all kept. */
+  cause?: Cause;
+}
+
+export const accessOf = ({ source, via, lazy, shaken, cyclic }: Access): Access => ({
+  source,
+  via,
+  lazy,
+  shaken,
+  cyclic,
+});
+
+type Read = { name: string; called: boolean; start: number };
+
+/** The members that a require is used for, or `undefined` if it is used for more. */
+export function readsOf({ use, start }: RequireCall): Read[] | undefined {
+  switch (use.kind) {
+    case 'discarded':
+      return [];
+    case 'member':
+      return [use.read];
+    case 'binding':
+      return use.reads;
+    case 'destructured':
+      return use.names.map(([name]) => ({ name, called: false, start }));
+    case 'whole':
+      return undefined;
+  }
+}
+
+/** Whether the interop helper of a call leaves the members as they are. */
+export function passesThrough({ interop }: RequireCall, surface: Surface, inCycle: boolean): boolean {
+  return (
+    interop !== undefined &&
+    interop.passesMarked &&
+    surface.marked === true &&
+    (surface.settledEarly || !inCycle)
+  );
+}
+
+function whyNotMembers(call: RequireCall, surface: Surface, inCycle: boolean): Cause | undefined {
+  if (call.use.kind === 'whole') return call.use.cause;
+  // After a caught failure the module runs again, and then there are two exports objects.
+  if (call.inTry) return { reason: 'it is required inside `try`', at: call.start };
+  const isCopied = call.interop !== undefined && !passesThrough(call, surface, inCycle);
+  if (isCopied && (!call.interop!.copiesMembers || surface.marked !== false || inCycle)) {
+    return { reason: 'an interop helper is given its exports object', at: call.start };
+  }
+  for (const { name, called, start } of readsOf(call)!) {
+    const member = surface.members.get(name);
+    if (!member?.bound) return { reason: `\`${name}\` is read, which it is not known to export`, at: start };
+    if (called && member.receiver !== 'ignores')
+      return { reason: `\`${name}\` is called as a method, and may use \`this\``, at: start };
+    if (isCopied && (name === 'default' || member.mutable))
+      return { reason: 'an interop helper copies its exports', at: start };
+  }
+  return undefined;
+}
+
+function unwraps(call: RequireCall, { value }: Surface): boolean {
+  if (!call.interop || !value.unmarked || (call.use.kind !== 'binding' && call.use.kind !== 'member'))
+    return false;
+  return readsOf(call)!.every(
+    ({ name, called }) => name === 'default' && (!called || value.receiver === 'ignores'),
+  );
+}
+
+/** The link for code that uses whatever `require` returns. */
+export function linkWhole(
+  call: Pick<RequireCall, 'specifier' | 'inTry' | 'conditional' | 'created'>,
+  target: Target | undefined,
+  scene: Scene,
+): Link {
+  const { facts, settings } = scene.unit;
+  switch (target?.kind) {
+    case 'commonjs': {
+      const surface = scene.surfaceOf(target.source)!;
+      const usesCache =
+        facts.environment.cacheSites.length > 0 || facts.environment.aliasedProperties.includes('cache');
+      return usesCache && surface.via === 'value' && surface.source === target.source
+        ? { kind: 'reloadable', access: accessOf(surface), copy: target.copy, key: target.key }
+        : { kind: 'whole', access: accessOf(surface) };
+    }
+    case 'module':
+      return proxyLink(target.proxy);
+    case 'opaque':
+      return proxyLink(target.source);
+    case 'external':
+      return call.created ? { kind: 'keep' } : linkExternal(call, target, settings);
+    default:
+      return { kind: 'keep' };
+  }
+}
+
+function linkModule(
+  call: RequireCall,
+  target: Extract<Target, { kind: 'module' }>,
+  { unit }: Scene,
+): Link | undefined {
+  const { exports, source } = target;
+  const reads = readsOf(call);
+  if (!reads || !exports || (call.use.kind === 'destructured' && call.interop)) return undefined;
+  const result = unit.settings.requireReturnsDefault(source);
+  const isMarked = result === false && !exports.includes('__esModule');
+  if (exports.includes('module.exports') || /\.json(?:\?|$)/.test(source)) return undefined;
+  if (call.interop ? !isMarked || !call.interop.passesMarked : result !== false && result !== 'namespace')
+    return undefined;
+  // A bundler would rename a function here that has the name of one it reads from there.
+  const isDirect = ({ name, called }: Read): boolean =>
+    exports.includes(name) &&
+    !unit.facts.functionNames.includes(name) &&
+    (!called || target.helpers !== undefined);
+  return reads.every(isDirect) ? { kind: 'namespace', source } : undefined;
+}
+
+/** `needsObject` is set where a re-export will enumerate the result. */
+export function linkRequire(call: RequireCall, needsObject: boolean, scene: Scene): Linked {
+  const target = scene.unit.targets.get(call.specifier);
+  const whole = linkWhole(call, target, scene);
+  if (!areHelpersVerified(scene)) return { link: whole };
+  if (target?.kind === 'module') return { link: (!needsObject && linkModule(call, target, scene)) || whole };
+  if (target?.kind !== 'commonjs' || whole.kind !== 'whole') return { link: whole };
+  const surface = scene.surfaceOf(target.source)!;
+  const inCycle = scene.isInSameCycle(target.source);
+  if (!surface.shaken)
+    return { link: !inCycle && unwraps(call, surface) ? { ...whole, unwrap: true } : whole };
+  const cause = needsObject
+    ? { reason: 'all its exports are copied', at: call.start }
+    : whyNotMembers(call, surface, inCycle);
+  if (cause) return { link: whole, cause };
+  const names = new Set(readsOf(call)!.map(({ name }) => name));
+  return {
+    link: {
+      kind: 'members',
+      access: whole.access,
+      getters: [...names].filter((name) => surface.members.get(name)!.getter),
+      keepsHelper: call.interop !== undefined && !passesThrough(call, surface, inCycle),
+    },
+  };
+}

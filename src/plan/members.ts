@@ -1,0 +1,156 @@
+/** Works out the members of a module's exports, its own and those that it passes on. */
+import type { Cause, ExportMember, Receiver, Star } from '../analyze/facts';
+import { areHelpersVerified, surfaceBelow, type Scene } from './scene';
+import type { Member, StarPlan } from './types';
+
+type Traits = Pick<Member, 'receiver' | 'returnsIgnoring'>;
+
+const UNKNOWN: Traits = { receiver: 'unknown', returnsIgnoring: false };
+
+export function traitsOf(receiver: Receiver, scene: Scene): Traits {
+  if (receiver.kind !== 'required') {
+    return {
+      receiver: receiver.kind,
+      returnsIgnoring: receiver.kind === 'ignores' && receiver.returnsIgnoring === true,
+    };
+  }
+  const traits = memberBehind(receiver, scene);
+  if (!traits) return UNKNOWN;
+  if (!receiver.invoked) return { receiver: traits.receiver, returnsIgnoring: traits.returnsIgnoring };
+  return traits.returnsIgnoring ? { receiver: 'ignores', returnsIgnoring: false } : UNKNOWN;
+}
+
+function memberBehind(
+  { call, member }: Extract<Receiver, { kind: 'required' }>,
+  scene: Scene,
+): (Traits & Partial<Member>) | undefined {
+  const surface = surfaceBelow(scene, call);
+  const { interop } = scene.unit.facts.requires[call];
+  if (!surface) return undefined;
+  if (member === undefined) return interop ? { receiver: 'ignores', returnsIgnoring: false } : surface.value;
+  if (interop && member === 'default' && surface.value.unmarked) return surface.value;
+  if (interop && !(interop.passesMarked && surface.marked)) return undefined;
+  const found = surface.members.get(member);
+  // Where the exports object is in the open, anything may have been assigned to it.
+  return found && !found.bound && found.receiver === 'ignores' ? { ...found, ...UNKNOWN } : found;
+}
+
+function ownMember(member: ExportMember, scene: Scene): Member {
+  const { name, always, getter, receiver, reexport, variable } = member;
+  const origin = reexport && receiver.kind === 'required' ? memberBehind(receiver, scene) : undefined;
+  // What a getter passes on from a module that cannot be looked into may change at any time.
+  const isHidden = reexport && receiver.kind === 'required' && !origin && isChangeable(receiver.call, scene);
+  const followsOwn = member.mutable && (!getter || variable !== undefined);
+  return {
+    bound: true,
+    getter: getter !== undefined,
+    always,
+    mutable: member.mutable || (origin?.mutable ?? isHidden ?? false),
+    ...traitsOf(receiver, scene),
+    live: followsOwn ? { source: scene.unit.id, name } : origin?.live,
+  };
+}
+
+function isChangeable(call: number, { unit, isInSameCycle, factsOf }: Scene): boolean {
+  const target = unit.targets.get(unit.facts.requires[call].specifier);
+  if (target?.kind !== 'commonjs' || !isInSameCycle(target.source)) return false;
+  return factsOf(target.source).exports.members.some(({ mutable }) => mutable);
+}
+
+function keepsOwn(star: Star, member: ExportMember): boolean {
+  if (star.excluded.includes(member.name) || (member.name === 'default' && !star.copiesDefault)) return true;
+  return star.keepsOwn && member.always && member.at < star.start;
+}
+
+/** The members behind a require, unbound where the module is not CommonJS that was looked into. */
+function membersBehind(call: number, scene: Scene): Map<string, Member> {
+  const target = scene.unit.targets.get(scene.unit.facts.requires[call].specifier);
+  const unbound: Member = { bound: false, getter: false, always: false, mutable: false, ...UNKNOWN };
+  const names =
+    target?.kind === 'module'
+      ? (target.exports ?? []).filter((name) => name !== '*')
+      : target?.kind === 'commonjs' && scene.isInSameCycle(target.source)
+        ? scene.factsOf(target.source).exports.members.map(({ name }) => name)
+        : [];
+  return surfaceBelow(scene, call)?.members ?? new Map(names.map((name) => [name, unbound]));
+}
+
+export interface Members {
+  members: Map<string, Member>;
+  complete: boolean;
+  /** For each star, the names that get a variable. */
+  starNames: StarPlan['names'][];
+  /** Why the members cannot have variables. */
+  obstacle?: Cause;
+}
+
+function addStar(star: Star, result: Members, scene: Scene): void {
+  const { members } = result;
+  const own = scene.unit.facts.exports.members;
+  const surface = surfaceBelow(scene, star.call);
+  const isKnown = surface?.shaken === true && surface.complete;
+  const theirs = membersBehind(star.call, scene);
+  const names: StarPlan['names'] = [];
+  const clashes = own.some((member) => (!isKnown || theirs.has(member.name)) && !keepsOwn(star, member));
+  if (clashes || (!isKnown && !star.keepsOwn && !star.live)) {
+    result.obstacle ??= { reason: 'a re-export may overwrite its other exports', at: star.start };
+  }
+  for (const [name, member] of theirs) {
+    if (star.excluded.includes(name) || (name === 'default' && !star.copiesDefault)) continue;
+    const earlier = members.get(name);
+    if (earlier) {
+      const isOwn = own.some((candidate) => candidate.name === name);
+      if (!isOwn && !(star.keepsOwn && earlier.always)) members.set(name, { ...earlier, bound: false });
+      continue;
+    }
+    // An earlier star with unknown names may have taken this one.
+    const bound = result.complete && member.bound && member.always;
+    members.set(name, {
+      ...member,
+      bound,
+      getter: star.live,
+      mutable: star.live && member.mutable,
+      live: star.live ? member.live : undefined,
+    });
+    if (bound) names.push({ name, getter: member.getter });
+  }
+  result.starNames.push(names);
+  result.complete &&= isKnown;
+}
+
+function findObstacle(members: Map<string, Member>, scene: Scene, throws: boolean): Cause | undefined {
+  const { facts } = scene.unit;
+  const { shape, reads, settledEarly } = facts.exports;
+  if (!areHelpersVerified(scene)) return { reason: 'uses a helper that is not the one its name says', at: 0 };
+  const call = reads.find(({ name, called }) => called && members.get(name)?.receiver !== 'ignores');
+  if (call) return { reason: `calls \`${call.name}\` as a method, which may use \`this\``, at: call.start };
+  // A second run makes a second exports object, and code of the first run goes on using the first.
+  if (throws && (scene.cyclic || (facts.throws && reads.length > 0))) {
+    return facts.throws ?? { reason: 'is in a cycle, and requires a module that may throw', at: 0 };
+  }
+  const replacement = shape.kind === 'members' ? (shape.literal ?? shape.conversion) : undefined;
+  if (scene.cyclic && replacement && !settledEarly) {
+    return {
+      reason: 'replaces `module.exports` after its cycle may have seen the old object',
+      at: replacement.start,
+    };
+  }
+  return undefined;
+}
+
+export function planMembers(scene: Scene, throws: boolean): Members {
+  const { shape, members: own, stars, forwards } = scene.unit.facts.exports;
+  const members = new Map(own.map((member) => [member.name, ownMember(member, scene)]));
+  const result: Members = { members, complete: true, starNames: [] };
+  for (const star of stars) addStar(star, result, scene);
+  for (const call of forwards) {
+    for (const [name, member] of membersBehind(call, scene)) {
+      // Which of several modules is passed on is only known at run time.
+      const live = shape.kind === 'forward' ? member.live : undefined;
+      if (!members.has(name)) members.set(name, { ...member, live });
+    }
+  }
+  result.obstacle =
+    shape.kind === 'opaque' ? shape.cause : (result.obstacle ?? findObstacle(members, scene, throws));
+  return result;
+}

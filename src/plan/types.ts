@@ -1,0 +1,187 @@
+import type { Cause, Facts } from '../analyze/facts';
+import type { Settings } from '../options';
+
+/** What a specifier leads to, as the host found it. `source` is what to import it by. */
+export type Target =
+  | { kind: 'commonjs'; source: string; key: string; copy: string }
+  /** An ES module. `proxy` exports what `require` gives for it. */
+  | {
+      kind: 'module';
+      source: string;
+      proxy: string;
+      key: string;
+      exports?: string[];
+      mayLoop: boolean;
+      helpers?: string[];
+    }
+  /** Whatever it is, `source` exports a `__require` function for it. */
+  | { kind: 'opaque'; source: string; key?: string; mayLoop: boolean }
+  /** `request` is for Node's `require`; with `fromOutput` it is relative to the output folder. */
+  | {
+      kind: 'external';
+      id: string;
+      source: string;
+      proxy: string;
+      request: string;
+      fromOutput: boolean;
+      builtin: boolean;
+      missing: boolean;
+    }
+  /** A file that is only asked about, with `require.resolve`. */
+  | { kind: 'file'; key: string }
+  | { kind: 'ignored' };
+
+/** One module, ready to be planned. */
+export interface Unit {
+  id: string;
+  /** Names the module at run time, without a path of the build machine. */
+  key: string;
+  facts: Facts;
+  settings: Settings;
+  /** `main` is the sole entry. */
+  role: 'module' | 'main';
+  /** Set where the host needs the module wrapped, whatever the options say. */
+  wrapBecause?: string;
+  /** A package or the user says that the module may be dropped if it is not used. */
+  sideEffectFree: boolean;
+  targets: Map<string, Target>;
+  /** Specifiers that a computed require may take, and that can be bundled. */
+  optional: string[];
+  /** The module with the rows of `dynamicRequireTargets`. */
+  targetTable?: string;
+  verifiedHelpers?: string[];
+}
+
+export interface Member {
+  /** The module exports a variable for this member, so it can be read without the exports object. */
+  bound: boolean;
+  /** That variable holds a getter, and not the value. */
+  getter: boolean;
+  always: boolean;
+  mutable: boolean;
+  receiver: 'ignores' | 'uses' | 'unknown';
+  returnsIgnoring: boolean;
+  /** The variable that follows later assignments, for a live import. */
+  live?: { source: string; name: string };
+}
+
+/** How to get at a module's exports. */
+export interface Access {
+  source: string;
+  /** `call` and `value` name the kind of export that gives them. A sole entry has neither. */
+  via: 'call' | 'value' | 'entry';
+  /** The call runs the module. */
+  lazy: boolean;
+  /** Unused members are dropped, unless the exports object itself is asked for. */
+  shaken: boolean;
+  /** A member may be read before the module has defined it. */
+  cyclic: boolean;
+}
+
+/** What the plan of one module tells the plans of those that require it. */
+export interface Surface extends Access {
+  members: Map<string, Member>;
+  /** Whether `members` lists every name. */
+  complete: boolean;
+  /** Whether the exports have the `__esModule` marker, where that is certain. */
+  marked: boolean | undefined;
+  /** Was an ES module once, so its named imports are live. */
+  compiled: boolean;
+  settledEarly: boolean;
+  replacedLate: boolean;
+  value: { receiver: Member['receiver']; returnsIgnoring: boolean; unmarked: boolean };
+  inert: boolean;
+  /** Requiring it has no effect that matters unless its exports are used. */
+  droppable: boolean;
+  /** Imports nothing that runs by itself, however far down. */
+  selfContained: boolean;
+  throws: boolean;
+  /** An ES module below it may import its way back up. */
+  mayLoop: boolean;
+  helpers?: string[];
+  isScript: boolean;
+  shebang: string;
+  readsParent: boolean;
+}
+
+/** What one require turns into. */
+export type Link =
+  | { kind: 'keep' }
+  | { kind: 'remove' }
+  | { kind: 'throw' }
+  | { kind: 'node'; request: string; fromOutput: boolean; pure: boolean }
+  | { kind: 'import'; source: string; name: 'default' | '*' }
+  /** The exports object. `unwrap` drops an interop helper that only puts it under `default`. */
+  | { kind: 'whole'; access: Access; unwrap?: boolean }
+  /** Only the members that are read. `getters` are the ones among them that are getters. */
+  | { kind: 'members'; access: Access; getters: string[]; keepsHelper: boolean }
+  /** The members of an ES module, read from its namespace. */
+  | { kind: 'namespace'; source: string }
+  /** A hoisted module that `require.cache` can reload from a wrapped copy. */
+  | { kind: 'reloadable'; access: Access; copy: string; key: string };
+
+export type DefaultRule = 'exports' | 'member' | 'auto' | 'marked';
+
+export type Form =
+  /** `module.exports = require('x')` and nothing else: the module is `x`. */
+  | { kind: 'alias'; source: string }
+  | { kind: 'hoisted'; via: 'call' | 'value' }
+  /** `reentrant` can be required before its own declarations have run. */
+  | { kind: 'wrapped'; reentrant: boolean }
+  | { kind: 'main'; default?: DefaultRule; names: { name: string; live?: Member['live'] }[] }
+  | { kind: 'mixed' };
+
+export interface StarPlan {
+  link: Link;
+  /** The members that get a variable here. `getter` describes the source's variable. */
+  names: { name: string; getter: boolean }[];
+}
+
+/** The `require` that a module has at run time. */
+export interface Table {
+  rows: { specifier: string; link: Link; key?: string }[];
+  /** `free` is the `require` of the running program; `optional` is that one if it exists. */
+  fallback?: 'node' | 'node-after-targets' | 'free' | 'optional';
+  targets?: string;
+  extensions: string[];
+}
+
+/** All that the emitter needs besides the facts. Equal plans give equal code. */
+export interface Plan {
+  key: string;
+  form: Form;
+  /** `variables` give each member a variable; `private` does too, for an object that is discarded. */
+  exports: 'object' | 'variables' | 'private';
+  /** Members that get a variable only so that their imports are live. */
+  live: string[];
+  /** Members whose variable must be cleared if the module runs again. */
+  reset: string[];
+  cyclic: boolean;
+  droppable: boolean;
+  /** Every require goes through the table, under the name `require`. */
+  tabled: boolean;
+  /** Runs as true non-strict code. */
+  sloppy: boolean;
+  /** The helpers that were taken by their names are what they seem. */
+  trustsHelpers: boolean;
+  links: Link[];
+  resolves: ({ kind: 'key'; key: string } | Extract<Link, { kind: 'keep' | 'throw' | 'node' }>)[];
+  stars: StarPlan[];
+  table?: Table;
+  /** Sources to import ahead of the others. */
+  importsFirst: string[];
+  replacesGlobal: boolean;
+}
+
+/** Why a module did not come out smaller. */
+export interface Reasons {
+  wrapped?: Cause;
+  keptWhole?: Cause;
+  keepsWhole: (Cause & { id: string })[];
+}
+
+export interface Decision {
+  plan: Plan;
+  surface: Surface;
+  reasons: Reasons;
+}

@@ -1,0 +1,68 @@
+// Between the exports objects of CommonJS and the namespaces of ES modules.
+
+function hasOwnExport(object, name) {
+  return Object.prototype.hasOwnProperty.call(object, name);
+}
+
+/** The default import under `defaultIsModuleExports: "auto"`. */
+export function defaultOfCommonjs(exports) {
+  return exports && exports.__esModule && hasOwnExport(exports, 'default') ? exports.default : exports;
+}
+
+/** The default import under `"importer"`, for an importer that does not follow Node's rule. */
+export function defaultOfMarked(exports) {
+  return exports && exports.__esModule ? exports.default : exports;
+}
+
+/** A read that the bundler may drop. Exports can be `null`. */
+export function readExport(exports, name) {
+  return exports === null || exports === undefined ? undefined : exports[name];
+}
+
+export function defineExportGetter(exports, name, get) {
+  Object.defineProperty(exports, name, { enumerable: true, get: get });
+}
+
+/**
+ * The function to call for `exports.name()`. The module's own function is known to ignore `this`;
+ * one that was patched in from outside may not.
+ */
+export function methodOfExports(exports, current, own) {
+  return current === own || typeof current !== 'function'
+    ? current
+    : Function.prototype.bind.call(current, exports);
+}
+
+/** What `require` gives for an ES module: its exports, the marker, and a way to call its default. */
+export function markedNamespace(namespace) {
+  if (hasOwnExport(namespace, '__esModule')) return namespace;
+  var target = namespace.default;
+  var marked = {};
+  if (typeof target === 'function') {
+    marked = function callable() {
+      return this instanceof callable && this !== callable
+        ? Reflect.construct(target, arguments, this.constructor)
+        : target.apply(this, arguments);
+    };
+    marked.prototype = target.prototype || marked.prototype;
+  }
+  Object.defineProperty(marked, '__esModule', { value: true });
+  Object.keys(namespace).forEach(function (name) {
+    if (name !== 'prototype' || typeof marked !== 'function') {
+      defineExportGetter(marked, name, function () {
+        return namespace[name];
+      });
+    }
+  });
+  return marked;
+}
+
+/** `requireReturnsDefault: "preferred"`, where the exports are not known before the run. */
+export function defaultIfPresent(namespace) {
+  return namespace && hasOwnExport(namespace, 'default') ? namespace.default : namespace;
+}
+
+/** `requireReturnsDefault: "auto"`, likewise. */
+export function defaultIfAlone(namespace) {
+  return namespace && Object.keys(namespace).length === 1 ? defaultIfPresent(namespace) : namespace;
+}

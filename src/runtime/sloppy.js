@@ -1,0 +1,25 @@
+// What sloppy mode does by itself, for code that was rewritten to run in strict mode.
+
+import { commonjsGlobal } from './environment.js';
+
+/** `this` as a sloppy function sees it. */
+export function sloppyThis(receiver) {
+  return receiver === undefined || receiver === null ? commonjsGlobal : Object(receiver);
+}
+
+export function withFunctionName(value, name) {
+  return Object.defineProperty(value, 'name', { value: name, configurable: true });
+}
+
+/** Repeats the assignment of a parameter in `arguments`, if that argument was passed. */
+export function setArgument(args, index, value) {
+  if (index < args.length) args[index] = value;
+  return value;
+}
+
+/** Ties each passed argument to its parameter. `accessors` has a getter and a setter for each. */
+export function aliasArguments(args, accessors) {
+  for (var i = 0; i < args.length && 2 * i < accessors.length; i++) {
+    Object.defineProperty(args, i, { get: accessors[2 * i], set: accessors[2 * i + 1] });
+  }
+}

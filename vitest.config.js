@@ -1,0 +1,12 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.js'],
+    setupFiles: ['test/support/cleanup.js'],
+    testTimeout: 120_000,
+    maxWorkers: 2,
+    // The built plugin is loaded by Node itself, as a user's is.
+    server: { deps: { external: [/\/dist\//] } },
+  },
+});
