@@ -47,8 +47,9 @@ const PROGRAMS = [
     'react-bootstrap/esm/index.js',
     'Badge.displayName, Spinner.displayName',
   ],
+  ['addDays, format', 'date-fns-3/index.js', 'date-fns-3/index.mjs', "format(addDays(0, 3), 'yyyy')"],
   ['parse, print', 'graphql/index.js', 'graphql/index.mjs', "print(parse('{ a }'))"],
-  ['isEmail', 'validator/index.js', 'validator/es/index.js', "isEmail('a@example.com')"],
+
 ];
 
 const isExternal = (id) => /^react(?:-dom)?(?:\/|$)/.test(id) || isBuiltin(id);

@@ -158,7 +158,8 @@ export function memberRead(object: Node, atLoad: boolean): MemberRead | undefine
   const { parent } = member;
   const called =
     callOf(member) !== undefined || (parent.type === 'TaggedTemplateExpression' && parent.tag === member);
-  return { ...span(member), name, object: span(object), called, atLoad };
+  const stored = parent.type === 'VariableDeclarator' || parent.type === 'AssignmentExpression' || parent.type === 'Property';
+  return { ...span(member), name, object: span(object), called, stored, atLoad };
 }
 
 /** Describes the assignment or update of `target`. Patterns and loop heads have no description. */

@@ -24,6 +24,8 @@ export interface MemberRead extends Span {
   name: string;
   object: Span;
   called: boolean;
+  /** All that becomes of it is to be assigned. */
+  stored: boolean;
   atLoad: boolean;
 }
 
@@ -33,6 +35,8 @@ export interface InteropBehaviour {
   passesMarked: boolean;
   /** A value without the marker keeps its members, and does not just become `default`. */
   copiesMembers: boolean;
+  /** How it copies them, where it copies just the own enumerable ones. */
+  copies?: 'live' | 'descriptors' | 'values';
 }
 
 export type RequireUse =
@@ -231,6 +235,27 @@ export interface Environment {
   needsFunction?: Cause;
 }
 
+/** A statement or a declarator of the top level. Others are referred to by their index. */
+export interface Definition {
+  /** Its own code may change something. */
+  impure: boolean;
+  /** It calls or changes something as the module loads. */
+  runs: boolean;
+  holdsData: boolean;
+  mentions: number[];
+  /** The members of required modules that it mentions. `null` is the whole module. */
+  imports: [call: number, name: string | null][];
+  /** The calls that it makes as the module loads. */
+  calls: Span[];
+}
+
+export interface Purity {
+  definitions: Definition[];
+  /** The definitions behind each export, and behind `module.exports`. */
+  members: [name: string, definitions: number[]][];
+  value?: number;
+}
+
 /** A function whose `name` comes from a top-level variable, which a bundler may rename. */
 export type NamedFunction =
   | (Span & { kind: 'declaration'; name: string; usedEarlier: boolean })
@@ -273,6 +298,8 @@ export interface Facts {
   exports: ExportFacts;
   environment: Environment;
   effects: Effects;
+  /** Only worked out for a module that is said to have no side effects. */
+  purity?: Purity;
   /** A `throw` outside every function. */
   throws?: Cause;
   /** Helpers of other packages that were taken for what their names say. */

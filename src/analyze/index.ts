@@ -17,6 +17,7 @@ import {
   type HostParser,
   type Parsed,
 } from './parse';
+import { findPurity } from './purity';
 import { createdRequires, findRequires, wrapperReferences } from './requires';
 import { findSloppiness } from './sloppy';
 import { hoistBlockFunctions } from './sloppy/block-functions';
@@ -32,6 +33,8 @@ export interface AnalyzeOptions {
   createRequire?: boolean;
   /** The file belongs to a package of compiler helpers. */
   providesHelpers?: boolean;
+  /** A package or the user says that the module has no side effects. */
+  sideEffectFree?: boolean;
 }
 
 export interface Analysis {
@@ -138,6 +141,7 @@ function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions): Facts | 
     exports,
     environment,
     effects,
+    purity: options.sideEffectFree && !isModule && exports.shape.kind !== 'opaque' ? findPurity(collector, exports) : undefined,
     throws: thrown && { reason: 'may throw as it loads', at: thrown.start },
     trustedHelpers: helpers.trusted,
     helperReads: helpers.reads,

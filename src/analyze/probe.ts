@@ -103,7 +103,9 @@ export function closureOf(code: string, root: Node, given: Set<Variable>): Closu
   const isHoisted = (node: Node): number => Number(node.type === 'FunctionDeclaration');
   const source = [...definitions]
     .sort(([, a], [, b]) => isHoisted(b) - isHoisted(a) || a.start - b.start)
-    .map(([{ name }, { start, end }]) => `var ${name} = (${code.slice(start, end)});`)
+    .map(([{ name }, node]) => {
+ const text = code.slice(node.start, node.end);
+ return isHoisted(node) ? text : `var ${name} = (${text});`; })
     .join('\n');
   return { source, variables: new Set(definitions.keys()) };
 }
@@ -127,7 +129,13 @@ const TRIALS = {
     module.a = {};
     module.default = {};
     var passesMarked = m.a === module.a && m.default === module.default && b.default === undefined;
-    return { passesMarked, copiesMembers };
+    var held = 1, sample = Object.create({ inherited: 1 }, { hidden: { value: 1 }, got: { enumerable: true, get: () => held } });
+    sample.a = 1;
+    var copy = helper(sample);
+    held = sample.a = 2;
+    var isUsual = copiesMembers && !copy.hidden && !copy.inherited && !copy.__esModule;
+    var copies = isUsual ? { '2,2': 'live', '1,2': 'descriptors', '1,1': 'values' }[[copy.a, copy.got]] : undefined;
+    return { passesMarked, copiesMembers, copies };
   }`,
   star: `(helper) => {
     var results = [marked, (members) => members].map((mark) => {

@@ -102,7 +102,7 @@ export function describeUses(calls: RequireCall[], results: Node[], accounted: S
     const call = calls[index];
     const { parent } = result;
     const read = memberRead(result, call.atLoad);
-    call.anchor = anchorOf(result);
+    call.anchor = anchorOf(read ? parent : result);
     if (isDiscarded(result) || accounted.has(result)) call.use = { kind: 'discarded' };
     else if (read) call.use = { kind: 'member', read };
     else if (parent.type === 'VariableDeclarator') call.use = bindingUse(parent, accounted);

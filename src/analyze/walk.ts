@@ -3,7 +3,9 @@ import type {
   FunctionDeclaration,
   Identifier,
   ImportExpression,
+  CallExpression,
   Literal,
+  MemberExpression,
   Node,
   Program,
 } from 'estree';
@@ -27,6 +29,10 @@ export interface Tree {
   literals: Literal[];
   blockFunctions: { node: FunctionDeclaration; scope: Scope }[];
   dynamicImports: ImportExpression[];
+  members: MemberExpression[];
+  /** The calls outside functions. */
+  loadCalls: CallExpression[];
+  throws: Node[];
   /** `with`, `delete`, and `throw` and `new.target` outside functions. */
   notable: Node[];
   unterminated: number[];
@@ -63,6 +69,9 @@ export function walk(code: string, program: Program): Tree {
     literals: [],
     blockFunctions: [],
     dynamicImports: [],
+    members: [],
+    loadCalls: [],
+    throws: [],
     notable: [],
     unterminated: [],
   };
@@ -148,11 +157,13 @@ export function walk(code: string, program: Program): Tree {
   function visit(node: Node, scope: Scope): void {
     switch (node.type) {
       case 'MemberExpression':
+        tree.members.push(node);
         push(node.object, node, scope);
         if (node.computed) push(node.property, node, scope);
         break;
       case 'CallExpression':
       case 'NewExpression':
+        if (scope.functionScope === top) tree.loadCalls.push(node);
         push(node.callee, node, scope);
         pushAll(node.arguments, node, scope);
         break;
@@ -193,6 +204,7 @@ export function walk(code: string, program: Program): Tree {
         push(node.argument, node, scope);
         break;
       case 'ThrowStatement':
+        tree.throws.push(node);
         if (scope.functionScope === top) tree.notable.push(node);
         push(node.argument, node, scope);
         break;

@@ -59,11 +59,12 @@ export class Editor {
       (a, b) => a.end - a.start - (b.end - b.start),
     )) {
       if (isInside(covered, start) || isInside(covered, end)) continue;
-      if (before) firstText.set(start, before);
+      if (before && !before.startsWith('/*')) firstText.set(start, before);
+      else if (/\*\/ \(/.test(before)) firstText.set(start, '(');
       result.prependRight(start, before).appendLeft(end, after);
     }
     for (const start of this.unterminated) {
-      if (/^[([/]/.test(firstText.get(start) ?? '')) result.prependRight(start, ';');
+      if (/^(?:\/\*.*?\*\/ )?[([]/.test(firstText.get(start) ?? '')) result.prependRight(start, ';');
     }
     result.appendLeft(bodyStart, header);
     for (const { at, text } of this.insertions) if (!isInside(covered, at)) result.appendLeft(at, text);

@@ -1,4 +1,4 @@
-import type { Facts } from '../analyze/facts';
+import type { Facts, Replacement } from '../analyze/facts';
 import type { Form, Plan } from '../plan/types';
 import { parameterName, type Draft } from './draft';
 import { Editor, type Emitted } from './editor';
@@ -28,30 +28,50 @@ function keepFunctionNames({ facts, editor }: Draft): void {
   }
 }
 
-function wrapped({ reentrant }: FormOf<'wrapped'>, draft: Draft): Frame {
-  const { facts, plan, names, footer } = draft;
-  const { environment } = facts;
-  const isShaken = plan.exports === 'variables';
+/** Turns `module.exports = value` into the assignment of a variable. */
+function assignToVariable({ target, value, leads, anonymous }: Replacement, variable: string, declarations: string[], { editor }: Draft): void {
+  if (!leads) declarations.push(`var ${variable};`);
+  editor.replace(target, leads ? `var ${variable}` : variable);
+  if (anonymous) editor.wrap(value, ...UNNAMED);
+}
+
+/** The helper call that opens a wrapper, up to the brace of the function. */
+function openWrapper({ style }: FormOf<'wrapped'>, draft: Draft): string {
+  const { facts: { environment, exports }, plan, editor, names, prelude, epilogue } = draft;
+  if (style === 'quiet') {
+    const result = names.own(plan.exports === 'variables' ? 'handle' : 'exports');
+    if ('replacement' in exports.shape) assignToVariable(exports.shape.replacement, result, prelude, draft);
+    epilogue.push(`return ${result};`);
+    return `${names.helper('wrapQuiet')}(function () {\n`;
+  }
   const parameters = [parameterName('module', draft)];
-  if (plan.exports === 'object' && environment.exports && !plan.tabled) parameters.push('exports');
+  if (plan.exports === 'object' && !plan.tabled) {
+    if (environment.exports) parameters.push('exports');
+    if (environment.thisSites.length > 0) prelude.unshift(`var ${names.own('this')} = ${parameters[0]}.exports;`);
+    for (const site of environment.thisSites) editor.replace(site, names.own('this'));
+  }
+  return `${names.helper('wrapCommonjs')}(function (${parameters.join(', ')}) {\n`;
+}
+
+function wrapped(form: FormOf<'wrapped'>, draft: Draft): Frame {
+  const { plan, names, footer } = draft;
+  const isShaken = plan.exports === 'variables';
   const load = names.own('load');
-  const open = `${names.helper('wrapCommonjs')}(function (${parameters.join(', ')}) {\n`;
+  const open = openWrapper(form, draft);
   const close = `}, ${quote(plan.key)})`;
   if (isShaken) {
     footer.push(`var ${names.own('exports')} = ${escapeHatch(load, draft)};`);
     names.export(load, EXPORTS.load);
   }
   names.export(isShaken ? names.own('exports') : load, EXPORTS.require);
-  if (reentrant) {
+  if (form.style === 'reentrant') {
     const once = names.own('once');
     return [`var ${once};\nfunction ${load}() { return (${once} || (${once} = ${open}`, `${close}))(); }\n`];
   }
-  // Rollup skips the assignment until it finds the module used. Up to then a call is `Object()`,
-  // which it drops; afterwards every require stays at its place.
-  return [
-    plan.droppable ? `var ${load} = Object;\n${load} = ${PURE}${open}` : `var ${load} = ${PURE}${open}`,
-    `${close};\n`,
-  ];
+  // Rollup skips the assignment until it finds the module used. Up to then it takes a call to have
+  // no effect, and drops it; afterwards every require stays at its place.
+  const declaration = plan.droppable ? `var ${load} = ${names.helper('notYetUsed')};\n${load}` : `var ${load}`;
+  return [`${declaration} = ${PURE}${open}`, `${close};\n`];
 }
 
 /** Declares `module` and `exports` for code that has no function around it. */
@@ -70,7 +90,7 @@ function declareModule(module: string, inFunction: boolean, draft: Draft): void 
 }
 
 function hoisted({ via }: FormOf<'hoisted'>, inFunction: boolean, draft: Draft): void {
-  const { facts, plan, editor, names, header, footer } = draft;
+  const { facts, plan, names, header, footer } = draft;
   const { shape } = facts.exports;
   const value = names.own('exports');
   const module = names.own('module');
@@ -87,11 +107,7 @@ function hoisted({ via }: FormOf<'hoisted'>, inFunction: boolean, draft: Draft):
   names.export(value, EXPORTS.value);
   if (plan.exports === 'variables') return;
   if ('replacement' in shape && !inFunction && (shape.kind !== 'default' || plan.exports === 'private')) {
-    const { target, leads, anonymous } = shape.replacement;
-    if (!leads) header.push(`var ${value};`);
-    editor.replace(target, leads ? `var ${value}` : value);
-    if (anonymous) editor.wrap(shape.replacement.value, ...UNNAMED);
-    return;
+    return assignToVariable(shape.replacement, value, header, draft);
   }
   header.push(`var ${module} = { exports: {} };`);
   declareModule(module, inFunction, draft);

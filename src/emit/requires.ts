@@ -1,5 +1,6 @@
 /** Replaces each static require, and the reads of its result, by its link. */
 import type { MemberRead, RequireCall } from '../analyze/facts';
+import { readsOf } from '../plan/links';
 import type { Link } from '../plan/types';
 import type { Draft } from './draft';
 import { handleOf, memberOf, nodeRequest, notFound, readOf, runOf, valueOf } from './expressions';
@@ -66,6 +67,15 @@ function linkNamespace(call: RequireCall, { source }: LinkOf<'namespace'>, draft
   if (use.kind === 'destructured') splitPattern(use, (_object, name) => namespace + property(name), draft);
 }
 
+/** Where only members are read, one helper for the whole bundle does what the file's own would. */
+function throughSharedHelper(call: RequireCall, value: string, { names }: Draft): string | undefined {
+  const { passesMarked, copies } = call.interop!;
+  const reads = passesMarked ? readsOf(call) : undefined;
+  if (reads?.every(({ name }) => name === 'default')) return `${names.helper('withDefaultMember')}(${value})`;
+  if (!reads || !copies) return undefined;
+  return `${names.helper('withAllMembers')}(${value}${copies === 'descriptors' ? '' : `, '${copies}'`})`;
+}
+
 function linkValue(call: RequireCall, link: Link, draft: Draft): void {
   const { editor, names, facts } = draft;
   const { use, interop, anchor } = call;
@@ -73,10 +83,11 @@ function linkValue(call: RequireCall, link: Link, draft: Draft): void {
   const keepsHelper = interop !== undefined && !isUnwrapped;
   let pure = call.annotation !== undefined;
   // Running the module and taking its exports become two steps, so the second can be dropped alone.
-  if (anchor && !pure && link.kind === 'whole' && link.access.lazy && (link.access.shaken || keepsHelper)) {
+  const isSplit = anchor !== undefined && !pure && link.kind === 'whole' && link.access.lazy && (link.access.shaken || keepsHelper || use.kind === 'member');
+  if (isSplit) {
     const run = runOf(link.access, names);
     editor.wrap(
-      { start: anchor.at, end: (interop ?? call).end },
+      { start: anchor.at, end: (use.kind === 'member' ? use.read : (interop ?? call)).end },
       anchor.kind === 'declarator' ? `${names.fresh('run$')} = ${run}, ` : `${run}, `,
     );
     pure = true;
@@ -87,12 +98,15 @@ function linkValue(call: RequireCall, link: Link, draft: Draft): void {
     if (use.kind === 'binding') for (const read of use.reads) editor.replace(read, editor.text(read.object));
     return;
   }
-  editor.replace(call, value);
-  if (keepsHelper && draft.plan.trustsHelpers)
-    editor.wrap(interop, use.kind === 'member' ? `(${PURE}` : PURE, use.kind === 'member' ? ')' : '');
-  const helperRead = facts.helperReads.find(({ start }) => start === call.start);
-  if (helperRead && draft.plan.trustsHelpers) {
-    editor.replace(helperRead, `${PURE}${names.helper('readExport')}(${value}, ${quote(helperRead.name)})`);
+  const shared = keepsHelper && draft.plan.trustsHelpers ? throughSharedHelper(call, value, draft) : undefined;
+  editor.replace(shared ? interop! : call, shared ?? value);
+  if (keepsHelper && draft.plan.trustsHelpers) editor.wrap(interop, use.kind === 'member' ? `(${PURE}` : PURE, use.kind === 'member' ? ')' : '');
+  const isHelper = draft.plan.trustsHelpers && facts.helperReads.some(({ start }) => start === call.start);
+  const reads = use.kind === 'binding' ? use.reads : use.kind === 'member' ? [use.read] : [];
+  // For a direct read, the require inside has to be one that may be dropped too.
+  const isDroppable = use.kind === 'binding' || isHelper || link.kind === 'import' || isSplit;
+  for (const read of isDroppable && (isHelper || keepsHelper || draft.plan.pureReads) ? reads : []) {
+    if (read.atLoad && read.stored) editor.wrap(read, `${PURE}(function () { return `, '; })()');
   }
 }
 
@@ -112,6 +126,7 @@ export function rewriteRequires(draft: Draft): void {
     else if (link.kind === 'namespace') linkNamespace(call, link, draft);
     else linkValue(call, link, draft);
   }
+  for (const call of plan.pureCalls) editor.wrap(call, PURE);
   for (const [index, call] of (plan.tabled ? [] : facts.resolves).entries()) {
     const link = plan.resolves[index];
     if (link.kind === 'key') editor.replace(call, quote(link.key));

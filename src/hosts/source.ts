@@ -1,5 +1,5 @@
 /** From a file's text to its facts, or to the message that says why there are none. Every host uses it. */
-import { analyze, analyzeJson, type Analysis } from '../analyze';
+import { analyze, analyzeJson, type Analysis, type AnalyzeOptions } from '../analyze';
 import { isHelperPackage } from '../analyze/helpers';
 import { ParseFailure, type HostParser } from '../analyze/parse';
 import type { Facts } from '../analyze/facts';
@@ -43,14 +43,11 @@ export function readScript(
   id: string,
   code: string,
   settings: Settings,
-  hostParser?: HostParser,
-  jsx = false,
-): Source {
+  hints: Pick<AnalyzeOptions, 'hostParser' | 'jsx' | 'sideEffectFree'> = {}): Source {
   if (isUtf16(code)) throw new DiagnosticError(unsupportedEncoding(id));
   try {
     const analysis = analyze(code, {
-      hostParser,
-      jsx,
+      ...hints,
       mixed: settings.transformMixedEsModules,
       createRequire: settings.platform === 'node',
       providesHelpers: isHelperPackage(id),

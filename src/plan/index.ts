@@ -16,7 +16,7 @@ export function defaultRule(option: DefaultIsModuleExportsOption, followsNode?: 
   return followsNode ? 'exports' : 'marked';
 }
 
-function formOf({ unit: { id, facts, role, settings } }: Scene, { surface, isAlias }: Outline): Form {
+function formOf({ unit: { id, facts, role, settings } }: Scene, { surface, isAlias, exports, tabled }: Outline): Form {
   if (facts.kind === 'mixed') return { kind: 'mixed' };
   if (isAlias) return { kind: 'alias', source: surface.source };
   if (role === 'main') {
@@ -29,9 +29,9 @@ function formOf({ unit: { id, facts, role, settings } }: Scene, { surface, isAli
       names: names.filter(([name]) => name !== 'default').map(([name, { live }]) => ({ name, live })),
     };
   }
-  return surface.lazy
-    ? { kind: 'wrapped', reentrant: surface.mayLoop }
-    : { kind: 'hoisted', via: surface.via as 'call' | 'value' };
+  if (!surface.lazy) return { kind: 'hoisted', via: surface.via as 'call' | 'value' };
+  const needsModule = tabled || (exports === 'object' && facts.exports.shape.kind !== 'value' && facts.exports.shape.kind !== 'forward');
+  return { kind: 'wrapped', style: surface.mayLoop ? 'reentrant' : surface.quiet && !needsModule ? 'quiet' : 'module' };
 }
 
 function complete(scene: Scene, shape: Outline): Decision {
@@ -69,6 +69,8 @@ function complete(scene: Scene, shape: Outline): Decision {
     tabled,
     sloppy,
     trustsHelpers: areHelpersVerified(scene),
+    pureCalls: shape.pureCalls,
+    pureReads: scene.unit.sideEffectFree,
     links,
     resolves: planResolves(scene),
     stars: (surface.shaken ? stars : []).map(({ call }, index) => ({

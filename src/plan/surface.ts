@@ -2,6 +2,7 @@
 import type { Cause } from '../analyze/facts';
 import { footprintOf } from './effects';
 import { planMembers, traitsOf, type Members } from './members';
+import { planPurity } from './purity';
 import { surfaceBelow, type Scene } from './scene';
 import { runsSloppy } from './table';
 import type { Plan, Reasons, Surface, Unit } from './types';
@@ -36,6 +37,7 @@ export interface Outline {
   starNames: Members['starNames'];
   tabled: boolean;
   sloppy: boolean;
+  pureCalls: Plan['pureCalls'];
   reasons: Reasons;
 }
 
@@ -90,14 +92,14 @@ export function outline(scene: Scene, reach: Reach): Outline {
       exports: 'object',
       starNames: [],
       tabled: false,
-      sloppy: false,
-      reasons: { keepsWhole: [] },
+      sloppy: false, pureCalls: [], reasons: { keepsWhole: [] },
     };
   }
 
   const sloppy = runsSloppy(id, facts, settings);
   const tabled = sloppy || environment.requireReassigned || environment.introspects !== undefined;
-  const { noticeable, removable } = footprintOf(scene);
+  const { noticeable, removable, quiet } = footprintOf(scene);
+  const pure = planPurity(scene);
   const isMain = role === 'main';
   const wrapped =
     isMain && settings.mustWrap(id) !== true ? undefined : whyWrapped(scene, reach, noticeable, sloppy);
@@ -127,6 +129,7 @@ export function outline(scene: Scene, reach: Reach): Outline {
         live: losesLive ? undefined : member.live,
       });
   }
+  for (const name of pure.members) members.set(name, { ...members.get(name)!, pure: shaken });
   if (shape.kind === 'default') members.clear();
 
   const isPlain = shape.kind === 'members' && stars.length === 0;
@@ -142,8 +145,9 @@ export function outline(scene: Scene, reach: Reach): Outline {
     compiled,
     settledEarly,
     replacedLate,
-    value: { ...traitsOf(value.receiver, scene), unmarked: value.unmarked },
+    value: { ...traitsOf(value.receiver, scene), unmarked: value.unmarked, pure: pure.value },
     inert: !noticeable,
+    quiet,
     droppable:
       (removable || unit.sideEffectFree) &&
       !isMain &&
@@ -162,8 +166,6 @@ export function outline(scene: Scene, reach: Reach): Outline {
     isAlias: false,
     exports,
     starNames,
-    tabled,
-    sloppy,
-    reasons: { wrapped, keptWhole, keepsWhole: [] },
+    tabled, sloppy, pureCalls: tabled ? [] : pure.calls, reasons: { wrapped, keptWhole, keepsWhole: [] },
   };
 }

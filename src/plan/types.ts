@@ -1,4 +1,4 @@
-import type { Cause, Facts } from '../analyze/facts';
+import type { Cause, Facts, Span } from '../analyze/facts';
 import type { Settings } from '../options';
 
 /** What a specifier leads to, as the host found it. `source` is what to import it by. */
@@ -61,6 +61,8 @@ export interface Member {
   mutable: boolean;
   receiver: 'ignores' | 'uses' | 'unknown';
   returnsIgnoring: boolean;
+  /** Calling it, or anything in it, changes nothing. */
+  pure?: boolean;
   /** The variable that follows later assignments, for a live import. */
   live?: { source: string; name: string };
 }
@@ -89,8 +91,10 @@ export interface Surface extends Access {
   compiled: boolean;
   settledEarly: boolean;
   replacedLate: boolean;
-  value: { receiver: Member['receiver']; returnsIgnoring: boolean; unmarked: boolean };
+  value: { receiver: Member['receiver']; returnsIgnoring: boolean; unmarked: boolean; pure: boolean };
   inert: boolean;
+  /** No code with effects runs while it loads, so nothing can require it in the middle of that. */
+  quiet: boolean;
   /** Requiring it has no effect that matters unless its exports are used. */
   droppable: boolean;
   /** Imports nothing that runs by itself, however far down. */
@@ -126,8 +130,11 @@ export type Form =
   /** `module.exports = require('x')` and nothing else: the module is `x`. */
   | { kind: 'alias'; source: string }
   | { kind: 'hoisted'; via: 'call' | 'value' }
-  /** `reentrant` can be required before its own declarations have run. */
-  | { kind: 'wrapped'; reentrant: boolean }
+  /**
+   * `reentrant` can be required before its own declarations have run. `quiet` cannot be required
+   * while it runs, so its function needs no `module` and simply returns the exports.
+   */
+  | { kind: 'wrapped'; style: 'module' | 'reentrant' | 'quiet' }
   | { kind: 'main'; default?: DefaultRule; names: { name: string; live?: Member['live'] }[] }
   | { kind: 'mixed' };
 
@@ -164,6 +171,9 @@ export interface Plan {
   sloppy: boolean;
   /** The helpers that were taken by their names are what they seem. */
   trustsHelpers: boolean;
+  pureCalls: Span[];
+  /** Reading a member of a required module counts as reading an import: it has no effect. */
+  pureReads: boolean;
   links: Link[];
   resolves: ({ kind: 'key'; key: string } | Extract<Link, { kind: 'keep' | 'throw' | 'node' }>)[];
   stars: StarPlan[];

@@ -1,14 +1,6 @@
 // What Node gives to every module, for bundles that may run anywhere.
 
-/* global globalThis, self, global */
-export var commonjsGlobal =
-  typeof globalThis !== 'undefined'
-    ? globalThis
-    : typeof self !== 'undefined'
-      ? self
-      : typeof global !== 'undefined'
-        ? global
-        : {};
+export var commonjsGlobal = typeof globalThis === 'object' ? globalThis : self;
 
 /** `__filename`, from the URL or the path of the output file. */
 export function outputFilename(location) {

@@ -14,6 +14,31 @@ export function defaultOfMarked(exports) {
   return exports && exports.__esModule ? exports.default : exports;
 }
 
+/** Stands in for a compiler's `interopRequireDefault`, of which every file has its own. */
+export function withDefaultMember(exports) {
+  return exports && exports.__esModule ? exports : { default: exports };
+}
+
+/** Stands in for `importStar`. Compilers differ in what they copy: see `InteropBehaviour.copies`. */
+export function withAllMembers(exports, copies) {
+  var copy = withDefaultMember(exports);
+  if (copy === exports) return copy;
+  Object.keys(Object(exports)).forEach(function (name) {
+    var descriptor = Object.getOwnPropertyDescriptor(exports, name);
+    if (name === 'default') return;
+    if (copies === 'live') {
+      defineExportGetter(copy, name, function () {
+        return exports[name];
+      });
+    } else if (copies === 'values') {
+      copy[name] = exports[name];
+    } else {
+      Object.defineProperty(copy, name, descriptor);
+    }
+  });
+  return copy;
+}
+
 /** A read that the bundler may drop. Exports can be `null`. */
 export function readExport(exports, name) {
   return exports === null || exports === undefined ? undefined : exports[name];

@@ -19,6 +19,9 @@ export var entryModule = { exports: {} };
 /** `undefined`, in a way that no bundler can fold. It starts off a variable that is set later. */
 export var notYetExported = /*#__PURE__*/ [].pop();
 
+/** A function that has no effect, and whose result no bundler can foresee. */
+export var notYetUsed = Object;
+
 /** Returns a function that runs `body` once, or again after it threw, and gives its exports. */
 export function wrapCommonjs(body, id) {
   if (tracking) return wrapTracked(body, caching && id);
@@ -26,16 +29,30 @@ export function wrapCommonjs(body, id) {
   var run = body;
   var module;
   return function () {
-    if (!module) {
-      module = { exports: {} };
-      try {
-        run.call(module.exports, module, module.exports);
-      } catch (error) {
-        module = undefined;
-        throw error;
-      }
+    try {
+      if (!module) run((module = { exports: {} }), module.exports);
+    } catch (error) {
+      module = 0;
+      throw error;
     }
     return module.exports;
+  };
+}
+
+/** The same for a `body` that returns its exports, and during which nothing can require it. */
+export function wrapQuiet(body, id) {
+  if (tracking) {
+    return wrapTracked(function (module) {
+      module.exports = body();
+    }, caching && id);
+  }
+  var exports;
+  return function () {
+    if (body) {
+      exports = body();
+      body = 0;
+    }
+    return exports;
   };
 }
 
@@ -68,7 +85,7 @@ function wrapTracked(body, id) {
     siblings.push(current);
     enterModule(current, isMain ? '.' : id, parent);
     try {
-      run.call(current.exports, current, current.exports);
+      run(current, current.exports);
       current.loaded = true;
     } finally {
       running = outer;

@@ -173,7 +173,9 @@ function read(
 ): Source {
   const jsx = Boolean(build.options.jsx);
   const parse = (text: string): unknown => context.parse(text, { allowReturnOutsideFunction: true, jsx });
-  return isJsonFile(id) ? readJson(id, code, parse) : readScript(id, code, settings, parse, jsx);
+  if (isJsonFile(id)) return readJson(id, code, parse);
+  const sideEffectFree = infoOf(id, build).moduleSideEffects === false;
+  return readScript(id, code, settings, { hostParser: parse, jsx, sideEffectFree });
 }
 
 /** The cache check has planned the module already, and found that its code has to change. */
