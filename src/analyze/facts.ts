@@ -287,6 +287,8 @@ export interface Facts {
   shebang: string;
   /** Where generated code may start: after the shebang and the leading comments. */
   bodyStart: number;
+  /** The import statements that a compiler has put into CommonJS. */
+  addedImports: Span[];
   requires: RequireCall[];
   resolves: ResolveCall[];
   computed: ComputedRequire[];

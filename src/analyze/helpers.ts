@@ -31,7 +31,7 @@ export function verifiedHelpers({ code, identifiers }: Tree): string[] {
   const verified = new Set<string>();
   for (const id of identifiers) {
     const expected = id.variable?.declarations[0] === id && PACKAGE_HELPERS.get(helperKey(id.name));
-    const closure = expected && closureOf(code, id.variable!.references[0] ?? id, new Set());
+    const closure = expected && closureOf(code, id, new Set());
     if (!closure) continue;
     const outcome = probe('live' in expected ? 'star' : 'interop', closure, id.name);
     const agrees = Object.entries(expected).every(([key, value]) => (outcome as never)?.[key] === value);

@@ -33,6 +33,8 @@ export interface AnalyzeOptions {
   createRequire?: boolean;
   /** The file belongs to a package of compiler helpers. */
   providesHelpers?: boolean;
+  /** A compiler may have put imports of its own into the file, as it does for JSX. */
+  mayHaveAddedImports?: boolean;
   /** A package or the user says that the module has no side effects. */
   sideEffectFree?: boolean;
 }
@@ -129,6 +131,7 @@ function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions): Facts | 
     kind: isModule ? 'mixed' : usesWrapper || environment.thisSites.length > 0 ? 'commonjs' : 'script',
     shebang,
     bodyStart: leadingCommentsEnd(code, shebang.length),
+    addedImports: isModule ? [] : tree.program.body.filter(({ type }) => type === 'ImportDeclaration').map(span),
     requires: requires.calls,
     resolves: requires.resolves,
     computed: requires.computed,
@@ -155,7 +158,9 @@ function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions): Facts | 
 
 /** Turns source text into facts, with one parse and one walk. Throws a `ParseFailure`. */
 export function analyze(code: string, options: AnalyzeOptions = {}): Analysis {
+  const assignsExports = options.mayHaveAddedImports && /^(?:module\.exports|exports\.[\w$]+)(?:\.[\w$]+)? =/m.test(code);
   const looksIntoModules =
+    assignsExports ||
     options.providesHelpers ||
     (options.mixed && /\brequire\b/.test(code)) ||
     (options.createRequire && code.includes('createRequire'));
@@ -164,7 +169,8 @@ export function analyze(code: string, options: AnalyzeOptions = {}): Analysis {
   const hasModuleStatement = parsed.program.body.some(({ type }) => /^(?:Import|Export)/.test(type));
   if (hasModuleStatement && !looksIntoModules) return {};
   if (!hasModuleStatement && !options.jsx && mayHaveHtmlComment(code, parsed)) parsed = parseExactly(code);
-  const tree = walk(code, parsed.program);
+  const hasAddedImports = assignsExports && hasModuleStatement && !parsed.program.body.some(({ type }) => type.startsWith('Export'));
+  const tree = walk(code, parsed.program, hasAddedImports);
   hoistBlockFunctions(tree);
   return {
     facts: describe(tree, parsed, options),

@@ -8,10 +8,11 @@
  */
 import { createContext, runInContext } from 'node:vm';
 import type { Node } from 'estree';
-import { contains, descendants, isChanged, isFunction, memberName, memberOn, propertyName } from './ast';
+import { contains, descendants, isChanged, isFunction, isMember, memberName, memberOn, propertyName } from './ast';
 import { isHelperLookup } from './environment';
 import type { InteropBehaviour, StarBehaviour } from './facts';
 import type { Variable } from './scope';
+import { literalRequire } from './specifiers';
 
 const MAX_LENGTH = 2500;
 const GLOBALS = new Set(['Object', 'WeakMap', 'Symbol', 'undefined']);
@@ -66,6 +67,12 @@ function definitionOf(variable: Variable): Node | undefined {
   return !isPatched && writes.every((write) => contains(home, write)) ? value : undefined;
 }
 
+/** Babel's helpers take their `typeof` from its runtime package, where they do not define it. */
+function isPackagedTypeof(node: Node): boolean {
+  const specifier = literalRequire(isMember(node, 'default') ? node.object : node);
+  return /^@babel\/runtime[\w-]*\/helpers\/typeof(?:\.js)?$/.test(specifier ?? '');
+}
+
 export interface Closure {
   /** Declares the helpers that the root needs. */
   source: string;
@@ -92,11 +99,11 @@ export function closureOf(code: string, root: Node, given: Set<Variable>): Closu
       if (!variable) {
         if (!GLOBALS.has(node.name) || isChanged(node)) return undefined;
       } else if (!given.has(variable) && !definitions.has(variable)) {
-        if (variable.declarations.some((id) => contains(current, id))) continue;
+        if (node !== root && variable.declarations.some((id) => contains(current, id))) continue;
         const definition = definitionOf(variable);
         if (!definition) return undefined;
         definitions.set(variable, definition);
-        queue.push(definition);
+        if (!isPackagedTypeof(definition)) queue.push(definition);
       }
     }
   }
@@ -104,7 +111,7 @@ export function closureOf(code: string, root: Node, given: Set<Variable>): Closu
   const source = [...definitions]
     .sort(([, a], [, b]) => isHoisted(b) - isHoisted(a) || a.start - b.start)
     .map(([{ name }, node]) => {
- const text = code.slice(node.start, node.end);
+ const text = isPackagedTypeof(node) ? '(value) => typeof value' : code.slice(node.start, node.end);
  return isHoisted(node) ? text : `var ${name} = (${text});`; })
     .join('\n');
   return { source, variables: new Set(definitions.keys()) };

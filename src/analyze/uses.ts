@@ -1,5 +1,5 @@
 import type { Node, ObjectPattern, VariableDeclarator } from 'estree';
-import { assignedValue, memberRead, propertyName, pureAnnotation, span } from './ast';
+import { assignedValue, memberOn, memberRead, propertyName, pureAnnotation, span } from './ast';
 import { contextOf, inSourceOrder, isDiscarded, isLive } from './context';
 import type { MemberRead, RequireCall, RequireUse } from './facts';
 import type { Helpers } from './helpers';
@@ -59,10 +59,16 @@ function anchorOf(result: Node): RequireCall['anchor'] {
     : undefined;
 }
 
+/** TypeScript writes `get: function () { return __importDefault(a).default; }`. */
+function isInGetter(call: Node): boolean {
+  const statement = memberOn(call)?.parent;
+  return statement?.type === 'ReturnStatement' && statement.parent.parent.type === 'FunctionExpression' && statement.parent.parent.parent.type === 'Property';
+}
+
 function interopAround(node: Node, helpers: Helpers): RequireCall['interop'] {
   const { parent } = node;
   if (parent.type !== 'CallExpression' || parent.arguments[0] !== node) return undefined;
-  if (isDiscarded(parent) || !contextOf(parent).atLoad) return undefined;
+  if (isDiscarded(parent) || !(contextOf(parent).atLoad || isInGetter(parent))) return undefined;
   const behaviour = helpers.interop(parent);
   return (
     behaviour && { ...span(parent), ...behaviour, annotation: pureAnnotation(helpers.tree.code, parent) }
@@ -85,7 +91,7 @@ export function findInterop(requires: Requires, helpers: Helpers, accounted: Set
     for (const reference of inSourceOrder(parent.id.variable!.references)) {
       const interop = reference.start > end && interopAround(reference, helpers);
       if (!interop || !isLive(reference)) continue;
-      calls.push({ ...calls[index], ...span(reference), annotation: undefined, interop });
+      calls.push({ ...calls[index], ...span(reference), atLoad: contextOf(reference).atLoad, annotation: undefined, interop });
       results.push(reference.parent);
       accounted.add(reference);
     }

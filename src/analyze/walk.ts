@@ -54,8 +54,8 @@ const MODULE_STATEMENT = /^(?:Import|Export)/;
  * Visits every node once. The stack is explicit, so that the depth of an expression cannot
  * overflow the call stack. Nodes are visited in no particular order.
  */
-export function walk(code: string, program: Program): Tree {
-  const isModule = program.body.some(({ type }) => MODULE_STATEMENT.test(type));
+export function walk(code: string, program: Program, hasAddedImports = false): Tree {
+  const isModule = !hasAddedImports && program.body.some(({ type }) => MODULE_STATEMENT.test(type));
   const top = new Scope(program, undefined, 'function', isModule || hasUseStrict(program.body));
   if (!isModule) for (const name of WRAPPER_PARAMETERS) top.add(name, 'wrapper');
   const tree: Tree = {
@@ -310,7 +310,7 @@ export function walk(code: string, program: Program): Tree {
         if (node.type === 'LabeledStatement') push(node.body, node, scope);
         break;
       case 'MetaProperty':
-        if (node.meta.name === 'import') tree.isModule = true;
+        if (node.meta.name === 'import') tree.isModule ||= !hasAddedImports;
         else if (scope.thisScope === top) tree.notable.push(node);
         break;
       case 'ImportDeclaration':

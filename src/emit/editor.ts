@@ -22,6 +22,10 @@ export class Editor {
     private readonly unterminated: number[] = [],
   ) {}
 
+  get isEmpty(): boolean {
+    return this.replacements.length + this.wraps.length + this.insertions.length === 0;
+  }
+
   text({ start, end }: Span): string {
     return this.code.slice(start, end);
   }

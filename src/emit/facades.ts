@@ -2,7 +2,7 @@
 import type { RequireReturnsDefaultOption } from '../../types';
 import type { DefaultRule, Link, Member, Surface, Table } from '../plan/types';
 import { tableRows } from './environment';
-import { readOf, runOf, valueOf, wholeOf } from './expressions';
+import { handleOf, memberOf, runOf, valueOf, wholeOf } from './expressions';
 import { EXPORTS, Names, type Linker } from './names';
 import { isExportable, PURE, quote } from './text';
 
@@ -24,7 +24,7 @@ export interface View {
   /** Whether to export a member by its name. */
   lists(name: string, member: Member): boolean;
   /** `import` also exports the object in which Rollup looks up every other name. */
-  purpose: 'import' | 'entry';
+  purpose: 'import' | 'entry' | 'served';
   /** Further names to export. */
   names?: string[];
 }
@@ -48,9 +48,10 @@ export function emitView(surface: Surface, view: View, linker: Linker): string {
   const exportMember = (name: string, member?: Member): void => {
     if (member?.live)
       return names.export(names.import(member.live.source, EXPORTS.live(member.live.name)), name);
+    const read = (object: string): string => `${PURE}${names.helper('readExport')}(${object}, ${quote(name)})`;
     const value = member?.bound
-      ? readOf(surface, name, member.getter, names)
-      : `${PURE}${names.helper('readExport')}(${exports}, ${quote(name)})`;
+      ? `${names.of(surface, EXPORTS.escaped)} ? ${read(handleOf(surface, names, true))} : ${memberOf(surface, name, member.getter, names)}`
+      : read(exports);
     statements.push(`var ${names.member(name)} = ${value};`);
     names.export(names.member(name), name);
   };
@@ -58,8 +59,9 @@ export function emitView(surface: Surface, view: View, linker: Linker): string {
     if (name !== 'default' && name !== EXPORTS.value && isExportable(name) && view.lists(name, member))
       exportMember(name, member);
   }
-  for (const name of view.names ?? [])
-    if (!surface.members.has(name) && name !== 'default') exportMember(name);
+  for (const name of new Set(view.names)) {
+ if (!surface.members.has(name) && name !== 'default' && name !== EXPORTS.namespace) exportMember(name);
+ }
   if (view.default && takesDefaultMember(view.default, surface)) {
     exportMember('default', surface.members.get('default'));
   } else if (view.default) {
@@ -74,6 +76,11 @@ export function emitView(surface: Surface, view: View, linker: Linker): string {
       `var ${names.own('members')} = ${exports} === null || ${exports} === void 0 ? {} : ${exports};`,
     );
     names.export(names.own('members'), EXPORTS.value);
+  }
+  if (view.names?.includes(EXPORTS.namespace)) {
+    const value = `${names.helper('namespaceOfCommonjs')}(${exports}, ${defaultOf(view.default!, exports, names)})`;
+    statements.push(`var ${names.own('namespace')} = ${value};`);
+    names.export(names.own('namespace'), EXPORTS.namespace);
   }
   const shebang = view.purpose === 'entry' && surface.shebang ? `${surface.shebang}\n` : '';
   return `${shebang}${names.importStatements()}${statements.join('\n')}\n${names.exportStatement()}`;

@@ -180,6 +180,10 @@ export function emit(
   }
 
   importInOrder(draft);
+  for (const statement of facts.addedImports) {
+    draft.header.push(editor.text(statement));
+    editor.replace(statement, '');
+  }
   const inFunction =
     plan.tabled ||
     (form.kind !== 'wrapped' && form.kind !== 'mixed' && facts.environment.needsFunction !== undefined);

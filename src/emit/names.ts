@@ -14,6 +14,8 @@ export const EXPORTS = {
   handle: 'handle',
   /** In a shaken module: whether anybody in the bundle asks for the exports object. */
   escaped: 'escaped',
+  /** In a view for the dev server: what `import * as` gives. */
+  namespace: '__namespace',
   member: (name: string): string => `$${encodeName(name)}`,
   live: (name: string): string => `live$${encodeName(name)}`,
 };

@@ -3,6 +3,7 @@ import interop from '../runtime/interop.js?raw';
 import modules from '../runtime/modules.js?raw';
 import node from '../runtime/node.js?raw';
 import dynamicRequire from '../runtime/require.js?raw';
+import served from '../runtime/served.js?raw';
 import sloppy from '../runtime/sloppy.js?raw';
 
 export type Helper =
@@ -11,9 +12,10 @@ export type Helper =
   | keyof typeof import('../runtime/modules.js')
   | keyof typeof import('../runtime/node.js')
   | keyof typeof import('../runtime/require.js')
+  | keyof typeof import('../runtime/served.js')
   | keyof typeof import('../runtime/sloppy.js');
 
-const FILES = { environment, interop, modules, node, require: dynamicRequire, sloppy };
+const FILES = { environment, interop, modules, node, require: dynamicRequire, served, sloppy };
 
 export const RUNTIME_PREFIX = '\0uncommon/';
 export const NODE_RUNTIME = `${RUNTIME_PREFIX}node.js`;

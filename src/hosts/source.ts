@@ -13,6 +13,7 @@ import {
   type Diagnostic,
 } from '../diagnostics';
 import type { Settings } from '../options';
+import { isFile, readText } from './files/packages';
 import { withoutQuery } from './files/paths';
 
 export interface Source extends Analysis {
@@ -51,6 +52,7 @@ export function readScript(
       mixed: settings.transformMixedEsModules,
       createRequire: settings.platform === 'node',
       providesHelpers: isHelperPackage(id),
+      mayHaveAddedImports: endsWithAny(id, ['.jsx', '.tsx', '.cts', '.cjs']),
     });
     return { code, ...analysis };
   } catch (error) {
@@ -86,6 +88,17 @@ function locateToken(text: string, message: string): number {
     0,
     dots ? text.indexOf(excerpt) + 10 : excerpt.lastIndexOf(token, text.length > 40 ? 10 : undefined),
   );
+}
+
+/** Why a file that merely matched a pattern cannot be bundled, for hosts that cannot try it out. */
+export function flawOfFile(path: string, settings: Settings): string | undefined {
+  try {
+    if (isFile(path) && isJsonFile(path)) readJson(path, readText(path));
+    else if (isFile(path) && /\.[cm]?js$/.test(path)) readScript(path, readText(path), settings);
+    return undefined;
+  } catch (error) {
+    return (error as Error).message.split(/\.\s/)[0];
+  }
 }
 
 /** The warning about code that has to run as true non-strict code. Throws where that is forbidden. */

@@ -101,6 +101,8 @@ export function decide(units: Unit[], below: (source: string) => Surface | undef
     factsOf: (source) => cycle.get(source)!.facts,
     surfaceOf: (source) => outlines.get(source)?.surface ?? below(source),
   }));
-  for (const scene of scenes) outlines.set(scene.unit.id, outline(scene, reach));
+  // A barrel looks at the modules that it re-exports, so it comes after them.
+  const starsOf = ({ unit }: Scene): number => Math.sign(unit.facts.exports.stars.length);
+  for (const scene of scenes.toSorted((a, b) => starsOf(a) - starsOf(b))) outlines.set(scene.unit.id, outline(scene, reach));
   return scenes.map((scene) => complete(scene, outlines.get(scene.unit.id)!));
 }

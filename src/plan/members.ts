@@ -1,7 +1,8 @@
 /** Works out the members of a module's exports, its own and those that it passes on. */
-import type { Cause, ExportMember, Receiver, Star } from '../analyze/facts';
+import type { Cause, ExportMember, Receiver, RequireCall, Star } from '../analyze/facts';
 import { areHelpersVerified, surfaceBelow, type Scene } from './scene';
-import type { Member, StarPlan } from './types';
+import { passesThrough } from './links';
+import type { Member, StarPlan, Surface } from './types';
 
 type Traits = Pick<Member, 'receiver' | 'returnsIgnoring'>;
 
@@ -84,12 +85,25 @@ export interface Members {
   obstacle?: Cause;
 }
 
+/** A member of the same cycle that has all its names before it requires anything. */
+function settledInCycle({ specifier }: RequireCall, scene: Scene): Surface | undefined {
+  const target = scene.unit.targets.get(specifier);
+  if (target?.kind !== 'commonjs' || !scene.isInSameCycle(target.source)) return undefined;
+  const { exports, requires } = scene.factsOf(target.source);
+  const isEarly = exports.members.every(({ at, always, mutable }) => always && !mutable && requires.every(({ start }) => at < start));
+  return isEarly && exports.stars.length === 0 && exports.settledEarly ? scene.surfaceOf(target.source) : undefined;
+}
+
 function addStar(star: Star, result: Members, scene: Scene): void {
   const { members } = result;
   const own = scene.unit.facts.exports.members;
-  const surface = surfaceBelow(scene, star.call);
-  const isKnown = surface?.shaken === true && surface.complete;
-  const theirs = membersBehind(star.call, scene);
+  const call = scene.unit.facts.requires[star.call];
+  const surface = surfaceBelow(scene, star.call) ?? (star.live ? settledInCycle(call, scene) : undefined);
+  const isKnown = surface?.complete === true;
+  const theirs = surface?.members ?? membersBehind(star.call, scene);
+  if (call.interop && !(surface && passesThrough(call, surface, false))) {
+    result.obstacle ??= { reason: 're-exports what an interop helper returns', at: star.start };
+  }
   const names: StarPlan['names'] = [];
   const clashes = own.some((member) => (!isKnown || theirs.has(member.name)) && !keepsOwn(star, member));
   if (clashes || (!isKnown && !star.keepsOwn && !star.live)) {

@@ -16,9 +16,9 @@ export interface Reach {
 
 export function reachOf(units: Unit[], surfaceOf: Scene['surfaceOf']): Reach {
   const reach: Reach = { throws: false, mayLoop: false, selfContained: true };
-  for (const { id, facts, settings, targets, targetTable } of units) {
+  for (const { id, facts, settings, targets, targetTable, isolated } of units) {
     reach.throws ||= facts.throws !== undefined;
-    reach.mayLoop ||= targetTable !== undefined;
+    reach.mayLoop ||= targetTable !== undefined || isolated === true;
     reach.selfContained &&= settings.mustWrap(id) !== false;
     for (const target of targets.values()) {
       const below = target.kind === 'commonjs' ? surfaceOf(target.source) : undefined;
@@ -116,7 +116,7 @@ export function outline(scene: Scene, reach: Reach): Outline {
         }
       : undefined);
   const hasVariables = !obstacle && !isMain && facts.kind !== 'mixed';
-  const shaken = hasVariables && shape.kind === 'members' && members.size > 0;
+  const shaken = hasVariables && shape.kind === 'members' && (members.size > 0 || marked);
   const isPrivate =
     hasVariables && shape.kind === 'default' && !cyclic && stars.length + getters.length === 0;
   const compiled = marked || forwards.some((call) => surfaceBelow(scene, call)?.compiled);
@@ -140,7 +140,7 @@ export function outline(scene: Scene, reach: Reach): Outline {
     shaken,
     cyclic,
     members,
-    complete: planned.complete && shape.kind === 'members',
+    complete: planned.complete && hasVariables && shape.kind === 'members',
     marked: shape.kind === 'members' && marked ? true : isPlain ? false : undefined,
     compiled,
     settledEarly,

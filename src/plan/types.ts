@@ -42,6 +42,8 @@ export interface Unit {
   role: 'module' | 'main';
   /** Set where the host needs the module wrapped, whatever the options say. */
   wrapBecause?: string;
+  /** The host cannot look at other modules, so any of them may be in a cycle with this one. */
+  isolated?: boolean;
   /** A package or the user says that the module may be dropped if it is not used. */
   sideEffectFree: boolean;
   targets: Map<string, Target>;

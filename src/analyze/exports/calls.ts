@@ -143,7 +143,7 @@ function exportLoop(call: CallExpression, collector: ExportCollector): void {
   const keys = isMember(call.callee, 'forEach') ? call.callee.object : undefined;
   if (keys?.type !== 'CallExpression' || !isGlobalMember(keys.callee, 'Object', 'keys')) return;
   const [source] = keys.arguments;
-  if (source?.type !== 'Identifier' || !isRequired(source, collector) || call.end - call.start > 1000) return;
+  if (source?.type !== 'Identifier' || !collector.values.requireOf.has(underlyingValue(source))) return;
   const references = referencesIn(call);
   const outer = new Set<Variable>();
   for (const { variable } of references) {

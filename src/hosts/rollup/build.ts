@@ -69,6 +69,8 @@ export class Build {
   readonly externals = new Map<string, PartialResolvedId & { isMissing?: boolean }>();
   /** The modules that were linked blindly, because a wait had to be given up. */
   readonly stalled = new Set<string>();
+  /** ES modules that are known not to import their way to CommonJS of a package. */
+  readonly loopFree = new Set<string>();
   readonly inputs: string[];
   /** The folder of the entries. */
   readonly root: string;

@@ -27,7 +27,7 @@ async function hasNewPlan(
   // The transform hook reports the failure, with a code frame.
   const outcome = await state.planned.catch(() => undefined);
   if (!outcome || JSON.stringify(outcome.decision.plan) !== JSON.stringify(converted.plan)) return true;
-  if (converted.facts.kind === 'mixed' && (await hasNewImport(sources, build))) return true;
+  if (await hasNewImport(sources, build)) return true;
   const { meta } = infoOf(id, build);
   meta.commonjs = publicMeta(state, converted.code, converted.facts, outcome);
   meta.uncommon = { ...meta.uncommon, converted: { ...converted, resolutions: outcome.resolutions } };

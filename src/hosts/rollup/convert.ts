@@ -2,6 +2,7 @@
 import type { ModuleInfo, TransformPluginContext, TransformResult } from 'rollup';
 import type { CommonJSMeta } from '../../../types';
 import type { Facts } from '../../analyze/facts';
+import { isHelperPackage } from '../../analyze/helpers';
 import { DiagnosticError, nativeAddon, unresolvedImport, type Diagnostic } from '../../diagnostics';
 import { emit } from '../../emit';
 import type { Plan } from '../../plan/types';
@@ -200,8 +201,8 @@ export function transformEarly(
   stamp(id, build);
   const file = originalOf(id) ?? id;
   const { settings } = instance;
-  const isScript =
-    hasScriptName(file, settings) || (settings.platform === 'node' && code.includes('createRequire'));
+  // An ES module by name is only looked into for its `createRequire`, or for the helpers it defines.
+  const isScript = hasScriptName(file, settings) || (settings.platform === 'node' && code.includes('createRequire')) || isHelperPackage(file);
   if (!isScript || isJsonFile(file) || !settings.isIncluded(file)) return null;
   const state = build.state(id);
   if (state.cached && !state.isEmitted && !state.isLate && state.owner === instance)
@@ -214,7 +215,7 @@ export function transformEarly(
     // A later plugin may still turn it into JavaScript.
     return build.hasLateHook && error instanceof DiagnosticError ? null : fail(context, error);
   }
-  if (!hasScriptName(file, settings) && source.facts?.kind !== 'mixed') return null;
+  if (!hasScriptName(file, settings) && source.facts && source.facts.kind !== 'mixed') return null;
   return take(context, state, source, build, instance);
 }
 

@@ -3,11 +3,11 @@ import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import type { ModuleInfo, PartialResolvedId } from 'rollup';
 import { isRelative } from '../../analyze/specifiers';
-import { shortPath } from '../../diagnostics';
 import { isInNodeModules } from '../../options';
 import type { Target } from '../../plan/types';
 import { specifierFrom } from '../files/paths';
 import type { Build, Instance, ModuleState } from './build';
+import { mayLoop } from './imports';
 import { copyId, externalSource, unresolvedSource, virtualId } from './ids';
 
 export interface Request {
@@ -39,15 +39,6 @@ function externalTarget(resolved: PartialResolvedId | null, { specifier, build, 
   };
 }
 
-const packageRoot = (id: string): string | undefined =>
-  /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0];
-
-/** Whether an ES module may import its way back to the CommonJS that requires it. */
-function mayLoop({ id, code }: ModuleInfo, importer: string): boolean {
-  if (isInNodeModules(id) && packageRoot(id) !== packageRoot(importer)) return false;
-  return /\bimport\s*['"]|\bfrom\s*['"]/.test(code ?? '');
-}
-
 /** The names that an ES module exports. `*` stands for those that it passes on. */
 const exportsOf = (info: ModuleInfo): string[] | undefined =>
   info.syntheticNamedExports ? undefined : (info.exports ?? undefined);
@@ -74,7 +65,7 @@ export async function moduleTarget(
     }),
     key,
     exports: info && !isConverted ? exportsOf(info) : undefined,
-    mayLoop: !info || mayLoop(info, importer),
+    mayLoop: !info || (await mayLoop(id, importer, build)),
     helpers: state.verifiedHelpers,
   };
 }
@@ -94,26 +85,7 @@ export function targetOf(resolved: PartialResolvedId | null, request: Request): 
   return moduleTarget(build.request(resolved), request);
 }
 
-export function describeFailure({ id, error }: ModuleState): string {
-  return error instanceof Error ? error.message.split(/\.\s|\n/)[0] : `${shortPath(id)} cannot be loaded`;
-}
 
-/** Why an ES module that merely matched a pattern would break the build or the bundle. */
-export async function flawOfModule(id: string, build: Build): Promise<string | undefined> {
-  const seen = new Set([id]);
-  for (const current of seen) {
-    if (build.find(current)?.node) continue;
-    try {
-      const info = await build.context.load({ id: current, resolveDependencies: true });
-      for (const resolved of [...info.importedIdResolutions, ...info.dynamicallyImportedIdResolutions]) {
-        if (!resolved.external && !resolved.id.startsWith('\0')) seen.add(build.request(resolved).id);
-      }
-    } catch (error) {
-      return describeFailure(Object.assign(build.state(current), { error }));
-    }
-  }
-  return undefined;
-}
 
 /** In watch mode, a file that is missing now may appear later. */
 export function watchMissing({ specifier, importer, build }: Request): void {

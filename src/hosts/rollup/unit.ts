@@ -16,7 +16,8 @@ import { checkSloppy } from '../source';
 import type { Build, Instance, ModuleState } from './build';
 import { originalOf, virtualId } from './ids';
 import { resolveRequire } from './resolve-require';
-import { describeFailure, flawOfModule, targetOf, watchMissing, type Request } from './targets';
+import { describeFailure, flawOfModule } from './imports';
+import { targetOf, watchMissing, type Request } from './targets';
 import { STALLED } from './watchdog';
 
 export type Resolutions = [specifier: string, resolved: PartialResolvedId][];

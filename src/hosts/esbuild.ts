@@ -1,0 +1,93 @@
+/**
+ * esbuild links CommonJS by itself, and leaves a shim that throws for each require of an external.
+ * Such a require is led to a module that imports the external. A file is only edited where that is
+ * not enough, so other plugins and existing source maps are left in peace.
+ */
+import { basename } from 'node:path';
+import type { OnLoadArgs, OnLoadResult, OnResolveArgs, OnResolveResult, PluginBuild } from 'esbuild';
+import type { Facts } from '../analyze/facts';
+import { EXPORTS } from '../emit/names';
+import { rewrite, type Step } from '../emit/rewrite';
+import { runtimeSource } from '../emit/runtime';
+import { quote } from '../emit/text';
+import type { Settings } from '../options';
+import { readText } from './files/packages';
+import { isProxyId, proxySource, stepForExternal } from './in-place';
+import { readScript } from './source';
+
+const NAMESPACE = 'uncommon';
+const WRAPPER = 'uncommon-require';
+/** Marks the plugin's own requests, so that it does not answer them. */
+const OWN = { uncommon: true };
+
+// esbuild prints paths in comments, where a NUL does not belong.
+const visible = (id: string): string => id.replace('\0', '');
+
+class Linker {
+  /** By file, the specifiers whose requires all stay as they are. */
+  private readonly kept = new Map<string, Set<string>>();
+
+  constructor(
+    private readonly build: PluginBuild,
+    private readonly settings: Settings,
+  ) {}
+
+  private async step(specifier: string, inTry: boolean, from: { importer: string; resolveDir: string }): Promise<Step> {
+    if (this.settings.isIgnored(specifier)) return { kind: 'keep' };
+    const { external, path, errors } = await this.build.resolve(specifier, { ...from, kind: 'require-call', pluginData: OWN });
+    if (!external && !(inTry && errors.length > 0)) return { kind: 'keep' };
+    const step = stepForExternal({ specifier, inTry, conditional: inTry }, { id: path || specifier, missing: !external }, this.settings);
+    return external || step.kind === 'remove' ? step : { kind: 'keep' };
+  }
+
+  async resolve({ path, kind, importer, resolveDir, namespace, pluginData }: OnResolveArgs): Promise<OnResolveResult | undefined> {
+    if (path.startsWith('\0uncommon')) return { path: visible(path), namespace: NAMESPACE };
+    if (namespace === NAMESPACE && isProxyId(`\0${importer}`)) return { path, external: true };
+    if (kind !== 'require-call' || pluginData === OWN || !this.settings.isIncluded(importer)) return undefined;
+    if (this.kept.get(importer)?.has(path)) return undefined;
+    const step = await this.step(path, false, { importer, resolveDir });
+    return step.kind === 'proxy' ? { path: visible(step.source), namespace: WRAPPER } : undefined;
+  }
+
+  /** The facts of a file, compiled first if it is TypeScript or JSX. Its map is in the code then. */
+  private async read(path: string, code: string): Promise<{ code: string; facts?: Facts; isCompiled: boolean }> {
+    try {
+      return { ...readScript(path, code, this.settings), isCompiled: false };
+    } catch {
+      const loader = /\.[cm]?ts$/.test(path) ? 'ts' : 'tsx';
+      const compiled = await this.build.esbuild.transform(code, { loader, jsx: 'transform' });
+      return { ...readScript(path, compiled.code, this.settings), isCompiled: true };
+    }
+  }
+
+  /** Looks at the requires inside `try`, which `onResolve` cannot tell from the others. */
+  async load({ path }: OnLoadArgs): Promise<OnLoadResult | undefined> {
+    this.kept.delete(path);
+    const text = this.settings.isIncluded(path) ? readText(path) : '';
+    if (!/\btry\b/.test(text) || !/\brequire\b/.test(text)) return undefined;
+    // esbuild has its own words for a file that it cannot parse.
+    const { code, facts, isCompiled } = await this.read(path, text).catch(() => ({ code: text, facts: undefined, isCompiled: false }));
+    if (!facts?.requires.some(({ inTry }) => inTry)) return undefined;
+    const from = { importer: path, resolveDir: path.slice(0, -basename(path).length) };
+    const steps = await Promise.all(facts.requires.map(({ specifier, inTry }) => this.step(specifier, inTry, from)));
+    const specifiersOf = (kind: Step['kind']): Set<string> =>
+      new Set(facts.requires.filter((_call, index) => steps[index].kind === kind).map(({ specifier }) => specifier));
+    const [kept, imported] = [specifiersOf('keep'), specifiersOf('proxy')];
+    const needsEdit = specifiersOf('remove').size > 0 || [...kept].some((specifier) => imported.has(specifier));
+    this.kept.set(path, isCompiled ? new Set([...kept, ...specifiersOf('remove')].filter((specifier) => !imported.has(specifier))) : kept);
+    const edited = needsEdit && !isCompiled && rewrite(path, code, facts, steps, undefined, true);
+    if (!edited) return undefined;
+    const map = JSON.stringify({ ...edited.map, sources: [basename(path)], sourcesContent: [code] });
+    return { contents: `${edited.code}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString('base64')}\n`, loader: 'js' };
+  }
+}
+
+export function setUpEsbuild(build: PluginBuild, settings: Settings): void {
+  const linker = new Linker(build, settings);
+  build.onResolve({ filter: /./ }, (request) => linker.resolve(request));
+  build.onLoad({ filter: /\.[cm]?[jt]sx?$/, namespace: 'file' }, (file) => linker.load(file));
+  build.onLoad({ filter: /./, namespace: WRAPPER }, ({ path }) => ({
+    contents: `module.exports = require(${quote(`\0${path}`)}).${EXPORTS.require}();`,
+  }));
+  build.onLoad({ filter: /./, namespace: NAMESPACE }, ({ path }) => ({ contents: proxySource(`\0${path}`) ?? runtimeSource(`\0${path}`) }));
+}

@@ -1,0 +1,35 @@
+/**
+ * In the dev server a file's own id is its ES view, since a page or `ssrLoadModule` asks for that.
+ * Queries select the other forms of the same file.
+ */
+import type { DefaultRule } from '../../plan/types';
+
+export type Variant =
+  /** Exports `__require`, whatever kind of module the file is. */
+  | { kind: 'body' }
+  /** The view for one import statement, with the names that it asks for. */
+  | { kind: 'view'; rule?: DefaultRule; names: string[] };
+
+const QUERY = /[?&]uncommon=(body|view-(\w+)-(\w*))/;
+const PROXY = '\0uncommon-proxy:';
+
+const withQuery = (id: string, value: string): string => `${id}${id.includes('?') ? '&' : '?'}uncommon=${value}`;
+
+export const bodyId = (id: string): string => withQuery(id, 'body');
+
+export const viewId = (id: string, rule: DefaultRule, names: string[]): string =>
+  withQuery(id, `view-${rule}-${Buffer.from(JSON.stringify(names)).toString('hex')}`);
+
+export function parseVariant(id: string): { file: string; variant: Variant } {
+  const [query, kind, rule, names] = QUERY.exec(id) ?? [];
+  if (!query) return { file: id, variant: { kind: 'view', names: [] } };
+  const file = id.replace(query, '');
+  if (kind === 'body') return { file, variant: { kind } };
+  return { file, variant: { kind: 'view', rule: rule as DefaultRule, names: JSON.parse(Buffer.from(names, 'hex').toString()) } };
+}
+
+/** For what is not a script of the project: JSON, styles, assets and pre-bundled packages. */
+export const proxyId = (id: string): string => `${PROXY}${Buffer.from(id).toString('hex')}`;
+
+export const proxiedBy = (id: string): string | undefined =>
+  id.startsWith(PROXY) ? Buffer.from(id.slice(PROXY.length), 'hex').toString() : undefined;

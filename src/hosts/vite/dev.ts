@@ -1,0 +1,204 @@
+/**
+ * Vite's dev server transforms each file by itself, on request. So nothing is looked into: every
+ * module is wrapped, and every require goes through a `__require` function.
+ */
+import { isBuiltin } from 'node:module';
+import { extname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { Plugin, PluginContext, TransformPluginContext, TransformResult } from 'rollup';
+import type { Facts } from '../../analyze/facts';
+import { isRelative } from '../../analyze/specifiers';
+import { DiagnosticError, skippedMatch, type Diagnostic } from '../../diagnostics';
+import { emit } from '../../emit';
+import { emitProxy, emitRequirable, emitTargetTable, emitView } from '../../emit/facades';
+import { EXPORTS, type Linker } from '../../emit/names';
+import { RUNTIME_PREFIX, runtimeSource } from '../../emit/runtime';
+import { quote } from '../../emit/text';
+import { isInNodeModules, toSettings, type Options, type Settings } from '../../options';
+import { decide, defaultRule } from '../../plan';
+import { proxyLink } from '../../plan/externals';
+import { handsOnRequire, optionalSpecifiers } from '../../plan/table';
+import type { Decision, Target } from '../../plan/types';
+import { Manifests } from '../files/packages';
+import { keyOf, withoutQuery, withSlashes } from '../files/paths';
+import { findMatches } from '../files/patterns';
+import { findDynamicTargets } from '../files/targets';
+import { checkSloppy, flawOfFile, hasModuleName, hasScriptName, isJsonFile, readScript } from '../source';
+import { bodyId, parseVariant, proxiedBy, proxyId, viewId, type Variant } from './dev-ids';
+import { leadImportsToViews, type ViewFinder } from './dev-imports';
+import { Peeker, resolveRequire } from './dev-peek';
+import type { ViteEnvironment } from './options';
+
+const TARGETS = `${RUNTIME_PREFIX}targets.js`;
+const LINKER: Linker = { specifierOf: String, location: 'import.meta.url' };
+const COMPILED = /^\.[cm]?[jt]sx?$/;
+const withoutMap = (code: string): TransformResult => ({ code, map: { mappings: '' } });
+
+class DevHost {
+  private readonly peeker: Peeker;
+  private readonly root: string;
+  /** The folders whose files a computed require may load, with the modules that depend on them. */
+  readonly patternFolders = new Map<string, Set<string>>();
+
+  constructor(
+    readonly settings: Settings,
+    private readonly environment: ViteEnvironment,
+  ) {
+    this.peeker = new Peeker(settings);
+    this.root = settings.dynamicRequireTargets.length > 0 ? settings.dynamicRequireRoot : environment.config.root;
+  }
+
+  private isPrebundled(id: string): boolean {
+    return id.startsWith(`${withSlashes(this.environment.config.cacheDir)}/`);
+  }
+
+  /** Whether the file is one that this plugin gets to see as JavaScript. */
+  isScript(id: string): boolean {
+    const path = withoutQuery(id);
+    if (id.startsWith('\0') || this.isPrebundled(id) || /[?&](?:raw|url|worker|inline)\b(?!_)/.test(id) || isJsonFile(id)) return false;
+    return (hasScriptName(path, this.settings) || COMPILED.test(extname(path))) && this.settings.isIncluded(path);
+  }
+
+  private sourceFor(id: string): string {
+    return this.isScript(id) ? bodyId(id) : proxyId(id);
+  }
+
+  private async target(context: PluginContext, specifier: string, importer: string): Promise<Target> {
+    if (this.settings.isIgnored(specifier)) return { kind: 'ignored' };
+    const onNode = this.settings.platform === 'node';
+    const resolved = onNode && isBuiltin(specifier) ? null : await resolveRequire(context, specifier, importer);
+    // On the server an installed package is loaded by Node, as Vite has it for imports.
+    const isInstalled = onNode && resolved && !isRelative(specifier) && isInNodeModules(resolved.id);
+    if (resolved && !resolved.external && !isInstalled) {
+      return { kind: 'opaque', source: this.sourceFor(resolved.id), key: keyOf(resolved.id, this.root), mayLoop: true };
+    }
+    const request = resolved ? withoutQuery(resolved.id) : specifier;
+    const builtin = isBuiltin(specifier);
+    return { kind: 'external', id: specifier, source: specifier, proxy: proxyId(specifier), request, fromOutput: false, builtin, missing: !resolved && !builtin };
+  }
+
+  private async plan(context: TransformPluginContext, file: string, facts: Facts, withRequires: boolean): Promise<Decision> {
+    const { settings } = this;
+    const path = withoutQuery(file);
+    const targets = new Map<string, Target>();
+    const matches = withRequires ? findMatches(path, facts, settings) : { specifiers: [], folders: [] };
+    for (const folder of matches.folders.map(withSlashes)) {
+      this.patternFolders.set(folder, (this.patternFolders.get(folder) ?? new Set()).add(path));
+    }
+    const required = new Set([...facts.requires, ...facts.resolves].map(({ specifier }) => specifier));
+    const optional = [...new Set([...optionalSpecifiers(path, facts, settings), ...matches.specifiers])];
+    for (const specifier of withRequires ? new Set([...required, ...optional]) : []) {
+      const target = await this.target(context, specifier, path);
+      const flaw = !required.has(specifier) && isRelative(specifier) && flawOfFile(join(path, '..', specifier), settings);
+      if (flaw && !facts.candidates.includes(specifier)) context.warn(skippedMatch(path, specifier, flaw));
+      if (required.has(specifier) || (target.kind === 'opaque' && !flaw)) targets.set(specifier, target);
+    }
+    const isDynamic = facts.computed.length > 0 || handsOnRequire(facts);
+    const unit = {
+      id: facts.kind === 'mixed' ? file : bodyId(file),
+      key: keyOf(path, this.root),
+      facts,
+      settings,
+      role: 'module',
+      wrapBecause: 'is served by the dev server',
+      isolated: true,
+      sideEffectFree: false,
+      targets,
+      optional: optional.filter((specifier) => targets.has(specifier)),
+      targetTable: isDynamic && settings.dynamicRequireTargets.length > 0 ? TARGETS : undefined,
+    } as const;
+    return decide([unit], () => undefined)[0];
+  }
+
+  private viewFinder(context: PluginContext, importer: string): ViewFinder {
+    return async (specifier) => {
+      const resolved = await context.resolve(specifier, importer).catch(() => null);
+      if (!resolved || resolved.external || !this.isScript(resolved.id) || resolved.id.includes('uncommon=')) return undefined;
+      if (this.settings.platform === 'node' && isInNodeModules(resolved.id) && !isRelative(specifier)) return undefined;
+      if (!this.peeker.peek(resolved.id).isCommonJS) return undefined;
+      const option = this.settings.defaultIsModuleExports(resolved.id);
+      const rule = defaultRule(option, option === 'importer' && new Manifests().isModuleByNode(importer));
+      return (names) => viewId(resolved.id, rule, names);
+    };
+  }
+
+  /** A view or a body of a file that has turned out to be an ES module. */
+  private standIn(file: string, code: string, variant: Variant): string {
+    const hasExport = (name: string): boolean => new RegExp(`export\\s+${name}\\b|\\bas\\s+["']?${name}\\b|export\\s*\\{\\s*${name}\\b`).test(code);
+    if (variant.kind === 'body') {
+      const exports = hasExport('module\\.exports') ? ['module.exports'] : undefined;
+      return emitProxy(file, this.settings.requireReturnsDefault(file), exports, LINKER);
+    }
+    const from = quote(file);
+    return `export * from ${from};\nexport * as ${EXPORTS.namespace} from ${from};\n${hasExport('default') ? `export { default } from ${from};\n` : ''}`;
+  }
+
+  async transform(context: TransformPluginContext, code: string, id: string): Promise<TransformResult> {
+    const { settings } = this;
+    const { file, variant } = parseVariant(id);
+    if (id.startsWith('\0') || this.isPrebundled(id) || isJsonFile(id) || /\.(?:css|less|s[ac]ss|styl)(?:\?|$)/.test(id)) return null;
+    const isCandidate = this.isScript(file) && !hasModuleName(file) && (file !== id || hasScriptName(file, settings));
+    const hostParser = (text: string): unknown => context.parse(text, { allowReturnOutsideFunction: true });
+    const { facts } = isCandidate ? readScript(withoutQuery(file), code, settings, { hostParser }) : {};
+    const isModule = !facts || facts.kind === 'mixed' || (facts.kind === 'script' && file === id && !facts.sloppySites.length && !facts.needsSloppy);
+    if (isModule && file !== id) return withoutMap(this.standIn(file, code, variant));
+    if (isModule && facts?.kind !== 'mixed') return leadImportsToViews(code, hostParser, this.viewFinder(context, file));
+
+    const isBody = variant.kind === 'body' || facts.kind === 'mixed';
+    const { plan, surface } = await this.plan(context, file, facts, isBody);
+    if (variant.kind === 'view' && !isBody) {
+      const names = [...(await this.peeker.passedNames(context, file, facts)), ...variant.names];
+      const rule = variant.rule ?? defaultRule(settings.defaultIsModuleExports(file));
+      return withoutMap(emitView(surface, { default: rule, lists: () => true, purpose: 'served', names }, LINKER));
+    }
+    for (const { at, ...warning } of checkSloppy(withoutQuery(file), facts, settings)) context.warn(warning, at);
+    return emit(file, code, facts, plan, LINKER, true);
+  }
+
+  load(id: string): string | undefined {
+    const proxied = proxiedBy(id);
+    if (proxied !== undefined && this.isPrebundled(proxied)) {
+      return emitRequirable(proxied, LINKER, (names) => `${names.helper('prebundledExports')}(${names.import(proxied, '*')})`, true);
+    }
+    if (proxied !== undefined) return emitProxy(proxied, isJsonFile(proxied) || this.settings.requireReturnsDefault(proxied), undefined, LINKER);
+    if (id === TARGETS) {
+      const row = ({ key, file }: { key: string; file: string }) => ({ specifier: key, key: keyOf(file, this.root), link: proxyLink(this.sourceFor(withSlashes(file))) });
+      return emitTargetTable(findDynamicTargets(this.settings, false).map(row), LINKER);
+    }
+    // A made-up module has no place from which Node could look for packages.
+    const location = pathToFileURL(join(this.environment.config.root, 'index.js')).href;
+    return runtimeSource(id)?.replace('import.meta.url', () => quote(location));
+  }
+}
+
+interface ModuleGraph {
+  getModulesByFile(file: string): Set<unknown> | undefined;
+  invalidateModule(module: unknown): void;
+}
+
+/** The plugin for one environment of the dev server. */
+export function devPlugin(name: string, options: Options, warnings: Diagnostic[], environment: ViteEnvironment): Plugin & { hotUpdate: unknown } {
+  const host = new DevHost(toSettings(options), environment);
+  return {
+    name,
+    buildStart() {
+      for (const warning of warnings) this.warn(warning);
+    },
+    resolveId: { order: 'pre', handler: (source) => (source.startsWith('\0uncommon') ? source : null) },
+    load: (id) => (id.startsWith('\0uncommon') ? host.load(id) : null),
+    transform(code, id) {
+      return host.transform(this, code, id).catch((error: unknown) => {
+        if (!(error instanceof DiagnosticError)) throw error;
+        return this.error({ code: error.code, message: error.message }, error.at);
+      });
+    },
+    /** A file that is added or removed changes what a computed require can load. */
+    hotUpdate(this: { environment: { moduleGraph: ModuleGraph } }, { type, file, modules }: { type: string; file: string; modules: unknown[] }) {
+      const { moduleGraph } = this.environment;
+      const importers = [...host.patternFolders].flatMap(([folder, files]) => (file.startsWith(`${folder}/`) ? [...files] : []));
+      const affected = (type === 'update' ? [] : importers).flatMap((importer) => [...(moduleGraph.getModulesByFile(importer) ?? [])]);
+      for (const module of affected) moduleGraph.invalidateModule(module);
+      return affected.length > 0 ? [...modules, ...affected] : undefined;
+    },
+  };
+}

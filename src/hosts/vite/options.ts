@@ -1,0 +1,30 @@
+import type { Options } from '../../options';
+
+/** The part of Vite's `Environment` that matters here. It is the same from Vite 6 to 8. */
+export interface ViteEnvironment {
+  mode: string;
+  config: { root: string; cacheDir: string; consumer: string; build: { commonjsOptions?: Record<string, unknown> } };
+}
+
+export const environmentOf = (context: object): ViteEnvironment | undefined =>
+  (context as { environment?: ViteEnvironment }).environment;
+
+const VITE_EXTENSIONS = ['.js', '.cjs'];
+
+/** `build.commonjsOptions` without what Vite has filled in, and without the way to turn it off. */
+function ownCommonjsOptions({ config }: ViteEnvironment): Options {
+  const { include, extensions, ...rest } = (config.build.commonjsOptions ?? {}) as Options;
+  const patterns = [include ?? []].flat();
+  const isDefault = patterns.every((pattern) => pattern instanceof RegExp && pattern.source === 'node_modules');
+  return {
+    ...rest,
+    ...(!isDefault && { include }),
+    ...(extensions?.some((extension) => !VITE_EXTENSIONS.includes(extension)) && { extensions }),
+  };
+}
+
+/** The plugin's options, on top of what the Vite config says. */
+export function viteOptions(options: Options, environment: ViteEnvironment): Options {
+  const platform = environment.config.consumer === 'server' ? 'node' : 'browser';
+  return { platform, extensions: ['.js', '.jsx'], ...ownCommonjsOptions(environment), ...options };
+}
