@@ -1,6 +1,7 @@
 import type { InputOptions, Plugin } from 'rollup';
 import type { RollupCommonJSOptions } from '../types';
-import { listPlugins, PLUGIN_NAME, rollupHooks, withCompanions } from './hosts/rollup';
+import { listPlugins, rollupHooks, withCompanions } from './hosts/rollup';
+import { PLUGIN_NAME } from './hosts/rollup/ids';
 import { replaceBuiltIn, workerConfig } from './hosts/vite/build';
 import { environmentOf, viteOptions, type ViteEnvironment } from './hosts/vite/options';
 import { checkOptions } from './options';

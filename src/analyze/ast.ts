@@ -7,6 +7,7 @@ import type {
   Node,
   Property,
 } from 'estree';
+import type { Context } from './context';
 import type { MemberRead, NameSite, Span, Write } from './facts';
 import type { Scope, Variable } from './scope';
 
@@ -16,6 +17,8 @@ declare module 'estree' {
     end: number;
     /** Set by the walk. */
     parent: Node;
+    /** Remembered by `contextOf`. */
+    context?: Context;
   }
   interface Identifier {
     /** Set by the walk on every reference that is not to a global. */
@@ -147,7 +150,7 @@ export function isOnlyTested(node: Node): boolean {
 export function nameSite(node: Identifier): NameSite {
   const holder = node.parent.type === 'AssignmentPattern' ? node.parent.parent : node.parent;
   const shorthand = holder.type === 'Property' && holder.shorthand && holder.start === node.start;
-  return shorthand ? { ...span(node), shorthand } : span(node);
+  return shorthand ? { start: node.start, end: node.end, shorthand } : span(node);
 }
 
 /** Describes `object.name` where it is a plain read that other code can stand in for. */
@@ -159,19 +162,23 @@ export function memberRead(object: Node, atLoad: boolean): MemberRead | undefine
   const called =
     callOf(member) !== undefined || (parent.type === 'TaggedTemplateExpression' && parent.tag === member);
   const stored = parent.type === 'VariableDeclarator' || parent.type === 'AssignmentExpression' || parent.type === 'Property';
-  return { ...span(member), name, object: span(object), called, stored, atLoad };
+  return { start: member.start, end: member.end, name, object: span(object), called, stored, atLoad };
 }
 
 /** Describes the assignment or update of `target`. Patterns and loop heads have no description. */
 export function writeTo(target: Node): Write | undefined {
   const { parent } = target;
-  const write = { ...span(parent), target: span(target), postfix: false, anonymous: false };
-  if (parent.type === 'UpdateExpression') {
-    return { ...write, operator: parent.operator, postfix: !parent.prefix };
-  }
-  if (parent.type !== 'AssignmentExpression' || parent.left !== target) return undefined;
-  const { operator, right } = parent;
-  return { ...write, operator, value: span(right), anonymous: isAnonymousDefinition(right) };
+  const isAssignment = parent.type === 'AssignmentExpression' && parent.left === target;
+  if (!isAssignment && parent.type !== 'UpdateExpression') return undefined;
+  return {
+    start: parent.start,
+    end: parent.end,
+    target: span(target),
+    operator: parent.operator,
+    postfix: parent.type === 'UpdateExpression' && !parent.prefix,
+    value: isAssignment ? span(parent.right) : undefined,
+    anonymous: isAssignment && isAnonymousDefinition(parent.right),
+  };
 }
 
 /** The right side of `target = value`. */

@@ -63,7 +63,6 @@ function compare(operator: string, left: unknown, right: unknown): Constant {
   }
 }
 
-const known = new WeakMap<Node, Constant>();
 
 /** The primitive value of an expression that has no effects and always gives the same. */
 export function evaluate(node: Node, depth = 0): Constant {
@@ -75,8 +74,8 @@ export function evaluate(node: Node, depth = 0): Constant {
     case 'Identifier': {
       if (!node.variable) return node.name === 'undefined' ? { value: undefined } : undefined;
       const value = initializedValue(node);
-      if (value && !known.has(value)) known.set(value, next(value));
-      return value && known.get(value);
+      if (value && node.variable.constant === null) node.variable.constant = next(value);
+      return (value && node.variable.constant) ?? undefined;
     }
     case 'TemplateLiteral': {
       let text = node.quasis[0].value.cooked ?? '';

@@ -52,18 +52,17 @@ function within(outer: Context, node: Node): Context {
   }
 }
 
-const contexts = new WeakMap<Node, Context>();
 
 export function contextOf(node: Node): Context {
   const path: Node[] = [];
   let context: Context | undefined;
   for (let current = node; !context; current = current.parent) {
-    context = current.type === 'Program' ? TOP : contexts.get(current);
+    context = current.type === 'Program' ? TOP : current.context;
     if (!context) path.push(current);
   }
   for (let i = path.length - 1; i >= 0; i--) {
     context = within(context, path[i]);
-    if (i > 0) contexts.set(path[i], context);
+    path[i].context = context;
   }
   return context;
 }

@@ -138,7 +138,7 @@ export function findEnvironment(tree: Tree, requires: Requires): Environment {
     if (hasFixedType(id)) environment.constants.push({ ...span(id.parent), text: `'${fixedType(id)}'` });
   }
   for (const { parent } of top.thisNodes) {
-    if (isHelperLookup(parent)) environment.constants.push({ ...span(parent), text: 'void 0' });
+    if (isHelperLookup(parent)) environment.constants.push({ start: parent.start, end: parent.end, text: 'void 0' });
   }
   for (const reference of requires.others) describeRequireValue(reference, environment);
   return environment;
@@ -158,7 +158,7 @@ function describeRequireValue(reference: Identifier, environment: Environment): 
   } else if (isPlainRead && isMember(member, 'cache')) {
     environment.cacheSites.push(span(member));
   } else if (isOnlyTested(reference) && !environment.requireReassigned) {
-    environment.constants.push({ ...span(reference), text: 'true' });
+    environment.constants.push({ start: reference.start, end: reference.end, text: 'true' });
   } else {
     environment.requireSites.push(nameSite(reference));
     environment.requireEscapes = true;

@@ -1,4 +1,4 @@
-import type { Node } from 'estree';
+import type { Identifier, Node } from 'estree';
 import { contains, forEachChild, span, stringValue } from './ast';
 import { addLoaderCalls, findCandidates, loaderNames } from './candidates';
 import { isLive } from './context';
@@ -19,6 +19,7 @@ import {
 } from './parse';
 import { findPurity } from './purity';
 import { createdRequires, findRequires, wrapperReferences } from './requires';
+import { skim, type Skimmed } from './skim';
 import { findSloppiness } from './sloppy';
 import { hoistBlockFunctions } from './sloppy/block-functions';
 import { describeUses, findInterop } from './uses';
@@ -77,7 +78,8 @@ function mayHaveHtmlComment(code: string, { program }: Parsed): boolean {
   });
 }
 
-function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions): Facts | undefined {
+/** `hidden` are the names in blanked bodies. Gives nothing if those bodies turn out to matter. */
+function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions, hidden = new Set<string>()): Facts | undefined {
   const { code, isModule } = tree;
   const references = !isModule
     ? wrapperReferences(tree, 'require')
@@ -117,6 +119,7 @@ function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions): Facts | 
     ...(handsOnRequire ? wrapperReferences(tree, 'module') : []),
   ];
   const loaders = handsOnRequire || requires.computed.length > 0 ? loaderNames(tree, holders) : undefined;
+  if (hidden.size > 0 && (handsOnRequire || [...(loaders ?? [])].some((name) => hidden.has(name)))) return undefined;
   if (loaders) addLoaderCalls(tree, loaders, requires);
   if (loaders && environment.requireEscapes)
     environment.aliasedProperties = findAliasedProperties(tree, loaders);
@@ -151,9 +154,42 @@ function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions): Facts | 
     namedFunctions: isModule ? [] : findNamedFunctions(tree, effects.level === 'inert'),
     ...(isModule ? { sloppySites: [] } : findSloppiness(tree, parsed.htmlComments)),
     unterminated: tree.unterminated,
-    dollarNames: dollarNames(tree),
+    dollarNames: dollarNames(tree, hidden),
     functionNames: functionNames(tree),
   };
+}
+
+/** Below this size skimming saves less than it costs. */
+const SKIM_FROM = 20_000;
+
+/** Lets the variables stand as if the blanked bodies did the worst with the names that they mention. */
+function assumeHiddenUses({ identifiers, top }: Tree, { mentioned, assigned }: Skimmed): void {
+  const body = { type: 'FunctionExpression', start: 0, end: 0, parent: top.node };
+  const parent = { type: 'ArrayExpression', start: 0, end: 0, parent: body };
+  for (const id of identifiers) {
+    const { name, variable, start, end } = id;
+    if (variable?.declarations[0] !== id || !mentioned.has(name)) continue;
+    variable.reassigned ||= assigned.has(name);
+    variable.references.push({ type: 'Identifier', name, start, end, variable, scope: id.scope, parent } as Identifier);
+  }
+}
+
+/** The facts of a large strict file, from a parse of only the parts that can matter. */
+function analyzeSkimmed(code: string, options: AnalyzeOptions): Facts | undefined {
+  const start = leadingCommentsEnd(code, SHEBANG.exec(code)?.[0].length ?? 0);
+  if (!/^\s*(['"])use strict\1/.test(code.slice(start, start + 100))) return undefined;
+  const skimmed = skim(code, start);
+  if (!skimmed || /^\s*(?:<!--|-->)/m.test(code)) return undefined;
+  let parsed: Parsed;
+  try {
+    parsed = parse(skimmed.code, options.hostParser);
+  } catch {
+    return undefined;
+  }
+  const tree = walk(code, parsed.program);
+  if (tree.isModule) return undefined;
+  assumeHiddenUses(tree, skimmed);
+  return describe(tree, parsed, options, skimmed.mentioned);
 }
 
 /** Turns source text into facts, with one parse and one walk. Throws a `ParseFailure`. */
@@ -165,6 +201,9 @@ export function analyze(code: string, options: AnalyzeOptions = {}): Analysis {
     (options.mixed && /\brequire\b/.test(code)) ||
     (options.createRequire && code.includes('createRequire'));
   if (!looksIntoModules && isEvidentlyModule(code)) return {};
+  const isSkimmable = code.length > SKIM_FROM && !options.jsx && !options.sideEffectFree && !options.providesHelpers;
+  const skimmedFacts = isSkimmable && analyzeSkimmed(code, options);
+  if (skimmedFacts) return { facts: skimmedFacts };
   let parsed = parse(code, options.hostParser, options.jsx);
   const hasModuleStatement = parsed.program.body.some(({ type }) => /^(?:Import|Export)/.test(type));
   if (hasModuleStatement && !looksIntoModules) return {};

@@ -1,5 +1,5 @@
 import type { Node } from 'estree';
-import { assignedValue, callOf, isAnonymousDefinition, isChanged, isFunction, span } from './ast';
+import { assignedValue, callOf, isAnonymousDefinition, isChanged, isFunction } from './ast';
 import type { NamedFunction } from './facts';
 import { constantValue } from './scope';
 import type { Tree } from './walk';
@@ -21,10 +21,10 @@ export function findNamedFunctions({ top }: Tree, inert: boolean): NamedFunction
       // In an inert module nothing is called as it loads, so only a direct use can come early.
       const usedEarlier =
         !inert || references.some((id) => id.start < parent.start && id.scope.functionScope === top);
-      found.push({ ...span(parent), kind: 'declaration', name, usedEarlier });
+      found.push({ start: parent.start, end: parent.end, kind: 'declaration', name, usedEarlier });
     }
     for (const value of values) {
-      if (value && isAnonymousDefinition(value)) found.push({ ...span(value), kind: 'expression', name });
+      if (value && isAnonymousDefinition(value)) found.push({ start: value.start, end: value.end, kind: 'expression', name });
     }
   }
   return found.sort((a, b) => a.start - b.start);
@@ -36,8 +36,8 @@ export function functionNames({ top }: Tree): string[] {
     .map(({ name }) => name);
 }
 
-export function dollarNames({ identifiers }: Tree): string[] {
-  const names = new Set<string>();
+export function dollarNames({ identifiers }: Tree, hidden: Set<string>): string[] {
+  const names = new Set([...hidden].filter((name) => name.includes('$')));
   for (const { name } of identifiers) if (name.includes('$')) names.add(name);
   return [...names].sort();
 }

@@ -7,7 +7,8 @@
  * that it can get to call is then pure as well, however it is passed around.
  */
 import type { Identifier, MemberExpression, Node } from 'estree';
-import { assignedValue, callOf, isChanged, isFunction, isGlobal, isMember, memberName, memberOn, pureAnnotation, span } from './ast';
+import { partitionPoint } from '../search';
+import { assignedValue, callOf, isChanged, isFunction, isGlobal, isMember, memberName, memberOn, propertyName, pureAnnotation, span } from './ast';
 import type { ExportCollector } from './exports/collector';
 import type { Definition, ExportFacts, Purity } from './facts';
 import { constantValue, type Scope } from './scope';
@@ -46,6 +47,8 @@ function mayMutate(member: MemberExpression, top: Scope): boolean {
   return !isFresh(isGlobal(object, 'Object') ? callOf(member)?.arguments[0] : object, top);
 }
 
+const memberTaken = (node: Node): string | null => (memberOn(node) && memberName(memberOn(node)!)) ?? null;
+
 function topLevelParts(body: Node[]): Node[] {
   return body.flatMap((node): Node[] => (node.type === 'VariableDeclaration' ? node.declarations : [node]));
 }
@@ -59,15 +62,7 @@ export function findPurity(collector: ExportCollector, exports: ExportFacts): Pu
     const isCode = isFunction(node) || (node.type === 'VariableDeclarator' && isFunction(node.init ?? node));
     return { impure: !isDefinition, runs: !isDefinition, holdsData: !isCode, mentions: [], imports: [], calls: [] };
   });
-  const indexAt = (position: number): number => {
-    let low = 0;
-    for (let high = parts.length - 1; low < high; ) {
-      const middle = (low + high) >> 1;
-      if (parts[middle].end <= position) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  };
+  const indexAt = (position: number): number => partitionPoint(parts.length - 1, (index) => parts[index].end <= position);
   const at = ({ start }: { start: number }): Definition => definitions[indexAt(start)];
 
   const literalAt = exports.shape.kind === 'members' ? exports.shape.literal?.start : undefined;
@@ -107,14 +102,18 @@ export function findPurity(collector: ExportCollector, exports: ExportFacts): Pu
     if (variable.scope.functionScope !== top || variable.kind === 'own-name') continue;
     const value = constantValue(variable);
     const call = value && requireOf.get(value);
-    if (call !== undefined) at(id).imports.push([call, (memberOn(id) && memberName(memberOn(id)!)) ?? null]);
+    if (call !== undefined) at(id).imports.push([call, memberTaken(id)]);
     else if (variable.reassigned || variable.declarations.length > 1) at(id).impure = true;
     if (call === undefined) at(id).mentions.push(indexAt(variable.declarations[0].start));
   }
   for (const [node, call] of requireOf) {
     const { parent } = node;
-    const isBound = parent.type === 'VariableDeclarator' && parent.id.type === 'Identifier';
-    if (!isBound) at(node).imports.push([call, (memberOn(node) && memberName(memberOn(node)!)) ?? null]);
+    const id = parent.type === 'VariableDeclarator' ? parent.id : undefined;
+    if (id?.type === 'ObjectPattern') {
+      for (const part of id.properties) at(node).imports.push([call, (part.type === 'Property' && propertyName(part)) || null]);
+    } else if (id?.type !== 'Identifier') {
+      at(node).imports.push([call, memberTaken(node)]);
+    }
   }
   for (const call of tree.loadCalls) {
     if (requireOf.has(call) || collector.helpers.calls.has(call.parent) || declares.has(indexAt(call.start))) continue;

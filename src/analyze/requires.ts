@@ -1,5 +1,5 @@
 import type { CallExpression, Identifier, Node } from 'estree';
-import { callOf, pureAnnotation, isMember, memberName, memberOn, span, stringValue } from './ast';
+import { callOf, pureAnnotation, isMember, memberName, memberOn, stringValue } from './ast';
 import { isOverwritten } from './constants';
 import { contextOf, inSourceOrder, isLive } from './context';
 import type { ComputedRequire, RequireCall, ResolveCall } from './facts';
@@ -63,17 +63,17 @@ export function findRequires(tree: Tree, references: Identifier[]): Requires {
     }
     const { single, possible, patterns, isEnumerated } = specifiersOf(call.arguments[0]);
     if (single === undefined || call.arguments.length > 1) {
-      found.computed.push({ ...span(call), patterns, isEnumerated });
+      found.computed.push({ start: call.start, end: call.end, patterns, isEnumerated });
       found.possible.push(...possible);
       if (callee.type === 'Identifier') found.computedCallees.push(callee);
     } else if (resolveCall) {
-      found.resolves.push({ ...span(call), specifier: single });
+      found.resolves.push({ start: call.start, end: call.end, specifier: single });
     } else {
       const { inTry, conditional, atLoad } = contextOf(call);
       found.indexOf.set(call, found.calls.length);
       found.nodes.push(call);
       found.calls.push({
-        ...span(call),
+        start: call.start, end: call.end,
         specifier: single,
         inTry,
         conditional,

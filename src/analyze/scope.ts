@@ -11,6 +11,8 @@ export interface Variable {
   /** Every use outside the declarations, reads and writes alike. */
   references: Identifier[];
   reassigned: boolean;
+  /** Remembered by `evaluate`. */
+  constant: { value: unknown } | undefined | null;
 }
 
 export class Scope {
@@ -41,6 +43,7 @@ export class Scope {
       declarations: [],
       references: [],
       reassigned: false,
+      constant: null,
     };
     this.variables.set(name, variable);
     return variable;

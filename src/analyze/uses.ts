@@ -71,7 +71,7 @@ function interopAround(node: Node, helpers: Helpers): RequireCall['interop'] {
   if (isDiscarded(parent) || !(contextOf(parent).atLoad || isInGetter(parent))) return undefined;
   const behaviour = helpers.interop(parent);
   return (
-    behaviour && { ...span(parent), ...behaviour, annotation: pureAnnotation(helpers.tree.code, parent) }
+    behaviour && { start: parent.start, end: parent.end, ...behaviour, annotation: pureAnnotation(helpers.tree.code, parent) }
   );
 }
 
@@ -91,7 +91,7 @@ export function findInterop(requires: Requires, helpers: Helpers, accounted: Set
     for (const reference of inSourceOrder(parent.id.variable!.references)) {
       const interop = reference.start > end && interopAround(reference, helpers);
       if (!interop || !isLive(reference)) continue;
-      calls.push({ ...calls[index], ...span(reference), atLoad: contextOf(reference).atLoad, annotation: undefined, interop });
+      calls.push({ ...calls[index], start: reference.start, end: reference.end, atLoad: contextOf(reference).atLoad, annotation: undefined, interop });
       results.push(reference.parent);
       accounted.add(reference);
     }

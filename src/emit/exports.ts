@@ -74,6 +74,10 @@ class VariableExports {
       prelude.push(`${plan.reset.map((name) => names.member(name)).join(' = ')} = void 0;`);
     if (!this.isShaken) return;
     names.export(this.escaped, EXPORTS.escaped);
+    if (plan.stars.length > 0) {
+      header.push(`function ${names.own('through')}(value) { return value; }`);
+      names.export(names.own('through'), EXPORTS.through);
+    }
     for (const name of [
       ...this.members.keys(),
       ...plan.stars.flatMap((star) => star.names.map(({ name }) => name)),
@@ -181,8 +185,8 @@ class VariableExports {
       const whole = valueOf(link, facts.requires[star.call].specifier, names);
       const steps =
         star.sources.length > 0 ? [] : [link.kind === 'whole' ? runOf(link.access, names) : whole];
-      for (const { name, getter } of passed) {
-        const read = 'access' in link ? readOf(link.access, name, getter, names) : whole + property(name);
+      for (const { name, route } of passed) {
+        const read = 'access' in link ? readOf(link.access, name, route, names) : whole + property(name);
         steps.push(this.assign(name, false) + (star.live ? `function () { return ${read}; }` : read));
       }
       for (const source of star.sources) editor.replace(source, whole);

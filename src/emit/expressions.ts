@@ -1,5 +1,5 @@
 /** The expressions through which one module gets at another. */
-import type { Access, Link } from '../plan/types';
+import type { Access, Link, Route } from '../plan/types';
 import { EXPORTS, type Names } from './names';
 import { property, PURE, quote } from './text';
 
@@ -33,18 +33,19 @@ export function variableValue(variable: string, getter: boolean, mayBeUnset: boo
   return mayBeUnset ? `(${variable} && ${PURE}${variable}())` : `${PURE}${variable}()`;
 }
 
-export const memberOf = (access: Access, name: string, getter: boolean, names: Names): string =>
-  variableValue(names.of(access, EXPORTS.member(name)), getter, access.cyclic);
+/** The value of a member of a shaken module, as long as its exports object has not escaped. */
+export function memberOf(access: Access, name: string, route: Route, names: Names): string {
+  if (typeof route === 'string') return variableValue(names.of(access, EXPORTS.member(name)), route === 'getter', access.cyclic);
+  return `${PURE}${names.of(access, EXPORTS.through)}(${readOf(route.through, name, route.route, names)})`;
+}
 
 /** Reads a member of a shaken module that has run: from the object if it escaped, else its variable. */
 export function readOf(
   access: Access,
-  name: string,
-  getter: boolean,
-  names: Names,
-  handle = handleOf(access, names, true),
-): string {
-  return `${names.of(access, EXPORTS.escaped)} ? ${handle}${property(name)} : ${memberOf(access, name, getter, names)}`;
+  name: string, route: Route, names: Names, handle?: string): string {
+  // Rollup would keep a read of an unknown object even where the result is unused.
+  const fromObject = handle ? handle + property(name) : `${PURE}${names.helper('readExport')}(${handleOf(access, names, true)}, ${quote(name)})`;
+  return `${names.of(access, EXPORTS.escaped)} ? ${fromObject} : ${memberOf(access, name, route, names)}`;
 }
 
 export function nodeRequest({ request, fromOutput }: Extract<Link, { kind: 'node' }>, names: Names): string {

@@ -2,7 +2,7 @@
 import type { RequireReturnsDefaultOption } from '../../types';
 import type { DefaultRule, Link, Member, Surface, Table } from '../plan/types';
 import { tableRows } from './environment';
-import { handleOf, memberOf, runOf, valueOf, wholeOf } from './expressions';
+import { readOf, runOf, valueOf, wholeOf } from './expressions';
 import { EXPORTS, Names, type Linker } from './names';
 import { isExportable, PURE, quote } from './text';
 
@@ -24,7 +24,7 @@ export interface View {
   /** Whether to export a member by its name. */
   lists(name: string, member: Member): boolean;
   /** `import` also exports the object in which Rollup looks up every other name. */
-  purpose: 'import' | 'entry' | 'served';
+  purpose: 'import' | 'entry' | 'listed';
   /** Further names to export. */
   names?: string[];
 }
@@ -48,10 +48,7 @@ export function emitView(surface: Surface, view: View, linker: Linker): string {
   const exportMember = (name: string, member?: Member): void => {
     if (member?.live)
       return names.export(names.import(member.live.source, EXPORTS.live(member.live.name)), name);
-    const read = (object: string): string => `${PURE}${names.helper('readExport')}(${object}, ${quote(name)})`;
-    const value = member?.bound
-      ? `${names.of(surface, EXPORTS.escaped)} ? ${read(handleOf(surface, names, true))} : ${memberOf(surface, name, member.getter, names)}`
-      : read(exports);
+    const value = member?.bound ? readOf(surface, name, member.route, names) : `${PURE}${names.helper('readExport')}(${exports}, ${quote(name)})`;
     statements.push(`var ${names.member(name)} = ${value};`);
     names.export(names.member(name), name);
   };

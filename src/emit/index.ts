@@ -35,14 +35,14 @@ function assignToVariable({ target, value, leads, anonymous }: Replacement, vari
   if (anonymous) editor.wrap(value, ...UNNAMED);
 }
 
-/** The helper call that opens a wrapper, up to the brace of the function. */
-function openWrapper({ style }: FormOf<'wrapped'>, draft: Draft): string {
+/** Fits the code to the function around it, and returns that function's parameters. */
+function wrapperSignature({ style }: FormOf<'wrapped'>, draft: Draft): string[] {
   const { facts: { environment, exports }, plan, editor, names, prelude, epilogue } = draft;
   if (style === 'quiet') {
     const result = names.own(plan.exports === 'variables' ? 'handle' : 'exports');
     if ('replacement' in exports.shape) assignToVariable(exports.shape.replacement, result, prelude, draft);
     epilogue.push(`return ${result};`);
-    return `${names.helper('wrapQuiet')}(function () {\n`;
+    return [];
   }
   const parameters = [parameterName('module', draft)];
   if (plan.exports === 'object' && !plan.tabled) {
@@ -50,28 +50,32 @@ function openWrapper({ style }: FormOf<'wrapped'>, draft: Draft): string {
     if (environment.thisSites.length > 0) prelude.unshift(`var ${names.own('this')} = ${parameters[0]}.exports;`);
     for (const site of environment.thisSites) editor.replace(site, names.own('this'));
   }
-  return `${names.helper('wrapCommonjs')}(function (${parameters.join(', ')}) {\n`;
+  return parameters;
 }
 
 function wrapped(form: FormOf<'wrapped'>, draft: Draft): Frame {
   const { plan, names, footer } = draft;
   const isShaken = plan.exports === 'variables';
-  const load = names.own('load');
-  const open = openWrapper(form, draft);
-  const close = `}, ${quote(plan.key)})`;
+  // Rollup would walk a function twice in each pass if it stood in the helper's arguments.
+  const [load, body] = [names.own('load'), names.own('body')];
+  const parameters = wrapperSignature(form, draft);
+  const wrap = `${names.helper(form.style === 'quiet' ? 'wrapQuiet' : 'wrapCommonjs')}(${body}, ${quote(plan.key)})`;
+  if (form.style === 'reentrant') {
+    const once = names.own('once');
+    footer.push(`var ${once};`, `function ${load}() { return (${once} || (${once} = ${wrap}))(); }`);
+  } else if (plan.droppable) {
+    // Rollup skips the assignment until it finds the module used. Up to then it takes a call to have
+    // no effect, and drops it; afterwards every require stays at its place.
+    footer.push(`var ${load} = ${names.helper('notYetUsed')};`, `${load} = ${PURE}${wrap};`);
+  } else {
+    footer.push(`var ${load} = ${PURE}${wrap};`);
+  }
   if (isShaken) {
     footer.push(`var ${names.own('exports')} = ${escapeHatch(load, draft)};`);
     names.export(load, EXPORTS.load);
   }
   names.export(isShaken ? names.own('exports') : load, EXPORTS.require);
-  if (form.style === 'reentrant') {
-    const once = names.own('once');
-    return [`var ${once};\nfunction ${load}() { return (${once} || (${once} = ${open}`, `${close}))(); }\n`];
-  }
-  // Rollup skips the assignment until it finds the module used. Up to then it takes a call to have
-  // no effect, and drops it; afterwards every require stays at its place.
-  const declaration = plan.droppable ? `var ${load} = ${names.helper('notYetUsed')};\n${load}` : `var ${load}`;
-  return [`${declaration} = ${PURE}${open}`, `${close};\n`];
+  return [`function ${body}(${parameters.join(', ')}) {\n`, '}\n'];
 }
 
 /** Declares `module` and `exports` for code that has no function around it. */

@@ -16,6 +16,8 @@ export const EXPORTS = {
   escaped: 'escaped',
   /** In a view for the dev server: what `import * as` gives. */
   namespace: '__namespace',
+  /** In a shaken barrel: returns its argument. A read through it counts as a use of the barrel. */
+  through: 'through',
   member: (name: string): string => `$${encodeName(name)}`,
   live: (name: string): string => `live$${encodeName(name)}`,
 };

@@ -22,7 +22,7 @@ function splitPattern(
 
 function linkMembers(
   call: RequireCall,
-  { access, getters, keepsHelper }: LinkOf<'members'>,
+  { access, routes, keepsHelper }: LinkOf<'members'>,
   draft: Draft,
 ): void {
   const { editor, names } = draft;
@@ -30,7 +30,8 @@ function linkMembers(
   const escaped = (): string => names.of(access, EXPORTS.escaped);
   const isUnread = use.kind === 'discarded' || (use.kind === 'binding' && use.reads.length === 0);
   const handle = handleOf(access, names, isUnread && call.annotation !== undefined);
-  const variable = (name: string): string => memberOf(access, name, getters.includes(name), names);
+  const routeOf = new Map(routes);
+  const variable = (name: string): string => memberOf(access, name, routeOf.get(name)!, names);
   const rewrite = (read: MemberRead, object: string, own: string): void => {
     if (!read.called) return editor.wrap(read, `(${escaped()} ? `, ` : ${own})`);
     editor.wrap(
@@ -54,7 +55,7 @@ function linkMembers(
       access.lazy ? `(${handle}, ${variable(use.read.name)})` : variable(use.read.name),
     );
   } else if (use.kind === 'destructured') {
-    splitPattern(use, (object, name) => readOf(access, name, getters.includes(name), names, object), draft);
+    splitPattern(use, (object, name) => readOf(access, name, routeOf.get(name)!, names, object), draft);
   }
 }
 

@@ -140,7 +140,7 @@ export function linkRequire(call: RequireCall, needsObject: boolean, scene: Scen
     link: {
       kind: 'members',
       access: whole.access,
-      getters: [...names].filter((name) => surface.members.get(name)!.getter),
+      routes: [...names].map((name) => [name, surface.members.get(name)!.route]),
       keepsHelper: call.interop !== undefined && !passesThrough(call, surface, inCycle),
     },
   };

@@ -1,8 +1,8 @@
 /** Works out the members of a module's exports, its own and those that it passes on. */
 import type { Cause, ExportMember, Receiver, RequireCall, Star } from '../analyze/facts';
 import { areHelpersVerified, surfaceBelow, type Scene } from './scene';
-import { passesThrough } from './links';
-import type { Member, StarPlan, Surface } from './types';
+import { accessOf, passesThrough } from './links';
+import type { Member, Route, StarPlan, Surface } from './types';
 
 type Traits = Pick<Member, 'receiver' | 'returnsIgnoring'>;
 
@@ -44,7 +44,7 @@ function ownMember(member: ExportMember, scene: Scene): Member {
   const followsOwn = member.mutable && (!getter || variable !== undefined);
   return {
     bound: true,
-    getter: getter !== undefined,
+    route: getter ? 'getter' : 'value',
     always,
     mutable: member.mutable || (origin?.mutable ?? isHidden ?? false),
     ...traitsOf(receiver, scene),
@@ -66,7 +66,7 @@ function keepsOwn(star: Star, member: ExportMember): boolean {
 /** The members behind a require, unbound where the module is not CommonJS that was looked into. */
 function membersBehind(call: number, scene: Scene): Map<string, Member> {
   const target = scene.unit.targets.get(scene.unit.facts.requires[call].specifier);
-  const unbound: Member = { bound: false, getter: false, always: false, mutable: false, ...UNKNOWN };
+  const unbound: Member = { bound: false, route: 'value', always: false, mutable: false, ...UNKNOWN };
   const names =
     target?.kind === 'module'
       ? (target.exports ?? []).filter((name) => name !== '*')
@@ -105,6 +105,8 @@ function addStar(star: Star, result: Members, scene: Scene): void {
     result.obstacle ??= { reason: 're-exports what an interop helper returns', at: star.start };
   }
   const names: StarPlan['names'] = [];
+  // Outside a cycle nobody can look before the getters are there, so readers go straight to the source.
+  const through = star.live && !scene.cyclic && surface ? accessOf(surface) : undefined;
   const clashes = own.some((member) => (!isKnown || theirs.has(member.name)) && !keepsOwn(star, member));
   if (clashes || (!isKnown && !star.keepsOwn && !star.live)) {
     result.obstacle ??= { reason: 'a re-export may overwrite its other exports', at: star.start };
@@ -119,14 +121,9 @@ function addStar(star: Star, result: Members, scene: Scene): void {
     }
     // An earlier star with unknown names may have taken this one.
     const bound = result.complete && member.bound && member.always;
-    members.set(name, {
-      ...member,
-      bound,
-      getter: star.live,
-      mutable: star.live && member.mutable,
-      live: star.live ? member.live : undefined,
-    });
-    if (bound) names.push({ name, getter: member.getter });
+    const route: Route = through ? { through, route: member.route } : star.live ? 'getter' : 'value';
+    members.set(name, { ...member, bound, route, mutable: star.live && member.mutable, live: star.live ? member.live : undefined });
+    if (bound && !through) names.push({ name, route: member.route });
   }
   result.starNames.push(names);
   result.complete &&= isKnown;

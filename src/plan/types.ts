@@ -54,11 +54,16 @@ export interface Unit {
   verifiedHelpers?: string[];
 }
 
+/**
+ * Where a member of a shaken module is, other than on the exports object: in a variable, behind
+ * the getter in a variable, or in a module whose members this one passes on.
+ */
+export type Route = 'value' | 'getter' | { through: Access; route: Route };
+
 export interface Member {
-  /** The module exports a variable for this member, so it can be read without the exports object. */
+  /** The member can be read without the exports object, by its route. */
   bound: boolean;
-  /** That variable holds a getter, and not the value. */
-  getter: boolean;
+  route: Route;
   always: boolean;
   mutable: boolean;
   receiver: 'ignores' | 'uses' | 'unknown';
@@ -119,8 +124,8 @@ export type Link =
   | { kind: 'import'; source: string; name: 'default' | '*' }
   /** The exports object. `unwrap` drops an interop helper that only puts it under `default`. */
   | { kind: 'whole'; access: Access; unwrap?: boolean }
-  /** Only the members that are read. `getters` are the ones among them that are getters. */
-  | { kind: 'members'; access: Access; getters: string[]; keepsHelper: boolean }
+  /** Only the members that are read. */
+  | { kind: 'members'; access: Access; routes: [name: string, Route][]; keepsHelper: boolean }
   /** The members of an ES module, read from its namespace. */
   | { kind: 'namespace'; source: string }
   /** A hoisted module that `require.cache` can reload from a wrapped copy. */
@@ -142,8 +147,8 @@ export type Form =
 
 export interface StarPlan {
   link: Link;
-  /** The members that get a variable here. `getter` describes the source's variable. */
-  names: { name: string; getter: boolean }[];
+  /** The members that get a variable here, each with its route in the source. */
+  names: { name: string; route: Route }[];
 }
 
 /** The `require` that a module has at run time. */

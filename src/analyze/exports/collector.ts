@@ -131,7 +131,7 @@ export class ExportCollector {
     if (/^(?:\|\||&&|\?\?)=$/.test(write.operator))
       this.escapes('assigns an export with a logical operator', target);
     if (member.getter && !placeholder) this.escapes('assigns an export that has a getter', target);
-    member.writes.push({ ...write, leads, placeholder });
+    member.writes.push(Object.assign(write, { leads, placeholder }));
     member.always ||= !conditional;
     member.mutable ||= !atLoad;
     if (!value || placeholder) return;
@@ -160,11 +160,11 @@ export class ExportCollector {
       ) {
         this.escapes('defines an export twice', node);
       }
-      Object.assign(member, { getter: { ...span(node), method }, always: true, receiver });
+      Object.assign(member, { getter: { start: node.start, end: node.end, method }, always: true, receiver });
       if (value?.type === 'Identifier') this.followVariable(member, value);
       else if (receiver.kind === 'required') member.reexport = true;
     }
-    this.facts.getters.push({ ...span(statement), names: getters.map(({ name }) => name) });
+    this.facts.getters.push({ start: statement.start, end: statement.end, names: getters.map(({ name }) => name) });
     this.definitions.add(statement);
   }
 

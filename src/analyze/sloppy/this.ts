@@ -1,6 +1,6 @@
 /** A sloppy function gets the global object for a missing receiver, and an object for a primitive one. */
 import type { Function as FunctionNode, Node } from 'estree';
-import { callOf, isMember, memberName, memberOn, span } from '../ast';
+import { callOf, isMember, memberName, memberOn } from '../ast';
 import { evaluate } from '../constants';
 import { variableOf } from '../scope';
 import type { Sloppiness } from '.';
@@ -81,6 +81,6 @@ export function findThisSites({ tree, sites }: Sloppiness): void {
       (use) => isTest(use) && use.parent.parent.type === 'UnaryExpression',
     );
     if (uses.length === 0 || !mayLackReceiver(node, guardsItself)) continue;
-    for (const use of uses) sites.push({ ...span(use), kind: 'this', isConstructed: isConstructed(use) });
+    for (const use of uses) sites.push({ start: use.start, end: use.end, kind: 'this', isConstructed: isConstructed(use) });
   }
 }

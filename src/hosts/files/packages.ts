@@ -3,6 +3,8 @@ import { basename, dirname, join } from 'node:path';
 import { withoutQuery } from './paths';
 
 export interface Manifest {
+  /** Where the file is. */
+  folder: string;
   type?: unknown;
   main?: unknown;
   module?: unknown;
@@ -26,7 +28,7 @@ export const readText = (path: string): string => readFileSync(path, 'utf8').rep
 export function readManifest(folder: string): Manifest | undefined {
   const path = join(folder, 'package.json');
   try {
-    return isFile(path) ? (JSON.parse(readText(path)) ?? undefined) : undefined;
+    return isFile(path) ? { ...JSON.parse(readText(path)), folder } : undefined;
   } catch {
     return undefined;
   }

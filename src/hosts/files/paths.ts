@@ -5,6 +5,9 @@ export const withSlashes = (path: string): string => (sep === '/' ? path : path.
 /** An id without its query. A `?` in the name of a folder is not one. */
 export const withoutQuery = (id: string): string => id.replace(/\?[^\\/]*$|\?[\w-]+[=&].*$/, '');
 
+/** The folder of the installed package that a file is in, or nothing for the project's own files. */
+export const packageRoot = (id: string): string => /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0] ?? '';
+
 export const isOutside = (relativePath: string): boolean => /^(?:\.\.(?:[\\/]|$)|[a-z]:)/i.test(relativePath);
 
 export function commonFolder(files: string[]): string {

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { ModuleInfo, NormalizedInputOptions, PartialResolvedId, PluginContext, RollupLog } from 'rollup';
+import type { ModuleInfo, NormalizedInputOptions, PartialResolvedId, PluginContext } from 'rollup';
 import type { Diagnostic } from '../../diagnostics';
 import type { Linker } from '../../emit/names';
 import type { Settings } from '../../options';
@@ -9,7 +9,8 @@ import type { DynamicTarget } from '../files/targets';
 import type { Converted } from './convert';
 import type { Outcome } from './unit';
 import { Graph, type Node } from './graph';
-import { specifierOf } from './ids';
+import { PLUGIN_NAME, specifierOf } from './ids';
+import { Shortcut } from './shortcut';
 import { Watchdog } from './watchdog';
 
 /** One plugin object's part in one build. */
@@ -66,11 +67,14 @@ export class Build {
   readonly manifests = new Manifests();
   readonly linker: Linker = { specifierOf, location: 'import.meta.url' };
   /** How to answer a generated import of an external, by its id. */
-  readonly externals = new Map<string, PartialResolvedId & { isMissing?: boolean }>();
+  readonly externals = new Map<string, PartialResolvedId>();
   /** The modules that were linked blindly, because a wait had to be given up. */
   readonly stalled = new Set<string>();
   /** ES modules that are known not to import their way to CommonJS of a package. */
   readonly loopFree = new Set<string>();
+  readonly shortcut: Shortcut | undefined;
+  /** By package, whether the resolver has agreed with the shortcut. */
+  readonly agreements = new Map<string, Promise<boolean>>();
   readonly inputs: string[];
   /** The folder of the entries. */
   readonly root: string;
@@ -88,6 +92,8 @@ export class Build {
     readonly context: PluginContext,
     readonly options: NormalizedInputOptions,
   ) {
+    const resolvers = options.plugins.filter(({ name, resolveId }) => resolveId && !name.startsWith(PLUGIN_NAME));
+    if (resolvers.length === 1 && resolvers[0].name === 'node-resolve') this.shortcut = new Shortcut(this.manifests);
     this.inputs = Object.values(options.input);
     const files = this.inputs.filter((input) => !input.includes('\0')).map((input) => resolve(input));
     this.root = files.length > 0 ? commonFolder(files) : resolve('.');
@@ -117,10 +123,7 @@ export class Build {
     return keyOf(id, dynamicTargets.length > 0 ? settings.dynamicRequireRoot : this.root);
   }
 
-  warnUnresolved(log: RollupLog): void {
-    // Vite makes an error of this warning unless the id has this ending.
-    this.options.onLog('warn', this.isVite ? { ...log, id: `${log.id}?commonjs-external` } : log);
-  }
+  
 
   warn({ code, message, ids }: Diagnostic, id?: string): void {
     this.context.warn({ code, message, ...(ids && { ids }), ...(id && { id }) });

@@ -1,7 +1,7 @@
 /** Decides whether a module from Rollup's cache would come out the same in this build. */
 import type { PluginContext, ResolvedId } from 'rollup';
 import type { Build } from './build';
-import { infoOf, mayBeCommonJS, publicMeta, warnOfMissing, type Converted, type Stored } from './convert';
+import { infoOf, mayBeCommonJS, publicMeta, type Converted, type Stored } from './convert';
 import { parseVirtual, sourceOf } from './ids';
 import { needsFacade } from './resolve-import';
 import { planModule } from './unit';
@@ -32,7 +32,6 @@ async function hasNewPlan(
   meta.commonjs = publicMeta(state, converted.code, converted.facts, outcome);
   meta.uncommon = { ...meta.uncommon, converted: { ...converted, resolutions: outcome.resolutions } };
   for (const warning of outcome.warnings) build.warn(warning, id);
-  warnOfMissing(state, outcome, build);
   return false;
 }
 

@@ -3,7 +3,7 @@ import type { ModuleInfo, TransformPluginContext, TransformResult } from 'rollup
 import type { CommonJSMeta } from '../../../types';
 import type { Facts } from '../../analyze/facts';
 import { isHelperPackage } from '../../analyze/helpers';
-import { DiagnosticError, nativeAddon, unresolvedImport, type Diagnostic } from '../../diagnostics';
+import { DiagnosticError, nativeAddon, type Diagnostic } from '../../diagnostics';
 import { emit } from '../../emit';
 import type { Plan } from '../../plan/types';
 import { isFile, readText } from '../files/packages';
@@ -74,23 +74,6 @@ export function publicMeta(
   );
 }
 
-/** Rollup warns of an unresolved import by itself, but a require that stays one is not an import. */
-export function warnOfMissing(state: ModuleState, { decision: { plan } }: Outcome, build: Build): void {
-  const { facts, targets } = state.node!.unit!;
-  const missing = facts.requires.filter(({ specifier, inTry }, index) => {
-    const target = targets.get(specifier);
-    return (
-      !inTry &&
-      /^(?:node|throw)$/.test(plan.links[index].kind) &&
-      target?.kind === 'external' &&
-      target.missing &&
-      !target.builtin
-    );
-  });
-  for (const specifier of new Set(missing.map((call) => call.specifier)))
-    build.warnUnresolved(unresolvedImport(specifier, state.id));
-}
-
 function moduleSideEffectsOf(
   plan: Plan,
   facts: Facts,
@@ -116,7 +99,6 @@ async function convert(
   const outcome = await (state.planned ??= planModule(state, input, build, instance));
   const { plan } = outcome.decision;
   for (const { at, ...warning } of outcome.warnings) context.warn(warning, at);
-  warnOfMissing(state, outcome, build);
 
   const emitted = emit(
     originalOf(id) ?? id,

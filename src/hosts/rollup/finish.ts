@@ -1,6 +1,6 @@
 /** What is left to say when the graph is complete. */
 import type { ModuleInfo } from 'rollup';
-import { partialReload, stalled, wrappedIds } from '../../diagnostics';
+import { partialReload, stalled, unresolvedImport, wrappedIds } from '../../diagnostics';
 import { reportOn } from '../meta';
 import type { Build, Instance } from './build';
 import type { Stored } from './convert';
@@ -22,11 +22,28 @@ function warnOfPartialReloads(modules: ModuleInfo[], build: Build): void {
   }
 }
 
+/** Rollup never sees these requests fail, so the warning that it would give is given here. */
+function warnOfMissing(id: string, build: Build): void {
+  const { unit, decision } = build.state(id).node!;
+  const missing = new Set<string>();
+  for (const [index, { specifier, inTry }] of unit!.facts.requires.entries()) {
+    const target = unit!.targets.get(specifier);
+    if (target?.kind !== 'external' || !target.missing) continue;
+    const { kind } = decision!.plan.links[index];
+    if (kind === 'import' || kind === 'whole' || (kind !== 'remove' && !inTry && !target.builtin)) missing.add(specifier);
+  }
+  for (const specifier of missing) {
+    // Vite makes an error of this warning unless the id has this ending.
+    build.options.onLog('warn', { ...unresolvedImport(specifier, id), ...(build.isVite && { id: `${id}?commonjs-external` }) });
+  }
+}
+
 export function finish(build: Build, instance: Instance): void {
   const { settings, context } = instance;
   const modules = ownModules(build, instance);
   if (build.stalled.size > 0 && instance === build.instances[0])
     build.warn(stalled([...build.stalled].sort()));
+  for (const { id } of modules) warnOfMissing(id, build);
   warnOfPartialReloads(modules, build);
   if (settings.listsWrapped) {
     build.warn(

@@ -3,9 +3,14 @@ import type { RequireReturnsDefaultOption } from '../../../types';
 import { RUNTIME_PREFIX } from '../../emit/runtime';
 import type { DefaultRule } from '../../plan/types';
 
+export const PLUGIN_NAME = 'uncommon';
+
+/** What an importer takes of a module: no more than its default export, names, or its namespace. */
+export type Taken = 'default' | 'names' | 'namespace';
+
 export type Virtual =
-  /** What an ES importer gets for a CommonJS module. `namespace` is for `import * as`. */
-  | { kind: 'view'; of: string; rule: DefaultRule; namespace: boolean }
+  /** What an ES importer gets for a CommonJS module. */
+  | { kind: 'view'; of: string; rule: DefaultRule; taken: Taken }
   | { kind: 'entry'; of: string }
   /** What `require` gives for an ES module or an external. */
   | { kind: 'proxy'; of: string; result: RequireReturnsDefaultOption }
@@ -31,7 +36,7 @@ export function virtualId(virtual: Virtual): string {
     case 'entry':
       return virtual.of + ENTRY;
     case 'view':
-      return id(virtual.rule, virtual.namespace ? 'namespace' : 'names');
+      return id(virtual.rule, virtual.taken);
     case 'proxy':
       return id(virtual.result);
     case 'deferred':
@@ -49,7 +54,7 @@ export function parseVirtual(id: string): Virtual | undefined {
   const [kind, detail, more] = id.slice(at + MARK.length).split('-');
   switch (kind) {
     case 'view':
-      return { kind, of, rule: detail as DefaultRule, namespace: more === 'namespace' };
+      return { kind, of, rule: detail as DefaultRule, taken: more as Taken };
     case 'proxy':
       return { kind, of, result: detail === 'true' || (detail !== 'false' && (detail as 'auto')) };
     case 'deferred':

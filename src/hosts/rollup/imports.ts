@@ -1,6 +1,7 @@
 /** Follows the imports of an ES module that is required, to see what they lead to. */
 import type { ResolvedId } from 'rollup';
 import { shortPath } from '../../diagnostics';
+import { packageRoot } from '../files/paths';
 import type { Build, ModuleState } from './build';
 
 export function describeFailure({ id, error }: Pick<ModuleState, 'id' | 'error'>): string {
@@ -13,8 +14,6 @@ async function importsOf(resolved: { id: string }, build: Build, dynamic: boolea
   const all = [...info.importedIdResolutions, ...(dynamic ? info.dynamicallyImportedIdResolutions : [])];
   return all.filter(({ external }) => !external);
 }
-
-const packageRoot = (id: string): string => /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0] ?? '';
 
 /**
  * Whether an ES module may import its way back to the CommonJS that requires it: whether it gets

@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { dirname, join, posix, resolve } from 'node:path';
 import type { InputOptions, Plugin, PluginContext } from 'rollup';
 import type { Diagnostic } from '../../diagnostics';
@@ -11,12 +13,11 @@ import { buildOf, type Build, type Instance } from './build';
 import { isStale } from './cache';
 import { stamp, transformEarly, transformLate } from './convert';
 import { finish } from './finish';
-import { originalOf, parseVirtual } from './ids';
+import { originalOf, parseVirtual, PLUGIN_NAME } from './ids';
 import { completeNamespaces } from './namespaces';
 import { resolveId } from './resolve-import';
 import { generate } from './virtual';
 
-export const PLUGIN_NAME = 'uncommon';
 const LATE = `${PLUGIN_NAME}:late`;
 const FRONT = `${PLUGIN_NAME}:front`;
 
@@ -37,6 +38,22 @@ const resolveIdHook: Plugin['resolveId'] = {
 
 const latePlugin: Plugin = {
   name: LATE,
+  load: {
+    order: 'post',
+    // Rollup would read the file next, asynchronously, which takes several times as long.
+    handler(id) {
+      const build = buildOf(this);
+      const readsDisk = (build?.options.fs?.readFile ?? readFile) === readFile;
+      if (!readsDisk || !build?.find(id)?.loaded || id[0] === '\0') return null;
+      try {
+        const code = readFileSync(id, 'utf8');
+        this.addWatchFile(id);
+        return code;
+      } catch {
+        return null;
+      }
+    },
+  },
   transform: {
     order: 'post',
     handler(code, id) {

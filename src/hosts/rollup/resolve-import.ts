@@ -2,12 +2,11 @@
 import { dirname } from 'node:path';
 import type { CustomPluginOptions, PartialResolvedId, PluginContext, ResolveIdResult } from 'rollup';
 import { isRelative } from '../../analyze/specifiers';
-import { unresolvedImport } from '../../diagnostics';
 import { defaultRule } from '../../plan';
 import { resolvePath } from '../files/node-resolution';
 import type { Build, ModuleState } from './build';
 import { infoOf, mayBeCommonJS } from './convert';
-import { externalOf, parseVirtual, sourceOf, virtualId } from './ids';
+import { externalOf, parseVirtual, sourceOf, virtualId, type Taken } from './ids';
 import type { Trace } from './resolve-require';
 import { STALLED } from './watchdog';
 
@@ -17,13 +16,9 @@ interface HookOptions {
   isEntry: boolean;
 }
 
-function resolveGenerated(source: string, importer: string | undefined, build: Build): PartialResolvedId {
+function resolveGenerated(source: string, build: Build): PartialResolvedId {
   const external = externalOf(source);
-  if (external === undefined) return { id: source };
-  const { isMissing, ...resolved } = build.externals.get(external) ?? { id: external, external: true };
-  if (isMissing && importer)
-    build.warnUnresolved(unresolvedImport(external, parseVirtual(importer) ? external : importer));
-  return resolved;
+  return external === undefined ? { id: source } : (build.externals.get(external) ?? { id: external, external: true });
 }
 
 /** Whether the module is CommonJS. If that cannot be waited for, its facade finds out later. */
@@ -58,13 +53,16 @@ async function resolveEntry(
   return { id: virtualId({ kind: 'entry', of: id }), moduleSideEffects: true };
 }
 
-/** Whether the importer takes the namespace of `source`, through which a call has a receiver. */
-function takesNamespace(code: string, source: string): boolean {
+/** Judges by the words before each mention of `source`. Where they say nothing, `names` is right. */
+function takenBy(code: string, source: string): Taken {
+  const mentions: string[] = [];
   for (let at = code.indexOf(source); at >= 0; at = code.indexOf(source, at + 1)) {
-    if (/(?:\*\s*as\s+\S+\s+from|import\s*\()\s*['"`]$/.test(code.slice(Math.max(0, at - 100), at)))
-      return true;
+    const isQuoted = /['"`]/.test(code[at - 1]) && code[at - 1] === code[at + source.length];
+    if (isQuoted) mentions.push(code.slice(Math.max(0, at - 100), at - 1));
   }
-  return false;
+  if (mentions.some((before) => /(?:\*\s*as\s+\S+\s+from|import\s*\()\s*$/.test(before))) return 'namespace';
+  const isPlain = (before: string): boolean => /(?:^|[\n;])import(?: [\w$]+ from)? ?$/.test(before);
+  return mentions.length > 0 && mentions.every(isPlain) ? 'default' : 'names';
 }
 
 async function resolveImport(
@@ -79,10 +77,10 @@ async function resolveImport(
   if (!(await needsFacade(state, build))) return resolved;
   const option = (state.owner ?? build.instances[0]).settings.defaultIsModuleExports(id);
   const rule = defaultRule(option, option === 'importer' && build.manifests.isModuleByNode(importer));
-  const namespace = takesNamespace(infoOf(importer, build)?.code ?? '', source);
+  const taken = takenBy(infoOf(importer, build)?.code ?? '', source);
   // The facade is what runs the module. Whether that has an effect is up to the module.
   return {
-    id: virtualId({ kind: 'view', of: id, rule, namespace }),
+    id: virtualId({ kind: 'view', of: id, rule, taken }),
     moduleSideEffects: true,
     meta: { uncommonTarget: resolved },
   };
@@ -122,10 +120,11 @@ export function resolveId(
   build: Build,
 ): ResolveIdResult | Promise<ResolveIdResult> {
   const generated = source[0] === '\0' ? sourceOf(source) : undefined;
-  if (generated !== undefined) return resolveGenerated(generated, importer, build);
+  if (generated !== undefined) return resolveGenerated(generated, build);
   if (parseVirtual(source)) return source;
   const { custom } = options;
   const trace: Trace | undefined = custom?.uncommon;
+  if (trace?.answer) return trace.answer;
   if (trace && source !== trace.source && !custom!['node-resolve']?.resolved) trace.redirected = true;
   // Rollup's own requests, and no plugin's, come with a frozen `custom`. A plugin that asks gets
   // the module itself, and is not made to wait for it to load.

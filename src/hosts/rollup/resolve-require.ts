@@ -6,7 +6,7 @@ import { isRelative } from '../../analyze/specifiers';
 import { isInNodeModules } from '../../options';
 import { requireExtensions, resolvePackage, resolvePath } from '../files/node-resolution';
 import { packageName } from '../files/packages';
-import { withoutQuery, withSlashes } from '../files/paths';
+import { packageRoot, withoutQuery, withSlashes } from '../files/paths';
 import type { Build, Instance } from './build';
 
 /** Travels with a request under `custom.uncommon`, so that the `resolveId` hook can follow it. */
@@ -14,16 +14,16 @@ export interface Trace {
   source: string;
   /** Another plugin has asked for something else in its place, as an alias does. */
   redirected?: boolean;
+  /** The answer is known, and no resolver has to be asked. */
+  answer?: PartialResolvedId;
 }
 
 const GENERAL_RESOLVERS = new Set(['rollup', 'node-resolve', 'vite:resolve']);
 
 async function ask(
   { context }: Instance,
-  source: string,
-  importer: string,
-): Promise<[ResolvedId | null, Trace]> {
-  const uncommon: Trace = { source };
+  source: string, importer: string, answer?: PartialResolvedId): Promise<[ResolvedId | null, Trace]> {
+  const uncommon: Trace = { source, answer };
   // Resolvers take the `require` condition from this option of @rollup/plugin-node-resolve.
   const custom = { 'node-resolve': { isRequire: true }, uncommon };
   return [await context.resolve(source, importer, { skipSelf: false, isEntry: false, custom }), uncommon];
@@ -77,16 +77,32 @@ async function resolveAnew(
   return again ?? { id: file };
 }
 
-export function resolveRequire(
-  specifier: string,
-  importer: string,
-  build: Build,
-  instance: Instance,
-): Promise<PartialResolvedId | null> {
+/** Takes a predicted answer, once the resolver has agreed with a prediction for the same package. */
+async function resolvePredicted(predicted: PartialResolvedId, specifier: string, importer: string, build: Build, instance: Instance): Promise<PartialResolvedId | null> {
+  const root = packageRoot(importer);
+  const agreement = build.agreements.get(root);
+  if (!agreement) {
+    const answer = resolveAnew(specifier, importer, build, instance);
+    const agrees = (resolved: PartialResolvedId | null): boolean =>
+      resolved?.id === predicted.id && resolved.moduleSideEffects === (predicted.moduleSideEffects ?? resolved.moduleSideEffects);
+    build.agreements.set(root, answer.then(agrees, () => false));
+    return answer;
+  }
+  // The request still goes through Rollup, which applies `external` and `treeshake` to the answer.
+  return (await agreement) ? (await ask(instance, specifier, importer, predicted))[0] : resolveAnew(specifier, importer, build, instance);
+}
+
+export function resolveRequire(specifier: string, importer: string, build: Build, instance: Instance): Promise<PartialResolvedId | null> {
   if (!isInNodeModules(importer)) return resolveAnew(specifier, importer, build, instance);
   // Installed files of one folder share their answers, as they do on Node.
-  const key = `${dirname(importer)}\0${specifier}`;
+  const { shortcut } = build;
+  const folder = dirname(importer);
+  const isPackage = /^[\w@]/.test(specifier) && !isAbsolute(specifier);
+  const key = `${shortcut && isPackage ? shortcut.lookupFolder(folder) : folder}\0${specifier}`;
   let answer = instance.resolutions.get(key);
-  if (!answer) instance.resolutions.set(key, (answer = resolveAnew(specifier, importer, build, instance)));
+  if (answer) return answer;
+  const predicted = isRelative(specifier) ? shortcut?.predict(specifier, folder) : undefined;
+  answer = predicted ? resolvePredicted(predicted, specifier, importer, build, instance) : resolveAnew(specifier, importer, build, instance);
+  instance.resolutions.set(key, answer);
   return answer;
 }

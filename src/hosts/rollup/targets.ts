@@ -25,7 +25,7 @@ function externalTarget(resolved: PartialResolvedId | null, { specifier, build, 
   const fromOutput = resolved?.external === true && isAbsolute(id);
   // Rollup would decide again, from a specifier that no longer says that the path was relative.
   const external = fromOutput ? 'relative' : resolved?.external || true;
-  if (!isLost) build.externals.set(id, { ...resolved, id, external, isMissing: !resolved });
+  if (!isLost) build.externals.set(id, { ...resolved, id, external });
   const result = instance.settings.isEsmExternal(id) && instance.settings.requireReturnsDefault(id);
   return {
     kind: 'external',

@@ -51,14 +51,14 @@ async function passThrough(id: string, build: Build): Promise<Generated> {
   };
 }
 
-async function view({ of, rule, namespace }: Of<'view'>, build: Build): Promise<Generated> {
+async function view({ of, rule, taken }: Of<'view'>, build: Build): Promise<Generated> {
   const surface = await surfaceOf(of, build);
   if (!surface) return passThrough(of, build);
+  if (taken === 'default') return { code: emitView(surface, { default: rule, lists: () => false, purpose: 'listed' }, build.linker) };
   // A name that is not listed is read from the exports object each time, with it as the receiver.
   const lists: View['lists'] = (_name, { mutable, live, receiver, bound }) =>
     !(surface.compiled && mutable && !live) &&
-    !(
-      namespace &&
+    !(taken === 'namespace' &&
       !surface.compiled &&
       (receiver === 'uses' || (receiver === 'unknown' && !bound && !mutable))
     ) &&

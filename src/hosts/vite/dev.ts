@@ -149,7 +149,7 @@ class DevHost {
     if (variant.kind === 'view' && !isBody) {
       const names = [...(await this.peeker.passedNames(context, file, facts)), ...variant.names];
       const rule = variant.rule ?? defaultRule(settings.defaultIsModuleExports(file));
-      return withoutMap(emitView(surface, { default: rule, lists: () => true, purpose: 'served', names }, LINKER));
+      return withoutMap(emitView(surface, { default: rule, lists: () => true, purpose: 'listed', names }, LINKER));
     }
     for (const { at, ...warning } of checkSloppy(withoutQuery(file), facts, settings)) context.warn(warning, at);
     return emit(file, code, facts, plan, LINKER, true);

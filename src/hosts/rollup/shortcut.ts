@@ -1,0 +1,93 @@
+/**
+ * Resolving is the largest cost in a package of many small files. Where the only resolver is
+ * @rollup/plugin-node-resolve, most answers inside `node_modules` cannot depend on its options, and
+ * come from one listing of each folder. Anything that could go either way is left to the resolver.
+ */
+import { readdirSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import type { PartialResolvedId } from 'rollup';
+import { loadPluginUtils } from '../../libraries';
+import type { Manifest, Manifests } from '../files/packages';
+
+type Entry = 'file' | 'folder' | 'other';
+
+interface Listing {
+  entries: Map<string, Entry>;
+  /** How many entries are a name plus one extension. */
+  variants: Map<string, number>;
+}
+
+export class Shortcut {
+  private readonly listings = new Map<string, Listing>();
+  private readonly filters = new Map<Manifest, (id: string) => boolean>();
+
+  constructor(private readonly manifests: Manifests) {}
+
+  private list(folder: string): Listing {
+    let listing = this.listings.get(folder);
+    if (listing) return listing;
+    this.listings.set(folder, (listing = { entries: new Map(), variants: new Map() }));
+    try {
+      for (const entry of readdirSync(folder, { withFileTypes: true })) {
+        const stem = entry.name.slice(0, entry.name.lastIndexOf('.'));
+        listing.entries.set(entry.name, entry.isFile() ? 'file' : entry.isDirectory() ? 'folder' : 'other');
+        if (entry.name.includes('.')) listing.variants.set(stem, (listing.variants.get(stem) ?? 0) + 1);
+      }
+    } catch {
+      // The module comes from somewhere else than the disk.
+    }
+    return listing;
+  }
+
+  private fileIn(folder: string, name: string): string | undefined {
+    const { entries, variants } = this.list(folder);
+    if (entries.get(name) === 'file') return join(folder, name);
+    if (entries.get(name) === 'other' || (variants.get(name) ?? 0) > 1) return undefined;
+    if (variants.has(name)) return entries.get(`${name}.js`) === 'file' ? join(folder, `${name}.js`) : undefined;
+    const below = join(folder, name);
+    const isPlainFolder = name !== 'index' && entries.has(name) && !this.list(below).entries.has('package.json');
+    return isPlainFolder ? this.fileIn(below, 'index') : undefined;
+  }
+
+  /** The `browser` field can put another file in the place of any. */
+  private isPlain(folder: string): boolean {
+    return typeof this.manifests.nearest(folder)?.browser !== 'object';
+  }
+
+  /** The only answer that there can be to a relative specifier. */
+  predict(specifier: string, from: string): PartialResolvedId | undefined {
+    const segments = specifier.split('/');
+    const name = segments.pop()!;
+    let folder = from;
+    for (const segment of segments) {
+      if (segment === '.') continue;
+      if (segment !== '..' && this.list(folder).entries.get(segment) !== 'folder') return undefined;
+      folder = segment === '..' ? dirname(folder) : join(folder, segment);
+    }
+    const id = /^\.*$|\?/.test(name) ? undefined : this.fileIn(folder, name);
+    if (!id || !this.isPlain(from) || !this.isPlain(dirname(id))) return undefined;
+    return { id, moduleSideEffects: this.hasSideEffects(id) };
+  }
+
+  /** Reads the `sideEffects` field, in which a pattern without a slash matches at any depth. */
+  private hasSideEffects(id: string): boolean | null {
+    const manifest = this.manifests.nearest(dirname(id));
+    const field = manifest?.sideEffects;
+    if (!manifest || !Array.isArray(field)) return typeof field === 'boolean' ? field : null;
+    if (!this.filters.has(manifest)) {
+      const patterns = field.map((pattern: string) => (pattern.includes('/') ? pattern : `**/${pattern}`));
+      this.filters.set(manifest, loadPluginUtils().createFilter(patterns, null, { resolve: manifest.folder }));
+    }
+    return this.filters.get(manifest)!(id);
+  }
+
+  /** The folder from which a package name means the same as from `from`. */
+  lookupFolder(from: string): string {
+    if (!this.isPlain(from)) return from;
+    let folder = from;
+    while (basename(folder) !== 'node_modules' && dirname(folder) !== folder && !this.list(folder).entries.has('node_modules')) {
+      folder = dirname(folder);
+    }
+    return folder;
+  }
+}
