@@ -12,7 +12,7 @@ export function commonjs(given?: EsbuildCommonJSOptions): Plugin {
   return {
     name: 'uncommon',
     setup(build) {
-      build.onStart(() => ({ warnings: warnings.map(({ code, message }) => ({ id: code, text: message })) }));
+      build.onStart(() => ({ warnings: warnings.map(({ code, message }) => ({ text: `${code}: ${message}` })) }));
       const { bundle, platform, format = platform === 'neutral' ? 'esm' : undefined } = build.initialOptions;
       // In any other output a require of an external works as it is.
       if (bundle && format === 'esm') setUpEsbuild(build, toSettings({ ...options, transformMixedEsModules: true }));

@@ -9,24 +9,27 @@ import { checkOptions } from './options';
 /** Where Rollup does not do the bundling, the plugin puts the one for that host in its own place. */
 export function commonjs(given?: RollupCommonJSOptions): Plugin {
   const { options, warnings } = checkOptions(given);
-  // Vite copies plugin objects, and the copies keep this.
-  const api = {};
+  
   const optionsIn = (environment?: ViteEnvironment): RollupCommonJSOptions =>
     environment ? viteOptions(options, environment) : options;
 
   const plugin = {
     name: PLUGIN_NAME,
-    api,
+    // Vite makes deep copies of plugin objects. A function stays the same in them.
+    api: { optionsIn },
 
     ...rollupHooks((context) => {
       const environment = environmentOf(context);
       return { options: optionsIn(environment), warnings, isVite: environment !== undefined };
     }),
 
-    async options(this: { meta: object }, input: InputOptions): Promise<InputOptions> {
+    options: {
+      // The list of plugins is only complete when the others have added theirs.
+      order: 'post' as const,
+    async handler(this: { meta: object }, input: InputOptions): Promise<InputOptions> {
       const environment = environmentOf(this);
       const plugins = await listPlugins(input.plugins);
-      const isThis = (other: Plugin): boolean => other.api === api;
+      const isThis = (other: Plugin): boolean => other.api?.optionsIn === optionsIn;
       if ('rolldownVersion' in this.meta) {
         const { rolldownPlugin } = await import('./hosts/rolldown');
         const replacement = rolldownPlugin(PLUGIN_NAME, optionsIn(environment), warnings) as Plugin;
@@ -36,7 +39,13 @@ export function commonjs(given?: RollupCommonJSOptions): Plugin {
       return { ...input, plugins: withCompanions(environment ? replaceBuiltIn(plugins, isOurs) : plugins) };
     },
 
-    config: () => workerConfig(() => commonjs(options)),
+    },
+
+    /** Vite asks this of the plugins in `plugins`. It warns of a `config` hook in any other list. */
+    apply(): boolean {
+      Object.assign(plugin, { config: () => workerConfig(() => commonjs(options)) });
+      return true;
+    },
 
     async applyToEnvironment(environment: ViteEnvironment & { getTopLevelConfig(): { command: string } }) {
       if (environment.getTopLevelConfig().command === 'build') return true;

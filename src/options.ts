@@ -153,6 +153,11 @@ export function inapplicable(options: Options, names: OptionName[], why: string)
   return names.filter((name) => options[name] !== undefined).map((name) => inapplicableOption(name, why));
 }
 
+export function platformWarnings(options: Options): Diagnostic[] {
+  const isIdle = options.requireExternals && options.platform !== 'node';
+  return inapplicable(options, isIdle ? ['requireExternals'] : [], 'unless "platform" is "node"');
+}
+
 function filter(include: FilterPattern | undefined, exclude?: FilterPattern): Predicate {
   if (!include && !exclude) return (id) => !id.includes('\0');
   // In a pattern that begins with a drive letter, or has no slash at all, a backslash separates.

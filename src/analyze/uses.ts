@@ -1,5 +1,5 @@
 import type { Node, ObjectPattern, VariableDeclarator } from 'estree';
-import { assignedValue, memberOn, memberRead, propertyName, pureAnnotation, span } from './ast';
+import { isMember, memberOn, memberRead, propertyName, pureAnnotation, span } from './ast';
 import { contextOf, inSourceOrder, isDiscarded, isLive } from './context';
 import type { MemberRead, RequireCall, RequireUse } from './facts';
 import type { Helpers } from './helpers';
@@ -44,19 +44,14 @@ function bindingUse(declarator: VariableDeclarator, accounted: Set<Node>): Requi
 
 function anchorOf(result: Node): RequireCall['anchor'] {
   const { parent } = result;
-  if (parent.type === 'VariableDeclarator' && parent.id.type === 'Identifier') {
-    const holder = parent.parent.parent.type;
-    const isPlain = holder === 'Program' || holder === 'BlockStatement';
-    return isPlain ? { kind: 'declarator', at: parent.start } : undefined;
+  if (!/^(?:Program|BlockStatement)$/.test(parent.parent?.parent?.type)) return undefined;
+  if (parent.type === 'VariableDeclarator') {
+    return parent.id.type === 'Identifier' ? { kind: 'declarator', at: parent.start } : undefined;
   }
-  const isExport =
-    parent.type === 'AssignmentExpression' &&
-    parent.left.type === 'MemberExpression' &&
-    !parent.left.computed &&
-    assignedValue(parent.left) === result;
-  return isExport && parent.parent.type === 'ExpressionStatement'
-    ? { kind: 'statement', at: parent.start }
-    : undefined;
+  const target = parent.type === 'AssignmentExpression' && parent.operator === '=' ? parent.left : undefined;
+  const object = target?.type === 'MemberExpression' && !target.computed ? target.object : undefined;
+  const isExport = object && (object.type === 'Identifier' ? object.name === 'exports' : isMember(object, 'exports'));
+  return isExport && parent.parent.type === 'ExpressionStatement' ? { kind: 'statement', at: parent.parent.start } : undefined;
 }
 
 /** TypeScript writes `get: function () { return __importDefault(a).default; }`. */

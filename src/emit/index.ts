@@ -70,6 +70,7 @@ function wrapped(form: FormOf<'wrapped'>, draft: Draft): Frame {
   } else {
     footer.push(`var ${load} = ${PURE}${wrap};`);
   }
+  if (plan.isHot) footer.push(`delete ${names.helper('moduleCache')}[${quote(plan.key)}];`);
   if (isShaken) {
     footer.push(`var ${names.own('exports')} = ${escapeHatch(load, draft)};`);
     names.export(load, EXPORTS.load);

@@ -87,10 +87,7 @@ function linkValue(call: RequireCall, link: Link, draft: Draft): void {
   const isSplit = anchor !== undefined && !pure && link.kind === 'whole' && link.access.lazy && (link.access.shaken || keepsHelper || use.kind === 'member');
   if (isSplit) {
     const run = runOf(link.access, names);
-    editor.wrap(
-      { start: anchor.at, end: (use.kind === 'member' ? use.read : (interop ?? call)).end },
-      anchor.kind === 'declarator' ? `${names.fresh('run$')} = ${run}, ` : `${run}, `,
-    );
+    editor.insert(anchor.at, anchor.kind === 'declarator' ? `${names.fresh('run$')} = ${run}, ` : `${run}; `);
     pure = true;
   }
   const value = valueOf(link, call.specifier, names, pure);

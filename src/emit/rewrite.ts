@@ -119,7 +119,7 @@ class Rewriter implements Workpiece {
     if (location && environment.filename) prelude.push(`var __filename = ${path('outputFilename')};`);
     if (location && environment.dirname) prelude.push(`var __dirname = ${path('outputDirname')};`);
     for (const site of replacesGlobal ? environment.globalSites : []) replaceName(site, names.helper('commonjsGlobal'), editor);
-    for (const site of environment.mainSites) editor.replace(site, isEntry ? 'module' : '(void 0)');
+    for (const site of environment.mainSites) editor.replace(site, isEntry ? 'module' : `({ exports: {}, filename: ${path('outputFilename')} })`);
     for (const site of require ? environment.requireSites : []) replaceName(site, require!, editor);
     for (const [index, call] of facts.resolves.entries()) if (resolves[index]) editor.replace(call, quote(resolves[index]));
     rewriteSloppy(this);

@@ -16,7 +16,8 @@ import { isProxyId, proxySource, stepForExternal } from './in-place';
 import { readScript } from './source';
 
 const NAMESPACE = 'uncommon';
-const WRAPPER = 'uncommon-require';
+/** Ends the path of a module whose exports are what `require` gives for an external. */
+const WRAPPER = '.cjs';
 /** Marks the plugin's own requests, so that it does not answer them. */
 const OWN = { uncommon: true };
 
@@ -46,7 +47,7 @@ class Linker {
     if (kind !== 'require-call' || pluginData === OWN || !this.settings.isIncluded(importer)) return undefined;
     if (this.kept.get(importer)?.has(path)) return undefined;
     const step = await this.step(path, false, { importer, resolveDir });
-    return step.kind === 'proxy' ? { path: visible(step.source), namespace: WRAPPER } : undefined;
+    return step.kind === 'proxy' ? { path: `${visible(step.source)}${WRAPPER}`, namespace: NAMESPACE } : undefined;
   }
 
   /** The facts of a file, compiled first if it is TypeScript or JSX. Its map is in the code then. */
@@ -82,12 +83,14 @@ class Linker {
   }
 }
 
+function sourceOf(id: string): string | undefined {
+  if (!id.endsWith(WRAPPER)) return proxySource(id) ?? runtimeSource(id);
+  return `module.exports = require(${quote(id.slice(0, -WRAPPER.length))}).${EXPORTS.require}();`;
+}
+
 export function setUpEsbuild(build: PluginBuild, settings: Settings): void {
   const linker = new Linker(build, settings);
   build.onResolve({ filter: /./ }, (request) => linker.resolve(request));
   build.onLoad({ filter: /\.[cm]?[jt]sx?$/, namespace: 'file' }, (file) => linker.load(file));
-  build.onLoad({ filter: /./, namespace: WRAPPER }, ({ path }) => ({
-    contents: `module.exports = require(${quote(`\0${path}`)}).${EXPORTS.require}();`,
-  }));
-  build.onLoad({ filter: /./, namespace: NAMESPACE }, ({ path }) => ({ contents: proxySource(`\0${path}`) ?? runtimeSource(`\0${path}`) }));
+  build.onLoad({ filter: /./, namespace: NAMESPACE }, ({ path }) => ({ contents: sourceOf(`\0${path}`) }));
 }

@@ -7,7 +7,7 @@ import { isRelative } from '../analyze/specifiers';
 import { DiagnosticError, outsideRoot, skippedMatch, type Diagnostic } from '../diagnostics';
 import { rewrite, type Completion, type Row, type Step } from '../emit/rewrite';
 import { RUNTIME_PREFIX, runtimeSource } from '../emit/runtime';
-import { inapplicable, toSettings, type OptionName, type Options, type Settings } from '../options';
+import { inapplicable, platformWarnings, toSettings, type OptionName, type Options, type Settings } from '../options';
 import { handsOnRequire, optionalSpecifiers, runsSloppy } from '../plan/table';
 import { commonFolder, isOutside, keyOf, specifierFrom } from './files/paths';
 import { findMatches } from './files/patterns';
@@ -133,6 +133,7 @@ function inapplicableOptions(options: Options): Diagnostic[] {
   if (options.defaultIsModuleExports === 'importer') delete withoutDefaults.defaultIsModuleExports;
   for (const name of ['namedEntryExports', 'report'] as const) if (!options[name]) delete withoutDefaults[name];
   return [
+    ...platformWarnings(options),
     ...inapplicable(withoutDefaults, names, 'in Rolldown, which links CommonJS by itself'),
     ...inapplicable(options, options.esmExternals ? [] : ['requireReturnsDefault'], 'in Rolldown, except on "esmExternals"'),
   ];

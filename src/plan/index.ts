@@ -82,6 +82,7 @@ function complete(scene: Scene, shape: Outline): Decision {
       const below = target.kind === 'commonjs' ? scene.surfaceOf(target.source) : undefined;
       return below?.selfContained ? below.source : [];
     }),
+    isHot: scene.unit.isolated === true,
     replacesGlobal: settings.replacesGlobal && facts.kind !== 'mixed',
   };
   return { plan, surface, reasons };

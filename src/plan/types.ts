@@ -188,6 +188,8 @@ export interface Plan {
   /** Sources to import ahead of the others. */
   importsFirst: string[];
   replacesGlobal: boolean;
+  /** A dev server may run a new version of the module beside the runtime that has the old one. */
+  isHot: boolean;
 }
 
 /** Why a module did not come out smaller. */

@@ -38,11 +38,20 @@ function warnOfMissing(id: string, build: Build): void {
   }
 }
 
+/** Rollup lets cached modules keep the variable names of an earlier build, so its bytes would show. */
+function forgetVariableNames({ context }: Build): void {
+  for (const id of context.getModuleIds()) {
+    const info = context.getModuleInfo(id)!;
+    if (info.safeVariableNames) info.safeVariableNames = null;
+  }
+}
+
 export function finish(build: Build, instance: Instance): void {
   const { settings, context } = instance;
   const modules = ownModules(build, instance);
   if (build.stalled.size > 0 && instance === build.instances[0])
     build.warn(stalled([...build.stalled].sort()));
+  if (modules.length > 0) forgetVariableNames(build);
   for (const { id } of modules) warnOfMissing(id, build);
   warnOfPartialReloads(modules, build);
   if (settings.listsWrapped) {

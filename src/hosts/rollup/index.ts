@@ -5,7 +5,7 @@ import type { InputOptions, Plugin, PluginContext } from 'rollup';
 import type { Diagnostic } from '../../diagnostics';
 import { NODE_RUNTIME, runtimeSource } from '../../emit/runtime';
 import { quote } from '../../emit/text';
-import { fingerprint, toSettings, type Options } from '../../options';
+import { fingerprint, platformWarnings, toSettings, type Options } from '../../options';
 import { readText } from '../files/packages';
 import { findDynamicTargets } from '../files/targets';
 import { requireExternals } from '../require-externals';
@@ -115,7 +115,7 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
         build.stamp += fingerprint(options);
         build.isVite = isVite;
         build.hasLateHook = inputOptions.plugins.some(({ name }) => name === LATE);
-        for (const warning of warnings) build.warn(warning);
+        for (const warning of [...warnings, ...platformWarnings(options)]) build.warn(warning);
       },
     },
 

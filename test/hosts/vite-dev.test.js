@@ -1,0 +1,103 @@
+import { symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { commonjs, writeFiles } from '../support/project.js';
+import { chromium, projectWith, quietConfig, SOURCES, VALUES, VITES } from './support.js';
+
+const LINKED = {
+  'workspace/linked/package.json': '{ "name": "linked", "main": "index.js" }',
+  'workspace/linked/index.js': "exports.linked = require('./inner.js');",
+  'workspace/linked/inner.js': "module.exports = 'linked';",
+  'aliased/target.js': "module.exports = 'aliased';",
+};
+
+const PAGE = {
+  'index.html': '<div id="root"></div><script type="module" src="./main.js"></script>',
+  'main.js': `import { createElement } from 'react'; import { createRoot } from 'react-dom/client';
+    import App from './App.js'; import values from './values.js'; import { linked } from 'linked';
+    window.values = { ...values, linked };
+    createRoot(document.getElementById('root')).render(createElement(App));`,
+  'App.js': `const React = require('react'); const Label = require('./Label.jsx'); require('./style.css');
+    module.exports = function App() {
+      const [count, setCount] = React.useState(0);
+      return React.createElement('button', { onClick: () => setCount(count + 1) }, React.createElement(Label), ' ', count);
+    };`,
+  'Label.jsx': "const text = require('./text.js');\nmodule.exports = () => <b>{text} {require('@/target')}</b>;",
+  'text.js': "module.exports = 'first';",
+  'style.css': 'button { color: rgb(1, 2, 3) }',
+};
+
+function setUp(version, files) {
+  const root = projectWith(['react', 'react-dom', 'scheduler'], { ...files, ...SOURCES, ...LINKED });
+  symlinkSync(join(root, 'workspace/linked'), join(root, 'node_modules/linked'));
+  const jsx = version < 8 ? { esbuild: { jsx: 'automatic' } } : {};
+  const resolve = { alias: { '@': join(root, 'aliased') } };
+  return { root, config: { ...quietConfig(root).config, ...jsx, resolve, plugins: [commonjs()], server: { port: 0, host: '127.0.0.1', hmr: { overlay: false } } } };
+}
+
+describe.each(Object.entries(VITES))('the dev server of Vite %s', (version, name) => {
+  test('serves CommonJS to ssrLoadModule, and sees an edit', async () => {
+    const { root, config } = setUp(version, { 'entry.cjs': "exports.all = [require('linked').linked, require('@/target'), typeof require('node:os').EOL];" });
+    const server = await (await import(name)).createServer({ ...config, server: { middlewareMode: true, ws: false }, optimizeDeps: { noDiscovery: true } });
+    try {
+      expect((await server.ssrLoadModule('/values.js')).default).toEqual(VALUES);
+      const entry = await server.ssrLoadModule('/entry.cjs');
+      expect([entry.all, entry.default.all]).toEqual(Array(2).fill(['linked', 'aliased', 'string']));
+      const edited = async () => {
+        writeFiles(root, { 'words/de.js': "module.exports = 'jawohl';" });
+        return (await server.ssrLoadModule('/values.js')).default.word;
+      };
+      await expect.poll(edited, { timeout: 20_000, interval: 300 }).toBe('jawohl');
+    } finally {
+      await server.close();
+    }
+  });
+});
+
+if (!chromium) console.warn('Skipping the browser tests: no Chromium on PATH or in CHROMIUM.');
+
+describe.runIf(chromium)('a React page with CommonJS sources', () => {
+  let browser;
+  beforeAll(async () => {
+    const args = ['--disable-background-networking', '--disable-component-update', '--disable-sync'];
+    browser = await (await import('playwright-core')).chromium.launch({ executablePath: chromium, args });
+  }, 60_000);
+  afterAll(() => browser.close());
+
+  async function open(server) {
+    const page = await browser.newPage();
+    const errors = [];
+    page.on('pageerror', (error) => errors.push(error.message));
+    page.on('response', (response) => response.status() >= 500 && errors.push(response.url()));
+    await page.goto(server.resolvedUrls.local[0]);
+    const text = () => page.textContent('button', { timeout: 500 }).catch(() => errors.join());
+    await expect.poll(text, { timeout: 30_000 }).toBe('first aliased 0');
+    await page.click('button');
+    expect(await text()).toBe('first aliased 1');
+    expect(await page.evaluate('window.values')).toEqual({ ...VALUES, linked: 'linked' });
+    expect(await page.evaluate("getComputedStyle(document.querySelector('button')).color")).toBe('rgb(1, 2, 3)');
+    return text;
+  }
+
+  describe.each(Object.entries(VITES))('with Vite %s', (version, name) => {
+    test('works in dev, where an edit reaches the page', async () => {
+      const { root, config } = setUp(version, PAGE);
+      const server = await (await (await import(name)).createServer(config)).listen();
+      try {
+        const text = await open(server);
+        writeFiles(root, { 'text.js': "module.exports = 'second';" });
+        await expect.poll(text, { timeout: 20_000 }).toBe('second aliased 0');
+      } finally {
+        await server.close();
+      }
+    });
+
+    test('works built', async () => {
+      const { config } = setUp(version, PAGE);
+      const vite = await import(name);
+      await vite.build(config);
+      const server = await vite.preview({ ...config, preview: { port: 0, host: '127.0.0.1' } });
+      await open(server).finally(() => server.close());
+    });
+  });
+});
