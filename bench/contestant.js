@@ -7,7 +7,8 @@ import { pathToFileURL } from 'node:url';
 const { contestant, input, sourcemap, finished, output, edit } = JSON.parse(process.argv[2]);
 const modules = contestant === 'floor' && JSON.parse(readFileSync(finished, 'utf8'));
 
-const loadRollup = () => import(process.env.ROLLUP ? pathToFileURL(join(process.env.ROLLUP, 'dist/es/rollup.js')).href : 'rollup');
+const loadRollup = () =>
+  import(process.env.ROLLUP ? pathToFileURL(join(process.env.ROLLUP, 'dist/es/rollup.js')).href : 'rollup');
 
 /** Serves the modules as the plugin finished them, from memory. */
 const fromMemory = () => ({
@@ -21,14 +22,26 @@ async function plugins() {
   const resolver = (await import('@rollup/plugin-node-resolve')).nodeResolve({ preferBuiltins: true });
   if (contestant === 'none') return [resolver];
   if (contestant === 'ours') return [resolver, (await import('../dist/index.js')).default()];
-  const [{ default: incumbent }, { default: json }] = await Promise.all([import('@rollup/plugin-commonjs'), import('@rollup/plugin-json')]);
+  const [{ default: incumbent }, { default: json }] = await Promise.all([
+    import('@rollup/plugin-commonjs'),
+    import('@rollup/plugin-json'),
+  ]);
   return [resolver, incumbent(contestant === 'auto' ? { strictRequires: 'auto' } : {}), json()];
 }
 
 function saveFinished({ cache }) {
   const describe = ({ id, code, moduleSideEffects, syntheticNamedExports, resolvedIds }) => {
-    const resolved = Object.entries(resolvedIds).map(([source, { id, external }]) => [source, { id, external }]);
-    return [id, { description: { code, moduleSideEffects, syntheticNamedExports }, resolved: Object.fromEntries(resolved) }];
+    const resolved = Object.entries(resolvedIds).map(([source, { id, external }]) => [
+      source,
+      { id, external },
+    ]);
+    return [
+      id,
+      {
+        description: { code, moduleSideEffects, syntheticNamedExports },
+        resolved: Object.fromEntries(resolved),
+      },
+    ];
   };
   writeFileSync(finished, JSON.stringify(Object.fromEntries(cache.modules.map(describe))));
 }
@@ -45,7 +58,12 @@ async function withRollup() {
 /** The time of a watch rebuild after one line is added to the file `edit`. */
 async function rebuild() {
   const { watch } = await loadRollup();
-  const watcher = watch({ input, plugins: await plugins(), onLog() {}, output: { file: output, format: 'es' } });
+  const watcher = watch({
+    input,
+    plugins: await plugins(),
+    onLog() {},
+    output: { file: output, format: 'es' },
+  });
   const nextBuild = () =>
     new Promise((resolve, reject) => {
       let start;
@@ -70,11 +88,23 @@ const others = {
   async esbuild() {
     const { build } = await import('esbuild');
     const external = ['@babel/preset-typescript/*', 'source-map-support'];
-    await build({ entryPoints: [input], bundle: true, write: false, outdir: 'out', format: 'esm', platform: 'node', sourcemap, external, logLevel: 'silent' });
+    await build({
+      entryPoints: [input],
+      bundle: true,
+      write: false,
+      outdir: 'out',
+      format: 'esm',
+      platform: 'node',
+      sourcemap,
+      external,
+      logLevel: 'silent',
+    });
   },
   async rolldown() {
     const { rolldown } = await import('rolldown');
-    await (await rolldown({ input, external: isBuiltin, platform: 'node', onLog() {} })).generate({ format: 'es', sourcemap });
+    await (
+      await rolldown({ input, external: isBuiltin, platform: 'node', onLog() {} })
+    ).generate({ format: 'es', sourcemap });
   },
   async start() {
     await import(pathToFileURL(input).href);
@@ -83,4 +113,6 @@ const others = {
 
 const start = performance.now();
 const measured = await (edit ? rebuild : (others[contestant] ?? withRollup))();
-console.log(JSON.stringify({ ms: measured ?? performance.now() - start, memory: process.resourceUsage().maxRSS }));
+console.log(
+  JSON.stringify({ ms: measured ?? performance.now() - start, memory: process.resourceUsage().maxRSS }),
+);

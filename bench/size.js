@@ -49,7 +49,6 @@ const PROGRAMS = [
   ],
   ['addDays, format', 'date-fns-3/index.js', 'date-fns-3/index.mjs', "format(addDays(0, 3), 'yyyy')"],
   ['parse, print', 'graphql/index.js', 'graphql/index.mjs', "print(parse('{ a }'))"],
-
 ];
 
 const isExternal = (id) => /^react(?:-dom)?(?:\/|$)/.test(id) || isBuiltin(id);

@@ -8,7 +8,10 @@ import { parseArgs } from 'node:util';
 import { geometricMean, median, printTable } from './table.js';
 import { graph, hotLoop, lodashEs, mainWorkloads, scratch, typescript } from './workloads.js';
 
-const { values, positionals } = parseArgs({ options: { runs: { type: 'string', default: '5' } }, allowPositionals: true });
+const { values, positionals } = parseArgs({
+  options: { runs: { type: 'string', default: '5' } },
+  allowPositionals: true,
+});
 const script = fileURLToPath(new URL('contestant.js', import.meta.url));
 const finished = join(scratch, 'finished.json');
 const ratio = (a, b) => (a / b).toFixed(2);
@@ -31,13 +34,26 @@ function builds(workloads, sourcemap) {
   const rows = Object.entries(workloads).map(([name, input]) => {
     run({ contestant: 'ours', input, finished });
     const contestants = ['incumbent', 'ours', 'auto', 'floor', 'esbuild', 'rolldown'];
-    const jobs = contestants.map((contestant) => ({ contestant, input, sourcemap, ...(contestant === 'floor' && { finished }) }));
+    const jobs = contestants.map((contestant) => ({
+      contestant,
+      input,
+      sourcemap,
+      ...(contestant === 'floor' && { finished }),
+    }));
     const [incumbent, ours, ...rest] = compare(jobs);
     ratios.push(ours.ms / incumbent.ms);
-    return [name, ms(incumbent.ms), ...[ours, ...rest].map((result) => ratio(result.ms, incumbent.ms)), ratio(ours.memory, incumbent.memory)];
+    return [
+      name,
+      ms(incumbent.ms),
+      ...[ours, ...rest].map((result) => ratio(result.ms, incumbent.ms)),
+      ratio(ours.memory, incumbent.memory),
+    ];
   });
   const title = sourcemap ? 'With source maps' : 'Without source maps';
-  printTable([title, 'Incumbent', 'This plugin', 'Incumbent, auto', 'Floor', 'esbuild', 'Rolldown', 'Peak memory'], rows);
+  printTable(
+    [title, 'Incumbent', 'This plugin', 'Incumbent, auto', 'Floor', 'esbuild', 'Rolldown', 'Peak memory'],
+    rows,
+  );
   if (rows.length > 1) console.log(`Geometric mean of this plugin: ${geometricMean(ratios).toFixed(2)}`);
 }
 
@@ -48,21 +64,33 @@ const SECTIONS = {
 
   esm() {
     const input = lodashEs();
-    const [none, ours] = compare(['none', 'ours'].map((contestant) => ({ contestant, input })), 5 * values.runs);
-    printTable(['Only ES modules', 'No plugin', 'This plugin'], [['`lodash-es`', ms(none.ms), ratio(ours.ms, none.ms)]]);
+    const [none, ours] = compare(
+      ['none', 'ours'].map((contestant) => ({ contestant, input })),
+      5 * values.runs,
+    );
+    printTable(
+      ['Only ES modules', 'No plugin', 'This plugin'],
+      [['`lodash-es`', ms(none.ms), ratio(ours.ms, none.ms)]],
+    );
   },
 
   watch() {
     const input = graph(1000, false);
     const job = { input, edit: join(dirname(input), 'm999.js'), output: join(scratch, 'watched.mjs') };
     const [incumbent, ours] = compare(['incumbent', 'ours'].map((contestant) => ({ contestant, ...job })));
-    printTable(['Watch rebuild', 'Incumbent', 'This plugin'], [['one leaf of 1,000 modules', ms(incumbent.ms), ratio(ours.ms, incumbent.ms)]]);
+    printTable(
+      ['Watch rebuild', 'Incumbent', 'This plugin'],
+      [['one leaf of 1,000 modules', ms(incumbent.ms), ratio(ours.ms, incumbent.ms)]],
+    );
   },
 
   scale() {
     const ownTime = (input) => {
       run({ contestant: 'ours', input, finished });
-      const [ours, floor] = compare([{ contestant: 'ours', input }, { contestant: 'floor', input, finished }]);
+      const [ours, floor] = compare([
+        { contestant: 'ours', input },
+        { contestant: 'floor', input, finished },
+      ]);
       return ours.ms - floor.ms;
     };
     const rows = [false, true].map((cyclic) => {
@@ -73,15 +101,17 @@ const SECTIONS = {
   },
 
   run() {
-    const rows = Object.entries({ ...mainWorkloads(), 'a hot loop across modules': hotLoop() }).map(([name, input]) => {
-      const jobs = ['incumbent', 'ours'].map((contestant) => {
-        const output = join(scratch, `${contestant}.mjs`);
-        run({ contestant, input, output });
-        return { contestant: 'start', input: output };
-      });
-      const [incumbent, ours] = compare(jobs, 3 * values.runs);
-      return [name, ms(incumbent.ms), ratio(ours.ms, incumbent.ms)];
-    });
+    const rows = Object.entries({ ...mainWorkloads(), 'a hot loop across modules': hotLoop() }).map(
+      ([name, input]) => {
+        const jobs = ['incumbent', 'ours'].map((contestant) => {
+          const output = join(scratch, `${contestant}.mjs`);
+          run({ contestant, input, output });
+          return { contestant: 'start', input: output };
+        });
+        const [incumbent, ours] = compare(jobs, 3 * values.runs);
+        return [name, ms(incumbent.ms), ratio(ours.ms, incumbent.ms)];
+      },
+    );
     printTable(['Running the bundle', 'Incumbent', 'This plugin'], rows);
   },
 };

@@ -15,7 +15,10 @@ export function write(name, code) {
 /** An entry that uses all of each module, so that nothing is saved by tree-shaking. */
 function using(name, specifiers) {
   const imports = specifiers.map((specifier, index) => `import m${index} from '${specifier}';\n`).join('');
-  return write(`${name}.mjs`, `${imports}globalThis.used = [${specifiers.map((_, index) => `m${index}`)}];\n`);
+  return write(
+    `${name}.mjs`,
+    `${imports}globalThis.used = [${specifiers.map((_, index) => `m${index}`)}];\n`,
+  );
 }
 
 const lodashFiles = () =>
@@ -33,14 +36,17 @@ export const mainWorkloads = () => ({
 
 export const typescript = () => using('typescript', ['typescript']);
 
-export const lodashEs = () => write('lodash-es.mjs', "import * as all from 'lodash-es';\nglobalThis.used = all;\n");
+export const lodashEs = () =>
+  write('lodash-es.mjs', "import * as all from 'lodash-es';\nglobalThis.used = all;\n");
 
 /** Module `i` requires modules `2i + 1` and `2i + 2`. In the cycle every leaf requires the first. */
 export function graph(size, cyclic) {
   const folder = `graph-${size}-${cyclic ? 'cycle' : 'tree'}`;
   for (let i = 0; i < size; i++) {
     const below = [2 * i + 1, 2 * i + 2].filter((child) => child < size);
-    const requires = (below.length === 0 && cyclic ? [0] : below).map((child) => `const m${child} = require('./m${child}.js');\n`);
+    const requires = (below.length === 0 && cyclic ? [0] : below).map(
+      (child) => `const m${child} = require('./m${child}.js');\n`,
+    );
     const sum = below.map((child) => ` + m${child}.count()`).join('');
     write(`${folder}/m${i}.js`, `'use strict';\n${requires.join('')}exports.count = () => 1${sum};\n`);
   }

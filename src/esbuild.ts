@@ -12,10 +12,13 @@ export function commonjs(given?: EsbuildCommonJSOptions): Plugin {
   return {
     name: 'uncommon',
     setup(build) {
-      build.onStart(() => ({ warnings: warnings.map(({ code, message }) => ({ text: `${code}: ${message}` })) }));
+      build.onStart(() => ({
+        warnings: warnings.map(({ code, message }) => ({ text: `${code}: ${message}` })),
+      }));
       const { bundle, platform, format = platform === 'neutral' ? 'esm' : undefined } = build.initialOptions;
       // In any other output a require of an external works as it is.
-      if (bundle && format === 'esm') setUpEsbuild(build, toSettings({ ...options, transformMixedEsModules: true }));
+      if (bundle && format === 'esm')
+        setUpEsbuild(build, toSettings({ ...options, transformMixedEsModules: true }));
     },
   };
 }

@@ -9,7 +9,7 @@ import { checkOptions } from './options';
 /** Where Rollup does not do the bundling, the plugin puts the one for that host in its own place. */
 export function commonjs(given?: RollupCommonJSOptions): Plugin {
   const { options, warnings } = checkOptions(given);
-  
+
   const optionsIn = (environment?: ViteEnvironment): RollupCommonJSOptions =>
     environment ? viteOptions(options, environment) : options;
 
@@ -26,19 +26,18 @@ export function commonjs(given?: RollupCommonJSOptions): Plugin {
     options: {
       // The list of plugins is only complete when the others have added theirs.
       order: 'post' as const,
-    async handler(this: { meta: object }, input: InputOptions): Promise<InputOptions> {
-      const environment = environmentOf(this);
-      const plugins = await listPlugins(input.plugins);
-      const isThis = (other: Plugin): boolean => other.api?.optionsIn === optionsIn;
-      if ('rolldownVersion' in this.meta) {
-        const { rolldownPlugin } = await import('./hosts/rolldown');
-        const replacement = rolldownPlugin(PLUGIN_NAME, optionsIn(environment), warnings) as Plugin;
-        return { ...input, plugins: plugins.map((other) => (isThis(other) ? replacement : other)) };
-      }
-      const isOurs = ({ name }: Plugin): boolean => name === PLUGIN_NAME;
-      return { ...input, plugins: withCompanions(environment ? replaceBuiltIn(plugins, isOurs) : plugins) };
-    },
-
+      async handler(this: { meta: object }, input: InputOptions): Promise<InputOptions> {
+        const environment = environmentOf(this);
+        const plugins = await listPlugins(input.plugins);
+        const isThis = (other: Plugin): boolean => other.api?.optionsIn === optionsIn;
+        if ('rolldownVersion' in this.meta) {
+          const { rolldownPlugin } = await import('./hosts/rolldown');
+          const replacement = rolldownPlugin(PLUGIN_NAME, optionsIn(environment), warnings) as Plugin;
+          return { ...input, plugins: plugins.map((other) => (isThis(other) ? replacement : other)) };
+        }
+        const isOurs = ({ name }: Plugin): boolean => name === PLUGIN_NAME;
+        return { ...input, plugins: withCompanions(environment ? replaceBuiltIn(plugins, isOurs) : plugins) };
+      },
     },
 
     /** Vite asks this of the plugins in `plugins`. It warns of a `config` hook in any other list. */

@@ -16,25 +16,53 @@ const SOURCES = {
     export const unused = () => 'UNUSED own' + all.unused;`,
   'first.js': "export default function first() { return 'first'; }\nexport const unused = 'UNUSED first';",
   'second.js': "export default () => 'second';\nexport function unusedToo() { return 'UNUSED second'; }",
-  'named.js': "export let count = 0;\nexport function bump() { count++; }\nexport const label = 'label', unused = 'UNUSED named';",
+  'named.js':
+    "export let count = 0;\nexport function bump() { count++; }\nexport const label = 'label', unused = 'UNUSED named';",
   'starred.js': "export const starred = () => 'starred';\nexport class Unused { text = 'UNUSED starred'; }",
 };
 
-const eachFile = (compile) => () => Object.fromEntries(Object.entries(SOURCES).map(([name, code]) => [name, compile(code)]));
-const typescript = (options) => eachFile((code) => ts.transpile(code, { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2022, esModuleInterop: true, ...options }));
-const babel = (options, ...more) => eachFile((code) => transformSync(code, { configFile: false, plugins: [['@babel/plugin-transform-modules-commonjs', options], ...more] }).code);
+const eachFile = (compile) => () =>
+  Object.fromEntries(Object.entries(SOURCES).map(([name, code]) => [name, compile(code)]));
+const typescript = (options) =>
+  eachFile((code) =>
+    ts.transpile(code, {
+      module: ts.ModuleKind.CommonJS,
+      target: ts.ScriptTarget.ES2022,
+      esModuleInterop: true,
+      ...options,
+    }),
+  );
+const babel = (options, ...more) =>
+  eachFile(
+    (code) =>
+      transformSync(code, {
+        configFile: false,
+        plugins: [['@babel/plugin-transform-modules-commonjs', options], ...more],
+      }).code,
+  );
 
 async function withRollup() {
   const root = project(SOURCES);
   const bundle = await rollup({ input: Object.keys(SOURCES).map((name) => join(root, name)) });
-  const { output } = await bundle.generate({ format: 'cjs', preserveModules: true, exports: 'named', generatedCode: { symbols: true } });
+  const { output } = await bundle.generate({
+    format: 'cjs',
+    preserveModules: true,
+    exports: 'named',
+    generatedCode: { symbols: true },
+  });
   return Object.fromEntries(output.map(({ fileName, code }) => [fileName, code]));
 }
 
 const COMPILERS = {
   TypeScript: typescript({}),
   'TypeScript with tslib': typescript({ importHelpers: true }),
-  'TypeScript, minified': async () => Object.fromEntries(Object.entries(typescript({})()).map(([name, code]) => [name, esbuild.transformSync(code, { minifyWhitespace: true, minifySyntax: true }).code])),
+  'TypeScript, minified': async () =>
+    Object.fromEntries(
+      Object.entries(typescript({})()).map(([name, code]) => [
+        name,
+        esbuild.transformSync(code, { minifyWhitespace: true, minifySyntax: true }).code,
+      ]),
+    ),
   Babel: babel({}),
   'Babel, loose': babel({ loose: true }),
   'Babel with its runtime': babel({}, ['@babel/plugin-transform-runtime', { version: '7.26.0' }]),
@@ -43,21 +71,26 @@ const COMPILERS = {
 };
 
 const USES = {
-  'require.js': "const lib = require('./index.js'); const { starred } = require('./index.js'); (0, lib.bump)(); console.log(lib.own(), starred(), (0, lib.second)(), lib.count);",
+  'require.js':
+    "const lib = require('./index.js'); const { starred } = require('./index.js'); (0, lib.bump)(); console.log(lib.own(), starred(), (0, lib.second)(), lib.count);",
   'import.mjs': "import { own, starred, second } from './index.js'; console.log(own(), starred(), second());",
-  'whole.js': "const lib = require('./index.js'); console.log(Object.keys(lib), lib.__esModule, lib.unused(), lib.unusedToo());",
-  'patch.js': "const named = require('./named.js'), lib = require('./index.js'); console.log(Reflect.set(named, 'label', 'patched'), Reflect.set(require('./starred.js'), 'starred', () => 1), lib.own(), (0, lib.starred)());",
+  'whole.js':
+    "const lib = require('./index.js'); console.log(Object.keys(lib), lib.__esModule, lib.unused(), lib.unusedToo());",
+  'patch.js':
+    "const named = require('./named.js'), lib = require('./index.js'); console.log(Reflect.set(named, 'label', 'patched'), Reflect.set(require('./starred.js'), 'starred', () => 1), lib.own(), (0, lib.starred)());",
 };
 
 describe.concurrent.each(Object.entries(COMPILERS))('%s', (_name, compile) => {
   test.each(Object.keys(USES))('%s', async (entry) => {
     const root = writeFiles(projectWith(['tslib', '@babel/runtime'], USES), await compile());
     // Node finds the names of an import by looking at the text, and misses those of minified code.
-    const expected = entry === 'import.mjs' ? 'firstlabel starred second\n' : await runNode(join(root, entry));
+    const expected =
+      entry === 'import.mjs' ? 'firstlabel starred second\n' : await runNode(join(root, entry));
     for (const platform of ['neutral', 'node']) {
       const built = await build(join(root, entry), { options: { platform } });
       expect(await built.run()).toBe(expected);
-      if (entry === 'require.js' || entry === 'import.mjs') expect(await built.code()).not.toContain('UNUSED');
+      if (entry === 'require.js' || entry === 'import.mjs')
+        expect(await built.code()).not.toContain('UNUSED');
     }
   });
 });

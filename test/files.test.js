@@ -15,20 +15,37 @@ describe('source maps', () => {
     'large and skimmed': `'use strict';\n${Array.from({ length: 400 }, (_, n) => `function f${n}(a) { return a + ${n} + 'padding, padding, padding, padding'; }\n`).join('')}exports.where = () => { ${THROW} };`,
   };
 
-  test.each(Object.entries(MODULES))('name the line and column in a module that is %s', async (_name, code) => {
-    const files = { 'main.js': "const dep = require('./dep.js');\nconsole.log(dep.where());", 'dep.js': code, 'leaf.js': 'exports.run = () => {};' };
-    const earlier = replace({ preventAssignment: true, SHORT: '"a much\\nlonger text"\n\n' });
-    const built = await buildFiles(files, { plugins: [earlier, commonjs()] });
-    const stack = await runNode(await built.write({ sourcemap: true }), { flags: ['--enable-source-maps'] });
-    const before = code.slice(0, code.indexOf('new Error')).split('\n');
-    expect(stack).toContain(`dep.js:${before.length}:${before.at(-1).length + 1})`);
-    expect(stack).toMatch(/main\.js:2:\d+/);
-  });
+  test.each(Object.entries(MODULES))(
+    'name the line and column in a module that is %s',
+    async (_name, code) => {
+      const files = {
+        'main.js': "const dep = require('./dep.js');\nconsole.log(dep.where());",
+        'dep.js': code,
+        'leaf.js': 'exports.run = () => {};',
+      };
+      const earlier = replace({ preventAssignment: true, SHORT: '"a much\\nlonger text"\n\n' });
+      const built = await buildFiles(files, { plugins: [earlier, commonjs()] });
+      const stack = await runNode(await built.write({ sourcemap: true }), {
+        flags: ['--enable-source-maps'],
+      });
+      const before = code.slice(0, code.indexOf('new Error')).split('\n');
+      expect(stack).toContain(`dep.js:${before.length}:${before.at(-1).length + 1})`);
+      expect(stack).toMatch(/main\.js:2:\d+/);
+    },
+  );
 });
 
 describe('files as people save them', () => {
   const CLEAN = "// A comment.\nconst leaf = require('./leaf.js')\nexports.text = `one\ntwo` + leaf\n";
-  const run = (dep, options) => outputOf({ 'main.js': "console.log(JSON.stringify(require('./dep.js')));", 'dep.js': dep, 'leaf.js': "module.exports = '!'" }, { options });
+  const run = (dep, options) =>
+    outputOf(
+      {
+        'main.js': "console.log(JSON.stringify(require('./dep.js')));",
+        'dep.js': dep,
+        'leaf.js': "module.exports = '!'",
+      },
+      { options },
+    );
 
   describe.each(['auto', true])('under %s', (strictRequires) => {
     test.each([
@@ -49,7 +66,21 @@ describe('files as people save them', () => {
     });
   });
 
-  test.each(['with space', "it's", 'say "so"', 'a#b', 'a?b', 'größe', '日本', 'a`${b}`', 'a*', 'a\u2028b', '1st', 'class', 'a%20b'])('the name %j', async (name) => {
+  test.each([
+    'with space',
+    "it's",
+    'say "so"',
+    'a#b',
+    'a?b',
+    'größe',
+    '日本',
+    'a`${b}`',
+    'a*',
+    'a\u2028b',
+    '1st',
+    'class',
+    'a%20b',
+  ])('the name %j', async (name) => {
     const specifier = JSON.stringify(`./${name}/${name}.js`);
     const files = {
       [`${name}/main.mjs`]: `import dep, { a } from ${specifier}; console.log(a, dep.again(), dep.load('a'));`,
@@ -63,7 +94,8 @@ describe('files as people save them', () => {
   test('a specifier stays text', async () => {
     const specifier = 'a"\'`*/\u2028\n${b}';
     const code = `try { require(${JSON.stringify(specifier)}); } catch (error) { console.log(error.code); }`;
-    for (const platform of ['node', 'browser']) expect(await outputOf({ 'main.js': code }, { options: { platform } })).toBe('MODULE_NOT_FOUND\n');
+    for (const platform of ['node', 'browser'])
+      expect(await outputOf({ 'main.js': code }, { options: { platform } })).toBe('MODULE_NOT_FOUND\n');
   });
 
   test('Windows separators and drive letters work in ids and patterns', async () => {
@@ -73,11 +105,21 @@ describe('files as people save them', () => {
       'C:\\app\\lib\\quiet.js': 'exports.a = 2;',
       'C:\\app\\vendor\\other.js': 'module.exports = 3;',
     };
-    const windows = { name: 'windows', resolveId: (source) => Object.keys(sources).find((id) => id.endsWith(source) || id.endsWith(`\\${source}.js`)), load: (id) => sources[id] };
+    const windows = {
+      name: 'windows',
+      resolveId: (source) =>
+        Object.keys(sources).find((id) => id.endsWith(source) || id.endsWith(`\\${source}.js`)),
+      load: (id) => sources[id],
+    };
     const options = { include: ['C:\\app\\**', '**/vendor/*.js'], strictRequires: ['C:\\app\\lib\\*.js'] };
-    const built = await build('C:\\app\\main.js', { plugins: [windows, commonjs(options)] });
+    const built = await build({ main: 'C:\\app\\main.js' }, { plugins: [windows, commonjs(options)] });
     expect(await built.run()).toBe('loud\n2 3\n');
-    expect(Object.keys(sources).map((id) => built.modules.get(id).meta.commonjs.isCommonJS)).toEqual([true, 'withRequireFunction', 'withRequireFunction', true]);
+    expect(Object.keys(sources).map((id) => built.modules.get(id).meta.commonjs.isCommonJS)).toEqual([
+      true,
+      'withRequireFunction',
+      'withRequireFunction',
+      true,
+    ]);
     expect(await built.code()).not.toMatch(/app/);
   });
 
@@ -86,11 +128,21 @@ describe('files as people save them', () => {
     ['dep.js', Buffer.from('exports.a = 1;', 'utf16le').swap16(), 'UNSUPPORTED_ENCODING', 1],
     ['dep.json', Buffer.from('\uFEFF{}', 'utf16le'), 'UNSUPPORTED_ENCODING', 1],
     ['dep.json', '{\n  "a": 1,\n}', 'INVALID_JSON', 3],
-    ['dep.json', '{\n  "a": 1,\n  "long enough": nope,\n  "and then some more text": 1\n}', 'INVALID_JSON', 3],
+    [
+      'dep.json',
+      '{\n  "a": 1,\n  "long enough": nope,\n  "and then some more text": 1\n}',
+      'INVALID_JSON',
+      3,
+    ],
     ['dep.json', '', 'INVALID_JSON', 1],
-  ])('%s that Node would refuse gets a message that names the cause', async (name, content, pluginCode, line) => {
-    await expect(buildFiles({ 'main.js': `require('./${name}');`, [name]: content })).rejects.toMatchObject({ pluginCode, loc: { line }, message: expect.stringContaining(name) });
-  });
+  ])(
+    '%s that Node would refuse gets a message that names the cause',
+    async (name, content, pluginCode, line) => {
+      await expect(buildFiles({ 'main.js': `require('./${name}');`, [name]: content })).rejects.toMatchObject(
+        { pluginCode, loc: { line }, message: expect.stringContaining(name) },
+      );
+    },
+  );
 });
 
 describe('limits', () => {
@@ -98,48 +150,99 @@ describe('limits', () => {
   const bare = { plugins: [commonjs()], cache: false };
 
   test('a 10 MB file', async () => {
-    const lines = Array.from({ length: 5000 }, (_, n) => `exports.f${n} = function () { return '${'x'.repeat(2100)}'.length + ${n}; };\n`);
-    expect(await outputOf({ 'main.js': "console.log(require('./large.js').f7());", 'large.js': lines.join('') }, bare)).toBe('2107\n');
+    const lines = Array.from(
+      { length: 5000 },
+      (_, n) => `exports.f${n} = function () { return '${'x'.repeat(2100)}'.length + ${n}; };\n`,
+    );
+    expect(
+      await outputOf(
+        { 'main.js': "console.log(require('./large.js').f7());", 'large.js': lines.join('') },
+        bare,
+      ),
+    ).toBe('2107\n');
   });
 
   test('a graph of 10,000 modules', async () => {
-    const below = (n) => [2 * n + 1, 2 * n + 2].filter((child) => child < 10_000).map((child) => ` + require('./${child}.js')`).join('');
+    const below = (n) =>
+      [2 * n + 1, 2 * n + 2]
+        .filter((child) => child < 10_000)
+        .map((child) => ` + require('./${child}.js')`)
+        .join('');
     const files = many(10_000, (n) => [`${n}.js`, `module.exports = 1${below(n)};`]);
     expect(await outputOf({ 'main.js': "console.log(require('./0.js'));", ...files }, bare)).toBe('10000\n');
   });
 
   test.each([
-    ['a cycle of 1,000 members', (n) => `exports.n = 1; exports.n += require('./${(n + 1) % 1000}.js').n;`, '1001\n'],
-    ['a chain 1,000 deep', (n) => `Math.random(); exports.n = 1${n < 999 ? ` + require('./${n + 1}.js').n` : ''};`, '1000\n'],
-    ['a hoisted chain 1,000 deep', (n) => (n < 999 ? `const next = require('./${n + 1}.js'); exports.get = () => 1 + next.get();` : 'exports.get = () => 1;'), '1000\n'],
+    [
+      'a cycle of 1,000 members',
+      (n) => `exports.n = 1; exports.n += require('./${(n + 1) % 1000}.js').n;`,
+      '1001\n',
+    ],
+    [
+      'a chain 1,000 deep',
+      (n) => `Math.random(); exports.n = 1${n < 999 ? ` + require('./${n + 1}.js').n` : ''};`,
+      '1000\n',
+    ],
+    [
+      'a hoisted chain 1,000 deep',
+      (n) =>
+        n < 999
+          ? `const next = require('./${n + 1}.js'); exports.get = () => 1 + next.get();`
+          : 'exports.get = () => 1;',
+      '1000\n',
+    ],
   ])('%s', async (_name, module, printed) => {
     const main = "const first = require('./0.js'); console.log(first.n ?? first.get());";
-    expect(await outputOf({ 'main.js': main, ...many(1000, (n) => [`${n}.js`, module(n)]) }, bare)).toBe(printed);
+    expect(await outputOf({ 'main.js': main, ...many(1000, (n) => [`${n}.js`, module(n)]) }, bare)).toBe(
+      printed,
+    );
   });
 
   test.each([
     ['a sum', (n) => `exports.value = require('./one.js')${' + 1'.repeat(n)};`],
     ['a chain of calls', (n) => `exports.value = require('./one.js')${'.valueOf()'.repeat(n / 2)} + ${n};`],
-    ['a chain of conditions', (n) => `exports.value = ${"globalThis.no ? 0 : ".repeat(n)}require('./one.js') + ${n};`],
+    [
+      'a chain of conditions',
+      (n) => `exports.value = ${'globalThis.no ? 0 : '.repeat(n)}require('./one.js') + ${n};`,
+    ],
     ['a computed specifier', (n) => `exports.value = require('./one'${" + ''".repeat(n)} + '.js') + ${n};`],
   ])('%s that Rollup itself accepts', async (_name, code) => {
-    const files = { 'main.js': "console.log(require('./deep.js').value);", 'deep.js': code(1000), 'one.js': 'module.exports = 1;' };
+    const files = {
+      'main.js': "console.log(require('./deep.js').value);",
+      'deep.js': code(1000),
+      'one.js': 'module.exports = 1;',
+    };
     expect(await outputOf(files, bare)).toBe('1001\n');
   });
 
   test('a pattern with more than 10,000 matches is refused, unless it is narrowed', async () => {
-    const root = project({ 'main.js': "\nconsole.log(require('./all/' + String(7)));", ...many(10_001, (n) => [`all/${n}.json`, String(n)]) });
-    await expect(build(join(root, 'main.js'))).rejects.toMatchObject({ pluginCode: 'TOO_MANY_MATCHES', loc: { line: 2, column: 12 }, message: expect.stringContaining('dynamicRequirePatterns') });
+    const root = project({
+      'main.js': "\nconsole.log(require('./all/' + String(7)));",
+      ...many(10_001, (n) => [`all/${n}.json`, String(n)]),
+    });
+    await expect(build(join(root, 'main.js'))).rejects.toMatchObject({
+      pluginCode: 'TOO_MANY_MATCHES',
+      loc: { line: 2, column: 12 },
+      message: expect.stringContaining('dynamicRequirePatterns'),
+    });
     const options = { dynamicRequirePatterns: (files) => files.filter((file) => file.endsWith('/7.json')) };
     expect(await (await build(join(root, 'main.js'), { options })).run()).toBe('7\n');
   });
 
   test('the search survives symlink loops, and keeps out of node_modules and .git', async () => {
-    const root = project({ 'main.js': "console.log(require('./lib/' + String('a')));", 'lib/a.js': 'module.exports = 1;', 'lib/node_modules/b.js': '', 'lib/.git/c.js': '' });
+    const root = project({
+      'main.js': "console.log(require('./lib/' + String('a')));",
+      'lib/a.js': 'module.exports = 1;',
+      'lib/node_modules/b.js': '',
+      'lib/.git/c.js': '',
+    });
     symlinkSync(join(root, 'lib'), join(root, 'lib/loop'));
     symlinkSync(join(root, 'lib/self'), join(root, 'lib/self'));
     const built = await build(join(root, 'main.js'), { plugins: [resolver(), commonjs()] });
-    expect([...built.modules.keys()].filter((id) => id.startsWith(root)).sort()).toEqual([join(root, 'lib/a.js'), join(root, 'main.js')]);
+    expect([...built.modules.keys()].filter((id) => id.startsWith(root)).sort()).toEqual([
+      join(root, 'lib/a.js'),
+      join(root, 'main.js'),
+    ]);
     expect(await built.run()).toBe('1\n');
   });
 });

@@ -6,7 +6,8 @@ import { build, buildFiles, commonjs, project, resolver } from './support/projec
 
 const files = {
   'main.mjs': "import a from './a.js'; import { c } from './c.js'; console.log(a.read(), c());",
-  'a.js': "const b = require('./b.js'); exports.name = 'a'; exports.read = () => b.read() + require('./view.mjs').text;",
+  'a.js':
+    "const b = require('./b.js'); exports.name = 'a'; exports.read = () => b.read() + require('./view.mjs').text;",
   'b.js': "const a = require('./a.js'); exports.read = () => a.name + require('./c.js').c();",
   'c.js': "exports.c = () => require('./leaf.js');",
   'leaf.js': "module.exports = 'leaf';",
@@ -25,9 +26,24 @@ const is = (name, id) => id?.endsWith(`/${name}`) && !id.startsWith('\0');
 
 /** Plugins that load or resolve modules from their hooks. Rollup alone gets through each. */
 const MEDDLERS = {
-  'resolves with the options': () => ({ resolveId(source, importer, options) { return this.resolve(source, importer, options); } }),
-  'resolves without the options': () => ({ resolveId(source, importer) { return this.resolve(source, importer); } }),
-  'resolves first of all': () => ({ resolveId: { order: 'pre', handler(source, importer) { return this.resolve(source, importer); } } }),
+  'resolves with the options': () => ({
+    resolveId(source, importer, options) {
+      return this.resolve(source, importer, options);
+    },
+  }),
+  'resolves without the options': () => ({
+    resolveId(source, importer) {
+      return this.resolve(source, importer);
+    },
+  }),
+  'resolves first of all': () => ({
+    resolveId: {
+      order: 'pre',
+      handler(source, importer) {
+        return this.resolve(source, importer);
+      },
+    },
+  }),
   'loads all that it resolves': () => ({
     async resolveId(source, importer, options) {
       const resolved = await this.resolve(source, importer, options);
@@ -35,25 +51,55 @@ const MEDDLERS = {
       return resolved;
     },
   }),
-  'loads in buildStart': (root) => ({ async buildStart() { await this.load({ id: join(root, 'b.js'), resolveDependencies: true }); } }),
-  'resolves in load': (root) => ({ async load(id) { await this.resolve('./a.js', id.startsWith(root) ? id : join(root, 'x.js')); } }),
-  'resolves in transform': (root) => ({ async transform() { await this.resolve('./b.js', join(root, 'a.js')); } }),
-  'loads a dependency in transform': (root) => ({ async transform(_code, id) { if (is('b.js', id)) await this.load({ id: join(root, 'c.js') }); } }),
-  'loads a partner in transform': (root) => ({ async transform(_code, id) { if (is('b.js', id)) await this.load({ id: join(root, 'a.js') }); } }),
-  'loads its importer in transform': (root) => ({
-    async transform(_code, id) { if (is('c.js', id)) await this.load({ id: join(root, 'main.mjs'), resolveDependencies: true }); },
+  'loads in buildStart': (root) => ({
+    async buildStart() {
+      await this.load({ id: join(root, 'b.js'), resolveDependencies: true });
+    },
   }),
-  'loads in moduleParsed': () => ({ async moduleParsed({ importedIds }) { await Promise.all(importedIds.map((id) => this.load({ id }))); } }),
+  'resolves in load': (root) => ({
+    async load(id) {
+      await this.resolve('./a.js', id.startsWith(root) ? id : join(root, 'x.js'));
+    },
+  }),
+  'resolves in transform': (root) => ({
+    async transform() {
+      await this.resolve('./b.js', join(root, 'a.js'));
+    },
+  }),
+  'loads a dependency in transform': (root) => ({
+    async transform(_code, id) {
+      if (is('b.js', id)) await this.load({ id: join(root, 'c.js') });
+    },
+  }),
+  'loads a partner in transform': (root) => ({
+    async transform(_code, id) {
+      if (is('b.js', id)) await this.load({ id: join(root, 'a.js') });
+    },
+  }),
+  'loads its importer in transform': (root) => ({
+    async transform(_code, id) {
+      if (is('c.js', id)) await this.load({ id: join(root, 'main.mjs'), resolveDependencies: true });
+    },
+  }),
+  'loads in moduleParsed': () => ({
+    async moduleParsed({ importedIds }) {
+      await Promise.all(importedIds.map((id) => this.load({ id })));
+    },
+  }),
 };
 
 describe.each(Object.entries(MEDDLERS))('another plugin %s', (_name, make) => {
   const meddler = (root) => ({ name: 'meddler', ...make(root) });
   test('before this one', () => runWith((root) => [meddler(root), resolver(), commonjs()]));
-  test('after this one, with one file at a time', () => runWith((root) => [resolver(), commonjs(), meddler(root)], { maxParallelFileOps: 1 }));
+  test('after this one, with one file at a time', () =>
+    runWith((root) => [resolver(), commonjs(), meddler(root)], { maxParallelFileOps: 1 }));
 });
 
 test('a circle of waits is broken, with a warning', async () => {
-  const built = await runWith((root) => [{ name: 'meddler', ...MEDDLERS['loads a partner in transform'](root) }, commonjs()]);
+  const built = await runWith((root) => [
+    { name: 'meddler', ...MEDDLERS['loads a partner in transform'](root) },
+    commonjs(),
+  ]);
   expect(built.codes()).toEqual(['LOAD_CYCLE']);
 });
 
@@ -65,7 +111,13 @@ test('a plugin that is only slow changes nothing', async () => {
 
 test.each([
   ['two instances', () => [commonjs(), commonjs()]],
-  ['two instances that share the files', () => [commonjs({ include: /[al]\w*\.js$/ }), commonjs({ exclude: /[al]\w*\.js$/, strictRequires: true })]],
+  [
+    'two instances that share the files',
+    () => [
+      commonjs({ include: /[al]\w*\.js$/ }),
+      commonjs({ exclude: /[al]\w*\.js$/, strictRequires: true }),
+    ],
+  ],
   ['the incumbent after it', () => [commonjs(), incumbent()]],
   ['the incumbent before it', () => [incumbent(), commonjs()]],
 ])('%s', (_name, plugins) => runWith(plugins, { maxParallelFileOps: 1 }));
@@ -74,22 +126,36 @@ test('a wide graph with one file at a time', async () => {
   const names = Array.from({ length: 100 }, (_, index) => `m${index}.js`);
   const wide = Object.fromEntries(names.map((name) => [name, "require('./hub.js'); module.exports = 1;"]));
   const hub = `exports.sum = () => ${names.map((name) => `require('./${name}')`).join(' + ')};`;
-  const built = await buildFiles({ 'main.mjs': "import { sum } from './hub.js'; console.log(sum());", 'hub.js': hub, ...wide }, { maxParallelFileOps: 1 });
+  const built = await buildFiles(
+    { 'main.mjs': "import { sum } from './hub.js'; console.log(sum());", 'hub.js': hub, ...wide },
+    { maxParallelFileOps: 1 },
+  );
   expect(await built.run()).toBe('100\n');
 });
 
 describe('a failure in the middle of a cycle is reported as itself', () => {
-  const cycle = { 'main.js': "require('./a.js');", 'a.js': "require('./b.js');", 'b.js': "require('./bad.js'); require('./a.js');" };
+  const cycle = {
+    'main.js': "require('./a.js');",
+    'a.js': "require('./b.js');",
+    'b.js': "require('./bad.js'); require('./a.js');",
+  };
 
   test('a syntax error', async () => {
-    await expect(buildFiles({ ...cycle, 'bad.js': "require('./a.js'); = =" })).rejects.toMatchObject({ id: expect.stringMatching(/bad\.js$/), pluginCode: 'PARSE_ERROR' });
+    await expect(buildFiles({ ...cycle, 'bad.js': "require('./a.js'); = =" })).rejects.toMatchObject({
+      id: expect.stringMatching(/bad\.js$/),
+      pluginCode: 'PARSE_ERROR',
+    });
   });
 
   test.each(['load', 'transform', 'resolveId'])('an error in %s', async (hook) => {
-    const fail = (...values) => { if (values.some((value) => is('bad.js', String(value)))) throw new Error('out of order'); };
+    const fail = (...values) => {
+      if (values.some((value) => is('bad.js', String(value)))) throw new Error('out of order');
+    };
     for (const order of ['pre', 'post']) {
       const plugins = [commonjs(), { name: 'failing', [hook]: { order, handler: fail } }];
-      await expect(buildFiles({ ...cycle, 'bad.js': "require('./a.js');" }, { plugins })).rejects.toThrow('out of order');
+      await expect(buildFiles({ ...cycle, 'bad.js': "require('./a.js');" }, { plugins })).rejects.toThrow(
+        'out of order',
+      );
     }
   });
 });

@@ -5,19 +5,34 @@ import { describe, expect, test } from 'vitest';
 import { build, commonjs, project } from './support/project.js';
 
 const SHOW = `const show = (value) => typeof value === 'function' ? 'function' : JSON.stringify(value && typeof value === 'object' ? Object.entries(value).sort().concat([[value.__esModule]]) : value);`;
-const esm = (name, code) => ({ [`node_modules/${name}/package.json`]: '{ "type": "module", "exports": "./i.js" }', [`node_modules/${name}/i.js`]: code });
+const esm = (name, code) => ({
+  [`node_modules/${name}/package.json`]: '{ "type": "module", "exports": "./i.js" }',
+  [`node_modules/${name}/i.js`]: code,
+});
 const installed = {
   'node_modules/ext/index.js': "console.log('ext loads'); exports.name = 'ext';",
   ...esm('esm-both', "export default 'default'; export const named = 1;"),
   ...esm('esm-default', "export default 'only';"),
 };
 const external = ['ext', 'esm-both', 'esm-default'];
-const RESULTS = [false, true, 'auto', 'preferred', 'namespace', (id) => (id.includes('both') ? 'preferred' : 'auto')];
+const RESULTS = [
+  false,
+  true,
+  'auto',
+  'preferred',
+  'namespace',
+  (id) => (id.includes('both') ? 'preferred' : 'auto'),
+];
 const each = (name, values, rest) => values.map((value) => ({ [name]: value, ...rest }));
 
 const PROGRAMS = {
   'default imports': {
-    options: each('defaultIsModuleExports', ['auto', true, false, (id) => (id.includes('marked') ? true : 'auto')]),
+    options: each('defaultIsModuleExports', [
+      'auto',
+      true,
+      false,
+      (id) => (id.includes('marked') ? true : 'auto'),
+    ]),
     files: {
       'main.js': `import a from './plain.js'; import b from './marked.js'; import c from './bare.js'; import d, { x } from './hidden.js'; ${SHOW} console.log([a, b, c, d, x].map(show));`,
       'plain.js': 'exports.default = 1; exports.x = 2;',
@@ -38,13 +53,27 @@ const PROGRAMS = {
   },
   'required ES externals': {
     formats: ['es'],
-    options: [...each('requireReturnsDefault', RESULTS, { esmExternals: true }), ...each('esmExternals', [false, ['esm-both'], (id) => id === 'esm-default'])],
+    options: [
+      ...each('requireReturnsDefault', RESULTS, { esmExternals: true }),
+      ...each('esmExternals', [false, ['esm-both'], (id) => id === 'esm-default']),
+    ],
     files: { 'main.js': `${SHOW} console.log([require('esm-both'), require('esm-default')].map(show));` },
   },
   'requires inside try': {
-    options: each('ignoreTryCatch', [undefined, true, false, 'remove', ['ext'], [], () => 'remove', () => true, () => false]),
+    options: each('ignoreTryCatch', [
+      undefined,
+      true,
+      false,
+      'remove',
+      ['ext'],
+      [],
+      () => 'remove',
+      () => true,
+      () => false,
+    ]),
     files: {
-      'main.js': "console.log('start'); try { console.log(require('./dep.js'), require('ext')); } catch (error) { console.log(error.name); }",
+      'main.js':
+        "console.log('start'); try { console.log(require('./dep.js'), require('ext')); } catch (error) { console.log(error.name); }",
       'dep.js': "module.exports = 'dep';",
     },
   },
@@ -56,7 +85,10 @@ const PROGRAMS = {
   'computed requires': {
     formats: ['cjs'],
     options: each('ignoreDynamicRequires', [true, false]),
-    files: { 'main.js': "try { console.log(require('EXT'.toLowerCase()).name); } catch (error) { console.log(error.message.slice(0, 36)); }" },
+    files: {
+      'main.js':
+        "try { console.log(require('EXT'.toLowerCase()).name); } catch (error) { console.log(error.message.slice(0, 36)); }",
+    },
   },
   'order of effects': {
     options: each('strictRequires', [true, false, '**/b.js', [/[ab]\.js$/]]),
@@ -70,22 +102,32 @@ const PROGRAMS = {
     options: [{ strictRequires: false }],
     files: {
       'main.js': "console.log(require('./a.js').read(), require('./b.js').read());",
-      'a.js': "const b = require('./b.js'); console.log('a'); exports.name = 'a'; exports.read = () => b.name;",
-      'b.js': "const a = require('./a.js'); console.log('b'); exports.name = 'b'; exports.read = () => a.name;",
+      'a.js':
+        "const b = require('./b.js'); console.log('a'); exports.name = 'a'; exports.read = () => b.name;",
+      'b.js':
+        "const a = require('./a.js'); console.log('b'); exports.name = 'b'; exports.read = () => a.name;",
     },
   },
   'mixed modules': {
     formats: ['es'],
     options: each('transformMixedEsModules', [true, false]),
     files: {
-      'main.js': "import a from './a.js'; try { console.log(a, require('./b.js').b); } catch (error) { console.log(error.name); }",
+      'main.js':
+        "import a from './a.js'; try { console.log(a, require('./b.js').b); } catch (error) { console.log(error.name); }",
       'a.js': 'module.exports = 1;',
       'b.js': "console.log('b'); exports.b = 2;",
     },
   },
   'global and built-in modules': {
-    options: [...each('ignoreGlobal', [true, false]), ...each('requireNodeBuiltins', [true, false]), { sourceMap: false }],
-    files: { 'main.js': "console.log(global === globalThis, require('node:path').posix.sep, typeof require('os').EOL);" },
+    options: [
+      ...each('ignoreGlobal', [true, false]),
+      ...each('requireNodeBuiltins', [true, false]),
+      { sourceMap: false },
+    ],
+    files: {
+      'main.js':
+        "console.log(global === globalThis, require('node:path').posix.sep, typeof require('os').EOL);",
+    },
   },
   'filters and extensions': {
     formats: ['es'],
@@ -99,7 +141,8 @@ const PROGRAMS = {
   'relative paths without a resolver': {
     options: [{}],
     files: {
-      'main.js': "console.log(require('./lib'), require('./lib/'), require('./lib/deep/file'), require('./lib/dot'));",
+      'main.js':
+        "console.log(require('./lib'), require('./lib/'), require('./lib/deep/file'), require('./lib/dot'));",
       'lib/index.js': "module.exports = 'index';",
       'lib/dot.js': "module.exports = require('.');",
       'lib/deep/file.js': "module.exports = require('..');",
@@ -107,15 +150,23 @@ const PROGRAMS = {
   },
 };
 
-describe.concurrent.each(Object.entries(PROGRAMS))('%s', (_name, { files, options, formats = ['es', 'cjs'] }) => {
-  const shown = (value) => JSON.stringify(value, (_key, item) => (typeof item === 'function' || item instanceof RegExp ? String(item) : item));
-  test.each(options.map((value) => [shown(value), value]))('%s', async (_label, value) => {
-    const entry = join(project(files), 'main.js');
-    const [theirs, ours] = await Promise.all([incumbent, commonjs].map((plugin) => build(entry, { plugins: [plugin(value)], external })));
-    for (const format of formats) {
-      const expected = await theirs.run({ format, installed });
-      expect(expected).not.toBe('');
-      expect(await ours.run({ format, installed })).toBe(expected);
-    }
-  });
-});
+describe.concurrent.each(Object.entries(PROGRAMS))(
+  '%s',
+  (_name, { files, options, formats = ['es', 'cjs'] }) => {
+    const shown = (value) =>
+      JSON.stringify(value, (_key, item) =>
+        typeof item === 'function' || item instanceof RegExp ? String(item) : item,
+      );
+    test.each(options.map((value) => [shown(value), value]))('%s', async (_label, value) => {
+      const entry = join(project(files), 'main.js');
+      const [theirs, ours] = await Promise.all(
+        [incumbent, commonjs].map((plugin) => build(entry, { plugins: [plugin(value)], external })),
+      );
+      for (const format of formats) {
+        const expected = await theirs.run({ format, installed });
+        expect(expected).not.toBe('');
+        expect(await ours.run({ format, installed })).toBe(expected);
+      }
+    });
+  },
+);

@@ -4,7 +4,9 @@ import { build, buildFiles, commonjs, outputOf, project } from './support/projec
 
 const forms = ({ modules, root }) =>
   Object.fromEntries(
-    [...modules].filter(([id]) => id.startsWith(root)).map(([id, { meta }]) => [id.slice(root.length + 1), meta.commonjs.isCommonJS]),
+    [...modules]
+      .filter(([id]) => id.startsWith(root))
+      .map(([id, { meta }]) => [id.slice(root.length + 1), meta.commonjs.isCommonJS]),
   );
 
 describe('validation', () => {
@@ -23,17 +25,25 @@ describe('validation', () => {
     ['sourceMap', 'inline'],
   ])('%s: %j is an error that says what the option takes', (name, value) => {
     expect(() => commonjs({ [name]: value })).toThrow(
-      expect.objectContaining({ code: 'INVALID_OPTION', message: expect.stringMatching(`"${name}": it takes .+`) }),
+      expect.objectContaining({
+        code: 'INVALID_OPTION',
+        message: expect.stringMatching(`"${name}": it takes .+`),
+      }),
     );
   });
 
   test('a wrong answer of a function fails the build', async () => {
     const files = { 'main.js': "require('./dep.mjs');", 'dep.mjs': 'export default 1;' };
-    await expect(buildFiles(files, { options: { requireReturnsDefault: () => 'yes' } })).rejects.toThrow(/"requireReturnsDefault" returned "yes"/);
+    await expect(buildFiles(files, { options: { requireReturnsDefault: () => 'yes' } })).rejects.toThrow(
+      /"requireReturnsDefault" returned "yes"/,
+    );
   });
 
   test('an unknown option is a warning with the nearest name, and namedExports is deprecated', async () => {
-    const { logs } = await buildFiles({ 'main.js': 'console.log(1);' }, { options: { strictRequire: true, namedExports: {} } });
+    const { logs } = await buildFiles(
+      { 'main.js': 'console.log(1);' },
+      { options: { strictRequire: true, namedExports: {} } },
+    );
     expect(logs).toMatchObject([
       { pluginCode: 'UNKNOWN_OPTION', message: expect.stringContaining('"strictRequires"') },
       { pluginCode: 'DEPRECATED_OPTION' },
@@ -64,7 +74,9 @@ describe('strictRequires', () => {
 
   test('"debug" lists the wrapped modules', async () => {
     const { logs, root } = await buildFiles(files, { options: { strictRequires: 'debug' } });
-    expect(logs).toMatchObject([{ pluginCode: 'WRAPPED_IDS', ids: ['a.js', 'b.js', 'loud.js'].map((file) => join(root, file)) }]);
+    expect(logs).toMatchObject([
+      { pluginCode: 'WRAPPED_IDS', ids: ['a.js', 'b.js', 'loud.js'].map((file) => join(root, file)) },
+    ]);
   });
 });
 
@@ -85,8 +97,15 @@ describe('dynamicRequireTargets', () => {
 
   test.each(['neutral', 'node'])('takes files, globs, negations and folders, on %s', async (platform) => {
     const root = project(files);
-    const dynamicRequireTargets = [`${root}/lib/*.{js,json}`, `!${root}/lib/out.js`, `${root}/lib/folder`, `${root}/node_modules/*`];
-    const built = await build(join(root, 'main.js'), { options: { platform, dynamicRequireTargets, dynamicRequireRoot: root } });
+    const dynamicRequireTargets = [
+      `${root}/lib/*.{js,json}`,
+      `!${root}/lib/out.js`,
+      `${root}/lib/folder`,
+      `${root}/node_modules/*`,
+    ];
+    const built = await build(join(root, 'main.js'), {
+      options: { platform, dynamicRequireTargets, dynamicRequireRoot: root },
+    });
     expect((await built.run()).split('\n')).toEqual([
       "[ 'a' ]",
       "[ 'a' ]",
@@ -104,14 +123,19 @@ describe('dynamicRequireTargets', () => {
   test('a computed require outside the root is an error', async () => {
     const root = project(files);
     const options = { dynamicRequireTargets: `${root}/lib/a.js`, dynamicRequireRoot: join(root, 'lib') };
-    await expect(build(join(root, 'main.js'), { options })).rejects.toMatchObject({ pluginCode: 'DYNAMIC_REQUIRE_OUTSIDE_ROOT', loc: { line: 1 } });
+    await expect(build(join(root, 'main.js'), { options })).rejects.toMatchObject({
+      pluginCode: 'DYNAMIC_REQUIRE_OUTSIDE_ROOT',
+      loc: { line: 1 },
+    });
   });
 });
 
 describe('dynamicRequirePatterns', () => {
-  const loader = "module.exports = (name) => { try { return require('./words/' + name); } catch (error) { return error.code; } };";
+  const loader =
+    "module.exports = (name) => { try { return require('./words/' + name); } catch (error) { return error.code; } };";
   const files = {
-    'main.js': "for (const load of [require('./load.js'), require('pkg')]) console.log(load('de'), load('fr'));",
+    'main.js':
+      "for (const load of [require('./load.js'), require('pkg')]) console.log(load('de'), load('fr'));",
     'load.js': loader,
     'words/de.js': "module.exports = 'de';",
     'words/fr.js': "module.exports = 'fr';",
@@ -127,7 +151,11 @@ describe('dynamicRequirePatterns', () => {
     [{ dynamicRequirePatterns: true }, BOTH, BOTH],
     [{ dynamicRequirePatterns: false }, NONE, NONE],
     [{ ignoreDynamicRequires: true }, NONE, NONE],
-    [{ dynamicRequirePatterns: (found) => found.filter((file) => file.endsWith('de.js')) }, 'de MODULE_NOT_FOUND', 'de MODULE_NOT_FOUND'],
+    [
+      { dynamicRequirePatterns: (found) => found.filter((file) => file.endsWith('de.js')) },
+      'de MODULE_NOT_FOUND',
+      'de MODULE_NOT_FOUND',
+    ],
   ])('%j', async (options, own, installed) => {
     expect(await outputOf(files, { options }, { format: 'cjs' })).toBe(`${own}\n${installed}\n`);
   });
@@ -138,7 +166,13 @@ describe('sloppy', () => {
 
   test('the warning names the file, the place and the cost', async () => {
     const { logs } = await buildFiles(files);
-    expect(logs).toMatchObject([{ pluginCode: 'SLOPPY_MODE', loc: { line: 2 }, message: expect.stringMatching(/main\.js.*Content-Security-Policy/) }]);
+    expect(logs).toMatchObject([
+      {
+        pluginCode: 'SLOPPY_MODE',
+        loc: { line: 2 },
+        message: expect.stringMatching(/main\.js.*Content-Security-Policy/),
+      },
+    ]);
   });
 
   test('a pattern accepts it', async () => {
@@ -147,24 +181,37 @@ describe('sloppy', () => {
   });
 
   test('false makes it an error', async () => {
-    await expect(buildFiles(files, { options: { sloppy: false } })).rejects.toMatchObject({ pluginCode: 'SLOPPY_MODE_REFUSED', loc: { line: 2 } });
+    await expect(buildFiles(files, { options: { sloppy: false } })).rejects.toMatchObject({
+      pluginCode: 'SLOPPY_MODE_REFUSED',
+      loc: { line: 2 },
+    });
   });
 });
 
 describe('platform: "node"', () => {
   const installed = { 'node_modules/ext/index.js': "console.log('ext loads'); exports.default = 'inner';" };
-  const run = (code, options) => outputOf({ 'main.js': code }, { options: { platform: 'node', ...options }, external: ['ext'] }, { installed });
+  const run = (code, options) =>
+    outputOf(
+      { 'main.js': code },
+      { options: { platform: 'node', ...options }, external: ['ext'] },
+      { installed },
+    );
 
   test('ignore, ignoreTryCatch and esmExternals still win', async () => {
     const inTry = "try { console.log(require('ext')); } catch (error) { console.log(error.name); }";
     expect(await run(inTry, { ignore: ['ext'] })).toBe('ReferenceError\n');
     expect(await run(inTry, { ignoreTryCatch: true })).toBe('ReferenceError\n');
     expect(await run(inTry, { ignoreTryCatch: 'remove' })).toBe('undefined\n');
-    expect(await run("console.log('first', require('ext').default);", { esmExternals: true })).toBe("ext loads\nfirst { default: 'inner' }\n");
+    expect(await run("console.log('first', require('ext').default);", { esmExternals: true })).toBe(
+      "ext loads\nfirst { default: 'inner' }\n",
+    );
   });
 
   test('a native addon is an asset, and needs the platform', async () => {
-    const files = { 'main.js': "try { require('./a.node'); } catch (error) { console.log(error.code); }", 'a.node': 'not a library' };
+    const files = {
+      'main.js': "try { require('./a.node'); } catch (error) { console.log(error.code); }",
+      'a.node': 'not a library',
+    };
     expect(await outputOf(files, { options: { platform: 'node' } })).toBe('ERR_DLOPEN_FAILED\n');
     await expect(buildFiles(files)).rejects.toMatchObject({ pluginCode: 'NATIVE_ADDON' });
   });
@@ -173,9 +220,9 @@ describe('platform: "node"', () => {
 describe('requireExternals', () => {
   const installed = {
     'node_modules/old/package.json': '{ "main": "index.js" }',
-    'node_modules/old/index.js': "Object.assign(module.exports, JSON.parse('{ \"a\": 1, \"b\": 2 }'));",
+    'node_modules/old/index.js': 'Object.assign(module.exports, JSON.parse(\'{ "a": 1, "b": 2 }\'));',
     'node_modules/new/package.json': '{ "type": "module", "exports": "./index.js" }',
-    'node_modules/new/index.js': "export const c = 3;",
+    'node_modules/new/index.js': 'export const c = 3;',
   };
   const files = {
     'main.mjs': `import old, { a } from 'old'; import * as all from 'old'; import { b as passed } from './pass.mjs'; import { c } from 'new';
@@ -185,11 +232,13 @@ describe('requireExternals', () => {
     'pass.mjs': "export * from 'old';",
     ...installed,
   };
-  const built = (requireExternals) => buildFiles(files, { options: { platform: 'node', requireExternals }, external: ['old', 'new'] });
+  const built = (requireExternals) =>
+    buildFiles(files, { options: { platform: 'node', requireExternals }, external: ['old', 'new'] });
 
   test.each([true, ['old'], (id) => id === 'old'].map((value) => [value]))('%s', async (value) => {
     const { run, code } = await built(value);
-    for (const format of ['es', 'cjs']) expect(await run({ format, installed, exports: 'named' })).toBe('1 1 2 true 2 3 string\n');
+    for (const format of ['es', 'cjs'])
+      expect(await run({ format, installed, exports: 'named' })).toBe('1 1 2 true 2 3 string\n');
     expect(await code()).toMatch(/import \{ c \} from 'new'/);
   });
 
@@ -198,20 +247,28 @@ describe('requireExternals', () => {
   });
 
   test('on another platform it gets a warning', async () => {
-    expect((await buildFiles({ 'main.js': 'console.log(1);' }, { options: { requireExternals: true } })).codes()).toEqual(['INAPPLICABLE_OPTION']);
+    expect(
+      (await buildFiles({ 'main.js': 'console.log(1);' }, { options: { requireExternals: true } })).codes(),
+    ).toEqual(['INAPPLICABLE_OPTION']);
   });
 });
 
 describe('report and meta.commonjs', () => {
   const files = {
-    'main.js': "console.log(Object.keys(require('./listed.js')), require('./long.js'));\nexports.load = (id) => require(id);",
+    'main.js':
+      "console.log(Object.keys(require('./listed.js')), require('./long.js'));\nexports.load = (id) => require(id);",
     'listed.js': 'exports.a = 1;',
     'long.js': `// ${'padding '.repeat(30)}\nexports.a = 1;\n  console.log(exports);`,
   };
 
   test('say why, where, and largest first', async () => {
     const { logs, modules, root } = await buildFiles(files, { options: { report: true } });
-    expect(logs[0].message.replace(/[^\s(]*uncommon-\w+\//g, '').split('\n').slice(1)).toEqual([
+    expect(
+      logs[0].message
+        .replace(/[^\s(]*uncommon-\w+\//g, '')
+        .split('\n')
+        .slice(1),
+    ).toEqual([
       'long.js (282 bytes)',
       '  wrapped: calls a function as it loads (long.js:3:2)',
       '  kept whole: uses its exports object as a value (long.js:3:14)',
@@ -228,13 +285,23 @@ describe('report and meta.commonjs', () => {
   });
 
   test('every module has isCommonJS, virtual and filtered-out ones too', async () => {
-    const virtual = { name: 'virtual', resolveId: (id) => (id === 'virtual' ? '\0virtual' : null), load: (id) => (id === '\0virtual' ? 'export default typeof module;' : null) };
+    const virtual = {
+      name: 'virtual',
+      resolveId: (id) => (id === 'virtual' ? '\0virtual' : null),
+      load: (id) => (id === '\0virtual' ? 'export default typeof module;' : null),
+    };
     const built = await buildFiles(
-      { 'main.js': "import a from './a.js'; import v from 'virtual'; import './out.js'; console.log(a, v);", 'a.js': 'module.exports = 1;', 'out.js': 'typeof module;' },
+      {
+        'main.js': "import a from './a.js'; import v from 'virtual'; import './out.js'; console.log(a, v);",
+        'a.js': 'module.exports = 1;',
+        'out.js': 'typeof module;',
+      },
       { plugins: [commonjs({ exclude: '**/out.js' }), virtual] },
     );
     expect(forms(built)).toEqual({ 'main.js': false, 'a.js': true, 'out.js': false });
-    expect([...built.modules.values()].filter(({ meta }) => meta.commonjs.isCommonJS === false)).toHaveLength(built.modules.size - 1);
+    expect([...built.modules.values()].filter(({ meta }) => meta.commonjs.isCommonJS === false)).toHaveLength(
+      built.modules.size - 1,
+    );
     expect(await built.run()).toBe('1 undefined\n');
   });
 });

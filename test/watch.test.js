@@ -11,15 +11,24 @@ async function watching(files, first, steps, options) {
   const input = join(root, Object.keys(files)[0]);
   const file = join(project(), 'out.mjs');
   const transformed = [];
-  const spy = { name: 'spy', transform: (_code, id) => void (id.startsWith(root) && transformed.push(basename(id))) };
-  const watcher = watch({ input, plugins: [spy, resolver(), commonjs(options)], output: { file }, onLog() {} });
+  const spy = {
+    name: 'spy',
+    transform: (_code, id) => void (id.startsWith(root) && transformed.push(basename(id))),
+  };
+  const watcher = watch({
+    input,
+    plugins: [spy, resolver(), commonjs(options)],
+    output: { file },
+    onLog() {},
+  });
   let outcome;
   watcher.on('event', ({ code, error }) => {
     if (code === 'START') outcome = undefined;
     if (code === 'BUNDLE_END') outcome = () => runNode(file);
     if (code === 'ERROR') outcome = () => error.pluginCode ?? error.code;
   });
-  const shows = (expected) => expect.poll(async () => (await outcome?.())?.trim(), { timeout: 20_000 }).toBe(expected);
+  const shows = (expected) =>
+    expect.poll(async () => (await outcome?.())?.trim(), { timeout: 20_000 }).toBe(expected);
   try {
     await shows(first);
     for (const [changes, expected, again] of steps) {
@@ -39,11 +48,12 @@ async function watching(files, first, steps, options) {
   }
 }
 
-describe.concurrent('watch mode', () => {
+describe('watch mode', () => {
   const files = {
     'main.js': "import { a } from './a.js'; import b from './b.js'; console.log(a, b);",
     'a.js': "exports.a = 'a';",
-    'b.js': "const leaf = require('./leaf.js'), a = require('./a.js'); module.exports = [leaf.value, leaf.more, a.a].join('-');",
+    'b.js':
+      "const leaf = require('./leaf.js'), a = require('./a.js'); module.exports = [leaf.value, leaf.more, a.a].join('-');",
     'leaf.js': 'exports.value = 1;',
   };
 
@@ -63,7 +73,11 @@ describe.concurrent('watch mode', () => {
     watching(files, 'a 1--a', [
       [{ 'leaf.js': 'exports.value = 2;' }, 'a 2--a', ['leaf.js']],
       [{ 'leaf.js': 'exports.value = 2; exports.more = 3;' }, 'a 2-3-a', ['b.js', 'leaf.js']],
-      [{ 'leaf.js': 'exports.value = 2; exports.more = 3; exports.unread = 4; // more' }, 'a 2-3-a', ['leaf.js']],
+      [
+        { 'leaf.js': 'exports.value = 2; exports.more = 3; exports.unread = 4; // more' },
+        'a 2-3-a',
+        ['leaf.js'],
+      ],
       [{ 'leaf.js': "console.log('loud'); exports.value = 4;" }, 'loud\na 4--a', ['b.js', 'leaf.js']],
       [{ 'leaf.js': 'exports.value = 5;' }, 'a 5--a'],
     ]));
@@ -76,7 +90,10 @@ describe.concurrent('watch mode', () => {
 
   test('an optional module is deleted and restored, on Node', () =>
     watching(
-      { 'main.js': "try { console.log(require('./optional')); } catch (error) { console.log(error.code); }", 'optional.js': 'module.exports = 1;' },
+      {
+        'main.js': "try { console.log(require('./optional')); } catch (error) { console.log(error.code); }",
+        'optional.js': 'module.exports = 1;',
+      },
       '1',
       [
         [{ 'optional.js': null }, 'MODULE_NOT_FOUND'],
@@ -93,7 +110,11 @@ describe.concurrent('watch mode', () => {
 
   test('a new file that matches a pattern is picked up', () =>
     watching(
-      { 'main.js': "try { console.log(require('./words/' + 'FR'.toLowerCase())); } catch (error) { console.log(error.code); }", 'words/de.js': '' },
+      {
+        'main.js':
+          "try { console.log(require('./words/' + 'FR'.toLowerCase())); } catch (error) { console.log(error.code); }",
+        'words/de.js': '',
+      },
       'MODULE_NOT_FOUND',
       [[{ 'words/fr.js': "module.exports = 'oui';" }, 'oui']],
     ));
@@ -114,13 +135,18 @@ describe('a cache is not trusted', () => {
     expect(await warm.run()).toBe('1\n');
   }
 
-  test('from other options', () => sameAsCold(commonjs({ defaultIsModuleExports: true, strictRequires: true })));
+  test('from other options', () =>
+    sameAsCold(commonjs({ defaultIsModuleExports: true, strictRequires: true })));
 
   test('from the incumbent', () => sameAsCold(incumbent()));
 
   test('from another version', () =>
     sameAsCold(commonjs(), (cache) => ({
       ...cache,
-      modules: cache.modules.map((module) => ({ ...module, code: 'throw 1;', meta: { ...module.meta, uncommon: { stamp: 'older', converted: {} } } })),
+      modules: cache.modules.map((module) => ({
+        ...module,
+        code: 'throw 1;',
+        meta: { ...module.meta, uncommon: { stamp: 'older', converted: {} } },
+      })),
     })));
 });

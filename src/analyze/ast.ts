@@ -161,7 +161,10 @@ export function memberRead(object: Node, atLoad: boolean): MemberRead | undefine
   const { parent } = member;
   const called =
     callOf(member) !== undefined || (parent.type === 'TaggedTemplateExpression' && parent.tag === member);
-  const stored = parent.type === 'VariableDeclarator' || parent.type === 'AssignmentExpression' || parent.type === 'Property';
+  const stored =
+    parent.type === 'VariableDeclarator' ||
+    parent.type === 'AssignmentExpression' ||
+    parent.type === 'Property';
   return { start: member.start, end: member.end, name, object: span(object), called, stored, atLoad };
 }
 

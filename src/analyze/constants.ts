@@ -63,7 +63,6 @@ function compare(operator: string, left: unknown, right: unknown): Constant {
   }
 }
 
-
 /** The primitive value of an expression that has no effects and always gives the same. */
 export function evaluate(node: Node, depth = 0): Constant {
   if (depth > MAX_DEPTH) return undefined;

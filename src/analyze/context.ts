@@ -52,7 +52,6 @@ function within(outer: Context, node: Node): Context {
   }
 }
 
-
 export function contextOf(node: Node): Context {
   const path: Node[] = [];
   let context: Context | undefined;

@@ -138,7 +138,8 @@ export function findEnvironment(tree: Tree, requires: Requires): Environment {
     if (hasFixedType(id)) environment.constants.push({ ...span(id.parent), text: `'${fixedType(id)}'` });
   }
   for (const { parent } of top.thisNodes) {
-    if (isHelperLookup(parent)) environment.constants.push({ start: parent.start, end: parent.end, text: 'void 0' });
+    if (isHelperLookup(parent))
+      environment.constants.push({ start: parent.start, end: parent.end, text: 'void 0' });
   }
   for (const reference of requires.others) describeRequireValue(reference, environment);
   return environment;

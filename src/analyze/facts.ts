@@ -69,6 +69,8 @@ export interface RequireCall extends Span {
 
 export interface ResolveCall extends Span {
   specifier: string;
+  /** The path is put to use, where the call could have been only a test for the file. */
+  isUsed: boolean;
 }
 
 export interface ComputedRequire extends Span {
@@ -130,6 +132,8 @@ export interface ExportMember {
 /** A statement that defines getters and can be skipped while nobody sees the exports object. */
 export interface GetterDefinition extends Span {
   names: string[];
+  /** It also sets the `__esModule` marker. */
+  marks: boolean;
 }
 
 export interface StarBehaviour {
@@ -277,6 +281,8 @@ export type SloppySite = Span &
     | { kind: 'declared-name'; name: string }
     /** A function in a block, which also assigns the variable of the scope at `scopeAt`, if not -1. */
     | { kind: 'block-function'; name: string; scopeAt: number; declares: boolean; braces: boolean }
+    /** An assignment to the read-only `name` or `length` of a function. `accessor` is `.name =`. */
+    | { kind: 'ignored-write'; name: string; accessor: Span }
     | { kind: 'parameter-write'; name: string; index: number }
     | { kind: 'arguments-alias'; names: string[] }
   );

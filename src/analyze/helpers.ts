@@ -104,9 +104,9 @@ export class Helpers {
   }
 
   /** For `helper(target, { name: () => value })`, or the same with accessors. */
-  definesGetters(call: CallExpression, accessors: boolean): boolean {
+  definesGetters(call: CallExpression, accessors: boolean): { marks: boolean } | false | undefined {
     const trial = (closure: Closure, name: string) => probe('getters', closure, name)?.[Number(accessors)];
-    return this.attempt(call, trial) === true;
+    return this.attempt(call, trial);
   }
 
   isToCommonJS(call: CallExpression): boolean {

@@ -79,7 +79,12 @@ function mayHaveHtmlComment(code: string, { program }: Parsed): boolean {
 }
 
 /** `hidden` are the names in blanked bodies. Gives nothing if those bodies turn out to matter. */
-function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions, hidden = new Set<string>()): Facts | undefined {
+function describe(
+  tree: Tree,
+  parsed: Parsed,
+  options: AnalyzeOptions,
+  hidden = new Set<string>(),
+): Facts | undefined {
   const { code, isModule } = tree;
   const references = !isModule
     ? wrapperReferences(tree, 'require')
@@ -119,7 +124,8 @@ function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions, hidden = 
     ...(handsOnRequire ? wrapperReferences(tree, 'module') : []),
   ];
   const loaders = handsOnRequire || requires.computed.length > 0 ? loaderNames(tree, holders) : undefined;
-  if (hidden.size > 0 && (handsOnRequire || [...(loaders ?? [])].some((name) => hidden.has(name)))) return undefined;
+  if (hidden.size > 0 && (handsOnRequire || [...(loaders ?? [])].some((name) => hidden.has(name))))
+    return undefined;
   if (loaders) addLoaderCalls(tree, loaders, requires);
   if (loaders && environment.requireEscapes)
     environment.aliasedProperties = findAliasedProperties(tree, loaders);
@@ -134,7 +140,9 @@ function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions, hidden = 
     kind: isModule ? 'mixed' : usesWrapper || environment.thisSites.length > 0 ? 'commonjs' : 'script',
     shebang,
     bodyStart: leadingCommentsEnd(code, shebang.length),
-    addedImports: isModule ? [] : tree.program.body.filter(({ type }) => type === 'ImportDeclaration').map(span),
+    addedImports: isModule
+      ? []
+      : tree.program.body.filter(({ type }) => type === 'ImportDeclaration').map(span),
     requires: requires.calls,
     resolves: requires.resolves,
     computed: requires.computed,
@@ -147,7 +155,10 @@ function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions, hidden = 
     exports,
     environment,
     effects,
-    purity: options.sideEffectFree && !isModule && exports.shape.kind !== 'opaque' ? findPurity(collector, exports) : undefined,
+    purity:
+      options.sideEffectFree && !isModule && exports.shape.kind !== 'opaque'
+        ? findPurity(collector, exports)
+        : undefined,
     throws: thrown && { reason: 'may throw as it loads', at: thrown.start },
     trustedHelpers: helpers.trusted,
     helperReads: helpers.reads,
@@ -170,7 +181,15 @@ function assumeHiddenUses({ identifiers, top }: Tree, { mentioned, assigned }: S
     const { name, variable, start, end } = id;
     if (variable?.declarations[0] !== id || !mentioned.has(name)) continue;
     variable.reassigned ||= assigned.has(name);
-    variable.references.push({ type: 'Identifier', name, start, end, variable, scope: id.scope, parent } as Identifier);
+    variable.references.push({
+      type: 'Identifier',
+      name,
+      start,
+      end,
+      variable,
+      scope: id.scope,
+      parent,
+    } as Identifier);
   }
 }
 
@@ -194,21 +213,26 @@ function analyzeSkimmed(code: string, options: AnalyzeOptions): Facts | undefine
 
 /** Turns source text into facts, with one parse and one walk. Throws a `ParseFailure`. */
 export function analyze(code: string, options: AnalyzeOptions = {}): Analysis {
-  const assignsExports = options.mayHaveAddedImports && /^(?:module\.exports|exports\.[\w$]+)(?:\.[\w$]+)? =/m.test(code);
+  const assignsExports =
+    options.mayHaveAddedImports && /^(?:module\.exports|exports\.[\w$]+)(?:\.[\w$]+)? =/m.test(code);
   const looksIntoModules =
     assignsExports ||
     options.providesHelpers ||
     (options.mixed && /\brequire\b/.test(code)) ||
     (options.createRequire && code.includes('createRequire'));
   if (!looksIntoModules && isEvidentlyModule(code)) return {};
-  const isSkimmable = code.length > SKIM_FROM && !options.jsx && !options.sideEffectFree && !options.providesHelpers;
+  const isSkimmable =
+    code.length > SKIM_FROM && !options.jsx && !options.sideEffectFree && !options.providesHelpers;
   const skimmedFacts = isSkimmable && analyzeSkimmed(code, options);
   if (skimmedFacts) return { facts: skimmedFacts };
   let parsed = parse(code, options.hostParser, options.jsx);
   const hasModuleStatement = parsed.program.body.some(({ type }) => /^(?:Import|Export)/.test(type));
   if (hasModuleStatement && !looksIntoModules) return {};
   if (!hasModuleStatement && !options.jsx && mayHaveHtmlComment(code, parsed)) parsed = parseExactly(code);
-  const hasAddedImports = assignsExports && hasModuleStatement && !parsed.program.body.some(({ type }) => type.startsWith('Export'));
+  const hasAddedImports =
+    assignsExports &&
+    hasModuleStatement &&
+    !parsed.program.body.some(({ type }) => type.startsWith('Export'));
   const tree = walk(code, parsed.program, hasAddedImports);
   hoistBlockFunctions(tree);
   return {

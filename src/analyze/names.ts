@@ -24,7 +24,8 @@ export function findNamedFunctions({ top }: Tree, inert: boolean): NamedFunction
       found.push({ start: parent.start, end: parent.end, kind: 'declaration', name, usedEarlier });
     }
     for (const value of values) {
-      if (value && isAnonymousDefinition(value)) found.push({ start: value.start, end: value.end, kind: 'expression', name });
+      if (value && isAnonymousDefinition(value))
+        found.push({ start: value.start, end: value.end, kind: 'expression', name });
     }
   }
   return found.sort((a, b) => a.start - b.start);

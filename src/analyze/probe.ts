@@ -8,7 +8,16 @@
  */
 import { createContext, runInContext } from 'node:vm';
 import type { Node } from 'estree';
-import { contains, descendants, isChanged, isFunction, isMember, memberName, memberOn, propertyName } from './ast';
+import {
+  contains,
+  descendants,
+  isChanged,
+  isFunction,
+  isMember,
+  memberName,
+  memberOn,
+  propertyName,
+} from './ast';
 import { isHelperLookup } from './environment';
 import type { InteropBehaviour, StarBehaviour } from './facts';
 import type { Variable } from './scope';
@@ -111,8 +120,9 @@ export function closureOf(code: string, root: Node, given: Set<Variable>): Closu
   const source = [...definitions]
     .sort(([, a], [, b]) => isHoisted(b) - isHoisted(a) || a.start - b.start)
     .map(([{ name }, node]) => {
- const text = isPackagedTypeof(node) ? '(value) => typeof value' : code.slice(node.start, node.end);
- return isHoisted(node) ? text : `var ${name} = (${text});`; })
+      const text = isPackagedTypeof(node) ? '(value) => typeof value' : code.slice(node.start, node.end);
+      return isHoisted(node) ? text : `var ${name} = (${text});`;
+    })
     .join('\n');
   return { source, variables: new Set(definitions.keys()) };
 }
@@ -120,6 +130,7 @@ export function closureOf(code: string, root: Node, given: Set<Variable>): Closu
 const SAMPLES = `
   var same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
   var marked = (members) => Object.defineProperty(members, '__esModule', { value: true });
+  var state = (object) => Reflect.ownKeys(object).map(String).concat(Object.isExtensible(object));
   var has = (object, key) => Object.prototype.hasOwnProperty.call(object, key);
 `;
 
@@ -128,10 +139,10 @@ const TRIALS = {
   interop: `(helper) => {
     var plain = { a: {} }, withDefault = { a: {}, default: {} }, f = function () {};
     var module = marked({ a: {}, default: {} }), bare = marked({ a: {} });
-    var [p, w, g, m, b] = [plain, withDefault, f, module, bare].map((value) => helper(value));
+    var inputs = [plain, withDefault, f, module, bare], before = inputs.map(state);
+    var [p, w, g, m, b] = inputs.map((value) => helper(value));
     if (p.default !== plain || w.default !== withDefault || g.default !== f) return;
-    if (!same([plain, withDefault, module].map(Object.keys), [['a'], ['a', 'default'], ['a', 'default']])) return;
-    if (plain.__esModule || f.__esModule || Object.keys(f).length) return;
+    if (!same(inputs.map(state), before)) return;
     var copiesMembers = p.a === plain.a && w.a === withDefault.a;
     module.a = {};
     module.default = {};
@@ -149,7 +160,9 @@ const TRIALS = {
       var source = mark({ a: {}, b: {}, default: {}, none: undefined }), own = {};
       Object.defineProperty(source, 'got', { enumerable: true, get: () => source.a });
       var target = marked({ b: own }), skipped = {};
+      var before = state(source);
       helper(source, target, skipped);
+      if (!same(state(source), before) || !Object.isExtensible(target)) return;
       if (target.a !== source.a || target.got !== source.a || !has(target, 'none')) return;
       if (target.b !== own && target.b !== source.b) return;
       var copiesDefault = has(target, 'default'), first = source.a;
@@ -174,10 +187,12 @@ const TRIALS = {
         return false;
       }
       value = {};
-      return same(Object.keys(target), ['a', 'default']) && ['a', 'default'].every((key) => {
+      var marks = same(state(target), ['__esModule', 'a', 'default', true]) && target.__esModule === true;
+      var fits = same(Object.keys(target), ['a', 'default']) && (marks || state(target).length === 3) && Object.isExtensible(target);
+      return fits && ['a', 'default'].every((key) => {
         var { set, configurable } = Object.getOwnPropertyDescriptor(target, key);
         return target[key] === value && !set && !configurable;
-      });
+      }) && { marks };
     });
   }`,
   toCommonJS: `(helper) => {
@@ -186,7 +201,7 @@ const TRIALS = {
     var result = helper(source);
     value = {};
     var { enumerable, writable } = Object.getOwnPropertyDescriptor(result, '__esModule');
-    return result.__esModule === true && !enumerable && !writable &&
+    return result.__esModule === true && !enumerable && !writable && same(state(result), ['__esModule', 'a', 'default', true]) &&
       same(Object.keys(result), ['a', 'default']) && result.a === value && result.default === value;
   }`,
 };
@@ -195,8 +210,8 @@ interface Outcomes {
   interop: InteropBehaviour;
   /** `excludes`: the names in the helper's third argument are left out. */
   star: StarBehaviour & { excludes: boolean };
-  /** Whether the helper turns functions, and whether it turns accessors, into getters. */
-  getters: [functions: boolean, accessors: boolean];
+  /** Whether the helper turns functions, and whether it turns accessors, into getters. It may set the marker too. */
+  getters: ({ marks: boolean } | false)[];
   toCommonJS: boolean;
 }
 

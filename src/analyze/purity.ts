@@ -8,13 +8,27 @@
  */
 import type { Identifier, MemberExpression, Node } from 'estree';
 import { partitionPoint } from '../search';
-import { assignedValue, callOf, isChanged, isFunction, isGlobal, isMember, memberName, memberOn, propertyName, pureAnnotation, span } from './ast';
+import {
+  assignedValue,
+  callOf,
+  isChanged,
+  isFunction,
+  isGlobal,
+  isMember,
+  memberName,
+  memberOn,
+  propertyName,
+  pureAnnotation,
+  span,
+} from './ast';
 import type { ExportCollector } from './exports/collector';
 import type { Definition, ExportFacts, Purity } from './facts';
 import { constantValue, type Scope } from './scope';
 
-const PURE_GLOBAL = /^(?:Array|BigInt|Boolean|\w*Error|Infinity|JSON|Map|Math|NaN|Number|Object|RegExp|Set|String|Symbol|WeakMap|WeakSet|isFinite|isNaN|parseFloat|parseInt|undefined)$/;
-const MUTATOR = /^(?:add|assign|clear|constructor|copyWithin|define\w+|delete|exec|fill|freeze|next|pop|preventExtensions|push|reverse|seal|set|setPrototypeOf|shift|sort|splice|test|unshift|__\w+__)$/;
+const PURE_GLOBAL =
+  /^(?:Array|BigInt|Boolean|\w*Error|Infinity|JSON|Map|Math|NaN|Number|Object|RegExp|Set|String|Symbol|WeakMap|WeakSet|isFinite|isNaN|parseFloat|parseInt|undefined)$/;
+const MUTATOR =
+  /^(?:add|assign|clear|constructor|copyWithin|define\w+|delete|exec|fill|freeze|next|pop|preventExtensions|push|reverse|seal|set|setPrototypeOf|shift|sort|splice|test|unshift|__\w+__)$/;
 
 function isFreshValue(node: Node | null | undefined): boolean {
   if (!node) return false;
@@ -26,7 +40,9 @@ function isFreshValue(node: Node | null | undefined): boolean {
 }
 
 const isLocal = ({ variable, scope }: Identifier, top: Scope): boolean =>
-  variable !== undefined && scope.functionScope !== top && variable.scope.functionScope === scope.functionScope;
+  variable !== undefined &&
+  scope.functionScope !== top &&
+  variable.scope.functionScope === scope.functionScope;
 
 /** Whether the object was made by the very call of a function that is now changing it. */
 function isFresh(node: Node | undefined, top: Scope): boolean {
@@ -34,8 +50,13 @@ function isFresh(node: Node | undefined, top: Scope): boolean {
   if (!isLocal(node, top) || node.variable!.kind === 'parameter') return false;
   const { declarations, references } = node.variable!;
   const isFreshInit = ({ parent }: Identifier): boolean =>
-    parent.type === 'VariableDeclarator' && !/^For(?:In|Of)/.test(parent.parent.parent.type) && (!parent.init || isFreshValue(parent.init));
-  return declarations.every(isFreshInit) && references.every((id) => !isChanged(id) || isFreshValue(assignedValue(id)));
+    parent.type === 'VariableDeclarator' &&
+    !/^For(?:In|Of)/.test(parent.parent.parent.type) &&
+    (!parent.init || isFreshValue(parent.init));
+  return (
+    declarations.every(isFreshInit) &&
+    references.every((id) => !isChanged(id) || isFreshValue(assignedValue(id)))
+  );
 }
 
 function mayMutate(member: MemberExpression, top: Scope): boolean {
@@ -58,29 +79,45 @@ export function findPurity(collector: ExportCollector, exports: ExportFacts): Pu
   const { top } = tree;
   const parts = topLevelParts(tree.program.body);
   const definitions = parts.map((node): Definition => {
-    const isDefinition = /^(?:VariableDeclarator|(?:Function|Class)Declaration|ExpressionStatement|EmptyStatement)$/.test(node.type);
+    const isDefinition =
+      /^(?:VariableDeclarator|(?:Function|Class)Declaration|ExpressionStatement|EmptyStatement)$/.test(
+        node.type,
+      );
     const isCode = isFunction(node) || (node.type === 'VariableDeclarator' && isFunction(node.init ?? node));
-    return { impure: !isDefinition, runs: !isDefinition, holdsData: !isCode, mentions: [], imports: [], calls: [] };
+    return {
+      impure: !isDefinition,
+      runs: !isDefinition,
+      holdsData: !isCode,
+      mentions: [],
+      imports: [],
+      calls: [],
+    };
   });
-  const indexAt = (position: number): number => partitionPoint(parts.length - 1, (index) => parts[index].end <= position);
+  const indexAt = (position: number): number =>
+    partitionPoint(parts.length - 1, (index) => parts[index].end <= position);
   const at = ({ start }: { start: number }): Definition => definitions[indexAt(start)];
 
   const literalAt = exports.shape.kind === 'members' ? exports.shape.literal?.start : undefined;
   const sources = new Map<string, number[]>();
   const exportTargets = new Set<number>();
   for (const { name, writes, getter, inLiteral, mutable } of exports.members) {
-    const positions = [...writes.filter(({ placeholder }) => !placeholder), ...(getter ? [getter] : [])].map(({ start }) => start);
+    const positions = [...writes.filter(({ placeholder }) => !placeholder), ...(getter ? [getter] : [])].map(
+      ({ start }) => start,
+    );
     if (!mutable) sources.set(name, [...positions, ...(inLiteral ? [literalAt!] : [])].map(indexAt));
     if (!mutable) for (const { target } of writes) exportTargets.add(target.end);
   }
   if ('replacement' in exports.shape) exportTargets.add(exports.shape.replacement.target.end);
-  if (exports.shape.kind === 'members' && exports.shape.literal) exportTargets.add(exports.shape.literal.target.end);
+  if (exports.shape.kind === 'members' && exports.shape.literal)
+    exportTargets.add(exports.shape.literal.target.end);
   for (const read of exports.reads) {
     if (sources.has(read.name)) at(read).mentions.push(...sources.get(read.name)!);
     else at(read).impure = true;
   }
 
-  const declares = new Set([...exports.marks, ...exports.getters, ...exports.stars].map(({ start }) => indexAt(start)));
+  const declares = new Set(
+    [...exports.marks, ...exports.getters, ...exports.stars].map(({ start }) => indexAt(start)),
+  );
   for (const member of tree.members) {
     if (exportTargets.has(member.end) || !mayMutate(member, top)) continue;
     const index = indexAt(member.start);
@@ -110,16 +147,19 @@ export function findPurity(collector: ExportCollector, exports: ExportFacts): Pu
     const { parent } = node;
     const id = parent.type === 'VariableDeclarator' ? parent.id : undefined;
     if (id?.type === 'ObjectPattern') {
-      for (const part of id.properties) at(node).imports.push([call, (part.type === 'Property' && propertyName(part)) || null]);
+      for (const part of id.properties)
+        at(node).imports.push([call, (part.type === 'Property' && propertyName(part)) || null]);
     } else if (id?.type !== 'Identifier') {
       at(node).imports.push([call, memberTaken(node)]);
     }
   }
   for (const call of tree.loadCalls) {
-    if (requireOf.has(call) || collector.helpers.calls.has(call.parent) || declares.has(indexAt(call.start))) continue;
+    if (requireOf.has(call) || collector.helpers.calls.has(call.parent) || declares.has(indexAt(call.start)))
+      continue;
     const isOutermost = !memberOn(call) && !callOf(call);
     at(call).runs = true;
-    if (isOutermost && !collector.helpers.calls.has(call) && !pureAnnotation(tree.code, call)) at(call).calls.push(span(call));
+    if (isOutermost && !collector.helpers.calls.has(call) && !pureAnnotation(tree.code, call))
+      at(call).calls.push(span(call));
   }
   for (const definition of definitions) definition.mentions = [...new Set(definition.mentions)];
   const value = 'replacement' in exports.shape ? indexAt(exports.shape.replacement.start) : undefined;

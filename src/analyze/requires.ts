@@ -1,7 +1,16 @@
 import type { CallExpression, Identifier, Node } from 'estree';
-import { callOf, pureAnnotation, isMember, memberName, memberOn, stringValue } from './ast';
+import {
+  callOf,
+  pureAnnotation,
+  isMember,
+  isOnlyTested,
+  isOperandOf,
+  memberName,
+  memberOn,
+  stringValue,
+} from './ast';
 import { isOverwritten } from './constants';
-import { contextOf, inSourceOrder, isLive } from './context';
+import { contextOf, inSourceOrder, isDiscarded, isLive } from './context';
 import type { ComputedRequire, RequireCall, ResolveCall } from './facts';
 import { constantValue, type Variable } from './scope';
 import { specifiersOf } from './specifiers';
@@ -67,13 +76,15 @@ export function findRequires(tree: Tree, references: Identifier[]): Requires {
       found.possible.push(...possible);
       if (callee.type === 'Identifier') found.computedCallees.push(callee);
     } else if (resolveCall) {
-      found.resolves.push({ start: call.start, end: call.end, specifier: single });
+      const isUsed = !isDiscarded(call) && !isOnlyTested(call) && !isOperandOf(call, 'typeof');
+      found.resolves.push({ start: call.start, end: call.end, specifier: single, isUsed });
     } else {
       const { inTry, conditional, atLoad } = contextOf(call);
       found.indexOf.set(call, found.calls.length);
       found.nodes.push(call);
       found.calls.push({
-        start: call.start, end: call.end,
+        start: call.start,
+        end: call.end,
         specifier: single,
         inTry,
         conditional,

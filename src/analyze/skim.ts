@@ -18,9 +18,12 @@ export interface Skimmed {
 const MIN_BODY_LENGTH = 40;
 const WORDS = 'require module exports global define eval import __dirname __filename __esModule'.split(' ');
 // `var a = require(`, `var a = helper(require(` and `var b = helper(a)` at the start of a line.
-const REQUIRED = /([\w$]+)\s*=\s*(?:\/\*[^*]*\*\/\s*|[\w$.]+\()*require\(|^(?:var|const) ([\w$]+) = (?:\/\*[^*]*\*\/\s*)?_\w+\([\w$]+\)/gm;
+const REQUIRED =
+  /([\w$]+)\s*=\s*(?:\/\*[^*]*\*\/\s*|[\w$.]+\()*require\(|^(?:var|const) ([\w$]+) = (?:\/\*[^*]*\*\/\s*)?_\w+\([\w$]+\)/gm;
 const HELPER_PROPERTY = /^(?:__esModule|hasOwnProperty|defineProperty)$/;
-const BEFORE_EXPRESSION = new Set('await case delete do else in instanceof new return throw typeof void yield'.split(' '));
+const BEFORE_EXPRESSION = new Set(
+  'await case delete do else in instanceof new return throw typeof void yield'.split(' '),
+);
 const CONTROL = new Set(['if', 'for', 'while', 'switch', 'catch', 'await']);
 const DECLARATION = new Set(['var', 'let', 'const']);
 const LEXICAL = new Set(['this', 'arguments', 'super']);
@@ -29,11 +32,13 @@ const TOKEN = /[\w$\u0080-\uffff]+/y;
 const STRING = /"(?:[^"\\\n]+|\\[^])*"|'(?:[^'\\\n]+|\\[^])*'/y;
 const TEMPLATE_TEXT = /(?:[^`\\$]+|\\[^]|\$(?!\{))*(?:`|\$\{)/y;
 const REGEXP = /\/(?:[^/\\[\n]+|\\.|\[(?:[^\]\\\n]+|\\.)*\])+\//y;
-const ASSIGNMENT = /\s*(?:(?:[-+*/%&|^?<>]*)=(?![=>])|\+\+|--|\/[/*]|(?:in|of)\b|\)+\s*(?:[-+*/%&|^?]*=(?![=>])|\+\+|--))/y;
+const ASSIGNMENT =
+  /\s*(?:(?:[-+*/%&|^?<>]*)=(?![=>])|\+\+|--|\/[/*]|(?:in|of)\b|\)+\s*(?:[-+*/%&|^?]*=(?![=>])|\+\+|--))/y;
 const PATTERN_END = /\s*(?:=(?![=>])|(?:in|of)\b)/y;
 
 /** What the last token was, which says whether a `/` divides and what a bracket opens. */
-type Last = 'operator' | 'value' | 'dot' | 'increment' | 'parameters' | 'arrow' | 'control' | 'declaration' | 'unsure';
+type Last =
+  'operator' | 'value' | 'dot' | 'increment' | 'parameters' | 'arrow' | 'control' | 'declaration' | 'unsure';
 
 interface Bracket {
   kind: 'function' | 'arrow' | 'control' | 'round' | 'pattern' | 'other' | 'template';
@@ -50,7 +55,8 @@ function matchEnd(pattern: RegExp, code: string, at: number): number {
 }
 
 class Scanner {
-  readonly bodies: { start: number; end: number; usesThis: boolean; names: [from: number, to: number] }[] = [];
+  readonly bodies: { start: number; end: number; usesThis: boolean; names: [from: number, to: number] }[] =
+    [];
   /** Each name in order; one that may be assigned to is preceded by `=`. */
   readonly names: string[] = [];
   private readonly open: Bracket[] = [];
@@ -99,9 +105,21 @@ class Scanner {
       case '(':
         return this.enter(last === 'control' ? 'control' : 'round', at);
       case '[':
-        return this.enter(last === 'operator' || last === 'arrow' || last === 'unsure' ? 'pattern' : 'other', at);
+        return this.enter(
+          last === 'operator' || last === 'arrow' || last === 'unsure' ? 'pattern' : 'other',
+          at,
+        );
       case '{':
-        return this.enter(last === 'parameters' ? 'function' : last === 'arrow' ? 'arrow' : last === 'declaration' ? 'other' : 'pattern', at);
+        return this.enter(
+          last === 'parameters'
+            ? 'function'
+            : last === 'arrow'
+              ? 'arrow'
+              : last === 'declaration'
+                ? 'other'
+                : 'pattern',
+          at,
+        );
       case ')':
       case ']':
       case '}':
@@ -137,7 +155,8 @@ class Scanner {
     else if (LEXICAL.has(word)) this.lexical++;
     else if (this.words.has(word) || /[^ -~]/.test(word)) this.needed++;
     else if (word === 'of') this.last = 'unsure';
-    else if (last !== 'declaration') this.names.push(last === 'increment' || matchEnd(ASSIGNMENT, code, end) >= 0 ? `=${word}` : word);
+    else if (last !== 'declaration')
+      this.names.push(last === 'increment' || matchEnd(ASSIGNMENT, code, end) >= 0 ? `=${word}` : word);
     else this.names.push(word);
     return end;
   }
@@ -170,7 +189,14 @@ class Scanner {
     if (!bracket) return -1;
     const { kind, start } = bracket;
     if (kind === 'template') return this.templateText(at + 1);
-    this.last = character === '}' ? 'unsure' : kind === 'control' ? 'operator' : kind === 'round' ? 'parameters' : 'value';
+    this.last =
+      character === '}'
+        ? 'unsure'
+        : kind === 'control'
+          ? 'operator'
+          : kind === 'round'
+            ? 'parameters'
+            : 'value';
     // Any name in a pattern may be assigned to.
     if (kind === 'pattern' && matchEnd(PATTERN_END, this.code, at + 1) >= 0) this.needed++;
     const usesThis = this.lexical > bracket.lexical;
@@ -193,7 +219,8 @@ export function skim(code: string, start: number): Skimmed | undefined {
   let position = 0;
   for (const { start: from, end, usesThis, names } of scanner.bodies) {
     // No step of the analyzer takes a function like this one for pure, or for a helper.
-    skimmed.code += code.slice(position, from) + `throw ${usesThis ? 'this' : 0}; return 0;`.padEnd(end - from);
+    skimmed.code +=
+      code.slice(position, from) + `throw ${usesThis ? 'this' : 0}; return 0;`.padEnd(end - from);
     position = end;
     for (let index = names[0]; index < names[1]; index++) {
       const name = scanner.names[index];

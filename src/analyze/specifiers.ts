@@ -54,6 +54,15 @@ function pathFunction(call: CallExpression): string | undefined {
     : undefined;
 }
 
+/** The parts of `a + b + c`, however many there are. */
+function summands(sum: Node): Node[] {
+  const parts: Node[] = [];
+  let rest = sum;
+  for (; rest.type === 'BinaryExpression' && rest.operator === '+' && !evaluate(rest); rest = rest.left)
+    parts.push(rest.right);
+  return [rest, ...parts.reverse()];
+}
+
 function combine(parts: string[][], separator: string): string[] {
   let texts = parts[0] ?? [''];
   for (const part of parts.slice(1)) {
@@ -99,7 +108,7 @@ function fold(node: Node, depth: number): string[] {
     case 'MemberExpression':
       return memberName(node) === 'sep' && isPathModule(node.object) ? ['/'] : [UNKNOWN];
     case 'BinaryExpression':
-      return node.operator === '+' ? combine([next(node.left), next(node.right)], '') : [UNKNOWN];
+      return node.operator === '+' ? combine(summands(node).map(next), '') : [UNKNOWN];
     case 'TemplateLiteral':
       return combine(
         node.quasis.flatMap(({ value }, index) => [
@@ -138,7 +147,7 @@ function chooses(node: Node): boolean {
   if (evaluate(node)) return false;
   if (node.type === 'CallExpression') return node.arguments.some(chooses);
   if (node.type === 'TemplateLiteral') return node.expressions.some(chooses);
-  if (node.type === 'BinaryExpression') return chooses(node.left) || chooses(node.right);
+  if (node.type === 'BinaryExpression') return node.operator !== '+' || summands(node).some(chooses);
   return node.type === 'ConditionalExpression' || node.type === 'LogicalExpression';
 }
 

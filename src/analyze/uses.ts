@@ -50,14 +50,21 @@ function anchorOf(result: Node): RequireCall['anchor'] {
   }
   const target = parent.type === 'AssignmentExpression' && parent.operator === '=' ? parent.left : undefined;
   const object = target?.type === 'MemberExpression' && !target.computed ? target.object : undefined;
-  const isExport = object && (object.type === 'Identifier' ? object.name === 'exports' : isMember(object, 'exports'));
-  return isExport && parent.parent.type === 'ExpressionStatement' ? { kind: 'statement', at: parent.parent.start } : undefined;
+  const isExport =
+    object && (object.type === 'Identifier' ? object.name === 'exports' : isMember(object, 'exports'));
+  return isExport && parent.parent.type === 'ExpressionStatement'
+    ? { kind: 'statement', at: parent.parent.start }
+    : undefined;
 }
 
 /** TypeScript writes `get: function () { return __importDefault(a).default; }`. */
 function isInGetter(call: Node): boolean {
   const statement = memberOn(call)?.parent;
-  return statement?.type === 'ReturnStatement' && statement.parent.parent.type === 'FunctionExpression' && statement.parent.parent.parent.type === 'Property';
+  return (
+    statement?.type === 'ReturnStatement' &&
+    statement.parent.parent.type === 'FunctionExpression' &&
+    statement.parent.parent.parent.type === 'Property'
+  );
 }
 
 function interopAround(node: Node, helpers: Helpers): RequireCall['interop'] {
@@ -66,7 +73,12 @@ function interopAround(node: Node, helpers: Helpers): RequireCall['interop'] {
   if (isDiscarded(parent) || !(contextOf(parent).atLoad || isInGetter(parent))) return undefined;
   const behaviour = helpers.interop(parent);
   return (
-    behaviour && { start: parent.start, end: parent.end, ...behaviour, annotation: pureAnnotation(helpers.tree.code, parent) }
+    behaviour && {
+      start: parent.start,
+      end: parent.end,
+      ...behaviour,
+      annotation: pureAnnotation(helpers.tree.code, parent),
+    }
   );
 }
 
@@ -86,7 +98,14 @@ export function findInterop(requires: Requires, helpers: Helpers, accounted: Set
     for (const reference of inSourceOrder(parent.id.variable!.references)) {
       const interop = reference.start > end && interopAround(reference, helpers);
       if (!interop || !isLive(reference)) continue;
-      calls.push({ ...calls[index], start: reference.start, end: reference.end, atLoad: contextOf(reference).atLoad, annotation: undefined, interop });
+      calls.push({
+        ...calls[index],
+        start: reference.start,
+        end: reference.end,
+        atLoad: contextOf(reference).atLoad,
+        annotation: undefined,
+        interop,
+      });
       results.push(reference.parent);
       accounted.add(reference);
     }

@@ -73,7 +73,10 @@ export class Editor {
   }
 
   private sortedEdits(bodyStart: number, header: string): Edit[] {
-    const edits: Edit[] = [...this.edits, { at: bodyStart, phase: Phase.Header, rank: 0, text: header, end: bodyStart }];
+    const edits: Edit[] = [
+      ...this.edits,
+      { at: bodyStart, phase: Phase.Header, rank: 0, text: header, end: bodyStart },
+    ];
     const covered: Span[] = [];
     for (const span of this.replaced.sort((a, b) => a.start - b.start || b.end - a.end)) {
       if (span.start >= (covered.at(-1)?.end ?? 0)) covered.push(span);
@@ -81,7 +84,10 @@ export class Editor {
     for (const [index, { start, end, before, after }] of this.wraps.entries()) {
       if (isInside(covered, start) || isInside(covered, end)) continue;
       const size = end - start + index / this.wraps.length;
-      edits.push({ at: start, phase: Phase.Open, rank: -size, text: before, end }, { at: end, phase: Phase.Close, rank: size, text: after, end });
+      edits.push(
+        { at: start, phase: Phase.Open, rank: -size, text: before, end },
+        { at: end, phase: Phase.Close, rank: size, text: after, end },
+      );
     }
     return edits.sort((a, b) => a.at - b.at || a.phase - b.phase || a.rank - b.rank);
   }
@@ -107,7 +113,10 @@ export class Editor {
         [pieces, liftEnd] = [lifted, end];
       } else if (text) {
         const isFirst = phase >= Phase.Open && !/^\/\*.*\*\/ $/.test(text) && unterminated.delete(at);
-        pieces.push({ text: isFirst && CONTINUES_STATEMENT.test(text) ? `;${text}` : text, origin: phase >= Phase.Open ? at : undefined });
+        pieces.push({
+          text: isFirst && CONTINUES_STATEMENT.test(text) ? `;${text}` : text,
+          origin: phase >= Phase.Open ? at : undefined,
+        });
       }
       if (phase === Phase.Header) headerAt = main.length;
       if (phase === Phase.Replace) position = end;
@@ -122,7 +131,15 @@ export class Editor {
   finish(bodyStart: number, header: string, footer: string, withMap: boolean): Emitted {
     const pieces = [...this.pieces(bodyStart, header), { text: footer }];
     const code = pieces.map((piece) => ('text' in piece ? piece.text : this.text(piece))).join('');
-    return { code, map: { version: 3, sources: [''], names: [], mappings: withMap ? encodeMappings(this.code, pieces) : '' } };
+    return {
+      code,
+      map: {
+        version: 3,
+        sources: [''],
+        names: [],
+        mappings: withMap ? encodeMappings(this.code, pieces) : '',
+      },
+    };
   }
 }
 

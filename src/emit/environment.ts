@@ -6,7 +6,10 @@ import { valueOf } from './expressions';
 import type { Names } from './names';
 import { PURE, quote } from './text';
 
-export function tableRows<Row extends { specifier: string; key?: string }>(rows: Row[], load: (row: Row) => string): string {
+export function tableRows<Row extends { specifier: string; key?: string }>(
+  rows: Row[],
+  load: (row: Row) => string,
+): string {
   const lines = rows.map(
     (row) =>
       `\n  [${quote(row.specifier)}, function () { return ${load(row)}; }${row.key ? `, ${quote(row.key)}` : ''}]`,

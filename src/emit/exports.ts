@@ -55,10 +55,7 @@ class VariableExports {
       else editor.replace(mark, 'void 0');
     }
     if (shape.kind === 'members' && shape.conversion) {
-      editor.replace(
-        shape.conversion,
-        `${this.escaped} && Object.defineProperty(${this.handle}, '__esModule', { value: true })`,
-      );
+      editor.replace(shape.conversion, `${this.escaped} && ${this.marker}`);
     }
     this.stars();
     this.createObject();
@@ -90,6 +87,10 @@ class VariableExports {
   private get isEscaped(): string {
     const { shape } = this.draft.facts.exports;
     return shape.kind === 'members' && shape.literal ? `${this.escaped} && ${this.handle}` : this.escaped;
+  }
+
+  private get marker(): string {
+    return `Object.defineProperty(${this.handle}, '__esModule', { value: true })`;
   }
 
   private variableValue(name: string): string {
@@ -172,6 +173,7 @@ class VariableExports {
       (name) =>
         `${names.helper('defineExportGetter')}(${this.handle}, ${quote(name)}, ${names.member(name)})`,
     );
+    if (definition.marks) defines.unshift(this.marker);
     editor.replace(
       { start: position, end: definition.end },
       `, ${this.escaped} && ${defines.length > 1 ? `(${defines.join(', ')})` : defines[0]}`,

@@ -35,16 +35,17 @@ export function variableValue(variable: string, getter: boolean, mayBeUnset: boo
 
 /** The value of a member of a shaken module, as long as its exports object has not escaped. */
 export function memberOf(access: Access, name: string, route: Route, names: Names): string {
-  if (typeof route === 'string') return variableValue(names.of(access, EXPORTS.member(name)), route === 'getter', access.cyclic);
+  if (typeof route === 'string')
+    return variableValue(names.of(access, EXPORTS.member(name)), route === 'getter', access.cyclic);
   return `${PURE}${names.of(access, EXPORTS.through)}(${readOf(route.through, name, route.route, names)})`;
 }
 
 /** Reads a member of a shaken module that has run: from the object if it escaped, else its variable. */
-export function readOf(
-  access: Access,
-  name: string, route: Route, names: Names, handle?: string): string {
+export function readOf(access: Access, name: string, route: Route, names: Names, handle?: string): string {
   // Rollup would keep a read of an unknown object even where the result is unused.
-  const fromObject = handle ? handle + property(name) : `${PURE}${names.helper('readExport')}(${handleOf(access, names, true)}, ${quote(name)})`;
+  const fromObject = handle
+    ? handle + property(name)
+    : `${PURE}${names.helper('readExport')}(${handleOf(access, names, true)}, ${quote(name)})`;
   return `${names.of(access, EXPORTS.escaped)} ? ${fromObject} : ${memberOf(access, name, route, names)}`;
 }
 

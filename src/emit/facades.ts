@@ -48,7 +48,9 @@ export function emitView(surface: Surface, view: View, linker: Linker): string {
   const exportMember = (name: string, member?: Member): void => {
     if (member?.live)
       return names.export(names.import(member.live.source, EXPORTS.live(member.live.name)), name);
-    const value = member?.bound ? readOf(surface, name, member.route, names) : `${PURE}${names.helper('readExport')}(${exports}, ${quote(name)})`;
+    const value = member?.bound
+      ? readOf(surface, name, member.route, names)
+      : `${PURE}${names.helper('readExport')}(${exports}, ${quote(name)})`;
     statements.push(`var ${names.member(name)} = ${value};`);
     names.export(names.member(name), name);
   };
@@ -57,8 +59,8 @@ export function emitView(surface: Surface, view: View, linker: Linker): string {
       exportMember(name, member);
   }
   for (const name of new Set(view.names)) {
- if (!surface.members.has(name) && name !== 'default' && name !== EXPORTS.namespace) exportMember(name);
- }
+    if (!surface.members.has(name) && name !== 'default' && name !== EXPORTS.namespace) exportMember(name);
+  }
   if (view.default && takesDefaultMember(view.default, surface)) {
     exportMember('default', surface.members.get('default'));
   } else if (view.default) {

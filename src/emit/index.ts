@@ -29,7 +29,12 @@ function keepFunctionNames({ facts, editor }: Draft): void {
 }
 
 /** Turns `module.exports = value` into the assignment of a variable. */
-function assignToVariable({ target, value, leads, anonymous }: Replacement, variable: string, declarations: string[], { editor }: Draft): void {
+function assignToVariable(
+  { target, value, leads, anonymous }: Replacement,
+  variable: string,
+  declarations: string[],
+  { editor }: Draft,
+): void {
   if (!leads) declarations.push(`var ${variable};`);
   editor.replace(target, leads ? `var ${variable}` : variable);
   if (anonymous) editor.wrap(value, ...UNNAMED);
@@ -37,7 +42,14 @@ function assignToVariable({ target, value, leads, anonymous }: Replacement, vari
 
 /** Fits the code to the function around it, and returns that function's parameters. */
 function wrapperSignature({ style }: FormOf<'wrapped'>, draft: Draft): string[] {
-  const { facts: { environment, exports }, plan, editor, names, prelude, epilogue } = draft;
+  const {
+    facts: { environment, exports },
+    plan,
+    editor,
+    names,
+    prelude,
+    epilogue,
+  } = draft;
   if (style === 'quiet') {
     const result = names.own(plan.exports === 'variables' ? 'handle' : 'exports');
     if ('replacement' in exports.shape) assignToVariable(exports.shape.replacement, result, prelude, draft);
@@ -47,7 +59,8 @@ function wrapperSignature({ style }: FormOf<'wrapped'>, draft: Draft): string[] 
   const parameters = [parameterName('module', draft)];
   if (plan.exports === 'object' && !plan.tabled) {
     if (environment.exports) parameters.push('exports');
-    if (environment.thisSites.length > 0) prelude.unshift(`var ${names.own('this')} = ${parameters[0]}.exports;`);
+    if (environment.thisSites.length > 0)
+      prelude.unshift(`var ${names.own('this')} = ${parameters[0]}.exports;`);
     for (const site of environment.thisSites) editor.replace(site, names.own('this'));
   }
   return parameters;

@@ -17,7 +17,11 @@ enum Character {
 
 const CHARACTERS = Uint8Array.from({ length: 128 }, (_, code) => {
   const character = String.fromCharCode(code);
-  return /[\w$#]/.test(character) ? Character.Word : '([=`'.includes(character) ? Character.Mark : Character.Other;
+  return /[\w$#]/.test(character)
+    ? Character.Word
+    : '([=`'.includes(character)
+      ? Character.Mark
+      : Character.Other;
 });
 
 class Writer {
@@ -74,7 +78,14 @@ function lineStartsOf(code: string): number[] {
 }
 
 /** Maps a span that is copied. Returns the column of the output after it. */
-function mapSpan(code: string, { start, end }: Span, firstColumn: number, firstLine: number, firstLineStart: number, writer: Writer): number {
+function mapSpan(
+  code: string,
+  { start, end }: Span,
+  firstColumn: number,
+  firstLine: number,
+  firstLineStart: number,
+  writer: Writer,
+): number {
   let line = firstLine;
   let lineStart = firstLineStart;
   let shift = firstColumn - start;
@@ -97,7 +108,8 @@ function mapSpan(code: string, { start, end }: Span, firstColumn: number, firstL
 
 export function encodeMappings(code: string, pieces: Piece[]): string {
   const lineStarts = lineStartsOf(code);
-  const lineOf = (at: number): number => partitionPoint(lineStarts.length, (line) => lineStarts[line] <= at) - 1;
+  const lineOf = (at: number): number =>
+    partitionPoint(lineStarts.length, (line) => lineStarts[line] <= at) - 1;
   const writer = new Writer(code.length);
   let column = 0;
   for (const piece of pieces) {

@@ -84,7 +84,12 @@ function linkValue(call: RequireCall, link: Link, draft: Draft): void {
   const keepsHelper = interop !== undefined && !isUnwrapped;
   let pure = call.annotation !== undefined;
   // Running the module and taking its exports become two steps, so the second can be dropped alone.
-  const isSplit = anchor !== undefined && !pure && link.kind === 'whole' && link.access.lazy && (link.access.shaken || keepsHelper || use.kind === 'member');
+  const isSplit =
+    anchor !== undefined &&
+    !pure &&
+    link.kind === 'whole' &&
+    link.access.lazy &&
+    (link.access.shaken || keepsHelper || use.kind === 'member');
   if (isSplit) {
     const run = runOf(link.access, names);
     editor.insert(anchor.at, anchor.kind === 'declarator' ? `${names.fresh('run$')} = ${run}, ` : `${run}; `);
@@ -96,9 +101,11 @@ function linkValue(call: RequireCall, link: Link, draft: Draft): void {
     if (use.kind === 'binding') for (const read of use.reads) editor.replace(read, editor.text(read.object));
     return;
   }
-  const shared = keepsHelper && draft.plan.trustsHelpers ? throughSharedHelper(call, value, draft) : undefined;
+  const shared =
+    keepsHelper && draft.plan.trustsHelpers ? throughSharedHelper(call, value, draft) : undefined;
   editor.replace(shared ? interop! : call, shared ?? value);
-  if (keepsHelper && draft.plan.trustsHelpers) editor.wrap(interop, use.kind === 'member' ? `(${PURE}` : PURE, use.kind === 'member' ? ')' : '');
+  if (keepsHelper && draft.plan.trustsHelpers)
+    editor.wrap(interop, use.kind === 'member' ? `(${PURE}` : PURE, use.kind === 'member' ? ')' : '');
   const isHelper = draft.plan.trustsHelpers && facts.helperReads.some(({ start }) => start === call.start);
   const reads = use.kind === 'binding' ? use.reads : use.kind === 'member' ? [use.read] : [];
   // For a direct read, the require inside has to be one that may be dropped too.
@@ -128,6 +135,7 @@ export function rewriteRequires(draft: Draft): void {
   for (const [index, call] of (plan.tabled ? [] : facts.resolves).entries()) {
     const link = plan.resolves[index];
     if (link.kind === 'key') editor.replace(call, quote(link.key));
+    if (link.kind === 'asset') editor.replace(call, `${names.import(link.source, EXPORTS.require)}()`);
     if (link.kind === 'throw') editor.replace(call, notFound(call.specifier, names));
     if (link.kind === 'node')
       editor.replace(call, `${names.helper('nodeRequire')}.resolve(${nodeRequest(link, names)})`);

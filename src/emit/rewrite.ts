@@ -57,7 +57,8 @@ class Rewriter implements Workpiece {
       shared: (wish, key) => names.shared(wish, key),
       helper: (name) => {
         const local = names.shared(`${name}$`);
-        if (!helpers.has(name)) this.prelude.unshift(`var ${local} = require(${quote(homeOf(name))}).${name};`);
+        if (!helpers.has(name))
+          this.prelude.unshift(`var ${local} = require(${quote(homeOf(name))}).${name};`);
         helpers.add(name);
         return local;
       },
@@ -88,9 +89,15 @@ class Rewriter implements Workpiece {
     }
   }
 
-  private table({ rows, fallback }: NonNullable<Completion['table']>, key: string, dirname: string | undefined): string {
+  private table(
+    { rows, fallback }: NonNullable<Completion['table']>,
+    key: string,
+    dirname: string | undefined,
+  ): string {
     const { names } = this;
-    const loads = new Map(rows.map(({ specifier, step, request }) => [specifier, this.valueOf(step, request ?? specifier)]));
+    const loads = new Map(
+      rows.map(({ specifier, step, request }) => [specifier, this.valueOf(step, request ?? specifier)]),
+    );
     const settings = [
       `folder: ${quote(posix.dirname(key))}`,
       ...(dirname ? [`dirname: ${dirname}`] : []),
@@ -98,18 +105,24 @@ class Rewriter implements Workpiece {
     ];
     const name = names.shared('require$');
     const text = tableRows(rows, ({ specifier }) => loads.get(specifier)!);
-    this.prelude.push(`var ${name} = ${names.helper('createCommonjsRequire')}(${text}, { ${settings.join(', ')} });`);
+    this.prelude.push(
+      `var ${name} = ${names.helper('createCommonjsRequire')}(${text}, { ${settings.join(', ')} });`,
+    );
     return name;
   }
 
   complete({ key, isEntry, sloppy, replacesGlobal, location, resolves, table }: Completion): void {
     const { facts, editor, names, prelude } = this;
     const { environment } = facts;
-    const path = (helper: Helper): string => (location ? `${names.helper(helper)}(require(${quote(location)}).location)` : `'/'`);
+    const path = (helper: Helper): string =>
+      location ? `${names.helper(helper)}(require(${quote(location)}).location)` : `'/'`;
     const paths = (): string => `${path('outputFilename')}, ${path('outputDirname')}`;
-    const require = table && this.table(table, key, location && environment.dirname ? path('outputDirname') : undefined);
+    const require =
+      table && this.table(table, key, location && environment.dirname ? path('outputDirname') : undefined);
     if (environment.moduleProperties.length > 0) {
-      prelude.push(`${names.helper('describeModule')}(module, ${quote(isEntry ? '.' : key)}, ${paths()}, ${require ?? 'void 0'});`);
+      prelude.push(
+        `${names.helper('describeModule')}(module, ${quote(isEntry ? '.' : key)}, ${paths()}, ${require ?? 'void 0'});`,
+      );
       prelude.push(`module.parent = ${isEntry ? 'null' : '{}'};`);
     }
     if (sloppy) {
@@ -118,22 +131,33 @@ class Rewriter implements Workpiece {
     }
     if (location && environment.filename) prelude.push(`var __filename = ${path('outputFilename')};`);
     if (location && environment.dirname) prelude.push(`var __dirname = ${path('outputDirname')};`);
-    for (const site of replacesGlobal ? environment.globalSites : []) replaceName(site, names.helper('commonjsGlobal'), editor);
-    for (const site of environment.mainSites) editor.replace(site, isEntry ? 'module' : `({ exports: {}, filename: ${path('outputFilename')} })`);
+    for (const site of replacesGlobal ? environment.globalSites : [])
+      replaceName(site, names.helper('commonjsGlobal'), editor);
+    for (const site of environment.mainSites)
+      editor.replace(site, isEntry ? 'module' : `({ exports: {}, filename: ${path('outputFilename')} })`);
     for (const site of require ? environment.requireSites : []) replaceName(site, require!, editor);
-    for (const [index, call] of facts.resolves.entries()) if (resolves[index]) editor.replace(call, quote(resolves[index]));
+    for (const [index, call] of facts.resolves.entries())
+      if (resolves[index]) editor.replace(call, quote(resolves[index]));
     rewriteSloppy(this);
   }
 }
 
 /** `steps` has an entry for each static require. Returns nothing if there is nothing to change. */
-export function rewrite(id: string, code: string, facts: Facts, steps: Step[], completion: Completion | undefined, withMap: boolean): Emitted | undefined {
+export function rewrite(
+  id: string,
+  code: string,
+  facts: Facts,
+  steps: Step[],
+  completion: Completion | undefined,
+  withMap: boolean,
+): Emitted | undefined {
   const rewriter = new Rewriter(id, code, facts);
   const { editor, prelude } = rewriter;
   if (!completion?.sloppy) rewriter.requires(steps, completion !== undefined);
   if (completion) rewriter.complete(completion);
   if (editor.isEmpty && prelude.length === 0) return undefined;
-  const isStrict = /^\s*(['"])use strict\1/.test(code.slice(facts.bodyStart, facts.bodyStart + 100)) && !completion?.sloppy;
+  const isStrict =
+    /^\s*(['"])use strict\1/.test(code.slice(facts.bodyStart, facts.bodyStart + 100)) && !completion?.sloppy;
   const header = prelude.length > 0 ? `\n${isStrict ? `'use strict';\n` : ''}${prelude.join('\n')}\n` : '';
   return editor.finish(facts.bodyStart, header, '', withMap);
 }

@@ -47,6 +47,9 @@ function rewriteSite(site: SloppySite, { editor, names, prelude }: Workpiece): v
         `${setter && ` ${setter}(${name});`}${braces ? ' }' : ''}`,
       );
     }
+    case 'ignored-write':
+      editor.replace(site.accessor, `, ${quote(site.name)}, `);
+      return editor.wrap(site, 'Reflect.set(', ')');
     case 'parameter-write':
       return editor.wrap(site, `${names.helper('setArgument')}(arguments, ${site.index}, `, ')');
     case 'arguments-alias': {

@@ -33,25 +33,50 @@ class Linker {
     private readonly settings: Settings,
   ) {}
 
-  private async step(specifier: string, inTry: boolean, from: { importer: string; resolveDir: string }): Promise<Step> {
+  private async step(
+    specifier: string,
+    inTry: boolean,
+    from: { importer: string; resolveDir: string },
+  ): Promise<Step> {
     if (this.settings.isIgnored(specifier)) return { kind: 'keep' };
-    const { external, path, errors } = await this.build.resolve(specifier, { ...from, kind: 'require-call', pluginData: OWN });
+    const { external, path, errors } = await this.build.resolve(specifier, {
+      ...from,
+      kind: 'require-call',
+      pluginData: OWN,
+    });
     if (!external && !(inTry && errors.length > 0)) return { kind: 'keep' };
-    const step = stepForExternal({ specifier, inTry, conditional: inTry }, { id: path || specifier, missing: !external }, this.settings);
+    const step = stepForExternal(
+      { specifier, inTry, conditional: inTry },
+      { id: path || specifier, missing: !external },
+      this.settings,
+    );
     return external || step.kind === 'remove' ? step : { kind: 'keep' };
   }
 
-  async resolve({ path, kind, importer, resolveDir, namespace, pluginData }: OnResolveArgs): Promise<OnResolveResult | undefined> {
+  async resolve({
+    path,
+    kind,
+    importer,
+    resolveDir,
+    namespace,
+    pluginData,
+  }: OnResolveArgs): Promise<OnResolveResult | undefined> {
     if (path.startsWith('\0uncommon')) return { path: visible(path), namespace: NAMESPACE };
     if (namespace === NAMESPACE && isProxyId(`\0${importer}`)) return { path, external: true };
-    if (kind !== 'require-call' || pluginData === OWN || !this.settings.isIncluded(importer)) return undefined;
+    if (kind !== 'require-call' || pluginData === OWN || !this.settings.isIncluded(importer))
+      return undefined;
     if (this.kept.get(importer)?.has(path)) return undefined;
     const step = await this.step(path, false, { importer, resolveDir });
-    return step.kind === 'proxy' ? { path: `${visible(step.source)}${WRAPPER}`, namespace: NAMESPACE } : undefined;
+    return step.kind === 'proxy'
+      ? { path: `${visible(step.source)}${WRAPPER}`, namespace: NAMESPACE }
+      : undefined;
   }
 
   /** The facts of a file, compiled first if it is TypeScript or JSX. Its map is in the code then. */
-  private async read(path: string, code: string): Promise<{ code: string; facts?: Facts; isCompiled: boolean }> {
+  private async read(
+    path: string,
+    code: string,
+  ): Promise<{ code: string; facts?: Facts; isCompiled: boolean }> {
     try {
       return { ...readScript(path, code, this.settings), isCompiled: false };
     } catch {
@@ -67,19 +92,36 @@ class Linker {
     const text = this.settings.isIncluded(path) ? readText(path) : '';
     if (!/\btry\b/.test(text) || !/\brequire\b/.test(text)) return undefined;
     // esbuild has its own words for a file that it cannot parse.
-    const { code, facts, isCompiled } = await this.read(path, text).catch(() => ({ code: text, facts: undefined, isCompiled: false }));
+    const { code, facts, isCompiled } = await this.read(path, text).catch(() => ({
+      code: text,
+      facts: undefined,
+      isCompiled: false,
+    }));
     if (!facts?.requires.some(({ inTry }) => inTry)) return undefined;
     const from = { importer: path, resolveDir: path.slice(0, -basename(path).length) };
-    const steps = await Promise.all(facts.requires.map(({ specifier, inTry }) => this.step(specifier, inTry, from)));
+    const steps = await Promise.all(
+      facts.requires.map(({ specifier, inTry }) => this.step(specifier, inTry, from)),
+    );
     const specifiersOf = (kind: Step['kind']): Set<string> =>
-      new Set(facts.requires.filter((_call, index) => steps[index].kind === kind).map(({ specifier }) => specifier));
+      new Set(
+        facts.requires.filter((_call, index) => steps[index].kind === kind).map(({ specifier }) => specifier),
+      );
     const [kept, imported] = [specifiersOf('keep'), specifiersOf('proxy')];
-    const needsEdit = specifiersOf('remove').size > 0 || [...kept].some((specifier) => imported.has(specifier));
-    this.kept.set(path, isCompiled ? new Set([...kept, ...specifiersOf('remove')].filter((specifier) => !imported.has(specifier))) : kept);
+    const needsEdit =
+      specifiersOf('remove').size > 0 || [...kept].some((specifier) => imported.has(specifier));
+    this.kept.set(
+      path,
+      isCompiled
+        ? new Set([...kept, ...specifiersOf('remove')].filter((specifier) => !imported.has(specifier)))
+        : kept,
+    );
     const edited = needsEdit && !isCompiled && rewrite(path, code, facts, steps, undefined, true);
     if (!edited) return undefined;
     const map = JSON.stringify({ ...edited.map, sources: [basename(path)], sourcesContent: [code] });
-    return { contents: `${edited.code}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString('base64')}\n`, loader: 'js' };
+    return {
+      contents: `${edited.code}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString('base64')}\n`,
+      loader: 'js',
+    };
   }
 }
 

@@ -18,14 +18,29 @@ export interface External {
   missing: boolean;
 }
 
-export function stepForExternal(call: Pick<RequireCall, 'specifier' | 'inTry' | 'conditional'>, { id, missing }: External, settings: Settings): Step {
+export function stepForExternal(
+  call: Pick<RequireCall, 'specifier' | 'inTry' | 'conditional'>,
+  { id, missing }: External,
+  settings: Settings,
+): Step {
   const result = !settings.isEsmExternal(id) || settings.requireReturnsDefault(id);
   const source = `${PROXY}${result}:${id}.mjs`;
   const builtin = isBuiltin(id);
-  const target = { kind: 'external', id, source, proxy: source, request: id, fromOutput: false, builtin, missing: missing && !builtin } as const;
+  const target = {
+    kind: 'external',
+    id,
+    source,
+    proxy: source,
+    request: id,
+    fromOutput: false,
+    builtin,
+    missing: missing && !builtin,
+  } as const;
   const link = linkExternal(call, target, settings);
   if (link.kind === 'node') return { kind: 'node', request: id };
-  return link.kind === 'keep' || link.kind === 'remove' || link.kind === 'throw' ? link : { kind: 'proxy', source };
+  return link.kind === 'keep' || link.kind === 'remove' || link.kind === 'throw'
+    ? link
+    : { kind: 'proxy', source };
 }
 
 /** The code of a proxy. It imports the external by its id, which the host has to keep external. */

@@ -7,7 +7,14 @@ import { isRelative } from '../analyze/specifiers';
 import { DiagnosticError, outsideRoot, skippedMatch, type Diagnostic } from '../diagnostics';
 import { rewrite, type Completion, type Row, type Step } from '../emit/rewrite';
 import { RUNTIME_PREFIX, runtimeSource } from '../emit/runtime';
-import { inapplicable, platformWarnings, toSettings, type OptionName, type Options, type Settings } from '../options';
+import {
+  inapplicable,
+  platformWarnings,
+  toSettings,
+  type OptionName,
+  type Options,
+  type Settings,
+} from '../options';
 import { handsOnRequire, optionalSpecifiers, runsSloppy } from '../plan/table';
 import { commonFolder, isOutside, keyOf, specifierFrom } from './files/paths';
 import { findMatches } from './files/patterns';
@@ -52,39 +59,59 @@ class Module {
     const step = stepForExternal(call, { id: resolved?.id ?? specifier, missing: !resolved }, settings);
     // Rolldown reports a relative path that leads nowhere.
     if (!resolved && isRelative(specifier)) return step.kind === 'proxy' ? { kind: 'keep' } : step;
-    return step.kind === 'node' && resolved && (hasRequire || isAbsolute(resolved.id)) ? { kind: 'keep' } : step;
+    return step.kind === 'node' && resolved && (hasRequire || isAbsolute(resolved.id))
+      ? { kind: 'keep' }
+      : step;
   }
 
   private async optionalRow(specifier: string): Promise<Row[]> {
     const { facts, id, build } = this;
-    const resolved = build.settings.isIgnored(specifier) ? null : await this.resolve(specifier).catch(() => null);
+    const resolved = build.settings.isIgnored(specifier)
+      ? null
+      : await this.resolve(specifier).catch(() => null);
     if (!resolved || (isBuiltin(specifier) && !facts.possible.includes(specifier))) return [];
-    if (resolved.external) return [{ specifier, step: await this.step({ specifier, inTry: false, conditional: true }) }];
+    if (resolved.external)
+      return [{ specifier, step: await this.step({ specifier, inTry: false, conditional: true }) }];
     const flaw = flawOfFile(resolved.id, build.settings);
     if (flaw && !facts.candidates.includes(specifier)) this.warnings.push(skippedMatch(id, specifier, flaw));
     return flaw ? [] : [{ specifier, key: keyOf(resolved.id, build.root), step: { kind: 'keep' } }];
   }
 
   private targetRows(): Row[] {
-    const { facts, id, build: { targets, settings } } = this;
+    const {
+      facts,
+      id,
+      build: { targets, settings },
+    } = this;
     const { dynamicRequireRoot: root } = settings;
     if (targets.length > 0 && facts.computed[0] && isOutside(specifierFrom(root, id))) {
       throw new DiagnosticError(outsideRoot(id, root, facts.computed[0].start));
     }
-    return targets.map(({ key, file }) => ({ specifier: key, key: keyOf(file, root), request: file, step: { kind: 'keep' } }));
+    return targets.map(({ key, file }) => ({
+      specifier: key,
+      key: keyOf(file, root),
+      request: file,
+      step: { kind: 'keep' },
+    }));
   }
 
   async completion(steps: Step[], matches: string[]): Promise<Completion> {
-    const { facts, id, build: { settings, root, hasRequire } } = this;
+    const {
+      facts,
+      id,
+      build: { settings, root, hasRequire },
+    } = this;
     const sloppy = runsSloppy(id, facts, settings);
     const escapes = sloppy || handsOnRequire(facts);
     const optional = [...new Set([...optionalSpecifiers(id, facts, settings), ...matches])];
     const rows = (await Promise.all(optional.map((specifier) => this.optionalRow(specifier)))).flat();
-    if (escapes) rows.push(...facts.requires.map(({ specifier }, index) => ({ specifier, step: steps[index] })));
+    if (escapes)
+      rows.push(...facts.requires.map(({ specifier }, index) => ({ specifier, step: steps[index] })));
     const isDynamic = escapes || facts.environment.requireSites.length > 0;
     if (isDynamic) rows.unshift(...this.targetRows());
     const isNode = settings.platform === 'node';
-    const fallback = isNode && !hasRequire ? 'node' : isNode || settings.ignoreDynamicRequires ? 'keep' : undefined;
+    const fallback =
+      isNode && !hasRequire ? 'node' : isNode || settings.ignoreDynamicRequires ? 'keep' : undefined;
     const resolves = facts.resolves.map(async ({ specifier }) => {
       const resolved = await this.resolve(specifier).catch(() => null);
       return resolved && !resolved.external ? keyOf(resolved.id, root) : undefined;
@@ -101,7 +128,12 @@ class Module {
   }
 }
 
-async function transform(context: TransformPluginContext, code: string, id: string, build: Build): Promise<TransformResult> {
+async function transform(
+  context: TransformPluginContext,
+  code: string,
+  id: string,
+  build: Build,
+): Promise<TransformResult> {
   const { settings } = build;
   const hostParser = (text: string): unknown => context.parse(text, { sourceType: 'commonjs' });
   let facts: Facts | undefined;
@@ -129,13 +161,19 @@ function inapplicableOptions(options: Options): Diagnostic[] {
   const names: OptionName[] = ['strictRequires', 'defaultIsModuleExports', 'namedEntryExports', 'report'];
   const withoutDefaults = { ...options };
   // Rolldown wraps every module, and takes the default import by the importer.
-  if (options.strictRequires === true || options.strictRequires === 'auto') delete withoutDefaults.strictRequires;
+  if (options.strictRequires === true || options.strictRequires === 'auto')
+    delete withoutDefaults.strictRequires;
   if (options.defaultIsModuleExports === 'importer') delete withoutDefaults.defaultIsModuleExports;
-  for (const name of ['namedEntryExports', 'report'] as const) if (!options[name]) delete withoutDefaults[name];
+  for (const name of ['namedEntryExports', 'report'] as const)
+    if (!options[name]) delete withoutDefaults[name];
   return [
     ...platformWarnings(options),
     ...inapplicable(withoutDefaults, names, 'in Rolldown, which links CommonJS by itself'),
-    ...inapplicable(options, options.esmExternals ? [] : ['requireReturnsDefault'], 'in Rolldown, except on "esmExternals"'),
+    ...inapplicable(
+      options,
+      options.esmExternals ? [] : ['requireReturnsDefault'],
+      'in Rolldown, except on "esmExternals"',
+    ),
   ];
 }
 
@@ -143,7 +181,12 @@ function startBuild(options: Options, { input, platform, cwd }: NormalizedInputO
   const settings = toSettings(options);
   const targets = findDynamicTargets(settings, false);
   const entries = Object.values(input).map((entry) => resolve(cwd, entry));
-  const root = targets.length > 0 ? settings.dynamicRequireRoot : entries.length > 0 ? commonFolder(entries) : dirname(cwd);
+  const root =
+    targets.length > 0
+      ? settings.dynamicRequireRoot
+      : entries.length > 0
+        ? commonFolder(entries)
+        : dirname(cwd);
   return { settings, root, targets, hasRequire: platform === 'node' };
 }
 
@@ -161,13 +204,17 @@ export function rolldownPlugin(name: string, options: Options, warnings: Diagnos
       order: 'pre',
       handler(source, importer, { kind }) {
         if (ours.test(source)) return source;
-        if (importer && isProxyId(importer)) return { id: source, external: isAbsolute(source) ? 'relative' : true };
-        return kind === 'require-call' && build.settings.isIgnored(source) ? { id: source, external: true } : null;
+        if (importer && isProxyId(importer))
+          return { id: source, external: isAbsolute(source) ? 'relative' : true };
+        return kind === 'require-call' && build.settings.isIgnored(source)
+          ? { id: source, external: true }
+          : null;
       },
     },
     load: {
       filter: { id: ours },
-      handler: (id) => (id === LOCATION ? 'export var location = import.meta.url;' : (proxySource(id) ?? runtimeSource(id))),
+      handler: (id) =>
+        id === LOCATION ? 'export var location = import.meta.url;' : (proxySource(id) ?? runtimeSource(id)),
     },
     async transform(code, id) {
       const { settings } = build;
@@ -183,7 +230,9 @@ export function rolldownPlugin(name: string, options: Options, warnings: Diagnos
     renderChunk: {
       order: 'pre',
       handler(code, chunk, { format, sourcemap }) {
-        return format === 'es' ? requireExternals(this, code, chunk, build.settings, Boolean(sourcemap)) : null;
+        return format === 'es'
+          ? requireExternals(this, code, chunk, build.settings, Boolean(sourcemap))
+          : null;
       },
     },
   };

@@ -44,7 +44,8 @@ export function readScript(
   id: string,
   code: string,
   settings: Settings,
-  hints: Pick<AnalyzeOptions, 'hostParser' | 'jsx' | 'sideEffectFree'> = {}): Source {
+  hints: Pick<AnalyzeOptions, 'hostParser' | 'jsx' | 'sideEffectFree'> = {},
+): Source {
   if (isUtf16(code)) throw new DiagnosticError(unsupportedEncoding(id));
   try {
     const analysis = analyze(code, {

@@ -43,12 +43,17 @@ function effectOf(call: RequireCall, link: Link, scene: Scene): Effects['level']
 
 export function footprintOf(scene: Scene): Footprint {
   const { effects, requires, exports } = scene.unit.facts;
-  if (scene.cyclic) return { noticeable: { reason: 'is in a cycle', at: cycleAt(scene) }, removable: false, quiet: false };
+  if (scene.cyclic)
+    return { noticeable: { reason: 'is in a cycle', at: cycleAt(scene) }, removable: false, quiet: false };
   let noticeable = effects.level === 'inert' ? undefined : effects.cause;
   let removable = effects.level !== 'effect';
   let quiet = removable;
   if (!areHelpersVerified(scene))
-    return { noticeable: noticeable ?? { reason: 'calls a function as it loads', at: 0 }, removable: false, quiet: false };
+    return {
+      noticeable: noticeable ?? { reason: 'calls a function as it loads', at: 0 },
+      removable: false,
+      quiet: false,
+    };
   for (const [index, call] of requires.entries()) {
     if (!call.atLoad || (noticeable && !removable && !quiet)) continue;
     const isStarred = exports.stars.some((star) => star.call === index);

@@ -16,7 +16,10 @@ export function defaultRule(option: DefaultIsModuleExportsOption, followsNode?: 
   return followsNode ? 'exports' : 'marked';
 }
 
-function formOf({ unit: { id, facts, role, settings } }: Scene, { surface, isAlias, exports, tabled }: Outline): Form {
+function formOf(
+  { unit: { id, facts, role, settings } }: Scene,
+  { surface, isAlias, exports, tabled }: Outline,
+): Form {
   if (facts.kind === 'mixed') return { kind: 'mixed' };
   if (isAlias) return { kind: 'alias', source: surface.source };
   if (role === 'main') {
@@ -30,8 +33,13 @@ function formOf({ unit: { id, facts, role, settings } }: Scene, { surface, isAli
     };
   }
   if (!surface.lazy) return { kind: 'hoisted', via: surface.via as 'call' | 'value' };
-  const needsModule = tabled || (exports === 'object' && facts.exports.shape.kind !== 'value' && facts.exports.shape.kind !== 'forward');
-  return { kind: 'wrapped', style: surface.mayLoop ? 'reentrant' : surface.quiet && !needsModule ? 'quiet' : 'module' };
+  const needsModule =
+    tabled ||
+    (exports === 'object' && facts.exports.shape.kind !== 'value' && facts.exports.shape.kind !== 'forward');
+  return {
+    kind: 'wrapped',
+    style: surface.mayLoop ? 'reentrant' : surface.quiet && !needsModule ? 'quiet' : 'module',
+  };
 }
 
 function complete(scene: Scene, shape: Outline): Decision {
@@ -104,6 +112,7 @@ export function decide(units: Unit[], below: (source: string) => Surface | undef
   }));
   // A barrel looks at the modules that it re-exports, so it comes after them.
   const starsOf = ({ unit }: Scene): number => Math.sign(unit.facts.exports.stars.length);
-  for (const scene of scenes.toSorted((a, b) => starsOf(a) - starsOf(b))) outlines.set(scene.unit.id, outline(scene, reach));
+  for (const scene of scenes.toSorted((a, b) => starsOf(a) - starsOf(b)))
+    outlines.set(scene.unit.id, outline(scene, reach));
   return scenes.map((scene) => complete(scene, outlines.get(scene.unit.id)!));
 }

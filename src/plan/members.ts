@@ -90,8 +90,12 @@ function settledInCycle({ specifier }: RequireCall, scene: Scene): Surface | und
   const target = scene.unit.targets.get(specifier);
   if (target?.kind !== 'commonjs' || !scene.isInSameCycle(target.source)) return undefined;
   const { exports, requires } = scene.factsOf(target.source);
-  const isEarly = exports.members.every(({ at, always, mutable }) => always && !mutable && requires.every(({ start }) => at < start));
-  return isEarly && exports.stars.length === 0 && exports.settledEarly ? scene.surfaceOf(target.source) : undefined;
+  const isEarly = exports.members.every(
+    ({ at, always, mutable }) => always && !mutable && requires.every(({ start }) => at < start),
+  );
+  return isEarly && exports.stars.length === 0 && exports.settledEarly
+    ? scene.surfaceOf(target.source)
+    : undefined;
 }
 
 function addStar(star: Star, result: Members, scene: Scene): void {
@@ -122,7 +126,13 @@ function addStar(star: Star, result: Members, scene: Scene): void {
     // An earlier star with unknown names may have taken this one.
     const bound = result.complete && member.bound && member.always;
     const route: Route = through ? { through, route: member.route } : star.live ? 'getter' : 'value';
-    members.set(name, { ...member, bound, route, mutable: star.live && member.mutable, live: star.live ? member.live : undefined });
+    members.set(name, {
+      ...member,
+      bound,
+      route,
+      mutable: star.live && member.mutable,
+      live: star.live ? member.live : undefined,
+    });
     if (bound && !through) names.push({ name, route: member.route });
   }
   result.starNames.push(names);

@@ -22,7 +22,8 @@ export function planPurity(scene: Scene): PureParts {
   if (!purity) return { members: new Set(), value: false, calls: [] };
   const { definitions } = purity;
   const mentionedBy = definitions.map((): number[] => []);
-  for (const [index, { mentions }] of definitions.entries()) for (const other of mentions) mentionedBy[other].push(index);
+  for (const [index, { mentions }] of definitions.entries())
+    for (const other of mentions) mentionedBy[other].push(index);
 
   // Both sets grow while they are walked.
   const impure = new Set<number>();
@@ -38,14 +39,19 @@ export function planPurity(scene: Scene): PureParts {
     }
   };
   for (const [index, definition] of definitions.entries()) {
-    if (definition.impure || !definition.imports.every((entry) => isPureImport(entry, scene))) impure.add(index);
+    if (definition.impure || !definition.imports.every((entry) => isPureImport(entry, scene)))
+      impure.add(index);
   }
   for (const index of impure) {
     for (const user of mentionedBy[index]) impure.add(user);
     if (definitions[index].runs) expose(index);
   }
   return {
-    members: new Set(purity.members.filter(([, sources]) => sources.every((index) => !impure.has(index))).map(([name]) => name)),
+    members: new Set(
+      purity.members
+        .filter(([, sources]) => sources.every((index) => !impure.has(index)))
+        .map(([name]) => name),
+    ),
     value: purity.value !== undefined && !impure.has(purity.value),
     calls: definitions.flatMap(({ calls }, index) => (impure.has(index) ? [] : calls)),
   };

@@ -92,7 +92,9 @@ export function outline(scene: Scene, reach: Reach): Outline {
       exports: 'object',
       starNames: [],
       tabled: false,
-      sloppy: false, pureCalls: [], reasons: { keepsWhole: [] },
+      sloppy: false,
+      pureCalls: [],
+      reasons: { keepsWhole: [] },
     };
   }
 
@@ -166,6 +168,9 @@ export function outline(scene: Scene, reach: Reach): Outline {
     isAlias: false,
     exports,
     starNames,
-    tabled, sloppy, pureCalls: tabled ? [] : pure.calls, reasons: { wrapped, keptWhole, keepsWhole: [] },
+    tabled,
+    sloppy,
+    pureCalls: tabled ? [] : pure.calls,
+    reasons: { wrapped, keptWhole, keepsWhole: [] },
   };
 }

@@ -71,6 +71,7 @@ export function planTable(scene: Scene, tabled: boolean): Table | undefined {
 export function planResolves({ unit: { facts, settings, targets } }: Scene): Plan['resolves'] {
   return facts.resolves.map(({ specifier }) => {
     const target = targets.get(specifier);
+    if (target?.kind === 'file' && target.asset) return { kind: 'asset', source: target.asset };
     if (target && 'key' in target && target.key) return { kind: 'key', key: target.key };
     if (target?.kind !== 'external') return { kind: 'keep' };
     const { request, fromOutput, missing, builtin } = target;

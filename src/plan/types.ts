@@ -27,8 +27,8 @@ export type Target =
       builtin: boolean;
       missing: boolean;
     }
-  /** A file that is only asked about, with `require.resolve`. */
-  | { kind: 'file'; key: string }
+  /** A file that is only asked about, with `require.resolve`. `asset` gives the path of a copy. */
+  | { kind: 'file'; key: string; asset?: string }
   | { kind: 'ignored' };
 
 /** One module, ready to be planned. */
@@ -182,7 +182,11 @@ export interface Plan {
   /** Reading a member of a required module counts as reading an import: it has no effect. */
   pureReads: boolean;
   links: Link[];
-  resolves: ({ kind: 'key'; key: string } | Extract<Link, { kind: 'keep' | 'throw' | 'node' }>)[];
+  resolves: (
+    | { kind: 'key'; key: string }
+    | { kind: 'asset'; source: string }
+    | Extract<Link, { kind: 'keep' | 'throw' | 'node' }>
+  )[];
   stars: StarPlan[];
   table?: Table;
   /** Sources to import ahead of the others. */

@@ -1,6 +1,7 @@
 // Only bundles for Node import this file.
 
 import { createRequire } from 'node:module';
+import { outputDirname } from './environment.js';
 import { throwDynamicRequire } from './require.js';
 
 export var nodeRequire = /*#__PURE__*/ createRequire(import.meta.url);
@@ -25,4 +26,8 @@ export var nodeRequireAfterTargets = /*#__PURE__*/ (function () {
 /** A path relative to the output folder, from whichever chunk this code is in. */
 export function fromOutputFolder(path) {
   return import.meta.outputFolder + path;
+}
+
+export function outputPath(fileName) {
+  return nodeRequire('node:path').resolve(outputDirname(import.meta.url), fromOutputFolder(fileName));
 }

@@ -15,7 +15,8 @@ export function namespaceOfCommonjs(exports, defaultExport) {
   function add(name) {
     var enumerable = Object.prototype.propertyIsEnumerable.call(exports, name);
     if (name in namespace || name === 'default') return;
-    if (!enumerable && /^(?:constructor|prototype|length|name|arguments|caller|__esModule)$/.test(name)) return;
+    if (!enumerable && /^(?:constructor|prototype|length|name|arguments|caller|__esModule)$/.test(name))
+      return;
     Object.defineProperty(namespace, name, {
       enumerable: enumerable,
       get: function () {
@@ -29,6 +30,7 @@ export function namespaceOfCommonjs(exports, defaultExport) {
     });
   }
   var holder = Object(exports) === exports ? exports : null;
-  for (; builtIn.indexOf(holder) < 0; holder = Object.getPrototypeOf(holder)) Object.getOwnPropertyNames(holder).forEach(add);
+  for (; builtIn.indexOf(holder) < 0; holder = Object.getPrototypeOf(holder))
+    Object.getOwnPropertyNames(holder).forEach(add);
   return Object.freeze(namespace);
 }

@@ -46,19 +46,40 @@ async function check({ program, replacement, at, delays }) {
     // Node gives `module.exports` as the default import.
     const plugin = () => commonjs({ strictRequires, defaultIsModuleExports: true });
     const built = await build(entry, { plugins: [plugin()] });
-    deepEqual(observe(await built.write({ format: 'cjs' })), expected, `prints what Node prints, under ${strictRequires}`);
-    const delayed = await build(entry, { plugins: [delaying(delays), plugin(), delaying(delays.toReversed())] });
-    equal(await delayed.code(), await built.code(), `gives the same bytes with delays, under ${strictRequires}`);
+    deepEqual(
+      observe(await built.write({ format: 'cjs' })),
+      expected,
+      `prints what Node prints, under ${strictRequires}`,
+    );
+    const delayed = await build(entry, {
+      plugins: [delaying(delays), plugin(), delaying(delays.toReversed())],
+    });
+    equal(
+      await delayed.code(),
+      await built.code(),
+      `gives the same bytes with delays, under ${strictRequires}`,
+    );
     builds.push({ plugin, cache: built.bundle.cache });
   }
 
-  writeFiles(root, render({ ...program, modules: program.modules.with(at % program.modules.length, replacement) }));
+  writeFiles(
+    root,
+    render({ ...program, modules: program.modules.with(at % program.modules.length, replacement) }),
+  );
   for (const { plugin, cache } of builds) {
     // Rollup 5 keeps each syntax tree in a buffer, which JSON cannot hold.
     const stored = VERSION.startsWith('4') ? JSON.parse(JSON.stringify(cache)) : structuredClone(cache);
     const cold = await (await build(entry, { plugins: [plugin()] })).code();
-    equal(await (await build(entry, { plugins: [plugin()], cache })).code(), cold, 'gives the same bytes from the cache');
-    equal(await (await build(entry, { plugins: [plugin()], cache: stored })).code(), cold, 'and from a stored cache');
+    equal(
+      await (await build(entry, { plugins: [plugin()], cache })).code(),
+      cold,
+      'gives the same bytes from the cache',
+    );
+    equal(
+      await (await build(entry, { plugins: [plugin()], cache: stored })).code(),
+      cold,
+      'and from a stored cache',
+    );
   }
 }
 
@@ -73,6 +94,10 @@ const anyRun = fc.record({
 export async function checkPrograms({ seed, numRuns }) {
   const result = await fc.check(fc.asyncProperty(anyRun, check).afterEach(removeProjects), { seed, numRuns });
   if (!result.failed) return result.numRuns;
-  const files = Object.entries(render(result.counterexample[0].program)).map(([name, code]) => `-- ${name} --\n${code}`);
-  throw new Error(`Seed ${seed} fails: ${result.errorInstance.message}\n${files.join('')}`, { cause: result.errorInstance });
+  const files = Object.entries(render(result.counterexample[0].program)).map(
+    ([name, code]) => `-- ${name} --\n${code}`,
+  );
+  throw new Error(`Seed ${seed} fails: ${result.errorInstance.message}\n${files.join('')}`, {
+    cause: result.errorInstance,
+  });
 }

@@ -8,20 +8,34 @@ async function bundle(files, { options, format = 'es', installed, ...rest } = {}
   const root = project(files);
   const logs = [];
   const seen = new Map();
-  const spy = { name: 'spy', moduleParsed: ({ id, meta }) => void seen.set(id.replace(`${root}/`, ''), meta.commonjs.isCommonJS) };
-  const built = await rolldown({ input: join(root, Object.keys(files)[0]), plugins: [commonjs(options), spy], onLog: (_level, log) => logs.push(log), ...rest });
+  const spy = {
+    name: 'spy',
+    moduleParsed: ({ id, meta }) => void seen.set(id.replace(`${root}/`, ''), meta.commonjs.isCommonJS),
+  };
+  const built = await rolldown({
+    input: join(root, Object.keys(files)[0]),
+    plugins: [commonjs(options), spy],
+    onLog: (_level, log) => logs.push(log),
+    ...rest,
+  });
   const file = join(project(installed), format === 'es' ? 'out.mjs' : 'out.cjs');
   const { output } = await built.write({ file, format, codeSplitting: false });
   return { logs, seen, code: output[0].code, run: () => runNode(file) };
 }
 
 describe.concurrent('the cases that the plugin is responsible for', () => {
-  const ours = /^(?:dynamic-(?!broken)|sloppy-(?!strict)|umd-|cycle-|external-(?!addon)|env-(?:dirname|global|main-in-entry|module-|require-a))/;
-  for (const { name, files, entry, options, external, installed, stdout } of [...readCases('cases'), ...readCases('fixtures')].filter(({ name }) => ours.test(name))) {
+  const ours =
+    /^(?:dynamic-(?!broken)|sloppy-(?!strict)|umd-|cycle-|external-(?!addon)|env-(?:dirname|global|main-in-entry|module-|require-a))/;
+  for (const { name, files, entry, options, external, installed, stdout } of [
+    ...readCases('cases'),
+    ...readCases('fixtures'),
+  ].filter(({ name }) => ours.test(name))) {
     test(name, async () => {
       const expected = stdout ?? (await runNode(join(project(files), entry)));
       for (const format of ['es', 'cjs']) {
-        expect(await (await bundle(files, { options, external, installed, format, platform: 'node' })).run()).toBe(expected);
+        expect(
+          await (await bundle(files, { options, external, installed, format, platform: 'node' })).run(),
+        ).toBe(expected);
       }
     });
   }
@@ -37,7 +51,12 @@ describe('externals', () => {
 
   test.each(['es', 'cjs'])('become imports in %s output', async (format) => {
     const files = { 'main.js': "console.log(require('ext').default, require('esm').named);" };
-    const { run, code } = await bundle(files, { options: { esmExternals: ['esm'] }, external, installed, format });
+    const { run, code } = await bundle(files, {
+      options: { esmExternals: ['esm'] },
+      external,
+      installed,
+      format,
+    });
     expect(await run()).toBe('inner 1\n');
     expect(code).not.toContain('Calling `require`');
   });
@@ -45,8 +64,12 @@ describe('externals', () => {
   test('follow ignore, ignoreTryCatch and requireExternals', async () => {
     const files = { 'main.js': "try { console.log(require('ext')); } catch { console.log('caught'); }" };
     expect(await (await bundle(files, { external, installed })).run()).toBe('caught\n');
-    expect(await (await bundle(files, { options: { ignoreTryCatch: 'remove' }, external })).run()).toBe('undefined\n');
-    expect(await (await bundle(files, { options: { ignore: ['ext'] }, installed, format: 'cjs' })).run()).toContain('inner');
+    expect(await (await bundle(files, { options: { ignoreTryCatch: 'remove' }, external })).run()).toBe(
+      'undefined\n',
+    );
+    expect(
+      await (await bundle(files, { options: { ignore: ['ext'] }, installed, format: 'cjs' })).run(),
+    ).toContain('inner');
     const named = { 'main.mjs': "import { any } from 'ext'; console.log(any);" };
     const options = { platform: 'node', requireExternals: ['ext'] };
     expect(await (await bundle(named, { options, external, installed })).run()).toBe('undefined\n');
@@ -54,21 +77,39 @@ describe('externals', () => {
 });
 
 test('moduleParsed gets meta.commonjs', async () => {
-  const { seen } = await bundle({ 'main.js': "import './a.js';", 'a.js': "console.log(require('./b.json'));", 'b.json': '1' });
-  expect(Object.fromEntries(seen)).toMatchObject({ 'main.js': false, 'a.js': 'withRequireFunction', 'b.json': false });
+  const { seen } = await bundle({
+    'main.js': "import './a.js';",
+    'a.js': "console.log(require('./b.json'));",
+    'b.json': '1',
+  });
+  expect(Object.fromEntries(seen)).toMatchObject({
+    'main.js': false,
+    'a.js': 'withRequireFunction',
+    'b.json': false,
+  });
 });
 
 test('a matched file that is broken is left out, and dynamicRequireTargets work', async () => {
-  const files = { 'main.js': "const name = 'A'.toLowerCase(); console.log(require('./x/' + name));", 'x/a.js': 'module.exports = 1;', 'x/bad.js': '= =' };
+  const files = {
+    'main.js': "const name = 'A'.toLowerCase(); console.log(require('./x/' + name));",
+    'x/a.js': 'module.exports = 1;',
+    'x/bad.js': '= =',
+  };
   const matched = await bundle(files);
-  expect([await matched.run(), matched.logs.map(({ pluginCode }) => pluginCode)]).toEqual(['1\n', ['SKIPPED_MATCH']]);
+  expect([await matched.run(), matched.logs.map(({ pluginCode }) => pluginCode)]).toEqual([
+    '1\n',
+    ['SKIPPED_MATCH'],
+  ]);
   const root = project(files);
   const options = { dynamicRequireTargets: `${root}/x/a.js`, dynamicRequireRoot: root };
   expect(await (await bundle(files, { options, input: join(root, 'main.js') })).run()).toBe('1\n');
 });
 
 test('each option that cannot apply gets one warning', async () => {
-  const { logs } = await bundle({ 'main.js': 'console.log(1);' }, { options: { strictRequires: false, defaultIsModuleExports: true, sourceMap: false } });
+  const { logs } = await bundle(
+    { 'main.js': 'console.log(1);' },
+    { options: { strictRequires: false, defaultIsModuleExports: true, sourceMap: false } },
+  );
   expect(logs.map(({ pluginCode, message }) => [pluginCode, /"(\w+)"/.exec(message)[1]])).toEqual([
     ['INAPPLICABLE_OPTION', 'strictRequires'],
     ['INAPPLICABLE_OPTION', 'defaultIsModuleExports'],

@@ -11,7 +11,10 @@ export function projectWith(packages, files) {
   mkdirSync(join(root, 'node_modules'), { recursive: true });
   for (const name of packages) {
     mkdirSync(dirname(join(root, 'node_modules', name)), { recursive: true });
-    symlinkSync(fileURLToPath(new URL(`../../node_modules/${name}`, import.meta.url)), join(root, 'node_modules', name));
+    symlinkSync(
+      fileURLToPath(new URL(`../../node_modules/${name}`, import.meta.url)),
+      join(root, 'node_modules', name),
+    );
   }
   return root;
 }
@@ -20,8 +23,18 @@ export function projectWith(packages, files) {
 export function quietConfig(root) {
   const warnings = [];
   const warn = (message) => void warnings.push(message);
-  const customLogger = { info() {}, warn, warnOnce: warn, error: warn, clearScreen() {}, hasErrorLogged: () => false };
-  return { warnings, config: { root, configFile: false, logLevel: 'warn', customLogger, cacheDir: join(root, '.cache') } };
+  const customLogger = {
+    info() {},
+    warn,
+    warnOnce: warn,
+    error: warn,
+    clearScreen() {},
+    hasErrorLogged: () => false,
+  };
+  return {
+    warnings,
+    config: { root, configFile: false, logLevel: 'warn', customLogger, cacheDir: join(root, '.cache') },
+  };
 }
 
 /** The path of a Chromium, from the variable CHROMIUM or from PATH. */
@@ -53,7 +66,8 @@ export const SOURCES = {
   'forward.js': "module.exports = require('./lib.cjs');",
   'even.js': "const odd = require('./odd.js'); exports.even = (n) => n === 0 || odd.odd(n - 1);",
   'odd.js': "const even = require('./even.js'); exports.odd = (n) => n !== 0 && even.even(n - 1);",
-  'sloppy.js': "var package = 010; if (package) { function read() { return package; } } module.exports = read() + require('./with.js');",
+  'sloppy.js':
+    "var package = 010; if (package) { function read() { return package; } } module.exports = read() + require('./with.js');",
   'with.js': 'with ({ n: 1 }) module.exports = n;',
   'esm.js': "export const named = 'named';",
   'words/de.js': "module.exports = 'ja';",
@@ -64,6 +78,18 @@ export const SOURCES = {
 };
 
 export const VALUES = {
-  add: 3, missing: 'undefined', same: true, compiled: 'default', count: 1, hidden: 'hidden', word: 'ja', json: 7,
-  sloppy: 9, esm: 'named', even: true, keys: true, packaged: 'packaged', absent: 'MODULE_NOT_FOUND',
+  add: 3,
+  missing: 'undefined',
+  same: true,
+  compiled: 'default',
+  count: 1,
+  hidden: 'hidden',
+  word: 'ja',
+  json: 7,
+  sloppy: 9,
+  esm: 'named',
+  even: true,
+  keys: true,
+  packaged: 'packaged',
+  absent: 'MODULE_NOT_FOUND',
 };

@@ -1,7 +1,8 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { commonjs, writeFiles } from '../support/project.js';
+import { commonjs, project, writeFiles } from '../support/project.js';
 import { chromium, projectWith, quietConfig, SOURCES, VALUES, VITES } from './support.js';
 
 const LINKED = {
@@ -22,7 +23,8 @@ const PAGE = {
       const [count, setCount] = React.useState(0);
       return React.createElement('button', { onClick: () => setCount(count + 1) }, React.createElement(Label), ' ', count);
     };`,
-  'Label.jsx': "const text = require('./text.js');\nmodule.exports = () => <b>{text} {require('@/target')}</b>;",
+  'Label.jsx':
+    "const text = require('./text.js');\nmodule.exports = () => <b>{text} {require('@/target')}</b>;",
   'text.js': "module.exports = 'first';",
   'style.css': 'button { color: rgb(1, 2, 3) }',
 };
@@ -32,13 +34,31 @@ function setUp(version, files) {
   symlinkSync(join(root, 'workspace/linked'), join(root, 'node_modules/linked'));
   const jsx = version < 8 ? { esbuild: { jsx: 'automatic' } } : {};
   const resolve = { alias: { '@': join(root, 'aliased') } };
-  return { root, config: { ...quietConfig(root).config, ...jsx, resolve, plugins: [commonjs()], server: { port: 0, host: '127.0.0.1', hmr: { overlay: false } } } };
+  return {
+    root,
+    config: {
+      ...quietConfig(root).config,
+      ...jsx,
+      resolve,
+      plugins: [commonjs()],
+      server: { port: 0, host: '127.0.0.1', hmr: { overlay: false } },
+    },
+  };
 }
 
 describe.each(Object.entries(VITES))('the dev server of Vite %s', (version, name) => {
   test('serves CommonJS to ssrLoadModule, and sees an edit', async () => {
-    const { root, config } = setUp(version, { 'entry.cjs': "exports.all = [require('linked').linked, require('@/target'), typeof require('node:os').EOL];" });
-    const server = await (await import(name)).createServer({ ...config, server: { middlewareMode: true, ws: false }, optimizeDeps: { noDiscovery: true } });
+    const { root, config } = setUp(version, {
+      'entry.cjs':
+        "exports.all = [require('linked').linked, require('@/target'), typeof require('node:os').EOL];",
+    });
+    const server = await (
+      await import(name)
+    ).createServer({
+      ...config,
+      server: { middlewareMode: true, ws: false },
+      optimizeDeps: { noDiscovery: true },
+    });
     try {
       expect((await server.ssrLoadModule('/values.js')).default).toEqual(VALUES);
       const entry = await server.ssrLoadModule('/entry.cjs');
@@ -75,9 +95,25 @@ describe.runIf(chromium)('a React page with CommonJS sources', () => {
     await page.click('button');
     expect(await text()).toBe('first aliased 1');
     expect(await page.evaluate('window.values')).toEqual({ ...VALUES, linked: 'linked' });
-    expect(await page.evaluate("getComputedStyle(document.querySelector('button')).color")).toBe('rgb(1, 2, 3)');
+    expect(await page.evaluate("getComputedStyle(document.querySelector('button')).color")).toBe(
+      'rgb(1, 2, 3)',
+    );
     return text;
   }
+
+  test('the example works', async () => {
+    const root = fileURLToPath(new URL('../../examples/vite-app', import.meta.url));
+    const config = { root, cacheDir: project(), logLevel: 'error', server: { port: 0, host: '127.0.0.1' } };
+    const server = await (await (await import('vite')).createServer(config)).listen();
+    try {
+      const page = await browser.newPage();
+      await page.goto(server.resolvedUrls.local[0]);
+      await page.click('text=Hello');
+      expect(await page.textContent('button')).toBe('Hallo');
+    } finally {
+      await server.close();
+    }
+  });
 
   describe.each(Object.entries(VITES))('with Vite %s', (version, name) => {
     test('works in dev, where an edit reaches the page', async () => {

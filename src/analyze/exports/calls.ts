@@ -78,10 +78,12 @@ export function defineGetters(call: CallExpression, collector: ExportCollector):
   if (properties.length === 0 || call.arguments.length !== 2 || !isTopLevelStatement(call)) return false;
   const { kind } = properties[0][1];
   const isUniform = properties.every(([, property]) => property.kind === kind && isFunction(property.value));
-  if (!isUniform || kind === 'set' || !collector.helpers.definesGetters(call, kind === 'get')) return false;
+  const behaviour = isUniform && kind !== 'set' && collector.helpers.definesGetters(call, kind === 'get');
+  if (!behaviour) return false;
   collector.getters(
     call,
     properties.map(([name, { value, method }]) => ({ name, node: value, method: method || kind === 'get' })),
+    behaviour.marks,
   );
   return true;
 }

@@ -101,7 +101,10 @@ export class ExportCollector {
   mark(statement: Node, isEsModule: boolean): void {
     this.facts.marks.push(span(statement));
     this.definitions.add(statement);
-    if (!isEsModule) return;
+    if (isEsModule) this.markAt(statement);
+  }
+
+  private markAt(statement: Node): void {
     this.facts.marked = true;
     this.settledAt = Math.max(this.settledAt, statement.start);
   }
@@ -140,7 +143,8 @@ export class ExportCollector {
   }
 
   /** Handles a statement that defines nothing but the given getters. */
-  getters(statement: Node, getters: { name: string; node: Node; method: boolean }[]): void {
+  getters(statement: Node, getters: { name: string; node: Node; method: boolean }[], marks = false): void {
+    if (marks) this.markAt(statement);
     for (const { name, node, method } of getters) {
       const member = this.member(name, statement);
       const value = returnedBy(node);
@@ -164,7 +168,12 @@ export class ExportCollector {
       if (value?.type === 'Identifier') this.followVariable(member, value);
       else if (receiver.kind === 'required') member.reexport = true;
     }
-    this.facts.getters.push({ start: statement.start, end: statement.end, names: getters.map(({ name }) => name) });
+    this.facts.getters.push({
+      start: statement.start,
+      end: statement.end,
+      names: getters.map(({ name }) => name),
+      marks,
+    });
     this.definitions.add(statement);
   }
 

@@ -8,6 +8,7 @@ import { findBlockFunctions } from './block-functions';
 import { findImplicitGlobals, findReservedNames } from './identifiers';
 import { findOctals } from './literals';
 import { findThisSites } from './this';
+import { findIgnoredWrites } from './writes';
 
 export interface Sloppiness {
   tree: Tree;
@@ -46,6 +47,7 @@ export function findSloppiness(
     findBlockFunctions(sloppiness);
     findArgumentsSites(sloppiness);
     findThisSites(sloppiness);
+    findIgnoredWrites(sloppiness);
   }
   return { sloppySites: sloppiness.sites.sort((a, b) => a.start - b.start), needsSloppy };
 }

@@ -81,6 +81,7 @@ export function findThisSites({ tree, sites }: Sloppiness): void {
       (use) => isTest(use) && use.parent.parent.type === 'UnaryExpression',
     );
     if (uses.length === 0 || !mayLackReceiver(node, guardsItself)) continue;
-    for (const use of uses) sites.push({ start: use.start, end: use.end, kind: 'this', isConstructed: isConstructed(use) });
+    for (const use of uses)
+      sites.push({ start: use.start, end: use.end, kind: 'this', isConstructed: isConstructed(use) });
   }
 }

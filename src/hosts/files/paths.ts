@@ -6,7 +6,8 @@ export const withSlashes = (path: string): string => (sep === '/' ? path : path.
 export const withoutQuery = (id: string): string => id.replace(/\?[^\\/]*$|\?[\w-]+[=&].*$/, '');
 
 /** The folder of the installed package that a file is in, or nothing for the project's own files. */
-export const packageRoot = (id: string): string => /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0] ?? '';
+export const packageRoot = (id: string): string =>
+  /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0] ?? '';
 
 export const isOutside = (relativePath: string): boolean => /^(?:\.\.(?:[\\/]|$)|[a-z]:)/i.test(relativePath);
 

@@ -63,7 +63,7 @@ export class ModuleState {
 export class Build {
   readonly instances: Instance[] = [];
   readonly graph = new Graph();
-  readonly watchdog = new Watchdog(() => this.graph.runCycles());
+  readonly watchdog: Watchdog;
   readonly manifests = new Manifests();
   readonly linker: Linker = { specifierOf, location: 'import.meta.url' };
   /** How to answer a generated import of an external, by its id. */
@@ -92,8 +92,11 @@ export class Build {
     readonly context: PluginContext,
     readonly options: NormalizedInputOptions,
   ) {
-    const resolvers = options.plugins.filter(({ name, resolveId }) => resolveId && !name.startsWith(PLUGIN_NAME));
-    if (resolvers.length === 1 && resolvers[0].name === 'node-resolve') this.shortcut = new Shortcut(this.manifests);
+    const others = options.plugins.filter(({ name }) => name.split(':')[0] !== PLUGIN_NAME);
+    const resolvers = others.filter(({ resolveId }) => resolveId);
+    this.watchdog = new Watchdog(others, () => this.graph.runCycles());
+    if (resolvers.length === 1 && resolvers[0].name === 'node-resolve')
+      this.shortcut = new Shortcut(this.manifests);
     this.inputs = Object.values(options.input);
     const files = this.inputs.filter((input) => !input.includes('\0')).map((input) => resolve(input));
     this.root = files.length > 0 ? commonFolder(files) : resolve('.');
@@ -122,8 +125,6 @@ export class Build {
   keyOf(id: string, { settings, dynamicTargets }: Instance): string {
     return keyOf(id, dynamicTargets.length > 0 ? settings.dynamicRequireRoot : this.root);
   }
-
-  
 
   warn({ code, message, ids }: Diagnostic, id?: string): void {
     this.context.warn({ code, message, ...(ids && { ids }), ...(id && { id }) });

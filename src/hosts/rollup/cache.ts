@@ -57,7 +57,11 @@ export async function isStale(
   if (stored?.stamp !== build.stamp) return true;
   const virtual = parseVirtual(id);
   if (virtual)
-    return virtual.kind === 'addon' || (await generate(virtual, context, build)).code !== stored.generated;
+    return (
+      virtual.kind === 'addon' ||
+      virtual.kind === 'asset' ||
+      (await generate(virtual, context, build)).code !== stored.generated
+    );
   const state = build.state(id);
   if (state.kind) return false;
   if (stored.wasSkipped && state.isRequired) return true;

@@ -184,7 +184,10 @@ export function transformEarly(
   const file = originalOf(id) ?? id;
   const { settings } = instance;
   // An ES module by name is only looked into for its `createRequire`, or for the helpers it defines.
-  const isScript = hasScriptName(file, settings) || (settings.platform === 'node' && code.includes('createRequire')) || isHelperPackage(file);
+  const isScript =
+    hasScriptName(file, settings) ||
+    (settings.platform === 'node' && code.includes('createRequire')) ||
+    isHelperPackage(file);
   if (!isScript || isJsonFile(file) || !settings.isIncluded(file)) return null;
   const state = build.state(id);
   if (state.cached && !state.isEmitted && !state.isLate && state.owner === instance)

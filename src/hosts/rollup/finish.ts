@@ -30,11 +30,15 @@ function warnOfMissing(id: string, build: Build): void {
     const target = unit!.targets.get(specifier);
     if (target?.kind !== 'external' || !target.missing) continue;
     const { kind } = decision!.plan.links[index];
-    if (kind === 'import' || kind === 'whole' || (kind !== 'remove' && !inTry && !target.builtin)) missing.add(specifier);
+    if (kind === 'import' || kind === 'whole' || (kind !== 'remove' && !inTry && !target.builtin))
+      missing.add(specifier);
   }
   for (const specifier of missing) {
     // Vite makes an error of this warning unless the id has this ending.
-    build.options.onLog('warn', { ...unresolvedImport(specifier, id), ...(build.isVite && { id: `${id}?commonjs-external` }) });
+    build.options.onLog('warn', {
+      ...unresolvedImport(specifier, id),
+      ...(build.isVite && { id: `${id}?commonjs-external` }),
+    });
   }
 }
 

@@ -16,7 +16,8 @@ export type Virtual =
   | { kind: 'proxy'; of: string; result: RequireReturnsDefaultOption }
   /** A require of the module `of`, linked after that module was emitted. */
   | { kind: 'deferred'; of: string; specifier: string }
-  | { kind: 'addon'; of: string }
+  /** A file that is copied into the output: an addon is loaded from there, an asset gives its path. */
+  | { kind: 'addon' | 'asset'; of: string }
   /** The rows of `dynamicRequireTargets`. `of` is the number of the plugin instance. */
   | { kind: 'targets'; of: string };
 
@@ -60,7 +61,7 @@ export function parseVirtual(id: string): Virtual | undefined {
     case 'deferred':
       return { kind, of, specifier: Buffer.from(detail, 'hex').toString() };
     default:
-      return { kind: kind as 'addon' | 'targets', of };
+      return { kind: kind as 'addon' | 'asset' | 'targets', of };
   }
 }
 

@@ -24,7 +24,11 @@ export async function mayLoop(id: string, importer: string, build: Build): Promi
   const seen = new Map<string, { id: string }>([[id, { id }]]);
   for (const [current, resolved] of seen) {
     const target: string = (resolved as ResolvedId).meta?.uncommonTarget?.id ?? current;
-    if (build.loopFree.has(`${root}\0${target}`) || (packageRoot(target) !== root && packageRoot(target) !== '')) continue;
+    if (
+      build.loopFree.has(`${root}\0${target}`) ||
+      (packageRoot(target) !== root && packageRoot(target) !== '')
+    )
+      continue;
     if (target !== current) return true;
     const state = build.request(resolved);
     if ((await state.classified) !== 'module' || state.isMixed) return true;
@@ -45,7 +49,8 @@ export async function flawOfModule(id: string, build: Build): Promise<string | u
     // A converted module may be waiting for the very module that asks.
     if (state.node) continue;
     try {
-      for (const next of await importsOf(resolved, build, true)) if (!seen.has(next.id)) seen.set(next.id, next);
+      for (const next of await importsOf(resolved, build, true))
+        if (!seen.has(next.id)) seen.set(next.id, next);
     } catch (error) {
       return describeFailure({ id: current, error });
     }

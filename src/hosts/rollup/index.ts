@@ -174,10 +174,6 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       return isOurs && name === 'url' ? renderLocation(format, chunkId) : null;
     },
 
-    resolveFileUrl({ moduleId, fileName }) {
-      return parseVirtual(moduleId)?.kind === 'addon' ? quote(fileName) : null;
-    },
-
     renderChunk: {
       // A minifier would leave nothing to recognize.
       order: 'pre',

@@ -18,7 +18,9 @@ interface HookOptions {
 
 function resolveGenerated(source: string, build: Build): PartialResolvedId {
   const external = externalOf(source);
-  return external === undefined ? { id: source } : (build.externals.get(external) ?? { id: external, external: true });
+  return external === undefined
+    ? { id: source }
+    : (build.externals.get(external) ?? { id: external, external: true });
 }
 
 /** Whether the module is CommonJS. If that cannot be waited for, its facade finds out later. */

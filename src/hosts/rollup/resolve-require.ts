@@ -22,7 +22,10 @@ const GENERAL_RESOLVERS = new Set(['rollup', 'node-resolve', 'vite:resolve']);
 
 async function ask(
   { context }: Instance,
-  source: string, importer: string, answer?: PartialResolvedId): Promise<[ResolvedId | null, Trace]> {
+  source: string,
+  importer: string,
+  answer?: PartialResolvedId,
+): Promise<[ResolvedId | null, Trace]> {
   const uncommon: Trace = { source, answer };
   // Resolvers take the `require` condition from this option of @rollup/plugin-node-resolve.
   const custom = { 'node-resolve': { isRequire: true }, uncommon };
@@ -78,21 +81,38 @@ async function resolveAnew(
 }
 
 /** Takes a predicted answer, once the resolver has agreed with a prediction for the same package. */
-async function resolvePredicted(predicted: PartialResolvedId, specifier: string, importer: string, build: Build, instance: Instance): Promise<PartialResolvedId | null> {
+async function resolvePredicted(
+  predicted: PartialResolvedId,
+  specifier: string,
+  importer: string,
+  build: Build,
+  instance: Instance,
+): Promise<PartialResolvedId | null> {
   const root = packageRoot(importer);
   const agreement = build.agreements.get(root);
   if (!agreement) {
     const answer = resolveAnew(specifier, importer, build, instance);
     const agrees = (resolved: PartialResolvedId | null): boolean =>
-      resolved?.id === predicted.id && resolved.moduleSideEffects === (predicted.moduleSideEffects ?? resolved.moduleSideEffects);
-    build.agreements.set(root, answer.then(agrees, () => false));
+      resolved?.id === predicted.id &&
+      resolved.moduleSideEffects === (predicted.moduleSideEffects ?? resolved.moduleSideEffects);
+    build.agreements.set(
+      root,
+      answer.then(agrees, () => false),
+    );
     return answer;
   }
   // The request still goes through Rollup, which applies `external` and `treeshake` to the answer.
-  return (await agreement) ? (await ask(instance, specifier, importer, predicted))[0] : resolveAnew(specifier, importer, build, instance);
+  return (await agreement)
+    ? (await ask(instance, specifier, importer, predicted))[0]
+    : resolveAnew(specifier, importer, build, instance);
 }
 
-export function resolveRequire(specifier: string, importer: string, build: Build, instance: Instance): Promise<PartialResolvedId | null> {
+export function resolveRequire(
+  specifier: string,
+  importer: string,
+  build: Build,
+  instance: Instance,
+): Promise<PartialResolvedId | null> {
   if (!isInNodeModules(importer)) return resolveAnew(specifier, importer, build, instance);
   // Installed files of one folder share their answers, as they do on Node.
   const { shortcut } = build;
@@ -102,7 +122,9 @@ export function resolveRequire(specifier: string, importer: string, build: Build
   let answer = instance.resolutions.get(key);
   if (answer) return answer;
   const predicted = isRelative(specifier) ? shortcut?.predict(specifier, folder) : undefined;
-  answer = predicted ? resolvePredicted(predicted, specifier, importer, build, instance) : resolveAnew(specifier, importer, build, instance);
+  answer = predicted
+    ? resolvePredicted(predicted, specifier, importer, build, instance)
+    : resolveAnew(specifier, importer, build, instance);
   instance.resolutions.set(key, answer);
   return answer;
 }

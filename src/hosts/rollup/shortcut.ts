@@ -43,9 +43,11 @@ export class Shortcut {
     const { entries, variants } = this.list(folder);
     if (entries.get(name) === 'file') return join(folder, name);
     if (entries.get(name) === 'other' || (variants.get(name) ?? 0) > 1) return undefined;
-    if (variants.has(name)) return entries.get(`${name}.js`) === 'file' ? join(folder, `${name}.js`) : undefined;
+    if (variants.has(name))
+      return entries.get(`${name}.js`) === 'file' ? join(folder, `${name}.js`) : undefined;
     const below = join(folder, name);
-    const isPlainFolder = name !== 'index' && entries.has(name) && !this.list(below).entries.has('package.json');
+    const isPlainFolder =
+      name !== 'index' && entries.has(name) && !this.list(below).entries.has('package.json');
     return isPlainFolder ? this.fileIn(below, 'index') : undefined;
   }
 
@@ -76,7 +78,10 @@ export class Shortcut {
     if (!manifest || !Array.isArray(field)) return typeof field === 'boolean' ? field : null;
     if (!this.filters.has(manifest)) {
       const patterns = field.map((pattern: string) => (pattern.includes('/') ? pattern : `**/${pattern}`));
-      this.filters.set(manifest, loadPluginUtils().createFilter(patterns, null, { resolve: manifest.folder }));
+      this.filters.set(
+        manifest,
+        loadPluginUtils().createFilter(patterns, null, { resolve: manifest.folder }),
+      );
     }
     return this.filters.get(manifest)!(id);
   }
@@ -85,7 +90,11 @@ export class Shortcut {
   lookupFolder(from: string): string {
     if (!this.isPlain(from)) return from;
     let folder = from;
-    while (basename(folder) !== 'node_modules' && dirname(folder) !== folder && !this.list(folder).entries.has('node_modules')) {
+    while (
+      basename(folder) !== 'node_modules' &&
+      dirname(folder) !== folder &&
+      !this.list(folder).entries.has('node_modules')
+    ) {
       folder = dirname(folder);
     }
     return folder;

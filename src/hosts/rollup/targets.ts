@@ -85,8 +85,6 @@ export function targetOf(resolved: PartialResolvedId | null, request: Request): 
   return moduleTarget(build.request(resolved), request);
 }
 
-
-
 /** In watch mode, a file that is missing now may appear later. */
 export function watchMissing({ specifier, importer, build }: Request): void {
   if (!build.context.meta.watchMode || !isRelative(specifier) || isInNodeModules(importer)) return;

@@ -148,9 +148,19 @@ class Gatherer {
 
   async asked(specifier: string): Promise<Target> {
     const resolved = await this.resolve(specifier);
-    if (resolved && !resolved.external)
-      return { kind: 'file', key: this.build.keyOf(resolved.id, this.instance) };
-    return targetOf(resolved, this.request(specifier));
+    if (!resolved || resolved.external) return targetOf(resolved, this.request(specifier));
+    // A neighbouring file whose path is put to use is about to be read, or started as a worker.
+    const { resolves, environment } = this.input.facts;
+    const isRead =
+      isRelative(specifier) &&
+      environment.cacheSites.length === 0 &&
+      resolves.some((call) => call.specifier === specifier && call.isUsed);
+    const hasCopy = isRead && this.instance.settings.platform === 'node' && isFile(resolved.id);
+    return {
+      kind: 'file',
+      key: this.build.keyOf(resolved.id, this.instance),
+      asset: hasCopy ? virtualId({ kind: 'asset', of: resolved.id }) : undefined,
+    };
   }
 
   /** Fills `targets`, in the order of the code whatever the order of the answers. */

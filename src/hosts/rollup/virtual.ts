@@ -2,6 +2,7 @@
  * The code of the modules that the plugin makes up. It is written in the `transform` hook: `load`
  * holds one of Rollup's `maxParallelFileOps` slots, and must not wait for other modules.
  */
+import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { PluginContext } from 'rollup';
@@ -54,11 +55,15 @@ async function passThrough(id: string, build: Build): Promise<Generated> {
 async function view({ of, rule, taken }: Of<'view'>, build: Build): Promise<Generated> {
   const surface = await surfaceOf(of, build);
   if (!surface) return passThrough(of, build);
-  if (taken === 'default') return { code: emitView(surface, { default: rule, lists: () => false, purpose: 'listed' }, build.linker) };
+  if (taken === 'default')
+    return {
+      code: emitView(surface, { default: rule, lists: () => false, purpose: 'listed' }, build.linker),
+    };
   // A name that is not listed is read from the exports object each time, with it as the receiver.
   const lists: View['lists'] = (_name, { mutable, live, receiver, bound }) =>
     !(surface.compiled && mutable && !live) &&
-    !(taken === 'namespace' &&
+    !(
+      taken === 'namespace' &&
       !surface.compiled &&
       (receiver === 'uses' || (receiver === 'unknown' && !bound && !mutable))
     ) &&
@@ -155,15 +160,16 @@ async function targets({ of }: Of<'targets'>, build: Build): Promise<string> {
   return emitTargetTable(await Promise.all(rows), build.linker);
 }
 
-function addon({ of }: Of<'addon'>, context: PluginContext, build: Build): string {
+function copied({ of, kind }: Of<'addon' | 'asset'>, context: PluginContext, build: Build): string {
+  const source = readFileSync(of);
+  // The file keeps its own name, which code may look at.
+  const fileName = `assets/${createHash('sha256').update(source).digest('hex').slice(0, 8)}/${basename(of)}`;
   build.context.addWatchFile(of);
-  const reference = context.emitFile({ type: 'asset', name: basename(of), source: readFileSync(of) });
-  return emitRequirable(
-    of,
-    build.linker,
-    (names) =>
-      `${names.helper('nodeRequire')}(${names.helper('fromOutputFolder')}(import.meta.ROLLUP_FILE_URL_${reference}))`,
-  );
+  context.emitFile({ type: 'asset', fileName, source });
+  return emitRequirable(of, build.linker, (names) => {
+    const path = `${names.helper('outputPath')}(${quote(fileName)})`;
+    return kind === 'addon' ? `${names.helper('nodeRequire')}(${path})` : path;
+  });
 }
 
 export async function generate(virtual: Virtual, context: PluginContext, build: Build): Promise<Generated> {
@@ -179,6 +185,7 @@ export async function generate(virtual: Virtual, context: PluginContext, build: 
     case 'targets':
       return { code: await targets(virtual, build) };
     case 'addon':
-      return { code: addon(virtual, context, build) };
+    case 'asset':
+      return { code: copied(virtual, context, build) };
   }
 }

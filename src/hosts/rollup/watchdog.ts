@@ -4,11 +4,21 @@
  * gives no way to see such a call. What can be seen is that the whole process has come to rest.
  */
 
+import type { Plugin } from 'rollup';
+
 export const STALLED = Symbol('stalled');
 
 const TICK_MS = 50;
-/** Ticks at rest before a stall is certain: with nothing in flight, and with a timer or a socket. */
-const PATIENCE = { idle: 10, inFlight: 120 };
+/**
+ * The ticks at rest after which a wait is given up: with nothing in flight, and with a timer or a
+ * socket. Giving up too early changes the bytes, so it takes long unless a plugin is seen to load.
+ */
+const PATIENCE = { suspicious: { idle: 10, inFlight: 60 }, trusting: { idle: 160, inFlight: 1200 } };
+
+function loadsModules(plugin: Plugin): boolean {
+  const hooks = [plugin.resolveId, plugin.load, plugin.transform, plugin.shouldTransformCachedModule];
+  return hooks.some((hook) => /\.load\(/.test(String(typeof hook === 'object' ? hook?.handler : hook)));
+}
 
 function resourcesInFlight(): Map<string, number> {
   const counts = new Map<string, number>();
@@ -24,9 +34,15 @@ export class Watchdog {
   private readonly baseline = resourcesInFlight();
   private timer: NodeJS.Timeout | undefined;
   private progress = 0;
+  private readonly patience: { idle: number; inFlight: number };
 
   /** `onRest` gets a chance to make progress before anything is given up. */
-  constructor(private readonly onRest: () => boolean) {}
+  constructor(
+    others: readonly Plugin[],
+    private readonly onRest: () => boolean,
+  ) {
+    this.patience = { ...(others.some(loadsModules) ? PATIENCE.suspicious : PATIENCE.trusting) };
+  }
 
   guard<T>(promise: Promise<T>): Promise<T | typeof STALLED> {
     if (!this.timer) this.start();
@@ -62,7 +78,9 @@ export class Watchdog {
       const isBusy = user + system > TICK_MS * 250;
       ticks += isBusy ? 0.05 : 1;
       idleTicks = isBusy || this.hasMoreInFlight() ? 0 : idleTicks + 1;
-      if (idleTicks < PATIENCE.idle && ticks < PATIENCE.inFlight) return;
+      if (idleTicks < this.patience.idle && ticks < this.patience.inFlight) return;
+      // Now it is known that there is such a plugin.
+      this.patience.inFlight = this.patience.idle = PATIENCE.suspicious.idle;
       const waits = [...this.waits];
       this.waits.clear();
       this.stop();

@@ -13,7 +13,8 @@ export type Variant =
 const QUERY = /[?&]uncommon=(body|view-(\w+)-(\w*))/;
 const PROXY = '\0uncommon-proxy:';
 
-const withQuery = (id: string, value: string): string => `${id}${id.includes('?') ? '&' : '?'}uncommon=${value}`;
+const withQuery = (id: string, value: string): string =>
+  `${id}${id.includes('?') ? '&' : '?'}uncommon=${value}`;
 
 export const bodyId = (id: string): string => withQuery(id, 'body');
 
@@ -25,7 +26,14 @@ export function parseVariant(id: string): { file: string; variant: Variant } {
   if (!query) return { file: id, variant: { kind: 'view', names: [] } };
   const file = id.replace(query, '');
   if (kind === 'body') return { file, variant: { kind } };
-  return { file, variant: { kind: 'view', rule: rule as DefaultRule, names: JSON.parse(Buffer.from(names, 'hex').toString()) } };
+  return {
+    file,
+    variant: {
+      kind: 'view',
+      rule: rule as DefaultRule,
+      names: JSON.parse(Buffer.from(names, 'hex').toString()),
+    },
+  };
 }
 
 /** For what is not a script of the project: JSON, styles, assets and pre-bundled packages. */

@@ -13,7 +13,8 @@ const SPECIFIER = /\b(?:from|import)\s*\(?\s*(['"])((?:(?!\1)[^\\\n])+)\1/g;
 /** Gives the id of a view with the given names, or nothing if the specifier is not CommonJS. */
 export type ViewFinder = (specifier: string) => Promise<((names: string[]) => string) | undefined>;
 
-const nameOf = (node: Identifier | Literal): string => (node.type === 'Identifier' ? node.name : String(node.value));
+const nameOf = (node: Identifier | Literal): string =>
+  node.type === 'Identifier' ? node.name : String(node.value);
 
 function rewriteImport(node: ImportDeclaration, view: (names: string[]) => string, editor: Editor): void {
   const names: string[] = [];
@@ -26,9 +27,15 @@ function rewriteImport(node: ImportDeclaration, view: (names: string[]) => strin
   editor.replace(node.source, quote(view(names)));
 }
 
-export async function leadImportsToViews(code: string, parse: (code: string) => unknown, find: ViewFinder): Promise<Emitted | null> {
+export async function leadImportsToViews(
+  code: string,
+  parse: (code: string) => unknown,
+  find: ViewFinder,
+): Promise<Emitted | null> {
   const specifiers = [...new Set(Array.from(code.matchAll(SPECIFIER), (match) => match[2]))];
-  const found = await Promise.all(specifiers.map(async (specifier) => [specifier, await find(specifier)] as const));
+  const found = await Promise.all(
+    specifiers.map(async (specifier) => [specifier, await find(specifier)] as const),
+  );
   const views = new Map(found.filter(([, view]) => view));
   if (views.size === 0) return null;
   let program: Program;

@@ -11,8 +11,15 @@ export interface Peeked {
   facts?: Facts;
 }
 
-export const resolveRequire = (context: PluginContext, specifier: string, importer: string): ReturnType<PluginContext['resolve']> =>
-  context.resolve(specifier, importer, { custom: { 'node-resolve': { isRequire: true } }, kind: 'require-call' } as object);
+export const resolveRequire = (
+  context: PluginContext,
+  specifier: string,
+  importer: string,
+): ReturnType<PluginContext['resolve']> =>
+  context.resolve(specifier, importer, {
+    custom: { 'node-resolve': { isRequire: true } },
+    kind: 'require-call',
+  } as object);
 
 export class Peeker {
   private readonly files = new Map<string, Peeked & { version: string }>();
@@ -46,7 +53,8 @@ export class Peeker {
     for (const [importer, { exports, requires }] of queue) {
       for (const call of [...exports.forwards, ...exports.stars.map((star) => star.call)]) {
         const resolved = await resolveRequire(context, requires[call].specifier, importer);
-        const below = resolved && !resolved.external && !queue.has(resolved.id) && this.peek(resolved.id).facts;
+        const below =
+          resolved && !resolved.external && !queue.has(resolved.id) && this.peek(resolved.id).facts;
         if (!below) continue;
         context.addWatchFile(withoutQuery(resolved.id));
         queue.set(resolved.id, below);

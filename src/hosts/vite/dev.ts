@@ -45,7 +45,8 @@ class DevHost {
     private readonly environment: ViteEnvironment,
   ) {
     this.peeker = new Peeker(settings);
-    this.root = settings.dynamicRequireTargets.length > 0 ? settings.dynamicRequireRoot : environment.config.root;
+    this.root =
+      settings.dynamicRequireTargets.length > 0 ? settings.dynamicRequireRoot : environment.config.root;
   }
 
   private isPrebundled(id: string): boolean {
@@ -55,8 +56,16 @@ class DevHost {
   /** Whether the file is one that this plugin gets to see as JavaScript. */
   isScript(id: string): boolean {
     const path = withoutQuery(id);
-    if (id.startsWith('\0') || this.isPrebundled(id) || /[?&](?:raw|url|worker|inline)\b(?!_)/.test(id) || isJsonFile(id)) return false;
-    return (hasScriptName(path, this.settings) || COMPILED.test(extname(path))) && this.settings.isIncluded(path);
+    if (
+      id.startsWith('\0') ||
+      this.isPrebundled(id) ||
+      /[?&](?:raw|url|worker|inline)\b(?!_)/.test(id) ||
+      isJsonFile(id)
+    )
+      return false;
+    return (
+      (hasScriptName(path, this.settings) || COMPILED.test(extname(path))) && this.settings.isIncluded(path)
+    );
   }
 
   private sourceFor(id: string): string {
@@ -66,18 +75,38 @@ class DevHost {
   private async target(context: PluginContext, specifier: string, importer: string): Promise<Target> {
     if (this.settings.isIgnored(specifier)) return { kind: 'ignored' };
     const onNode = this.settings.platform === 'node';
-    const resolved = onNode && isBuiltin(specifier) ? null : await resolveRequire(context, specifier, importer);
+    const resolved =
+      onNode && isBuiltin(specifier) ? null : await resolveRequire(context, specifier, importer);
     // On the server an installed package is loaded by Node, as Vite has it for imports.
     const isInstalled = onNode && resolved && !isRelative(specifier) && isInNodeModules(resolved.id);
     if (resolved && !resolved.external && !isInstalled) {
-      return { kind: 'opaque', source: this.sourceFor(resolved.id), key: keyOf(resolved.id, this.root), mayLoop: true };
+      return {
+        kind: 'opaque',
+        source: this.sourceFor(resolved.id),
+        key: keyOf(resolved.id, this.root),
+        mayLoop: true,
+      };
     }
     const request = resolved ? withoutQuery(resolved.id) : specifier;
     const builtin = isBuiltin(specifier);
-    return { kind: 'external', id: specifier, source: specifier, proxy: proxyId(specifier), request, fromOutput: false, builtin, missing: !resolved && !builtin };
+    return {
+      kind: 'external',
+      id: specifier,
+      source: specifier,
+      proxy: proxyId(specifier),
+      request,
+      fromOutput: false,
+      builtin,
+      missing: !resolved && !builtin,
+    };
   }
 
-  private async plan(context: TransformPluginContext, file: string, facts: Facts, withRequires: boolean): Promise<Decision> {
+  private async plan(
+    context: TransformPluginContext,
+    file: string,
+    facts: Facts,
+    withRequires: boolean,
+  ): Promise<Decision> {
     const { settings } = this;
     const path = withoutQuery(file);
     const targets = new Map<string, Target>();
@@ -89,7 +118,10 @@ class DevHost {
     const optional = [...new Set([...optionalSpecifiers(path, facts, settings), ...matches.specifiers])];
     for (const specifier of withRequires ? new Set([...required, ...optional]) : []) {
       const target = await this.target(context, specifier, path);
-      const flaw = !required.has(specifier) && isRelative(specifier) && flawOfFile(join(path, '..', specifier), settings);
+      const flaw =
+        !required.has(specifier) &&
+        isRelative(specifier) &&
+        flawOfFile(join(path, '..', specifier), settings);
       if (flaw && !facts.candidates.includes(specifier)) context.warn(skippedMatch(path, specifier, flaw));
       if (required.has(specifier) || (target.kind === 'opaque' && !flaw)) targets.set(specifier, target);
     }
@@ -113,8 +145,10 @@ class DevHost {
   private viewFinder(context: PluginContext, importer: string): ViewFinder {
     return async (specifier) => {
       const resolved = await context.resolve(specifier, importer).catch(() => null);
-      if (!resolved || resolved.external || !this.isScript(resolved.id) || resolved.id.includes('uncommon=')) return undefined;
-      if (this.settings.platform === 'node' && isInNodeModules(resolved.id) && !isRelative(specifier)) return undefined;
+      if (!resolved || resolved.external || !this.isScript(resolved.id) || resolved.id.includes('uncommon='))
+        return undefined;
+      if (this.settings.platform === 'node' && isInNodeModules(resolved.id) && !isRelative(specifier))
+        return undefined;
       if (!this.peeker.peek(resolved.id).isCommonJS) return undefined;
       const option = this.settings.defaultIsModuleExports(resolved.id);
       const rule = defaultRule(option, option === 'importer' && new Manifests().isModuleByNode(importer));
@@ -124,7 +158,8 @@ class DevHost {
 
   /** A view or a body of a file that has turned out to be an ES module. */
   private standIn(file: string, code: string, variant: Variant): string {
-    const hasExport = (name: string): boolean => new RegExp(`export\\s+${name}\\b|\\bas\\s+["']?${name}\\b|export\\s*\\{\\s*${name}\\b`).test(code);
+    const hasExport = (name: string): boolean =>
+      new RegExp(`export\\s+${name}\\b|\\bas\\s+["']?${name}\\b|export\\s*\\{\\s*${name}\\b`).test(code);
     if (variant.kind === 'body') {
       const exports = hasExport('module\\.exports') ? ['module.exports'] : undefined;
       return emitProxy(file, this.settings.requireReturnsDefault(file), exports, LINKER);
@@ -136,38 +171,67 @@ class DevHost {
   async transform(context: TransformPluginContext, code: string, id: string): Promise<TransformResult> {
     const { settings } = this;
     const { file, variant } = parseVariant(id);
-    if (id.startsWith('\0') || this.isPrebundled(id) || isJsonFile(id) || /\.(?:css|less|s[ac]ss|styl)(?:\?|$)/.test(id)) return null;
-    const isCandidate = this.isScript(file) && !hasModuleName(file) && (file !== id || hasScriptName(file, settings));
+    if (
+      id.startsWith('\0') ||
+      this.isPrebundled(id) ||
+      isJsonFile(id) ||
+      /\.(?:css|less|s[ac]ss|styl)(?:\?|$)/.test(id)
+    )
+      return null;
+    const isCandidate =
+      this.isScript(file) && !hasModuleName(file) && (file !== id || hasScriptName(file, settings));
     const hostParser = (text: string): unknown => context.parse(text, { allowReturnOutsideFunction: true });
     const { facts } = isCandidate ? readScript(withoutQuery(file), code, settings, { hostParser }) : {};
-    const isModule = !facts || facts.kind === 'mixed' || (facts.kind === 'script' && file === id && !facts.sloppySites.length && !facts.needsSloppy);
+    const isModule =
+      !facts ||
+      facts.kind === 'mixed' ||
+      (facts.kind === 'script' && file === id && !facts.sloppySites.length && !facts.needsSloppy);
     if (isModule && file !== id) return withoutMap(this.standIn(file, code, variant));
-    if (isModule && facts?.kind !== 'mixed') return leadImportsToViews(code, hostParser, this.viewFinder(context, file));
+    if (isModule && facts?.kind !== 'mixed')
+      return leadImportsToViews(code, hostParser, this.viewFinder(context, file));
 
     const isBody = variant.kind === 'body' || facts.kind === 'mixed';
     const { plan, surface } = await this.plan(context, file, facts, isBody);
     if (variant.kind === 'view' && !isBody) {
       const names = [...(await this.peeker.passedNames(context, file, facts)), ...variant.names];
       const rule = variant.rule ?? defaultRule(settings.defaultIsModuleExports(file));
-      return withoutMap(emitView(surface, { default: rule, lists: () => true, purpose: 'listed', names }, LINKER));
+      return withoutMap(
+        emitView(surface, { default: rule, lists: () => true, purpose: 'listed', names }, LINKER),
+      );
     }
-    for (const { at, ...warning } of checkSloppy(withoutQuery(file), facts, settings)) context.warn(warning, at);
+    for (const { at, ...warning } of checkSloppy(withoutQuery(file), facts, settings))
+      context.warn(warning, at);
     return emit(file, code, facts, plan, LINKER, true);
   }
 
   load(id: string): string | undefined {
     const proxied = proxiedBy(id);
     if (proxied !== undefined && this.isPrebundled(proxied)) {
-      return emitRequirable(proxied, LINKER, (names) => `${names.helper('prebundledExports')}(${names.import(proxied, '*')})`, true);
+      return emitRequirable(
+        proxied,
+        LINKER,
+        (names) => `${names.helper('prebundledExports')}(${names.import(proxied, '*')})`,
+        true,
+      );
     }
-    if (proxied !== undefined) return emitProxy(proxied, isJsonFile(proxied) || this.settings.requireReturnsDefault(proxied), undefined, LINKER);
+    if (proxied !== undefined)
+      return emitProxy(
+        proxied,
+        isJsonFile(proxied) || this.settings.requireReturnsDefault(proxied),
+        undefined,
+        LINKER,
+      );
     if (id === TARGETS) {
-      const row = ({ key, file }: { key: string; file: string }) => ({ specifier: key, key: keyOf(file, this.root), link: proxyLink(this.sourceFor(withSlashes(file))) });
+      const row = ({ key, file }: { key: string; file: string }) => ({
+        specifier: key,
+        key: keyOf(file, this.root),
+        link: proxyLink(this.sourceFor(withSlashes(file))),
+      });
       return emitTargetTable(findDynamicTargets(this.settings, false).map(row), LINKER);
     }
     // A made-up module has no place from which Node could look for packages.
     const location = pathToFileURL(join(this.environment.config.root, 'index.js')).href;
-    return runtimeSource(id)?.replace('import.meta.url', () => quote(location));
+    return runtimeSource(id)?.replaceAll('import.meta.url', () => quote(location));
   }
 }
 
@@ -177,7 +241,12 @@ interface ModuleGraph {
 }
 
 /** The plugin for one environment of the dev server. */
-export function devPlugin(name: string, options: Options, warnings: Diagnostic[], environment: ViteEnvironment): Plugin & { hotUpdate: unknown } {
+export function devPlugin(
+  name: string,
+  options: Options,
+  warnings: Diagnostic[],
+  environment: ViteEnvironment,
+): Plugin & { hotUpdate: unknown } {
   const host = new DevHost(toSettings(options), environment);
   return {
     name,
@@ -193,10 +262,17 @@ export function devPlugin(name: string, options: Options, warnings: Diagnostic[]
       });
     },
     /** A file that is added or removed changes what a computed require can load. */
-    hotUpdate(this: { environment: { moduleGraph: ModuleGraph } }, { type, file, modules }: { type: string; file: string; modules: unknown[] }) {
+    hotUpdate(
+      this: { environment: { moduleGraph: ModuleGraph } },
+      { type, file, modules }: { type: string; file: string; modules: unknown[] },
+    ) {
       const { moduleGraph } = this.environment;
-      const importers = [...host.patternFolders].flatMap(([folder, files]) => (file.startsWith(`${folder}/`) ? [...files] : []));
-      const affected = (type === 'update' ? [] : importers).flatMap((importer) => [...(moduleGraph.getModulesByFile(importer) ?? [])]);
+      const importers = [...host.patternFolders].flatMap(([folder, files]) =>
+        file.startsWith(`${folder}/`) ? [...files] : [],
+      );
+      const affected = (type === 'update' ? [] : importers).flatMap((importer) => [
+        ...(moduleGraph.getModulesByFile(importer) ?? []),
+      ]);
       for (const module of affected) moduleGraph.invalidateModule(module);
       return affected.length > 0 ? [...modules, ...affected] : undefined;
     },

@@ -3,7 +3,12 @@ import type { Options } from '../../options';
 /** The part of Vite's `Environment` that matters here. It is the same from Vite 6 to 8. */
 export interface ViteEnvironment {
   mode: string;
-  config: { root: string; cacheDir: string; consumer: string; build: { commonjsOptions?: Record<string, unknown> } };
+  config: {
+    root: string;
+    cacheDir: string;
+    consumer: string;
+    build: { commonjsOptions?: Record<string, unknown> };
+  };
 }
 
 export const environmentOf = (context: object): ViteEnvironment | undefined =>
@@ -15,7 +20,9 @@ const VITE_EXTENSIONS = ['.js', '.cjs'];
 function ownCommonjsOptions({ config }: ViteEnvironment): Options {
   const { include, extensions, ...rest } = (config.build.commonjsOptions ?? {}) as Options;
   const patterns = [include ?? []].flat();
-  const isDefault = patterns.every((pattern) => pattern instanceof RegExp && pattern.source === 'node_modules');
+  const isDefault = patterns.every(
+    (pattern) => pattern instanceof RegExp && pattern.source === 'node_modules',
+  );
   return {
     ...rest,
     ...(!isDefault && { include }),

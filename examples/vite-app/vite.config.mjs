@@ -1,0 +1,3 @@
+import commonjs from '../../dist/index.js'; // In your project: 'rollup-plugin-uncommon'
+
+export default { plugins: [commonjs()] };
