@@ -98,7 +98,7 @@ describe('from npm pack', () => {
     test('with rollup-plugin-flat-dts', async () => {
       const compilerOptions = {
         module: 'esnext',
-        moduleResolution: 'bundler',
+        moduleResolution: 'node10',
         target: 'esnext',
         types: [],
         skipLibCheck: true,

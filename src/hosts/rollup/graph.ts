@@ -61,7 +61,8 @@ export class Graph {
     for (const node of group) {
       for (const { specifier } of node.unit!.facts.requires) {
         const below = this.below(node.unit!, specifier);
-        if (below) requirers.get(below)?.push(node) ?? requirers.set(below, [node]);
+        if (below && !requirers.has(below)) requirers.set(below, []);
+        if (below) requirers.get(below)!.push(node);
       }
     }
     const flawed = [...requirers.keys()].filter(({ flaw }) => flaw);
