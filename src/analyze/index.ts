@@ -14,6 +14,7 @@ import {
   isEvidentlyModule,
   parse,
   parseExactly,
+  parseWithHost,
   type HostParser,
   type Parsed,
 } from './parse';
@@ -172,6 +173,8 @@ function describe(
 
 /** Below this size skimming saves less than it costs. */
 const SKIM_FROM = 20_000;
+/** A UMD wrapper comes before the directive. */
+const STRICT_WITHIN = 2000;
 
 /** Lets the variables stand as if the blanked bodies did the worst with the names that they mention. */
 function assumeHiddenUses({ identifiers, top }: Tree, { mentioned, assigned }: Skimmed): void {
@@ -193,22 +196,29 @@ function assumeHiddenUses({ identifiers, top }: Tree, { mentioned, assigned }: S
   }
 }
 
-/** The facts of a large strict file, from a parse of only the parts that can matter. */
+/** Whether the sloppy code around the strict parts could depend on what the blanked bodies do. */
+function isSloppinessOpen({ blockFunctions, functions }: Tree): boolean {
+  return (
+    blockFunctions.length > 0 ||
+    [...functions.values()].some(
+      (scope) => !scope.strict && scope.thisNodes.length + scope.argumentsNodes.length > 0,
+    )
+  );
+}
+
+/** The facts of a large file of strict code, from a parse of only the parts that can matter. */
 function analyzeSkimmed(code: string, options: AnalyzeOptions): Facts | undefined {
   const start = leadingCommentsEnd(code, SHEBANG.exec(code)?.[0].length ?? 0);
-  if (!/^\s*(['"])use strict\1/.test(code.slice(start, start + 100))) return undefined;
+  if (!code.slice(start, start + STRICT_WITHIN).includes('use strict')) return undefined;
   const skimmed = skim(code, start);
-  if (!skimmed || /^\s*(?:<!--|-->)/m.test(code)) return undefined;
-  let parsed: Parsed;
-  try {
-    parsed = parse(skimmed.code, options.hostParser);
-  } catch {
-    return undefined;
-  }
+  if (!skimmed) return undefined;
+  const parsed = parseWithHost(skimmed.code, options.hostParser);
+  if (!parsed) return undefined;
   const tree = walk(code, parsed.program);
-  if (tree.isModule) return undefined;
+  if (tree.isModule || isSloppinessOpen(tree)) return undefined;
   assumeHiddenUses(tree, skimmed);
-  return describe(tree, parsed, options, skimmed.mentioned);
+  const facts = describe(tree, parsed, options, skimmed.mentioned);
+  return facts?.sloppySites.length === 0 && !facts.needsSloppy ? facts : undefined;
 }
 
 /** Turns source text into facts, with one parse and one walk. Throws a `ParseFailure`. */

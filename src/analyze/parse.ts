@@ -86,19 +86,22 @@ export function parseExactly(code: string): Parsed {
   throw failures[1].at > failures[0].at ? failures[1] : failures[0];
 }
 
+/** For code that is known to have no `with` statement. Gives nothing if it does not parse. */
+export function parseWithHost(code: string, hostParser: HostParser | undefined): Parsed | undefined {
+  try {
+    return hostParser ? { program: hostParser(code) as Program, htmlComments: [] } : parseExactly(code);
+  } catch {
+    return undefined;
+  }
+}
+
 export function parse(code: string, hostParser: HostParser | undefined, jsx = false): Parsed {
-  const tryHost = (): Parsed | undefined => {
-    try {
-      return hostParser && { program: hostParser(code) as Program, htmlComments: [] };
-    } catch {
-      return undefined;
-    }
-  };
-  if (!mayUseWith(code)) return tryHost() ?? parseExactly(code);
+  if (!hostParser) return parseExactly(code);
+  if (!mayUseWith(code)) return parseWithHost(code, hostParser) ?? parseExactly(code);
   try {
     return parseExactly(code);
   } catch (error) {
-    const parsed = jsx && tryHost();
+    const parsed = jsx && parseWithHost(code, hostParser);
     if (parsed) return parsed;
     throw error;
   }

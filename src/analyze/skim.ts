@@ -3,7 +3,7 @@
  * syntax trees costs more than all the rest of the plugin, so a scanner finds them and they are
  * blanked out before the parse. Every position stays what it was.
  *
- * Only strict code is skimmed, since sloppy code can need a rewrite anywhere. Where the scanner
+ * Only bodies inside strict code are blanked, since sloppy code can need a rewrite anywhere. Where the scanner
  * cannot tell a regular expression from a division, it gives up and the file is parsed whole.
  */
 
@@ -17,9 +17,13 @@ export interface Skimmed {
 
 const MIN_BODY_LENGTH = 40;
 const WORDS = 'require module exports global define eval import __dirname __filename __esModule'.split(' ');
-// `var a = require(`, `var a = helper(require(` and `var b = helper(a)` at the start of a line.
-const REQUIRED =
-  /([\w$]+)\s*=\s*(?:\/\*[^*]*\*\/\s*|[\w$.]+\()*require\(|^(?:var|const) ([\w$]+) = (?:\/\*[^*]*\*\/\s*)?_\w+\([\w$]+\)/gm;
+// `a = require(` and `a = helper(require(`, read backwards from the rare word, which is much faster.
+const REQUIRED = /require\((?<=([\w$]+)\s*=\s*(?:\/\*[^*]*\*\/\s*|[\w$.]+\()*require\()/g;
+// `var b = _helper(a)`
+const DERIVED = /\n(?:var|const) ([\w$]+) = (?:\/\*[^*]*\*\/\s*)?_\w+\([\w$]+\)/g;
+const USE_STRICT = /(?:\s|\/\/.*\n|\/\*[^*]*\*\/)*(['"])use strict\1\s*?(?:;|\n\s*[\w$/])/y;
+// What can follow `await` where it is a name, as it may be in a strict script.
+const AFTER_NAME = /\s*(?:[=,;:?*%&|^>)\]}]|\.\D)/y;
 const HELPER_PROPERTY = /^(?:__esModule|hasOwnProperty|defineProperty)$/;
 const BEFORE_EXPRESSION = new Set(
   'await case delete do else in instanceof new return throw typeof void yield'.split(' '),
@@ -43,6 +47,8 @@ type Last =
 interface Bracket {
   kind: 'function' | 'arrow' | 'control' | 'round' | 'pattern' | 'other' | 'template';
   start: number;
+  /** Whether the code around it is strict. */
+  strict: boolean;
   /** The counts when it was opened. */
   needed: number;
   lexical: number;
@@ -61,6 +67,7 @@ class Scanner {
   readonly names: string[] = [];
   private readonly open: Bracket[] = [];
   private last: Last = 'operator';
+  private strict = false;
   /** How many tokens so far the analyzer needs to see, and how many were `this` or its like. */
   private needed = 0;
   private lexical = 0;
@@ -73,6 +80,7 @@ class Scanner {
   /** Returns whether the whole text made sense. */
   run(start: number): boolean {
     const { code } = this;
+    this.strict = matchEnd(USE_STRICT, code, start) >= 0;
     let at = start;
     while (at >= 0 && at < code.length) {
       const character = code.charCodeAt(at);
@@ -130,8 +138,13 @@ class Scanner {
       case '=':
         this.last = next === '>' ? 'arrow' : 'operator';
         return at + (next === '>' ? 2 : 1);
+      case '<':
+        this.last = 'operator';
+        return code.startsWith('<!--', at) ? -1 : at + 1;
       case '+':
       case '-':
+        // It may be an HTML comment.
+        if (code.startsWith('-->', at)) return -1;
         this.last = next === character ? 'increment' : 'operator';
         return at + (next === character ? 2 : 1);
       case '\\':
@@ -147,6 +160,8 @@ class Scanner {
     this.last = end < 0 ? 'operator' : 'value';
     if (end < 0) return at + 1;
     const word = code.slice(at, end);
+    if (word === 'with' && last !== 'dot' && !this.strict) return -1;
+    if (word === 'await' && last !== 'dot' && matchEnd(AFTER_NAME, code, end) >= 0) this.needed++;
     if (last === 'dot') {
       if (word.length > 9 && HELPER_PROPERTY.test(word) && this.open.length < 8) this.needed++;
     } else if (CONTROL.has(word)) this.last = 'control';
@@ -179,7 +194,10 @@ class Scanner {
   }
 
   private enter(kind: Bracket['kind'], start: number): number {
-    this.open.push({ kind, start, needed: this.needed, lexical: this.lexical, names: this.names.length });
+    const { strict, needed, lexical } = this;
+    this.open.push({ kind, start, strict, needed, lexical, names: this.names.length });
+    if (kind === 'function' || kind === 'arrow')
+      this.strict ||= matchEnd(USE_STRICT, this.code, start + 1) >= 0;
     this.last = 'operator';
     return start + 1;
   }
@@ -187,7 +205,8 @@ class Scanner {
   private leave(character: string, at: number): number {
     const bracket = this.open.pop();
     if (!bracket) return -1;
-    const { kind, start } = bracket;
+    const { kind, start, strict } = bracket;
+    this.strict = strict;
     if (kind === 'template') return this.templateText(at + 1);
     this.last =
       character === '}'
@@ -200,7 +219,7 @@ class Scanner {
     // Any name in a pattern may be assigned to.
     if (kind === 'pattern' && matchEnd(PATTERN_END, this.code, at + 1) >= 0) this.needed++;
     const usesThis = this.lexical > bracket.lexical;
-    const isBlankable = kind === 'function' || (kind === 'arrow' && !usesThis);
+    const isBlankable = strict && (kind === 'function' || (kind === 'arrow' && !usesThis));
     if (isBlankable && this.needed === bracket.needed && at - start > MIN_BODY_LENGTH) {
       while (this.bodies.length > 0 && this.bodies.at(-1)!.start > start) this.bodies.pop();
       this.bodies.push({ start: start + 1, end: at, usesThis, names: [bracket.names, this.names.length] });
@@ -212,9 +231,9 @@ class Scanner {
 /** `start` is where the code begins, after any shebang. */
 export function skim(code: string, start: number): Skimmed | undefined {
   const words = new Set(WORDS);
-  for (const [, name, derived] of code.matchAll(REQUIRED)) words.add(name ?? derived);
+  for (const [, name] of [...code.matchAll(REQUIRED), ...code.matchAll(DERIVED)]) words.add(name);
   const scanner = new Scanner(code, words);
-  if (!scanner.run(start)) return undefined;
+  if (!scanner.run(start) || scanner.bodies.length === 0) return undefined;
   const skimmed: Skimmed = { code: '', mentioned: new Set(), assigned: new Set() };
   let position = 0;
   for (const { start: from, end, usesThis, names } of scanner.bodies) {

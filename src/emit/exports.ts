@@ -71,10 +71,6 @@ class VariableExports {
       prelude.push(`${plan.reset.map((name) => names.member(name)).join(' = ')} = void 0;`);
     if (!this.isShaken) return;
     names.export(this.escaped, EXPORTS.escaped);
-    if (plan.stars.length > 0) {
-      header.push(`function ${names.own('through')}(value) { return value; }`);
-      names.export(names.own('through'), EXPORTS.through);
-    }
     for (const name of [
       ...this.members.keys(),
       ...plan.stars.flatMap((star) => star.names.map(({ name }) => name)),
@@ -180,6 +176,19 @@ class VariableExports {
     );
   }
 
+  /** Returns the steps that let readers through the re-export with this index. */
+  private openPassage(index: number): string[] {
+    const { plan, names, header } = this.draft;
+    if (!plan.cyclic && index > 0) return [];
+    const name = EXPORTS.through(index, plan.cyclic);
+    const [through, signature] = [names.own(name), '(value) { return value; }'];
+    names.export(through, name);
+    header.push(
+      plan.cyclic ? `var ${through} = ${names.helper('notYetExported')};` : `function ${through}${signature}`,
+    );
+    return plan.cyclic ? [`${through} = function ${signature}`] : [];
+  }
+
   private stars(): void {
     const { facts, plan, editor, names } = this.draft;
     for (const [index, { link, names: passed }] of plan.stars.entries()) {
@@ -191,6 +200,7 @@ class VariableExports {
         const read = 'access' in link ? readOf(link.access, name, route, names) : whole + property(name);
         steps.push(this.assign(name, false) + (star.live ? `function () { return ${read}; }` : read));
       }
+      steps.push(...this.openPassage(index));
       for (const source of star.sources) editor.replace(source, whole);
       editor.wrap(star, [...steps, `${this.escaped} && `].join(', '));
     }

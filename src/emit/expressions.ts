@@ -37,7 +37,9 @@ export function variableValue(variable: string, getter: boolean, mayBeUnset: boo
 export function memberOf(access: Access, name: string, route: Route, names: Names): string {
   if (typeof route === 'string')
     return variableValue(names.of(access, EXPORTS.member(name)), route === 'getter', access.cyclic);
-  return `${PURE}${names.of(access, EXPORTS.through)}(${readOf(route.through, name, route.route, names)})`;
+  const through = names.of(access, EXPORTS.through(route.star, access.cyclic));
+  const call = `${PURE}${through}(${readOf(route.through, name, route.route, names)})`;
+  return access.cyclic ? `(${through} && ${call})` : call;
 }
 
 /** Reads a member of a shaken module that has run: from the object if it escaped, else its variable. */

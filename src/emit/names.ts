@@ -16,8 +16,11 @@ export const EXPORTS = {
   escaped: 'escaped',
   /** In a view for the dev server: what `import * as` gives. */
   namespace: '__namespace',
-  /** In a shaken barrel: returns its argument. A read through it counts as a use of the barrel. */
-  through: 'through',
+  /**
+   * In a shaken barrel: returns its argument. A read through it counts as a use of the barrel. In a
+   * cycle each re-export has its own, which is unset until that re-export has run.
+   */
+  through: (star: number, cyclic: boolean): string => `through${cyclic ? star : ''}`,
   member: (name: string): string => `$${encodeName(name)}`,
   live: (name: string): string => `live$${encodeName(name)}`,
 };
@@ -78,13 +81,10 @@ export class Names {
     return names;
   }
 
-  import(
-    source: string,
-    name: string,
-    wish = `${stemOf(source)}$${name === '*' ? '' : encodeName(name.replace(/^\$|^__/, ''))}`,
-  ): string {
+  import(source: string, name: string, wish?: string): string {
     const names = this.depend(source);
-    if (!names.has(name)) names.set(name, this.fresh(wish));
+    const tail = (): string => (name === '*' ? '' : encodeName(name.replace(/^\$|^__/, '')));
+    if (!names.has(name)) names.set(name, this.fresh(wish ?? `${stemOf(source)}$${tail()}`));
     return names.get(name)!;
   }
 

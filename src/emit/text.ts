@@ -26,12 +26,12 @@ export function encodeName(name: string): string {
 
 /** A word for generated names, from the name of a file, or of its folder if that says more. */
 export function stemOf(id: string): string {
-  const parts = id.replace(/\?[^\\/]*$/, '').split(/[\\/:\0]/);
-  const file = parts.at(-1)!.replace(/\.[^.]*$/, '');
-  const word = (file === 'index' && parts.at(-3) === 'node_modules' ? parts.at(-2)! : file).replace(
-    /[^\w]+(\w?)/g,
-    (_match, next: string) => next.toUpperCase(),
-  );
+  const path = id.includes('?') ? id.replace(/\?[^\\/]*$/, '') : id;
+  let start = path.length;
+  while (start > 0 && !'\\/:\0'.includes(path[start - 1])) start--;
+  const file = path.slice(start).replace(/\.[^.]*$/, '');
+  const folder = file === 'index' && /node_modules[\\/]([^\\/]+)[\\/]index[^\\/]*$/.exec(path)?.[1];
+  const word = (folder || file).replace(/\W+(\w?)/g, (_match, next: string) => next.toUpperCase());
   return /^[A-Za-z_]/.test(word) ? word : `_${word}`;
 }
 

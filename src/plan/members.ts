@@ -109,8 +109,10 @@ function addStar(star: Star, result: Members, scene: Scene): void {
     result.obstacle ??= { reason: 're-exports what an interop helper returns', at: star.start };
   }
   const names: StarPlan['names'] = [];
-  // Outside a cycle nobody can look before the getters are there, so readers go straight to the source.
-  const through = star.live && !scene.cyclic && surface ? accessOf(surface) : undefined;
+  // Readers go straight to the source, so that a barrel costs nothing for each name. In a cycle
+  // their import of it may come first, which must not make anything else run earlier.
+  const through =
+    star.live && surface && (!scene.cyclic || surface.selfContained) ? accessOf(surface) : undefined;
   const clashes = own.some((member) => (!isKnown || theirs.has(member.name)) && !keepsOwn(star, member));
   if (clashes || (!isKnown && !star.keepsOwn && !star.live)) {
     result.obstacle ??= { reason: 'a re-export may overwrite its other exports', at: star.start };
@@ -125,7 +127,11 @@ function addStar(star: Star, result: Members, scene: Scene): void {
     }
     // An earlier star with unknown names may have taken this one.
     const bound = result.complete && member.bound && member.always;
-    const route: Route = through ? { through, route: member.route } : star.live ? 'getter' : 'value';
+    const route: Route = through
+      ? { star: result.starNames.length, through, route: member.route }
+      : star.live
+        ? 'getter'
+        : 'value';
     members.set(name, {
       ...member,
       bound,

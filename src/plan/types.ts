@@ -56,9 +56,9 @@ export interface Unit {
 
 /**
  * Where a member of a shaken module is, other than on the exports object: in a variable, behind
- * the getter in a variable, or in a module whose members this one passes on.
+ * the getter in a variable, or in a module whose members this one passes on with its `star`th re-export.
  */
-export type Route = 'value' | 'getter' | { through: Access; route: Route };
+export type Route = 'value' | 'getter' | { star: number; through: Access; route: Route };
 
 export interface Member {
   /** The member can be read without the exports object, by its route. */

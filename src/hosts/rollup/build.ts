@@ -73,8 +73,6 @@ export class Build {
   /** ES modules that are known not to import their way to CommonJS of a package. */
   readonly loopFree = new Set<string>();
   readonly shortcut: Shortcut | undefined;
-  /** By package, whether the resolver has agreed with the shortcut. */
-  readonly agreements = new Map<string, Promise<boolean>>();
   readonly inputs: string[];
   /** The folder of the entries. */
   readonly root: string;
@@ -86,6 +84,7 @@ export class Build {
   hasLateHook = false;
   /** Names the version of the plugin and the options of every instance. */
   stamp = BUILD_HASH;
+  private readonly keys = new Map<string, string>();
   private readonly states = new Map<string, ModuleState>();
 
   constructor(
@@ -123,7 +122,9 @@ export class Build {
   }
 
   keyOf(id: string, { settings, dynamicTargets }: Instance): string {
-    return keyOf(id, dynamicTargets.length > 0 ? settings.dynamicRequireRoot : this.root);
+    if (dynamicTargets.length > 0) return keyOf(id, settings.dynamicRequireRoot);
+    if (!this.keys.has(id)) this.keys.set(id, keyOf(id, this.root));
+    return this.keys.get(id)!;
   }
 
   warn({ code, message, ids }: Diagnostic, id?: string): void {

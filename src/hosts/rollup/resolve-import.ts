@@ -97,16 +97,21 @@ async function intercept(
 ): Promise<ResolveIdResult> {
   const isInput = options.isEntry && !importer && source === build.inputs[0];
   if (options.isEntry && (!isInput || build.inputs.length > 1)) build.hasOtherEntry = true;
-  const custom = { uncommon: { source } satisfies Trace };
-  let resolved: PartialResolvedId | null = await context.resolve(source, importer, {
-    ...options,
-    custom,
-    skipSelf: true,
-  });
+  const ask = (specifier: string, answer?: PartialResolvedId): Promise<PartialResolvedId | null> => {
+    const custom = { uncommon: { source, answer } satisfies Trace };
+    return context.resolve(specifier, importer, { ...options, custom, skipSelf: !answer });
+  };
+  const shortcut = importer && Object.keys(options.attributes).length === 0 ? build.shortcut : undefined;
+  let resolved = await (shortcut?.resolve(
+    source,
+    importer!,
+    () => ask(source),
+    (answer) => ask(source, answer),
+  ) ?? ask(source));
   if (!resolved && importer && isRelative(source)) {
     const extensions = build.instances.flatMap(({ settings }) => settings.extensions);
     const file = resolvePath(source, dirname(importer), extensions, build.options.preserveSymlinks);
-    resolved = file ? await context.resolve(file, importer, { ...options, custom, skipSelf: true }) : null;
+    resolved = file ? await ask(file) : null;
   }
   if (!resolved || resolved.external) return resolved;
   return options.isEntry

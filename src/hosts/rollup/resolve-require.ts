@@ -6,7 +6,7 @@ import { isRelative } from '../../analyze/specifiers';
 import { isInNodeModules } from '../../options';
 import { requireExtensions, resolvePackage, resolvePath } from '../files/node-resolution';
 import { packageName } from '../files/packages';
-import { packageRoot, withoutQuery, withSlashes } from '../files/paths';
+import { withoutQuery, withSlashes } from '../files/paths';
 import type { Build, Instance } from './build';
 
 /** Travels with a request under `custom.uncommon`, so that the `resolveId` hook can follow it. */
@@ -80,31 +80,16 @@ async function resolveAnew(
   return again ?? { id: file };
 }
 
-/** Takes a predicted answer, once the resolver has agreed with a prediction for the same package. */
-async function resolvePredicted(
-  predicted: PartialResolvedId,
+function resolveOnce(
   specifier: string,
   importer: string,
   build: Build,
   instance: Instance,
 ): Promise<PartialResolvedId | null> {
-  const root = packageRoot(importer);
-  const agreement = build.agreements.get(root);
-  if (!agreement) {
-    const answer = resolveAnew(specifier, importer, build, instance);
-    const agrees = (resolved: PartialResolvedId | null): boolean =>
-      resolved?.id === predicted.id &&
-      resolved.moduleSideEffects === (predicted.moduleSideEffects ?? resolved.moduleSideEffects);
-    build.agreements.set(
-      root,
-      answer.then(agrees, () => false),
-    );
-    return answer;
-  }
+  const anew = () => resolveAnew(specifier, importer, build, instance);
   // The request still goes through Rollup, which applies `external` and `treeshake` to the answer.
-  return (await agreement)
-    ? (await ask(instance, specifier, importer, predicted))[0]
-    : resolveAnew(specifier, importer, build, instance);
+  const accept = async (answer: PartialResolvedId) => (await ask(instance, specifier, importer, answer))[0];
+  return build.shortcut?.resolve(specifier, importer, anew, accept) ?? anew();
 }
 
 export function resolveRequire(
@@ -113,18 +98,13 @@ export function resolveRequire(
   build: Build,
   instance: Instance,
 ): Promise<PartialResolvedId | null> {
-  if (!isInNodeModules(importer)) return resolveAnew(specifier, importer, build, instance);
+  if (!isInNodeModules(importer)) return resolveOnce(specifier, importer, build, instance);
   // Installed files of one folder share their answers, as they do on Node.
   const { shortcut } = build;
   const folder = dirname(importer);
   const isPackage = /^[\w@]/.test(specifier) && !isAbsolute(specifier);
   const key = `${shortcut && isPackage ? shortcut.lookupFolder(folder) : folder}\0${specifier}`;
   let answer = instance.resolutions.get(key);
-  if (answer) return answer;
-  const predicted = isRelative(specifier) ? shortcut?.predict(specifier, folder) : undefined;
-  answer = predicted
-    ? resolvePredicted(predicted, specifier, importer, build, instance)
-    : resolveAnew(specifier, importer, build, instance);
-  instance.resolutions.set(key, answer);
+  if (!answer) instance.resolutions.set(key, (answer = resolveOnce(specifier, importer, build, instance)));
   return answer;
 }

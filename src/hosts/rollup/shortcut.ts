@@ -1,14 +1,17 @@
 /**
  * Resolving is the largest cost in a package of many small files. Where the only resolver is
- * @rollup/plugin-node-resolve, most answers inside `node_modules` cannot depend on its options, and
+ * @rollup/plugin-node-resolve, most answers to relative paths cannot depend on its options, and
  * come from one listing of each folder. Anything that could go either way is left to the resolver.
  */
 import { readdirSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, isAbsolute, sep } from 'node:path';
 import type { PartialResolvedId } from 'rollup';
+import { isRelative } from '../../analyze/specifiers';
 import { loadPluginUtils } from '../../libraries';
+import { isInNodeModules } from '../../options';
 import type { Manifest, Manifests } from '../files/packages';
 
+type Answer = Promise<PartialResolvedId | null>;
 type Entry = 'file' | 'folder' | 'other';
 
 interface Listing {
@@ -17,11 +20,49 @@ interface Listing {
   variants: Map<string, number>;
 }
 
+const join = (folder: string, name: string): string => (folder.endsWith(sep) ? folder : folder + sep) + name;
+
 export class Shortcut {
   private readonly listings = new Map<string, Listing>();
   private readonly filters = new Map<Manifest, (id: string) => boolean>();
 
+  /** By package, whether the resolver has agreed with a prediction. */
+  private readonly agreements = new Map<Manifest | undefined, Promise<boolean>>();
+
   constructor(private readonly manifests: Manifests) {}
+
+  /**
+   * Gives `accept` a predicted answer, once the resolver has agreed with a prediction for the same
+   * package. `ask` puts the question to the resolver.
+   */
+  resolve(
+    specifier: string,
+    importer: string,
+    ask: () => Answer,
+    accept: (predicted: PartialResolvedId) => Answer,
+  ): Answer {
+    const predicted =
+      isRelative(specifier) && isAbsolute(importer) && this.predict(specifier, dirname(importer));
+    if (!predicted) return ask();
+    const manifest = this.manifests.nearest(dirname(predicted.id));
+    const agreement = this.agreements.get(manifest);
+    if (agreement) {
+      return agreement.then(async (agrees) => {
+        const accepted = agrees ? await accept(predicted) : null;
+        // The resolver has its own way to spell an external.
+        return accepted && !accepted.external ? accepted : ask();
+      });
+    }
+    const answer = ask();
+    const agrees = (resolved: PartialResolvedId | null): boolean =>
+      resolved?.id === predicted.id &&
+      resolved.moduleSideEffects === (predicted.moduleSideEffects ?? resolved.moduleSideEffects);
+    this.agreements.set(
+      manifest,
+      answer.then(agrees, () => false),
+    );
+    return answer;
+  }
 
   private list(folder: string): Listing {
     let listing = this.listings.get(folder);
@@ -57,7 +98,7 @@ export class Shortcut {
   }
 
   /** The only answer that there can be to a relative specifier. */
-  predict(specifier: string, from: string): PartialResolvedId | undefined {
+  private predict(specifier: string, from: string): PartialResolvedId | undefined {
     const segments = specifier.split('/');
     const name = segments.pop()!;
     let folder = from;
@@ -68,12 +109,14 @@ export class Shortcut {
     }
     const id = /^\.*$|\?/.test(name) ? undefined : this.fileIn(folder, name);
     if (!id || !this.isPlain(from) || !this.isPlain(dirname(id))) return undefined;
-    return { id, moduleSideEffects: this.hasSideEffects(id) };
+    const manifest = this.manifests.nearest(dirname(id));
+    // The resolver can be told to ignore the project's own list, and one answer need not show that.
+    if (Array.isArray(manifest?.sideEffects) && !isInNodeModules(id)) return undefined;
+    return { id, moduleSideEffects: this.hasSideEffects(id, manifest) };
   }
 
   /** Reads the `sideEffects` field, in which a pattern without a slash matches at any depth. */
-  private hasSideEffects(id: string): boolean | null {
-    const manifest = this.manifests.nearest(dirname(id));
+  private hasSideEffects(id: string, manifest: Manifest | undefined): boolean | null {
     const field = manifest?.sideEffects;
     if (!manifest || !Array.isArray(field)) return typeof field === 'boolean' ? field : null;
     if (!this.filters.has(manifest)) {
