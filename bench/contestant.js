@@ -1,14 +1,11 @@
 // One measurement, in a process of its own. Takes a job as JSON and prints the result as JSON.
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
-import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { loadRollup } from './rollup.js';
 
 const { contestant, input, sourcemap, finished, output, edit } = JSON.parse(process.argv[2]);
 const modules = contestant === 'floor' && JSON.parse(readFileSync(finished, 'utf8'));
-
-const loadRollup = () =>
-  import(process.env.ROLLUP ? pathToFileURL(join(process.env.ROLLUP, 'dist/es/rollup.js')).href : 'rollup');
 
 /** Serves the modules as the plugin finished them, from memory. */
 const fromMemory = () => ({
