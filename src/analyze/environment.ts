@@ -13,6 +13,7 @@ import {
 } from './ast';
 import { fixedType, isOverwritten } from './constants';
 import { inSourceOrder, isLive } from './context';
+import { findEntryTests, findProcessMain } from './entry-tests';
 import type { Cause, Environment } from './facts';
 import { wrapperReferences, type Requires } from './requires';
 import { constantValue } from './scope';
@@ -50,6 +51,8 @@ function collectModuleProperties(node: Node, properties: Set<string>): void {
   if (member) {
     const name = memberName(member) ?? '*';
     if (name === '*' || NODE_MODULE_PROPERTIES.test(name)) properties.add(name);
+    // The parent is given this module's `require`.
+    if (name === 'parent' && isMember(member.parent, 'require')) properties.add('require');
     return;
   }
   const { parent } = node;
@@ -107,9 +110,11 @@ export function findEnvironment(tree: Tree, requires: Requires): Environment {
   const globalReferences = globals.get('global') ?? [];
   const moduleProperties = new Set<string>();
   for (const reference of used('module')) collectModuleProperties(reference, moduleProperties);
+  const entryTests = findEntryTests(tree, used('__filename'), used('module'));
+  if (entryTests.length > 0) moduleProperties.add('id');
 
   const environment: Environment = {
-    module: used('module').length > 0 || declared('module'),
+    module: used('module').length + entryTests.length > 0 || declared('module'),
     exports: used('exports').length > 0 || declared('exports'),
     filename: used('__filename').length > 0 || declared('__filename'),
     dirname: used('__dirname').some((id) => !isFolded(id, requires)) || declared('__dirname'),
@@ -120,7 +125,8 @@ export function findEnvironment(tree: Tree, requires: Requires): Environment {
       .map(span),
     globalSites: globalReferences.some(isChanged) ? [] : globalReferences.map(nameSite),
     constants: [],
-    mainSites: [],
+    mainSites: findProcessMain(used('module')),
+    entryTests,
     readsMainFile: false,
     cacheSites: [],
     usesResolve: requires.computedCallees.some(memberOn),
@@ -157,7 +163,8 @@ function describeRequireValue(reference: Identifier, environment: Environment): 
     environment.readsMainFile ||= member.parent.type !== 'BinaryExpression' && !isOnlyTested(member);
     if (isMember(member.parent, 'require')) environment.requireEscapes = true;
   } else if (isPlainRead && isMember(member, 'cache')) {
-    environment.cacheSites.push(span(member));
+    const entry = memberOn(member);
+    environment.cacheSites.push({ ...span(member), key: entry?.computed ? span(entry.property) : undefined });
   } else if (isOnlyTested(reference) && !environment.requireReassigned) {
     environment.constants.push({ start: reference.start, end: reference.end, text: 'true' });
   } else {

@@ -222,7 +222,10 @@ export interface Environment {
   mainSites: Span[];
   /** Does more with `require.main` than compare it. */
   readsMainFile: boolean;
-  cacheSites: Span[];
+  /** The file's own path, where it is compared with the path of the entry. */
+  entryTests: Span[];
+  /** `key` is the computed member that is taken from the cache. */
+  cacheSites: (Span & { key?: Span })[];
   /** Has a `require.resolve` with a computed argument. */
   usesResolve: boolean;
   /** Reaches `require.main` or `require.cache` through another variable. */

@@ -27,6 +27,8 @@ import { describeUses, findInterop } from './uses';
 import { walk, type Tree } from './walk';
 
 export interface AnalyzeOptions {
+  /** The last segment of the file's path. */
+  fileName?: string;
   hostParser?: HostParser;
   jsx?: boolean;
   /** Bundle the `require` calls of ES modules. */
@@ -93,7 +95,7 @@ function describe(
         ...(options.mixed ? (tree.globals.get('require') ?? []).filter(isLive) : []),
         ...(options.createRequire ? createdRequires(tree) : []),
       ];
-  const requires = findRequires(tree, references);
+  const requires = findRequires(tree, references, options.fileName);
   if (isModule) {
     // The `require` of `createRequire` works by itself for whatever is not static.
     const isFree = ({ start }: { start: number }): boolean =>
@@ -137,8 +139,9 @@ function describe(
     (name) =>
       tree.top.variables.get(name)?.kind === 'wrapper' && tree.top.variables.get(name)!.references.length > 0,
   );
+  const hasOtherTrace = environment.thisSites.length + environment.entryTests.length > 0;
   return {
-    kind: isModule ? 'mixed' : usesWrapper || environment.thisSites.length > 0 ? 'commonjs' : 'script',
+    kind: isModule ? 'mixed' : usesWrapper || hasOtherTrace ? 'commonjs' : 'script',
     shebang,
     bodyStart: leadingCommentsEnd(code, shebang.length),
     addedImports: isModule

@@ -45,7 +45,7 @@ function invocationOf(node: Node): CallExpression | undefined {
 }
 
 /** Sorts the uses of `require` and `module.require` into static calls, computed calls and values. */
-export function findRequires(tree: Tree, references: Identifier[]): Requires {
+export function findRequires(tree: Tree, references: Identifier[], fileName?: string): Requires {
   const found: Requires = {
     calls: [],
     nodes: [],
@@ -70,7 +70,9 @@ export function findRequires(tree: Tree, references: Identifier[]): Requires {
       if (callee.type === 'Identifier') found.others.push(callee);
       continue;
     }
-    const { single, possible, patterns, isEnumerated } = specifiersOf(call.arguments[0]);
+    // `require.resolve(__filename)` is `__filename`, which is the output file.
+    const ownName = resolveCall ? undefined : fileName;
+    const { single, possible, patterns, isEnumerated } = specifiersOf(call.arguments[0], ownName);
     if (single === undefined || call.arguments.length > 1) {
       found.computed.push({ start: call.start, end: call.end, patterns, isEnumerated });
       found.possible.push(...possible);

@@ -7,6 +7,7 @@ import { constantValue } from './scope';
 // Stand-ins inside a folded path. No file name can contain NUL.
 const UNKNOWN = '\0*';
 const DIRNAME = '\0d';
+const OWN_NAME = '\0n';
 const MAX_ALTERNATIVES = 32;
 
 export const isRelative = (specifier: string): boolean => /^\.\.?(?:\/|$)/.test(specifier);
@@ -102,6 +103,7 @@ function fold(node: Node, depth: number): string[] {
   switch (node.type) {
     case 'Identifier': {
       if (isWrapperParameter(node, '__dirname')) return [DIRNAME];
+      if (isWrapperParameter(node, '__filename')) return [`${DIRNAME}/${OWN_NAME}`];
       const value = initializedValue(node);
       return value ? fold(value, depth + 4) : [UNKNOWN];
     }
@@ -151,14 +153,17 @@ function chooses(node: Node): boolean {
   return node.type === 'ConditionalExpression' || node.type === 'LogicalExpression';
 }
 
-export function specifiersOf(argument: Node): Specifiers {
+/** `fileName` is the last segment of `__filename`. */
+export function specifiersOf(argument: Node, fileName?: string): Specifiers {
   const literal = stringValue(argument);
   if (literal !== undefined)
     return { single: literal, possible: [literal], patterns: [], isEnumerated: true };
-  const texts = fold(argument, 0).map(toRelative);
+  const texts = fold(argument, 0)
+    .map(toRelative)
+    .map((text) => (fileName && text.includes(OWN_NAME) ? text.split(OWN_NAME).join(fileName) : text));
   const possible = texts.filter((text) => !text.includes('\0'));
   const patterns = texts
-    .filter((text) => /^\.\.?\//.test(text) && text.includes(UNKNOWN) && !text.includes(DIRNAME))
+    .filter((text) => /^\.\.?\//.test(text) && text.includes(UNKNOWN) && !/\0[^*]/.test(text))
     .map((text) => text.split(UNKNOWN));
   const isSingle = texts.length === 1 && possible.length === 1 && !chooses(argument);
   return {

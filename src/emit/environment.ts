@@ -35,6 +35,9 @@ const filenameOf = (draft: Draft): string =>
 const dirnameOf = (draft: Draft): string =>
   `${PURE}${draft.names.helper('outputDirname')}(${locationOf(draft)})`;
 
+const cacheOf = ({ plan, names }: Draft): string =>
+  names.helper(plan.isOnNode ? 'nodeModuleCache' : 'moduleCache');
+
 function requireOf(table: Table, draft: Draft): string {
   const {
     facts: { environment },
@@ -51,7 +54,7 @@ function requireOf(table: Table, draft: Draft): string {
     targets: table.targets && names.import(table.targets, 'rows'),
     extensions: table.extensions.length > 0 && JSON.stringify(table.extensions),
     fallback,
-    cache: offers('cache', cacheSites) && names.helper('moduleCache'),
+    cache: offers('cache', cacheSites) && cacheOf(draft),
     main: offers('main', mainSites) && names.helper('mainModule'),
   }).filter(([, value]) => value);
   const isBare =
@@ -74,12 +77,16 @@ function describeModule(draft: Draft): void {
   // Only the cache knows the ids of the children.
   const tracker = properties.includes('children')
     ? `${names.helper('moduleCache')} && ${names.helper('mainModule')}`
-    : uses('parent', 'loaded')
+    : uses('parent', 'loaded', 'id')
       ? names.helper('mainModule')
       : 'void 0';
   prelude.push(
     `${names.helper('describeModule')}(${module}, ${quote(plan.key)}, ${filenameOf(draft)}, ${dirnameOf(draft)}, ${require}, ${tracker});`,
   );
+  if (plan.isOnNode && properties.includes('constructor'))
+    prelude.push(`${module}.constructor = ${names.helper('nodeRequire')}('node:module');`);
+  if (facts.environment.entryTests.length > 0 && !plan.tabled)
+    prelude.push(`var ${names.own('isEntry')} = ${module}.id === '.';`);
 }
 
 /** The arguments for a function with Node's five parameters. */
@@ -116,13 +123,27 @@ export function provideEnvironment(draft: Draft, asArguments: boolean): void {
   if (environment.dirname) prelude.push(`var __dirname = ${dirnameOf(draft)};`);
 }
 
-export function rewriteEnvironment({ facts: { environment }, plan, editor, names }: Draft): void {
+function rewriteCache(draft: Draft): void {
+  const { facts, plan, editor, names } = draft;
+  const { cacheSites, filename, dirname, moduleProperties } = facts.environment;
+  const hasPaths = filename || dirname || moduleProperties.includes('filename');
+  for (const site of cacheSites) {
+    editor.replace(site, cacheOf(draft));
+    if (site.key && hasPaths)
+      editor.wrap(site.key, `${names.helper('cacheKey')}((`, `), ${quote(plan.key)}, ${filenameOf(draft)})`);
+  }
+}
+
+export function rewriteEnvironment(draft: Draft): void {
+  const { facts, plan, editor, names } = draft;
+  const { environment } = facts;
   for (const constant of environment.constants) editor.replace(constant, constant.text);
   for (const site of plan.replacesGlobal ? environment.globalSites : [])
     replaceName(site, names.helper('commonjsGlobal'), editor);
   if (plan.tabled) return;
   for (const site of environment.mainSites) editor.replace(site, `${names.helper('mainModule')}()`);
-  for (const site of environment.cacheSites) editor.replace(site, names.helper('moduleCache'));
+  for (const site of environment.entryTests) editor.wrap(site, `(${names.own('isEntry')} && `, ')');
+  rewriteCache(draft);
   for (const site of plan.table ? environment.requireSites : [])
     replaceName(site, names.own('require'), editor);
 }

@@ -3,7 +3,7 @@ import type { MemberRead, RequireCall } from '../analyze/facts';
 import { readsOf } from '../plan/links';
 import type { Link } from '../plan/types';
 import type { Draft } from './draft';
-import { handleOf, memberOf, nodeRequest, notFound, readOf, runOf, valueOf } from './expressions';
+import { handleOf, memberOf, nodeRequest, notFound, readOf, runOf, valueOf, wholeOf } from './expressions';
 import { EXPORTS } from './names';
 import { property, PURE, quote } from './text';
 
@@ -30,7 +30,8 @@ function linkMembers(
   const escaped = (): string => names.of(access, EXPORTS.escaped);
   const isUnread = use.kind === 'discarded' || (use.kind === 'binding' && use.reads.length === 0);
   const handle = handleOf(access, names, isUnread && call.annotation !== undefined);
-  const routeOf = new Map(routes);
+  const routeOf = new Map(routes.map(([name, route]) => [name, route]));
+  const lendersOf = new Map(routes.map(([name, , lenders]) => [name, lenders]));
   const variable = (name: string): string => memberOf(access, name, routeOf.get(name)!, names);
   const rewrite = (read: MemberRead, object: string, own: string): void => {
     if (!read.called) return editor.wrap(read, `(${escaped()} ? `, ` : ${own})`);
@@ -39,6 +40,12 @@ function linkMembers(
       `(${escaped()} ? ${names.helper('methodOfExports')}(${object}, `,
       `, ${variable(read.name)}) : ${own})`,
     );
+    // A patch of the module that the function comes from may use `this`, and so needs the object.
+    const patched = lendersOf.get(read.name)?.map((lender) => names.of(lender, EXPORTS.escaped));
+    if (!patched) return;
+    const whole = wholeOf(access, names);
+    const method = `${names.helper('methodOfExports')}(${whole}, ${whole}${property(read.name)})`;
+    editor.wrap(read, `(${patched.join(' || ')} ? ${method} : `, ')');
   };
   if (keepsHelper) {
     editor.replace(call, handle);

@@ -135,6 +135,7 @@ class Rewriter implements Workpiece {
       replaceName(site, names.helper('commonjsGlobal'), editor);
     for (const site of environment.mainSites)
       editor.replace(site, isEntry ? 'module' : `({ exports: {}, filename: ${path('outputFilename')} })`);
+    for (const site of isEntry ? [] : environment.entryTests) editor.replace(site, 'false');
     for (const site of require ? environment.requireSites : []) replaceName(site, require!, editor);
     for (const [index, call] of facts.resolves.entries())
       if (resolves[index]) editor.replace(call, quote(resolves[index]));

@@ -1,4 +1,5 @@
 /** From a file's text to its facts, or to the message that says why there are none. Every host uses it. */
+import { basename } from 'node:path';
 import { analyze, analyzeJson, type Analysis, type AnalyzeOptions } from '../analyze';
 import { isHelperPackage } from '../analyze/helpers';
 import { ParseFailure, type HostParser } from '../analyze/parse';
@@ -50,6 +51,7 @@ export function readScript(
   try {
     const analysis = analyze(code, {
       ...hints,
+      fileName: basename(withoutQuery(id)),
       mixed: settings.transformMixedEsModules,
       createRequire: settings.platform === 'node',
       providesHelpers: isHelperPackage(id),

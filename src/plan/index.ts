@@ -90,6 +90,7 @@ function complete(scene: Scene, shape: Outline): Decision {
       const below = target.kind === 'commonjs' ? scene.surfaceOf(target.source) : undefined;
       return below?.selfContained ? below.source : [];
     }),
+    isOnNode: settings.platform === 'node',
     isHot: scene.unit.isolated === true,
     replacesGlobal: settings.replacesGlobal && facts.kind !== 'mixed',
   };

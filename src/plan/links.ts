@@ -135,12 +135,17 @@ export function linkRequire(call: RequireCall, needsObject: boolean, scene: Scen
     ? { reason: 'all its exports are copied', at: call.start }
     : whyNotMembers(call, surface, inCycle);
   if (cause) return { link: whole, cause };
-  const names = new Set(readsOf(call)!.map(({ name }) => name));
+  const reads = readsOf(call)!;
+  const names = new Set(reads.map(({ name }) => name));
+  const called = new Set(reads.flatMap((read) => (read.called ? read.name : [])));
   return {
     link: {
       kind: 'members',
       access: whole.access,
-      routes: [...names].map((name) => [name, surface.members.get(name)!.route]),
+      routes: [...names].map((name) => {
+        const { route, lenders } = surface.members.get(name)!;
+        return lenders && called.has(name) ? [name, route, lenders] : [name, route];
+      }),
       keepsHelper: call.interop !== undefined && !passesThrough(call, surface, inCycle),
     },
   };

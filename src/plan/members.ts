@@ -2,11 +2,23 @@
 import type { Cause, ExportMember, Receiver, RequireCall, Star } from '../analyze/facts';
 import { areHelpersVerified, surfaceBelow, type Scene } from './scene';
 import { accessOf, passesThrough } from './links';
-import type { Member, Route, StarPlan, Surface } from './types';
+import type { Member, Route, StarPlan, Surface, Traits } from './types';
 
-type Traits = Pick<Member, 'receiver' | 'returnsIgnoring'>;
+const UNKNOWN: Traits = { receiver: 'unknown', returnsIgnoring: false, lenders: undefined };
 
-const UNKNOWN: Traits = { receiver: 'unknown', returnsIgnoring: false };
+/**
+ * Whether the readers of this module may import `surface` as well. In a cycle their import of it may
+ * come first, which must not make anything else run earlier.
+ */
+const isOpenToReaders = (surface: Surface, scene: Scene): boolean => !scene.cyclic || surface.selfContained;
+
+/** The traits of a member that is taken from `lender`, where a patch may have replaced it. */
+function borrowed(member: Member, lender: Surface | undefined, scene: Scene): Member {
+  if (member.receiver !== 'ignores') return member;
+  return member.bound && lender && isOpenToReaders(lender, scene)
+    ? { ...member, lenders: [...(member.lenders ?? []), accessOf(lender)] }
+    : { ...member, ...UNKNOWN };
+}
 
 export function traitsOf(receiver: Receiver, scene: Scene): Traits {
   if (receiver.kind !== 'required') {
@@ -17,8 +29,9 @@ export function traitsOf(receiver: Receiver, scene: Scene): Traits {
   }
   const traits = memberBehind(receiver, scene);
   if (!traits) return UNKNOWN;
-  if (!receiver.invoked) return { receiver: traits.receiver, returnsIgnoring: traits.returnsIgnoring };
-  return traits.returnsIgnoring ? { receiver: 'ignores', returnsIgnoring: false } : UNKNOWN;
+  const { returnsIgnoring, lenders } = traits;
+  if (!receiver.invoked) return { receiver: traits.receiver, returnsIgnoring, lenders };
+  return returnsIgnoring ? { receiver: 'ignores', returnsIgnoring: false, lenders } : UNKNOWN;
 }
 
 function memberBehind(
@@ -32,8 +45,7 @@ function memberBehind(
   if (interop && member === 'default' && surface.value.unmarked) return surface.value;
   if (interop && !(interop.passesMarked && surface.marked)) return undefined;
   const found = surface.members.get(member);
-  // Where the exports object is in the open, anything may have been assigned to it.
-  return found && !found.bound && found.receiver === 'ignores' ? { ...found, ...UNKNOWN } : found;
+  return found && borrowed(found, surface, scene);
 }
 
 function ownMember(member: ExportMember, scene: Scene): Member {
@@ -109,10 +121,8 @@ function addStar(star: Star, result: Members, scene: Scene): void {
     result.obstacle ??= { reason: 're-exports what an interop helper returns', at: star.start };
   }
   const names: StarPlan['names'] = [];
-  // Readers go straight to the source, so that a barrel costs nothing for each name. In a cycle
-  // their import of it may come first, which must not make anything else run earlier.
-  const through =
-    star.live && surface && (!scene.cyclic || surface.selfContained) ? accessOf(surface) : undefined;
+  // Readers go straight to the source, so that a barrel costs nothing for each name.
+  const through = star.live && surface && isOpenToReaders(surface, scene) ? accessOf(surface) : undefined;
   const clashes = own.some((member) => (!isKnown || theirs.has(member.name)) && !keepsOwn(star, member));
   if (clashes || (!isKnown && !star.keepsOwn && !star.live)) {
     result.obstacle ??= { reason: 'a re-export may overwrite its other exports', at: star.start };
@@ -133,7 +143,7 @@ function addStar(star: Star, result: Members, scene: Scene): void {
         ? 'getter'
         : 'value';
     members.set(name, {
-      ...member,
+      ...borrowed(member, surface, scene),
       bound,
       route,
       mutable: star.live && member.mutable,
@@ -149,7 +159,9 @@ function findObstacle(members: Map<string, Member>, scene: Scene, throws: boolea
   const { facts } = scene.unit;
   const { shape, reads, settledEarly } = facts.exports;
   if (!areHelpersVerified(scene)) return { reason: 'uses a helper that is not the one its name says', at: 0 };
-  const call = reads.find(({ name, called }) => called && members.get(name)?.receiver !== 'ignores');
+  const call = reads.find(
+    ({ name, called }) => called && (members.get(name)?.receiver !== 'ignores' || members.get(name)!.lenders),
+  );
   if (call) return { reason: `calls \`${call.name}\` as a method, which may use \`this\``, at: call.start };
   // A second run makes a second exports object, and code of the first run goes on using the first.
   if (throws && (scene.cyclic || (facts.throws && reads.length > 0))) {

@@ -68,11 +68,15 @@ export interface Member {
   mutable: boolean;
   receiver: 'ignores' | 'uses' | 'unknown';
   returnsIgnoring: boolean;
+  /** The shaken modules that the value was taken from. `receiver` holds while none of them escapes. */
+  lenders?: Access[];
   /** Calling it, or anything in it, changes nothing. */
   pure?: boolean;
   /** The variable that follows later assignments, for a live import. */
   live?: { source: string; name: string };
 }
+
+export type Traits = Pick<Member, 'receiver' | 'returnsIgnoring' | 'lenders'>;
 
 /** How to get at a module's exports. */
 export interface Access {
@@ -98,7 +102,7 @@ export interface Surface extends Access {
   compiled: boolean;
   settledEarly: boolean;
   replacedLate: boolean;
-  value: { receiver: Member['receiver']; returnsIgnoring: boolean; unmarked: boolean; pure: boolean };
+  value: Traits & { unmarked: boolean; pure: boolean };
   inert: boolean;
   /** No code with effects runs while it loads, so nothing can require it in the middle of that. */
   quiet: boolean;
@@ -125,7 +129,12 @@ export type Link =
   /** The exports object. `unwrap` drops an interop helper that only puts it under `default`. */
   | { kind: 'whole'; access: Access; unwrap?: boolean }
   /** Only the members that are read. */
-  | { kind: 'members'; access: Access; routes: [name: string, Route][]; keepsHelper: boolean }
+  | {
+      kind: 'members';
+      access: Access;
+      routes: [name: string, Route, lenders?: Access[]][];
+      keepsHelper: boolean;
+    }
   /** The members of an ES module, read from its namespace. */
   | { kind: 'namespace'; source: string }
   /** A hoisted module that `require.cache` can reload from a wrapped copy. */
@@ -192,6 +201,7 @@ export interface Plan {
   /** Sources to import ahead of the others. */
   importsFirst: string[];
   replacesGlobal: boolean;
+  isOnNode: boolean;
   /** A dev server may run a new version of the module beside the runtime that has the old one. */
   isHot: boolean;
 }

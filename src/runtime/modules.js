@@ -165,8 +165,8 @@ export function describeModule(module, id, filename, dirname, require, tracker) 
         relative.filename = filename;
         relative.path = dirname;
         relative.paths = module.paths;
-        if (require && !relative.require) relative.require = require;
       }
+      if (relative && require && !relative.require) relative.require = require;
     });
   }
 }

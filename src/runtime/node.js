@@ -1,7 +1,8 @@
 // Only bundles for Node import this file.
 
 import { createRequire } from 'node:module';
-import { outputDirname } from './environment.js';
+import { outputDirname, outputFilename } from './environment.js';
+import { moduleCache } from './modules.js';
 import { throwDynamicRequire } from './require.js';
 
 export var nodeRequire = /*#__PURE__*/ createRequire(import.meta.url);
@@ -21,6 +22,42 @@ export var nodeRequireAfterTargets = /*#__PURE__*/ (function () {
   }
   fallback.resolve = resolve;
   return fallback;
+})();
+
+/** `require.cache`: the bundled modules, and behind them those that the real `require` has loaded. */
+export var nodeModuleCache = /*#__PURE__*/ (function () {
+  var real = nodeRequire.cache;
+  function holder(id) {
+    return id in moduleCache ? moduleCache : real;
+  }
+  return new Proxy(moduleCache, {
+    get: function (_own, id) {
+      return holder(id)[id];
+    },
+    has: function (_own, id) {
+      return id in holder(id);
+    },
+    getOwnPropertyDescriptor: function (_own, id) {
+      return Object.getOwnPropertyDescriptor(holder(id), id);
+    },
+    ownKeys: function (own) {
+      var bundle = outputFilename(import.meta.url);
+      return Object.keys(own).concat(
+        Object.keys(real).filter(function (id) {
+          return id !== bundle && !(id in own);
+        })
+      );
+    },
+    // A new entry may be meant for either `require`.
+    set: function (own, id, module) {
+      if (!(id in own)) real[id] = module;
+      own[id] = module;
+      return true;
+    },
+    deleteProperty: function (own, id) {
+      return delete own[id] && delete real[id];
+    }
+  });
 })();
 
 /** A path relative to the output folder, from whichever chunk this code is in. */

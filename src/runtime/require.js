@@ -3,7 +3,8 @@
 // A table row is `[specifier, load, id]`. Paths are looked up in a tree of its own, whose root is
 // the folder of the entries, so that no path of the build machine is needed.
 
-import { throwModuleNotFound } from './environment.js';
+import { outputDirname, throwModuleNotFound } from './environment.js';
+import { moduleCache } from './modules.js';
 
 var FILE_SUFFIXES = ['', '.js', '.json', '.node', '.cjs', '.mjs'];
 
@@ -56,6 +57,14 @@ function relativePath(from, to) {
     end.shift();
   }
   return new Array(start.length + 1).join('../') + end.join('/');
+}
+
+/** The key in `require.cache` for a path that the module `id` has made from its `__filename`. */
+export function cacheKey(path, id, filename) {
+  if (path === filename) return id;
+  if (typeof path !== 'string' || path in moduleCache) return path;
+  var near = pathKey(id + '/../' + relativePath(outputDirname(filename), path));
+  return near in moduleCache ? near : path;
 }
 
 export function throwDynamicRequire(id) {

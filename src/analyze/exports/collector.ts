@@ -11,7 +11,7 @@ import {
 } from '../ast';
 import { evaluate } from '../constants';
 import { contextOf, inSourceOrder, isTopLevelStatement } from '../context';
-import type { Cause, ExportFacts, ExportMember, Write } from '../facts';
+import type { Cause, ExportFacts, ExportMember, Span, Write } from '../facts';
 import type { Helpers } from '../helpers';
 import { eitherReceiver, receiverOf, type Values } from '../receivers';
 import { underlyingValue } from '../scope';
@@ -76,7 +76,7 @@ export class ExportCollector {
     readonly accounted: Set<Node>,
   ) {}
 
-  escapes(reason: string, node: Node): void {
+  escapes(reason: string, node: Span): void {
     if (!this.escape || node.start < this.escape.at) this.escape = { reason, at: node.start };
   }
 

@@ -68,6 +68,9 @@ export function findExports(
     collector.escapes(`assigns to \`${name}\``, variable.declarations[0] ?? variable.references[0]);
   }
 
+  const [entryTest] = environment.entryTests;
+  if (entryTest) collector.escapes('asks whether it is the entry', entryTest);
+
   findImplicitStars(collector);
   const shape = shapeOf(assignments, inSourceOrder(objects), collector);
   for (const object of objects) if (!collector.accounted.has(object)) handleObject(object, collector);
