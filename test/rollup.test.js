@@ -310,6 +310,13 @@ describe('resolving', () => {
   });
 });
 
+test('require.resolve of a package gives its real path where it is installed beside the bundle', async () => {
+  const installed = { 'node_modules/tool/package.json': '{}', 'node_modules/tool/bin.js': '' };
+  const main = "const path = require.resolve('tool/bin.js'); console.log(require('fs').existsSync(path));";
+  const built = await buildFiles({ 'main.js': main, ...installed }, { options: { platform: 'node' } });
+  expect([await built.run({ installed }), await built.run()]).toEqual(['true\n', 'false\n']);
+});
+
 test('one plugin object serves several builds, one after another and at once', async () => {
   const plugins = [resolver(), commonjs()];
   const run = (n) =>

@@ -2,6 +2,7 @@ import type { Identifier, Node } from 'estree';
 import { contains, forEachChild, span, stringValue } from './ast';
 import { addLoaderCalls, findCandidates, loaderNames } from './candidates';
 import { isLive } from './context';
+import { createdRequires } from './create-require';
 import { findEffects } from './effects';
 import { findAliasedProperties, findEnvironment } from './environment';
 import { findExports } from './exports';
@@ -19,7 +20,7 @@ import {
   type Parsed,
 } from './parse';
 import { findPurity } from './purity';
-import { createdRequires, findRequires, wrapperReferences } from './requires';
+import { findRequires, wrapperReferences } from './requires';
 import { skim, type Skimmed } from './skim';
 import { findSloppiness } from './sloppy';
 import { hoistBlockFunctions } from './sloppy/block-functions';
@@ -33,7 +34,7 @@ export interface AnalyzeOptions {
   jsx?: boolean;
   /** Bundle the `require` calls of ES modules. */
   mixed?: boolean;
-  /** Bundle the calls of `createRequire(import.meta.url)` in ES modules. */
+  /** Bundle the calls of `createRequire(import.meta.url)` and `createRequire(__filename)`. */
   createRequire?: boolean;
   /** The file belongs to a package of compiler helpers. */
   providesHelpers?: boolean;
@@ -89,22 +90,15 @@ function describe(
   hidden = new Set<string>(),
 ): Facts | undefined {
   const { code, isModule } = tree;
-  const references = !isModule
-    ? wrapperReferences(tree, 'require')
-    : [
-        ...(options.mixed ? (tree.globals.get('require') ?? []).filter(isLive) : []),
-        ...(options.createRequire ? createdRequires(tree) : []),
-      ];
-  const requires = findRequires(tree, references, options.fileName);
+  const created = options.createRequire && code.includes('createRequire') ? createdRequires(tree) : [];
+  const free = isModule
+    ? (tree.globals.get('require') ?? []).filter((id) => options.mixed && isLive(id))
+    : wrapperReferences(tree, 'require');
+  const requires = findRequires(tree, [...free, ...created], options.fileName);
+  for (const callee of created) requires.calls[requires.indexOf.get(callee.parent)!].created = true;
   if (isModule) {
-    // The `require` of `createRequire` works by itself for whatever is not static.
-    const isFree = ({ start }: { start: number }): boolean =>
-      (tree.globals.get('require') ?? []).some((id) => id.start === start);
-    requires.computed = requires.computed.filter(isFree);
-    requires.computedCallees = requires.computedCallees.filter(isFree);
     requires.others = [];
     if (requires.calls.length + requires.computed.length === 0) return undefined;
-    for (const call of requires.calls) call.created = !isFree(call);
   }
 
   const environment = findEnvironment(tree, requires);
@@ -228,14 +222,19 @@ function analyzeSkimmed(code: string, options: AnalyzeOptions): Facts | undefine
 export function analyze(code: string, options: AnalyzeOptions = {}): Analysis {
   const assignsExports =
     options.mayHaveAddedImports && /^(?:module\.exports|exports\.[\w$]+)(?:\.[\w$]+)? =/m.test(code);
+  const createsRequire = options.createRequire && code.includes('createRequire');
   const looksIntoModules =
     assignsExports ||
     options.providesHelpers ||
     (options.mixed && /\brequire\b/.test(code)) ||
-    (options.createRequire && code.includes('createRequire'));
+    createsRequire;
   if (!looksIntoModules && isEvidentlyModule(code)) return {};
   const isSkimmable =
-    code.length > SKIM_FROM && !options.jsx && !options.sideEffectFree && !options.providesHelpers;
+    code.length > SKIM_FROM &&
+    !options.jsx &&
+    !options.sideEffectFree &&
+    !options.providesHelpers &&
+    !createsRequire;
   const skimmedFacts = isSkimmable && analyzeSkimmed(code, options);
   if (skimmedFacts) return { facts: skimmedFacts };
   let parsed = parse(code, options.hostParser, options.jsx);

@@ -1,18 +1,8 @@
 import type { CallExpression, Identifier, Node } from 'estree';
-import {
-  callOf,
-  pureAnnotation,
-  isMember,
-  isOnlyTested,
-  isOperandOf,
-  memberName,
-  memberOn,
-  stringValue,
-} from './ast';
+import { callOf, pureAnnotation, isOnlyTested, isOperandOf, memberName, memberOn } from './ast';
 import { isOverwritten } from './constants';
 import { contextOf, inSourceOrder, isDiscarded, isLive } from './context';
 import type { ComputedRequire, RequireCall, ResolveCall } from './facts';
-import { constantValue, type Variable } from './scope';
 import { specifiersOf } from './specifiers';
 import type { Tree } from './walk';
 
@@ -102,43 +92,4 @@ export function findRequires(tree: Tree, references: Identifier[], fileName?: st
     ({ start }) => !found.calls.some((call) => call.start < start && start < call.end),
   );
   return found;
-}
-
-function isCreateRequire(callee: Node): boolean {
-  const id = isMember(callee, 'createRequire') ? callee.object : callee;
-  const specifier = id.type === 'Identifier' ? id.variable?.declarations[0]?.parent : undefined;
-  if (specifier?.parent?.type !== 'ImportDeclaration') return false;
-  if (!/^(?:node:)?module$/.test(stringValue(specifier.parent.source) ?? '')) return false;
-  if (id !== callee) return true;
-  return (
-    specifier.type === 'ImportSpecifier' &&
-    specifier.imported.type === 'Identifier' &&
-    specifier.imported.name === 'createRequire'
-  );
-}
-
-function createsOwnRequire(node: Node | undefined): boolean {
-  if (node?.type !== 'CallExpression' || !isCreateRequire(node.callee)) return false;
-  const [argument] = node.arguments;
-  return (
-    argument?.type === 'MemberExpression' &&
-    argument.object.type === 'MetaProperty' &&
-    /^(?:url|filename)$/.test(memberName(argument) ?? '')
-  );
-}
-
-/** In an ES module, every expression that gives the result of `createRequire(import.meta.url)`. */
-export function createdRequires({ identifiers }: Tree): Identifier[] {
-  const variables = new Set<Variable>();
-  const direct: Node[] = [];
-  for (const id of identifiers) {
-    if (id.variable?.declarations[0] === id) {
-      if (createsOwnRequire(constantValue(id.variable))) variables.add(id.variable);
-    } else if (id.variable) {
-      const call = callOf(memberOn(id) ?? id);
-      if (call && callOf(call) && createsOwnRequire(call)) direct.push(call);
-    }
-  }
-  const references = [...variables].flatMap((variable) => variable.references);
-  return [...references, ...direct].filter((node) => callOf(node) && isLive(node)) as Identifier[];
 }

@@ -128,7 +128,7 @@ export function rewriteRequires(draft: Draft): void {
     const link = plan.links[index];
     if (link.kind === 'keep') {
       // `module.require` only exists where a table does.
-      if (!plan.tabled && /^module\b/.test(editor.text(call)))
+      if (!plan.tabled && !call.created && /^module\b/.test(editor.text(call)))
         editor.replace(call, valueOf(link, call.specifier, names));
       continue;
     }
@@ -142,6 +142,8 @@ export function rewriteRequires(draft: Draft): void {
   for (const [index, call] of (plan.tabled ? [] : facts.resolves).entries()) {
     const link = plan.resolves[index];
     if (link.kind === 'key') editor.replace(call, quote(link.key));
+    if (link.kind === 'installed')
+      editor.replace(call, `${names.helper('installedPath')}(${quote(call.specifier)}, ${quote(link.key)})`);
     if (link.kind === 'asset') editor.replace(call, `${names.import(link.source, EXPORTS.require)}()`);
     if (link.kind === 'throw') editor.replace(call, notFound(call.specifier, names));
     if (link.kind === 'node')

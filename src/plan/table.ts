@@ -72,6 +72,7 @@ export function planResolves({ unit: { facts, settings, targets } }: Scene): Pla
   return facts.resolves.map(({ specifier }) => {
     const target = targets.get(specifier);
     if (target?.kind === 'file' && target.asset) return { kind: 'asset', source: target.asset };
+    if (target?.kind === 'file' && target.prefersInstalled) return { kind: 'installed', key: target.key };
     if (target && 'key' in target && target.key) return { kind: 'key', key: target.key };
     if (target?.kind !== 'external') return { kind: 'keep' };
     const { request, fromOutput, missing, builtin } = target;

@@ -27,8 +27,11 @@ export type Target =
       builtin: boolean;
       missing: boolean;
     }
-  /** A file that is only asked about, with `require.resolve`. `asset` gives the path of a copy. */
-  | { kind: 'file'; key: string; asset?: string }
+  /**
+   * A file that is only asked about, with `require.resolve`. `asset` gives the path of a copy. With
+   * `prefersInstalled` Node is asked first, since the path is used to get at a package's files.
+   */
+  | { kind: 'file'; key: string; asset?: string; prefersInstalled?: boolean }
   | { kind: 'ignored' };
 
 /** One module, ready to be planned. */
@@ -192,7 +195,7 @@ export interface Plan {
   pureReads: boolean;
   links: Link[];
   resolves: (
-    | { kind: 'key'; key: string }
+    | { kind: 'key' | 'installed'; key: string }
     | { kind: 'asset'; source: string }
     | Extract<Link, { kind: 'keep' | 'throw' | 'node' }>
   )[];

@@ -68,3 +68,13 @@ export function fromOutputFolder(path) {
 export function outputPath(fileName) {
   return nodeRequire('node:path').resolve(outputDirname(import.meta.url), fromOutputFolder(fileName));
 }
+
+/** Where the package is installed beside the bundle, the path of its file. Otherwise the module's id. */
+export function installedPath(specifier, id) {
+  try {
+    return nodeRequire.resolve(specifier);
+  } catch (error) {
+    if (error.code === 'MODULE_NOT_FOUND') return id;
+    throw error;
+  }
+}

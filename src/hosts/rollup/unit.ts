@@ -149,17 +149,20 @@ class Gatherer {
   async asked(specifier: string): Promise<Target> {
     const resolved = await this.resolve(specifier);
     if (!resolved || resolved.external) return targetOf(resolved, this.request(specifier));
-    // A neighbouring file whose path is put to use is about to be read, or started as a worker.
+    // A file whose path is put to use is about to be read, or started as a worker.
     const { resolves, environment } = this.input.facts;
     const isRead =
-      isRelative(specifier) &&
+      this.instance.settings.platform === 'node' &&
       environment.cacheSites.length === 0 &&
-      resolves.some((call) => call.specifier === specifier && call.isUsed);
-    const hasCopy = isRead && this.instance.settings.platform === 'node' && isFile(resolved.id);
+      resolves.some((call) => call.specifier === specifier && call.isUsed) &&
+      isFile(resolved.id);
+    // A script or the manifest of a package is of no use away from the package's other files.
+    const needsPackage = !isRelative(specifier) && /(?:\.[cm]?js|package\.json)$/.test(resolved.id);
     return {
       kind: 'file',
       key: this.build.keyOf(resolved.id, this.instance),
-      asset: hasCopy ? virtualId({ kind: 'asset', of: resolved.id }) : undefined,
+      asset: isRead && !needsPackage ? virtualId({ kind: 'asset', of: resolved.id }) : undefined,
+      prefersInstalled: isRead && needsPackage,
     };
   }
 
