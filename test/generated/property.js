@@ -15,7 +15,9 @@ function observe(file) {
   const printed = [];
   const { log } = console;
   const { emitWarning } = process;
-  console.log = (...values) => printed.push(format(...values));
+  // In a cycle Node gives the exports a proxy as their prototype, which V8's messages show.
+  console.log = (...values) =>
+    printed.push(format(...values).replace('[object Object] which', '#<Object> which'));
   // Node warns of every read of a missing export in a cycle.
   process.emitWarning = () => {};
   try {
