@@ -6,6 +6,8 @@ import { buildSync } from 'esbuild';
 const packages = fileURLToPath(new URL('packages', import.meta.url));
 export const scratch = join(packages, '.tmp/time');
 
+const installed = (file) => join(packages, 'node_modules', file);
+
 export function write(name, code) {
   const path = join(scratch, name);
   mkdirSync(dirname(path), { recursive: true });
@@ -15,7 +17,9 @@ export function write(name, code) {
 
 /** An entry that uses all of each module, so that nothing is saved by tree-shaking. */
 function using(name, specifiers) {
-  const imports = specifiers.map((specifier, index) => `import m${index} from '${specifier}';\n`).join('');
+  const imports = specifiers
+    .map((specifier, index) => `import m${index} from ${JSON.stringify(specifier)};\n`)
+    .join('');
   return write(
     `${name}.mjs`,
     `${imports}globalThis.used = [${specifiers.map((_, index) => `m${index}`)}];\n`,
@@ -23,7 +27,7 @@ function using(name, specifiers) {
 }
 
 const lodashFiles = () =>
-  readdirSync(join(packages, 'node_modules/lodash'))
+  readdirSync(installed('lodash'))
     .filter((file) => /^[a-z]\w*\.js$/.test(file) && !/^(?:fp|core|lodash|index)\./.test(file))
     .map((file) => `lodash/${file}`);
 
@@ -32,7 +36,10 @@ export const mainWorkloads = () => ({
   '`core-js/stable`': using('core-js', ['core-js/stable/index.js']),
   '`react`, `react-dom` client and server': using('react', ['react', 'react-dom/client', 'react-dom/server']),
   '`@babel/core`': using('babel', ['@babel/core']),
-  '`date-fns` and `rxjs` as CommonJS': using('dates', ['date-fns/index.js', 'rxjs/dist/cjs/index.js']),
+  '`date-fns` and `rxjs` as CommonJS': using(
+    'dates',
+    ['date-fns/index.js', 'rxjs/dist/cjs/index.js'].map(installed),
+  ),
 });
 
 export const typescript = () => using('typescript', ['typescript']);
@@ -75,10 +82,8 @@ globalThis.used = [open, run()];
 
 /** Many small files, and one large one. */
 export const partInputs = () => ({
-  'every public `lodash/*` file': lodashFiles().map((file) => join(packages, 'node_modules', file)),
-  '`react-dom` client, one file': [
-    join(packages, 'node_modules/react-dom/cjs/react-dom-client.development.js'),
-  ],
+  'every public `lodash/*` file': lodashFiles().map(installed),
+  '`react-dom` client, one file': [installed('react-dom/cjs/react-dom-client.development.js')],
 });
 
 /** One file with the plugin's walk and editor, and the libraries that they stand in for. */

@@ -120,10 +120,14 @@ class Rewriter implements Workpiece {
     const require =
       table && this.table(table, key, location && environment.dirname ? path('outputDirname') : undefined);
     if (environment.moduleProperties.length > 0) {
+      // On Node a file without a table has the host's own `require`.
+      const own = require ?? (location ? 'require' : 'void 0');
       prelude.push(
-        `${names.helper('describeModule')}(module, ${quote(isEntry ? '.' : key)}, ${paths()}, ${require ?? 'void 0'});`,
+        `${names.helper('describeModule')}(module, ${quote(isEntry ? '.' : key)}, ${paths()}, ${own});`,
       );
-      prelude.push(`module.parent = ${isEntry ? 'null' : '{}'};`);
+      prelude.push(`module.parent = ${isEntry ? 'null' : `{ require: ${own} }`};`);
+      if (location && environment.moduleProperties.includes('constructor'))
+        prelude.push(`module.constructor = ${names.helper('nodeRequire')}('node:module');`);
     }
     if (sloppy) {
       const call = `${sloppyFunction(this)}.call(module.exports, module.exports, ${require}, module, ${paths()});`;

@@ -25,7 +25,7 @@ async function bundle(files, { options, format = 'es', installed, ...rest } = {}
 
 describe.concurrent('the cases that the plugin is responsible for', () => {
   const ours =
-    /^(?:dynamic-(?!broken)|sloppy-(?!strict)|umd-|cycle-|external-(?!addon)|env-(?:dirname|global|main-in-entry|module-|require-a))/;
+    /^(?:dynamic-(?!broken)|sloppy-(?!strict)|umd-|cycle-|external-(?!addon)|env-(?:dirname|global|main-in-entry|entry-tests|module-|require-a))/;
   for (const { name, files, entry, options, external, installed, stdout } of [
     ...readCases('cases'),
     ...readCases('fixtures'),

@@ -94,8 +94,8 @@ export class Build {
     const others = options.plugins.filter(({ name }) => name.split(':')[0] !== PLUGIN_NAME);
     const resolvers = others.filter(({ resolveId }) => resolveId);
     this.watchdog = new Watchdog(others, () => this.graph.runCycles());
-    if (resolvers.length === 1 && resolvers[0].name === 'node-resolve')
-      this.shortcut = new Shortcut(this.manifests);
+    if (resolvers.length < 2 && resolvers.every(({ name }) => name === 'node-resolve'))
+      this.shortcut = new Shortcut(this.manifests, resolvers.length > 0);
     this.inputs = Object.values(options.input);
     const files = this.inputs.filter((input) => !input.includes('\0')).map((input) => resolve(input));
     this.root = files.length > 0 ? commonFolder(files) : resolve('.');

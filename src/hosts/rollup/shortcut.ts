@@ -1,7 +1,8 @@
 /**
- * Resolving is the largest cost in a package of many small files. Where the only resolver is
- * @rollup/plugin-node-resolve, most answers to relative paths cannot depend on its options, and
- * come from one listing of each folder. Anything that could go either way is left to the resolver.
+ * Resolving is the largest cost in a package of many small files. Rollup's own resolver even lists
+ * the folder for each request. Where there is no other but @rollup/plugin-node-resolve, most answers
+ * to relative paths cannot depend on any option, and come from one listing of each folder. Anything
+ * that could go either way is left to the resolver.
  */
 import { readdirSync } from 'node:fs';
 import { basename, dirname, isAbsolute, sep } from 'node:path';
@@ -29,7 +30,11 @@ export class Shortcut {
   /** By package, whether the resolver has agreed with a prediction. */
   private readonly agreements = new Map<Manifest | undefined, Promise<boolean>>();
 
-  constructor(private readonly manifests: Manifests) {}
+  constructor(
+    private readonly manifests: Manifests,
+    /** Rollup's own resolver does not look at the `sideEffects` field. */
+    private readonly readsSideEffects: boolean,
+  ) {}
 
   /**
    * Gives `accept` a predicted answer, once the resolver has agreed with a prediction for the same
@@ -109,6 +114,7 @@ export class Shortcut {
     }
     const id = /^\.*$|\?/.test(name) ? undefined : this.fileIn(folder, name);
     if (!id || !this.isPlain(from) || !this.isPlain(dirname(id))) return undefined;
+    if (!this.readsSideEffects) return { id };
     const manifest = this.manifests.nearest(dirname(id));
     // The resolver can be told to ignore the project's own list, and one answer need not show that.
     if (Array.isArray(manifest?.sideEffects) && !isInNodeModules(id)) return undefined;
