@@ -120,12 +120,10 @@ class Rewriter implements Workpiece {
     const require =
       table && this.table(table, key, location && environment.dirname ? path('outputDirname') : undefined);
     if (environment.moduleProperties.length > 0) {
-      // On Node a file without a table has the host's own `require`.
-      const own = require ?? (location ? 'require' : 'void 0');
       prelude.push(
-        `${names.helper('describeModule')}(module, ${quote(isEntry ? '.' : key)}, ${paths()}, ${own});`,
+        `${names.helper('describeModule')}(module, ${quote(isEntry ? '.' : key)}, ${paths()}, ${require ?? 'void 0'});`,
       );
-      prelude.push(`module.parent = ${isEntry ? 'null' : `{ require: ${own} }`};`);
+      prelude.push(`module.parent = ${isEntry ? 'null' : `{ require: ${require ?? 'void 0'} }`};`);
       if (location && environment.moduleProperties.includes('constructor'))
         prelude.push(`module.constructor = ${names.helper('nodeRequire')}('node:module');`);
     }

@@ -110,8 +110,14 @@ class Module {
     const isDynamic = escapes || facts.environment.requireSites.length > 0;
     if (isDynamic) rows.unshift(...this.targetRows());
     const isNode = settings.platform === 'node';
+    // In CommonJS output the host's `require` calls `module.require`, which the table replaces.
+    const setsModuleRequire = facts.environment.moduleProperties.length > 0;
     const fallback =
-      isNode && !hasRequire ? 'node' : isNode || settings.ignoreDynamicRequires ? 'keep' : undefined;
+      isNode && (!hasRequire || setsModuleRequire)
+        ? 'node'
+        : isNode || settings.ignoreDynamicRequires
+          ? 'keep'
+          : undefined;
     const resolves = facts.resolves.map(async ({ specifier }) => {
       const resolved = await this.resolve(specifier).catch(() => null);
       return resolved && !resolved.external ? keyOf(resolved.id, root) : undefined;
