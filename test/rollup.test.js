@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { runInNewContext } from 'node:vm';
+import { nodeResolve } from '@rollup/plugin-node-resolve';
 import { describe, expect, test } from 'vitest';
 import {
   build,
@@ -288,6 +289,27 @@ describe('resolving', () => {
         { plugins: [commonjs(), virtual] },
       ),
     ).toBe('undefined\n');
+  });
+
+  test('paths into a package follow its exports, and folders that the resolver is told to search', async () => {
+    const names = ['a', 'b', 'c'];
+    const inPackage = (folder) => names.map((name) => [`${folder}/${name}.js`, `exports.at = '${folder}';`]);
+    const paths = ['plain', 'mapped', 'patched'].flatMap((folder) =>
+      names.map((name) => `${folder}/${name}.js`),
+    );
+    const files = {
+      'src/main.js': `console.log(${paths.map((path) => `require('${path}').at.split('/').at(-2)`)});`,
+      ...Object.fromEntries(
+        ['plain', 'mapped', 'mapped/lib', 'patched'].flatMap((folder) => inPackage(`node_modules/${folder}`)),
+      ),
+      'node_modules/plain/package.json': '{}',
+      'node_modules/patched/package.json': '{}',
+      'node_modules/mapped/package.json': '{ "exports": { "./c.js": "./lib/c.js", "./*": "./*" } }',
+      'overrides/patched/c.js': "exports.at = 'overrides/patched';",
+    };
+    const plugins = [nodeResolve({ moduleDirectories: ['overrides', 'node_modules'] }), commonjs()];
+    const usual = (count) => 'node_modules '.repeat(count);
+    expect(await outputOf(files, { plugins })).toBe(`${usual(5)}mapped ${usual(2)}overrides\n`);
   });
 
   test('an installed package follows the options of the resolver', async () => {

@@ -5,6 +5,7 @@ import { withoutQuery } from './paths';
 export interface Manifest {
   /** Where the file is. */
   folder: string;
+  name?: unknown;
   type?: unknown;
   main?: unknown;
   module?: unknown;
