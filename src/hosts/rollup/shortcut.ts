@@ -12,6 +12,7 @@ import { loadPluginUtils } from '../../libraries';
 import { isInNodeModules } from '../../options';
 import { Folders } from '../files/folders';
 import { packageName, type Manifest, type Manifests } from '../files/packages';
+import { packageRoot } from '../files/paths';
 
 type Answer = Promise<PartialResolvedId | null>;
 
@@ -40,7 +41,8 @@ export class Shortcut {
   ): Answer {
     const predicted = isAbsolute(importer) && this.predict(specifier, dirname(importer));
     if (!predicted) return ask();
-    const key = `${isRelative(specifier)} ${this.manifests.nearest(dirname(predicted.id))?.folder}`;
+    const home = packageRoot(predicted.id) || this.manifests.nearest(dirname(predicted.id))?.folder;
+    const key = `${isRelative(specifier)} ${home}`;
     const agreement = this.agreements.get(key);
     if (agreement) {
       return agreement.then(async (agrees) => {
