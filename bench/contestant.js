@@ -4,7 +4,7 @@ import { isBuiltin } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { loadRollup } from './rollup.js';
 
-const { contestant, input, sourcemap, finished, output, edit } = JSON.parse(process.argv[2]);
+const { contestant, input, sourcemap, finished, output, edit, options } = JSON.parse(process.argv[2]);
 const modules = contestant === 'floor' && JSON.parse(readFileSync(finished, 'utf8'));
 
 /** Serves the modules as the plugin finished them, from memory. */
@@ -18,12 +18,12 @@ async function plugins() {
   if (contestant === 'floor') return [fromMemory()];
   const resolver = (await import('@rollup/plugin-node-resolve')).nodeResolve({ preferBuiltins: true });
   if (contestant === 'none') return [resolver];
-  if (contestant === 'ours') return [resolver, (await import('../dist/index.js')).default()];
+  if (contestant === 'ours') return [resolver, (await import('../dist/index.js')).default(options)];
   const [{ default: incumbent }, { default: json }] = await Promise.all([
     import('@rollup/plugin-commonjs'),
     import('@rollup/plugin-json'),
   ]);
-  return [resolver, incumbent(contestant === 'auto' ? { strictRequires: 'auto' } : {}), json()];
+  return [resolver, incumbent(contestant === 'auto' ? { strictRequires: 'auto' } : options), json()];
 }
 
 function saveFinished({ cache }) {

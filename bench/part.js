@@ -12,20 +12,27 @@ const PARSING = { allowReturnOutsideFunction: true };
 const requiresIn = (code) =>
   Array.from(code.matchAll(/\brequire\('[^']*'\)/g), ({ index, 0: text }) => [index, index + text.length]);
 
+/** Gives what the analyzer needs of a walk: the parent of each node, and the uses of each variable. */
 function walkWithLibraries(program) {
   let scope = attachScopes(program);
-  const globals = [];
+  const uses = new Map();
   walkEstree(program, {
     enter(node, parent) {
       scope = node.scope ?? scope;
-      if (node.type === 'Identifier' && isReference(node, parent) && !scope.contains(node.name))
-        globals.push(node);
+      // estree-walker would descend into an enumerable property.
+      Object.defineProperty(node, 'parent', { value: parent });
+      if (node.type !== 'Identifier' || !isReference(node, parent)) return;
+      let home = scope;
+      while (home && !home.declarations[node.name]) home = home.parent;
+      if (!uses.has(home)) uses.set(home, new Map());
+      if (!uses.get(home).has(node.name)) uses.get(home).set(node.name, []);
+      uses.get(home).get(node.name).push(node);
     },
     leave(node) {
       if (node.scope) scope = scope.parent;
     },
   });
-  return globals;
+  return uses;
 }
 
 const PARTS = {

@@ -111,11 +111,13 @@ const SECTIONS = {
   },
 
   run() {
+    // Both plugins would import this optional dependency of Babel, which is not installed.
+    const options = { ignore: ['@babel/preset-typescript', '@babel/preset-typescript/package.json'] };
     const rows = Object.entries({ ...mainWorkloads(), 'a hot loop across modules': hotLoop() }).map(
       ([name, input]) => {
         const jobs = ['incumbent', 'ours'].map((contestant) => {
           const output = join(scratch, `${contestant}.mjs`);
-          run({ contestant, input, output });
+          run({ contestant, input, output, options });
           return { contestant: 'start', input: output };
         });
         const [incumbent, ours] = compare(jobs, 3 * values.runs);
