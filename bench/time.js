@@ -120,7 +120,7 @@ const SECTIONS = {
           run({ contestant, input, output, options });
           return { contestant: 'start', input: output };
         });
-        const [incumbent, ours] = compare(jobs, 3 * values.runs);
+        const [incumbent, ours] = compare(jobs, 7 * values.runs);
         return [name, ms(incumbent.ms), ratio(ours.ms, incumbent.ms)];
       },
     );

@@ -1,7 +1,8 @@
 import type { Plugin } from 'esbuild';
 import type { EsbuildCommonJSOptions } from '../types/esbuild';
 import { setUpEsbuild } from './hosts/esbuild';
-import { checkOptions, inapplicable, OPTION_NAMES, toSettings, type Options } from './options';
+import { checkOptions, inapplicable, OPTION_NAMES, type Options } from './options';
+import { toSettings } from './settings';
 
 export function commonjs(given?: EsbuildCommonJSOptions): Plugin {
   const checked = checkOptions(given);

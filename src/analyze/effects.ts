@@ -34,6 +34,7 @@ class Judge {
   effects: Effects = { level: 'inert' };
   /** What `module.exports` holds at this point, if the module made it. */
   private exported: Node | 'initial' | undefined = 'initial';
+  private hasGetters = false;
 
   constructor(private readonly collector: ExportCollector) {}
 
@@ -216,8 +217,6 @@ class Judge {
     );
     return value.type !== 'ArrowFunctionExpression' && !value.async && keepsPrototype;
   }
-
-  private hasGetters = false;
 
   private member(node: MemberExpression, depth: number): void {
     const { object } = node;

@@ -10,7 +10,7 @@ import { EXPORTS } from '../emit/names';
 import { rewrite, type Step } from '../emit/rewrite';
 import { runtimeSource } from '../emit/runtime';
 import { quote } from '../emit/text';
-import type { Settings } from '../options';
+import type { Settings } from '../settings';
 import { readText } from './files/packages';
 import { isProxyId, proxySource, stepForExternal } from './in-place';
 import { readScript } from './source';

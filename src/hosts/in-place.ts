@@ -4,7 +4,7 @@ import type { RequireReturnsDefaultOption } from '../../types';
 import type { RequireCall } from '../analyze/facts';
 import { emitProxy } from '../emit/facades';
 import type { Step } from '../emit/rewrite';
-import type { Settings } from '../options';
+import type { Settings } from '../settings';
 import { linkExternal } from '../plan/externals';
 
 const PROXY = '\0uncommon-external:';

@@ -2,7 +2,7 @@
 import type { CommonJSMeta, CommonJSReason } from '../../types';
 import type { Cause, ComputedRequire } from '../analyze/facts';
 import { report, shortPath, type Diagnostic } from '../diagnostics';
-import type { Settings } from '../options';
+import type { Settings } from '../settings';
 import type { Reasons } from '../plan/types';
 
 function locator(code: string): (cause: Cause) => CommonJSReason {

@@ -5,7 +5,7 @@ import type { ExportNamedDeclaration, Identifier, ImportDeclaration, Literal, Pr
 import { isRelative } from '../analyze/specifiers';
 import { Editor, type Emitted } from '../emit/editor';
 import { listed, property, quote } from '../emit/text';
-import type { Settings } from '../options';
+import type { Settings } from '../settings';
 import { offersOnlyCommonJS } from './files/packages';
 
 interface Host {

@@ -7,14 +7,8 @@ import { isRelative } from '../analyze/specifiers';
 import { DiagnosticError, outsideRoot, skippedMatch, type Diagnostic } from '../diagnostics';
 import { rewrite, type Completion, type Row, type Step } from '../emit/rewrite';
 import { RUNTIME_PREFIX, runtimeSource } from '../emit/runtime';
-import {
-  inapplicable,
-  platformWarnings,
-  toSettings,
-  type OptionName,
-  type Options,
-  type Settings,
-} from '../options';
+import { inapplicable, platformWarnings, type OptionName, type Options } from '../options';
+import { toSettings, type Settings } from '../settings';
 import { handsOnRequire, optionalSpecifiers, runsSloppy } from '../plan/table';
 import { commonFolder, isOutside, keyOf, specifierFrom } from './files/paths';
 import { findMatches } from './files/patterns';

@@ -13,7 +13,7 @@ import {
   unsupportedEncoding,
   type Diagnostic,
 } from '../diagnostics';
-import type { Settings } from '../options';
+import type { Settings } from '../settings';
 import { isFile, readText } from './files/packages';
 import { withoutQuery } from './files/paths';
 

@@ -1,5 +1,5 @@
 import type { RequireCall } from '../analyze/facts';
-import type { Settings } from '../options';
+import type { Settings } from '../settings';
 import type { Link, Target } from './types';
 
 type External = Extract<Target, { kind: 'external' }>;

@@ -1,7 +1,7 @@
 /** The `require` that a module gets at run time, for what is not a static call. */
 import type { Facts } from '../analyze/facts';
 import { isRelative } from '../analyze/specifiers';
-import type { Settings } from '../options';
+import type { Settings } from '../settings';
 import { linkWhole } from './links';
 import type { Scene } from './scene';
 import type { Plan, Table } from './types';

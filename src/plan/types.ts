@@ -1,5 +1,5 @@
 import type { Cause, Facts, Span } from '../analyze/facts';
-import type { Settings } from '../options';
+import type { Settings } from '../settings';
 
 /** What a specifier leads to, as the host found it. `source` is what to import it by. */
 export type Target =

@@ -2,7 +2,7 @@
 import { dirname, extname, resolve } from 'node:path';
 import type { ComputedRequire, Facts } from '../../analyze/facts';
 import { DiagnosticError, tooManyMatches } from '../../diagnostics';
-import type { Settings } from '../../options';
+import type { Settings } from '../../settings';
 import { specifierFrom, withoutQuery } from './paths';
 import { search } from './search';
 

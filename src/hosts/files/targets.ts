@@ -2,7 +2,7 @@
 import { realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { loadPicomatch } from '../../libraries';
-import type { Settings } from '../../options';
+import type { Settings } from '../../settings';
 import { asFolder, requireExtensions } from './node-resolution';
 import { statOf } from './packages';
 import { keyOf, withSlashes } from './paths';

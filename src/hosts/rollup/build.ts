@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import type { ModuleInfo, NormalizedInputOptions, PartialResolvedId, PluginContext } from 'rollup';
 import type { Diagnostic } from '../../diagnostics';
 import type { Linker } from '../../emit/names';
-import type { Settings } from '../../options';
+import type { Settings } from '../../settings';
 import { Manifests } from '../files/packages';
 import { commonFolder, keyOf } from '../files/paths';
 import type { DynamicTarget } from '../files/targets';

@@ -10,8 +10,9 @@ import { isFile, readText } from '../files/packages';
 import { describeModule } from '../meta';
 import { hasModuleName, hasScriptName, isJsonFile, readJson, readScript, type Source } from '../source';
 import type { Build, Instance, ModuleState } from './build';
+import type { Input } from './gather';
 import { originalOf } from './ids';
-import { planModule, type Input, type Outcome } from './unit';
+import { planModule, type Outcome } from './unit';
 
 export interface Converted extends Input {
   code: string;

@@ -3,7 +3,7 @@ import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import type { PartialResolvedId, ResolvedId } from 'rollup';
 import { isRelative } from '../../analyze/specifiers';
-import { isInNodeModules } from '../../options';
+import { isInNodeModules } from '../../settings';
 import { requireExtensions, resolvePackage, resolvePath } from '../files/node-resolution';
 import { packageName } from '../files/packages';
 import { withoutQuery, withSlashes } from '../files/paths';

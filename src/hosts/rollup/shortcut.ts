@@ -9,7 +9,7 @@ import { basename, dirname, isAbsolute, sep } from 'node:path';
 import type { PartialResolvedId } from 'rollup';
 import { isRelative } from '../../analyze/specifiers';
 import { loadPluginUtils } from '../../libraries';
-import { isInNodeModules } from '../../options';
+import { isInNodeModules } from '../../settings';
 import { Folders } from '../files/folders';
 import { packageName, type Manifest, type Manifests } from '../files/packages';
 import { packageRoot } from '../files/paths';

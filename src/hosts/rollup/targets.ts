@@ -3,7 +3,7 @@ import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import type { ModuleInfo, PartialResolvedId } from 'rollup';
 import { isRelative } from '../../analyze/specifiers';
-import { isInNodeModules } from '../../options';
+import { isInNodeModules } from '../../settings';
 import type { Target } from '../../plan/types';
 import { specifierFrom } from '../files/paths';
 import type { Build, Instance, ModuleState } from './build';
@@ -43,7 +43,7 @@ function externalTarget(resolved: PartialResolvedId | null, { specifier, build, 
 const exportsOf = (info: ModuleInfo): string[] | undefined =>
   info.syntheticNamedExports ? undefined : (info.exports ?? undefined);
 
-export async function moduleTarget(
+async function moduleTarget(
   state: ModuleState,
   { importer, build, instance }: Omit<Request, 'specifier'>,
 ): Promise<Target> {

@@ -1,7 +1,7 @@
 /** The dev server cannot wait for another module, so what it needs to know of one is read from disk. */
 import type { PluginContext } from 'rollup';
 import type { Facts } from '../../analyze/facts';
-import type { Settings } from '../../options';
+import type { Settings } from '../../settings';
 import { readText, statOf } from '../files/packages';
 import { withoutQuery } from '../files/paths';
 import { readScript } from '../source';

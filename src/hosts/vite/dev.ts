@@ -14,7 +14,8 @@ import { emitProxy, emitRequirable, emitTargetTable, emitView } from '../../emit
 import { EXPORTS, type Linker } from '../../emit/names';
 import { RUNTIME_PREFIX, runtimeSource } from '../../emit/runtime';
 import { quote } from '../../emit/text';
-import { isInNodeModules, toSettings, type Options, type Settings } from '../../options';
+import type { Options } from '../../options';
+import { isInNodeModules, toSettings, type Settings } from '../../settings';
 import { decide, defaultRule } from '../../plan';
 import { proxyLink } from '../../plan/externals';
 import { handsOnRequire, optionalSpecifiers } from '../../plan/table';

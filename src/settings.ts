@@ -1,0 +1,162 @@
+/** Turns checked options into the one form that the rest of the plugin asks. */
+import { resolve } from 'node:path';
+import type { DefaultIsModuleExportsOption, FilterPattern, RequireReturnsDefaultOption } from '../types';
+import { DiagnosticError, invalidOptionResult } from './diagnostics';
+import { loadPluginUtils } from './libraries';
+import { DEFAULT_IMPORT, isStrings, REQUIRE_RESULT, type Options, type Rule } from './options';
+
+type Predicate = (id: string) => boolean;
+
+/** The options, with defaults filled in and every form turned into one. */
+export interface Settings {
+  platform: 'neutral' | 'node' | 'browser';
+  isIncluded: Predicate;
+  extensions: readonly string[];
+  /** `undefined` leaves the choice to the plan. */
+  mustWrap: (id: string) => boolean | undefined;
+  listsWrapped: boolean;
+  defaultIsModuleExports: (id: string) => DefaultIsModuleExportsOption;
+  requireReturnsDefault: (id: string) => RequireReturnsDefaultOption;
+  isEsmExternal: Predicate;
+  isIgnored: Predicate;
+  /** `undefined` leaves the choice to the platform. */
+  ignoreTryCatch: (specifier: string) => boolean | 'remove' | undefined;
+  ignoreDynamicRequires: boolean;
+  replacesGlobal: boolean;
+  dynamicRequireTargets: readonly string[];
+  dynamicRequireRoot: string;
+  bundlesPatterns: Predicate;
+  narrowPatterns?: (files: string[], importer: string) => readonly string[];
+  transformMixedEsModules: boolean;
+  requireNodeBuiltins: boolean;
+  requireExternals: boolean | Predicate;
+  isSloppy: Predicate;
+  allowsSloppy: boolean;
+  namedEntryExports: boolean;
+  report: boolean;
+  sourceMap: boolean;
+}
+
+function filter(include: FilterPattern | undefined, exclude?: FilterPattern): Predicate {
+  if (!include && !exclude) return (id) => !id.includes('\0');
+  // In a pattern that begins with a drive letter, or has no slash at all, a backslash separates.
+  const withSlashes = (pattern: FilterPattern | undefined) =>
+    pattern &&
+    [pattern]
+      .flat()
+      .map((item) =>
+        typeof item === 'string' && /^[a-z]:\\|^[^/]*$/i.test(item)
+          ? item.replace(/\\(?![()[\]{}!+@])/g, '/')
+          : item,
+      );
+  const hasDrive = (pattern: unknown): boolean =>
+    typeof pattern === 'string' && /^[a-z]:[\\/]/i.test(pattern);
+  const resolves = ![include, exclude].flat().some(hasDrive);
+  return loadPluginUtils().createFilter(
+    withSlashes(include),
+    withSlashes(exclude),
+    resolves ? undefined : { resolve: false },
+  );
+}
+
+/** Unlike `include`, an empty list matches nothing. */
+function matcher(pattern: FilterPattern | undefined): Predicate {
+  return !pattern || (Array.isArray(pattern) && pattern.length === 0) ? () => false : filter(pattern);
+}
+
+function selection(value: boolean | readonly string[] | Predicate | undefined): Predicate {
+  if (typeof value === 'function') return (id) => Boolean(value(id));
+  return typeof value === 'object' ? (id) => value.includes(id) : () => value === true;
+}
+
+/** Asks a function once for each id, and checks its answer. */
+function perModule<T>(
+  name: string,
+  value: T | ((id: string) => T) | undefined,
+  fallback: T,
+  [takes, accepts]: Rule,
+): (id: string) => T {
+  if (typeof value !== 'function') return () => value ?? fallback;
+  const answers = new Map<string, T>();
+  return (id) => {
+    if (!answers.has(id)) {
+      const answer = (value as (id: string) => T)(id) ?? fallback;
+      if (!accepts(answer)) throw new DiagnosticError(invalidOptionResult(name, takes, answer, id));
+      answers.set(id, answer);
+    }
+    return answers.get(id)!;
+  };
+}
+
+function wrapRule(value: Options['strictRequires'] = 'auto'): Settings['mustWrap'] {
+  if (value === 'auto' || value === 'debug') return () => undefined;
+  return typeof value === 'boolean' ? () => value : matcher(value);
+}
+
+function tryCatchRule(value: Options['ignoreTryCatch']): Settings['ignoreTryCatch'] {
+  if (typeof value === 'object') return (specifier) => value.includes(specifier);
+  if (typeof value !== 'function') return () => value;
+  return (specifier) => {
+    const answer = value(specifier);
+    return answer === 'remove' ? answer : Boolean(answer);
+  };
+}
+
+export const isInNodeModules = (id: string): boolean => /[\\/]node_modules[\\/]/.test(id);
+
+export function toSettings(options: Options): Settings {
+  const { platform = 'neutral', dynamicRequirePatterns: patterns, requireExternals } = options;
+  const dynamicRequireTargets = [options.dynamicRequireTargets ?? []].flat();
+  const keepsComputed = dynamicRequireTargets.length > 0 || options.ignoreDynamicRequires === true;
+  const narrowPatterns: Settings['narrowPatterns'] = (files, importer) => {
+    const kept: unknown =
+      (patterns as Exclude<typeof patterns, boolean | undefined>)(files, importer) ?? files;
+    if (isStrings(kept)) return kept as string[];
+    throw new DiagnosticError(
+      invalidOptionResult('dynamicRequirePatterns', 'an array of paths', kept, importer),
+    );
+  };
+  return {
+    platform,
+    isIncluded: filter(options.include, options.exclude),
+    extensions: options.extensions ?? ['.js'],
+    mustWrap: wrapRule(options.strictRequires),
+    listsWrapped: options.strictRequires === 'debug',
+    defaultIsModuleExports: perModule(
+      'defaultIsModuleExports',
+      options.defaultIsModuleExports,
+      'auto',
+      DEFAULT_IMPORT,
+    ),
+    requireReturnsDefault: perModule(
+      'requireReturnsDefault',
+      options.requireReturnsDefault,
+      false,
+      REQUIRE_RESULT,
+    ),
+    isEsmExternal: selection(options.esmExternals),
+    isIgnored: selection(options.ignore),
+    ignoreTryCatch: tryCatchRule(options.ignoreTryCatch),
+    ignoreDynamicRequires: options.ignoreDynamicRequires ?? false,
+    replacesGlobal: !options.ignoreGlobal && platform !== 'node',
+    dynamicRequireTargets,
+    dynamicRequireRoot: resolve(options.dynamicRequireRoot ?? '.'),
+    bundlesPatterns: (id) =>
+      patterns === undefined
+        ? !keepsComputed && (platform === 'node' || !isInNodeModules(id))
+        : patterns !== false,
+    narrowPatterns: typeof patterns === 'function' ? narrowPatterns : undefined,
+    transformMixedEsModules: options.transformMixedEsModules ?? false,
+    requireNodeBuiltins: options.requireNodeBuiltins ?? false,
+    requireExternals:
+      platform === 'node' &&
+      (typeof requireExternals === 'boolean' || !requireExternals
+        ? requireExternals === true
+        : selection(requireExternals)),
+    isSloppy: matcher(options.sloppy || undefined),
+    allowsSloppy: options.sloppy !== false,
+    namedEntryExports: options.namedEntryExports ?? false,
+    report: options.report ?? false,
+    sourceMap: options.sourceMap ?? true,
+  };
+}
