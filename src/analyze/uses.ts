@@ -1,5 +1,5 @@
 import type { Node, ObjectPattern, VariableDeclarator } from 'estree';
-import { isMember, memberOn, memberRead, propertyName, pureAnnotation, span } from './ast';
+import { contains, isMember, memberOn, memberRead, propertyName, pureAnnotation, span } from './ast';
 import { contextOf, inSourceOrder, isDiscarded, isLive } from './context';
 import type { MemberRead, RequireCall, RequireUse } from './facts';
 import type { Helpers } from './helpers';
@@ -33,10 +33,15 @@ function bindingUse(declarator: VariableDeclarator, accounted: Set<Node>): Requi
     return whole('the variable that holds it is assigned again', id);
   }
   const reads: MemberRead[] = [];
+  const { parent: block } = declarator.parent;
   for (const reference of inSourceOrder(id.variable!.references)) {
     if (accounted.has(reference) || !isLive(reference)) continue;
     const read = memberRead(reference, contextOf(reference).atLoad);
     if (!read) return whole('its exports object is used as a value, or is changed', reference);
+    // Such a read has to throw if the variable is still unset.
+    const isInBlock = block.type === 'Program' || (block.type === 'BlockStatement' && contains(block, read));
+    if (!isInBlock || (read.atLoad && read.start < declarator.end))
+      return whole('it is read where the require may not have run', reference);
     reads.push(read);
   }
   return { kind: 'binding', reads };

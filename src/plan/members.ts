@@ -163,6 +163,14 @@ function findObstacle(members: Map<string, Member>, scene: Scene, throws: boolea
     ({ name, called }) => called && (members.get(name)?.receiver !== 'ignores' || members.get(name)!.lenders),
   );
   if (call) return { reason: `calls \`${call.name}\` as a method, which may use \`this\``, at: call.start };
+  // Until it is assigned, such a member reads as the inherited one, and a variable does not.
+  const inherited = facts.exports.members.find(
+    ({ name, always }) =>
+      name in Object.prototype &&
+      (!always || scene.cyclic || reads.some((read) => read.name === name && read.atLoad)),
+  );
+  if (inherited)
+    return { reason: `may have the \`${inherited.name}\` that every object has`, at: inherited.at };
   // A second run makes a second exports object, and code of the first run goes on using the first.
   if (throws && (scene.cyclic || (facts.throws && reads.length > 0))) {
     return facts.throws ?? { reason: 'is in a cycle, and requires a module that may throw', at: 0 };

@@ -92,7 +92,6 @@ export class ExportCollector {
         writes: [],
       };
       this.members.set(name, member);
-      // Before it is assigned, such a name reads as what `Object.prototype` has.
       if (name === '__proto__') this.escapes('assigns `__proto__`', node);
     }
     return member;
