@@ -8,6 +8,9 @@ import { DEFAULT_IMPORT, isStrings, REQUIRE_RESULT, type Options, type Rule } fr
 type Predicate = (id: string) => boolean;
 
 /** The options, with defaults filled in and every form turned into one. */
+/** `node` is the default under that platform: `false` if there is a default export, or else `namespace`. */
+export type RequireResult = RequireReturnsDefaultOption | 'node';
+
 export interface Settings {
   platform: 'neutral' | 'node' | 'browser';
   isIncluded: Predicate;
@@ -16,7 +19,7 @@ export interface Settings {
   mustWrap: (id: string) => boolean | undefined;
   listsWrapped: boolean;
   defaultIsModuleExports: (id: string) => DefaultIsModuleExportsOption;
-  requireReturnsDefault: (id: string) => RequireReturnsDefaultOption;
+  requireReturnsDefault: (id: string) => RequireResult;
   isEsmExternal: Predicate;
   isIgnored: Predicate;
   /** `undefined` leaves the choice to the platform. */
@@ -128,12 +131,10 @@ export function toSettings(options: Options): Settings {
       'auto',
       DEFAULT_IMPORT,
     ),
-    requireReturnsDefault: perModule(
-      'requireReturnsDefault',
-      options.requireReturnsDefault,
-      false,
-      REQUIRE_RESULT,
-    ),
+    requireReturnsDefault:
+      platform === 'node' && options.requireReturnsDefault === undefined
+        ? () => 'node'
+        : perModule('requireReturnsDefault', options.requireReturnsDefault, false, REQUIRE_RESULT),
     isEsmExternal: selection(options.esmExternals),
     isIgnored: selection(options.ignore),
     ignoreTryCatch: tryCatchRule(options.ignoreTryCatch),

@@ -59,7 +59,8 @@ export interface RollupCommonJSOptions {
    * - `"namespace"`: its namespace. `true`: its default export.
    * - `"auto"`: the default export if there is no other. `"preferred"`: if there is one.
    *
-   * A function is given the id of the required module.
+   * A function is given the id of the required module. Without this option, under `platform: "node"`,
+   * a module that has no default export gives its namespace, as on Node.
    * @default false
    */
   requireReturnsDefault?: RequireReturnsDefaultOption | ((id: string) => RequireReturnsDefaultOption);

@@ -158,7 +158,8 @@ export function specifiersOf(argument: Node, fileName?: string): Specifiers {
   const literal = stringValue(argument);
   if (literal !== undefined)
     return { single: literal, possible: [literal], patterns: [], isEnumerated: true };
-  const texts = fold(argument, 0)
+  const constant = evaluate(argument);
+  const texts = (constant && typeof constant.value !== 'string' ? [UNKNOWN] : fold(argument, 0))
     .map(toRelative)
     .map((text) => (fileName && text.includes(OWN_NAME) ? text.split(OWN_NAME).join(fileName) : text));
   const possible = texts.filter((text) => !text.includes('\0'));

@@ -1,6 +1,6 @@
 /** The small modules that stand between CommonJS and ES modules. */
-import type { RequireReturnsDefaultOption } from '../../types';
 import type { DefaultRule, Link, Member, Surface, Table } from '../plan/types';
+import type { RequireResult } from '../settings';
 import { tableRows } from './environment';
 import { readOf, runOf, valueOf, wholeOf } from './expressions';
 import { EXPORTS, Names, type Linker } from './names';
@@ -103,13 +103,14 @@ export function emitRequirable(
 /** What `require` gives for an ES module. `exports` are its names, where they are known. */
 export function emitProxy(
   source: string,
-  result: RequireReturnsDefaultOption,
+  result: RequireResult,
   exports: string[] | undefined,
   linker: Linker,
 ): string {
   const isKnown = exports !== undefined;
   const hasDefault = exports?.includes('default');
-  const isMarked = result === false && !exports?.includes('module.exports');
+  const isMarked =
+    (result === false || (result === 'node' && hasDefault !== false)) && !exports?.includes('module.exports');
   const value = (names: Names): string => {
     if (exports?.includes('module.exports')) return names.import(source, 'module.exports');
     if (
@@ -119,7 +120,8 @@ export function emitProxy(
       return names.import(source, 'default');
     }
     const namespace = names.import(source, '*');
-    if (result === false) return `${PURE}${names.helper('markedNamespace')}(${namespace})`;
+    if (isMarked)
+      return `${PURE}${names.helper(result === 'node' && !isKnown ? 'markedIfDefault' : 'markedNamespace')}(${namespace})`;
     if (result === 'namespace' || isKnown) return namespace;
     return `${PURE}${names.helper(result === 'auto' ? 'defaultIfAlone' : 'defaultIfPresent')}(${namespace})`;
   };

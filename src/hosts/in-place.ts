@@ -1,10 +1,9 @@
 /** What the hosts that link CommonJS by themselves have in common: Rolldown and esbuild. */
 import { isBuiltin } from 'node:module';
-import type { RequireReturnsDefaultOption } from '../../types';
 import type { RequireCall } from '../analyze/facts';
 import { emitProxy } from '../emit/facades';
 import type { Step } from '../emit/rewrite';
-import type { Settings } from '../settings';
+import type { RequireResult, Settings } from '../settings';
 import { linkExternal } from '../plan/externals';
 
 const PROXY = '\0uncommon-external:';
@@ -47,6 +46,6 @@ export function stepForExternal(
 export function proxySource(id: string): string | undefined {
   const [, result, external] = PROXY_ID.exec(id) ?? [];
   if (external === undefined) return undefined;
-  const option = result === 'true' || (result !== 'false' && (result as RequireReturnsDefaultOption));
+  const option = result === 'true' || (result !== 'false' && (result as RequireResult));
   return emitProxy(external, option, undefined, { specifierOf: String, location: '' });
 }

@@ -107,7 +107,8 @@ function linkModule(
   const { exports, source } = target;
   const reads = readsOf(call);
   if (!reads || !exports || (call.use.kind === 'destructured' && call.interop)) return undefined;
-  const result = unit.settings.requireReturnsDefault(source);
+  const option = unit.settings.requireReturnsDefault(source);
+  const result = option === 'node' ? !exports.includes('default') && 'namespace' : option;
   const isMarked = result === false && !exports.includes('__esModule');
   if (exports.includes('module.exports') || /\.json(?:\?|$)/.test(source)) return undefined;
   if (call.interop ? !isMarked || !call.interop.passesMarked : result !== false && result !== 'namespace')

@@ -4,9 +4,9 @@ function hasOwnExport(object, name) {
   return Object.prototype.hasOwnProperty.call(object, name);
 }
 
-/** The default import under `defaultIsModuleExports: "auto"`. */
+/** The default import under `defaultIsModuleExports: "auto"`. A proxy may throw at a read of the marker. */
 export function defaultOfCommonjs(exports) {
-  return exports && exports.__esModule && hasOwnExport(exports, 'default') ? exports.default : exports;
+  return exports && hasOwnExport(exports, 'default') && exports.__esModule ? exports.default : exports;
 }
 
 /** The default import under `"importer"`, for an importer that does not follow Node's rule. */
@@ -80,6 +80,11 @@ export function markedNamespace(namespace) {
     }
   });
   return marked;
+}
+
+/** Node marks only a namespace that has a default export. */
+export function markedIfDefault(namespace) {
+  return hasOwnExport(namespace, 'default') ? markedNamespace(namespace) : namespace;
 }
 
 /** `requireReturnsDefault: "preferred"`, where the exports are not known before the run. */

@@ -15,7 +15,7 @@ export function namespaceOfCommonjs(exports, defaultExport) {
   function add(name) {
     var enumerable = Object.prototype.propertyIsEnumerable.call(exports, name);
     if (name in namespace || name === 'default') return;
-    if (!enumerable && /^(?:constructor|prototype|length|name|arguments|caller|__esModule)$/.test(name))
+    if (!enumerable && /^(?:constructor|prototype|length|name|arguments|caller|then|__esModule)$/.test(name))
       return;
     Object.defineProperty(namespace, name, {
       enumerable: enumerable,

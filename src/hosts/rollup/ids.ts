@@ -1,7 +1,7 @@
 /** The ids of the modules that the plugin makes up. No other file knows how they are spelled. */
-import type { RequireReturnsDefaultOption } from '../../../types';
 import { RUNTIME_PREFIX } from '../../emit/runtime';
 import type { DefaultRule } from '../../plan/types';
+import type { RequireResult } from '../../settings';
 
 export const PLUGIN_NAME = 'uncommon';
 
@@ -13,7 +13,7 @@ export type Virtual =
   | { kind: 'view'; of: string; rule: DefaultRule; taken: Taken }
   | { kind: 'entry'; of: string }
   /** What `require` gives for an ES module or an external. */
-  | { kind: 'proxy'; of: string; result: RequireReturnsDefaultOption }
+  | { kind: 'proxy'; of: string; result: RequireResult }
   /** A require of the module `of`, linked after that module was emitted. */
   | { kind: 'deferred'; of: string; specifier: string }
   /** A file that is copied into the output: an addon is loaded from there, an asset gives its path. */

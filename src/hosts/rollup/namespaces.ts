@@ -6,6 +6,7 @@ const MERGE_HELPER = /^(.*?)function _mergeNamespaces\((\w+), ?(\w+)\) ?\{/m;
  * Rollup builds the namespace object of a CommonJS module from the enumerable keys of its exports.
  * This goes first in that helper. It adds static methods and inherited members, without making them
  * enumerable, and takes away the `default` key of a compiled module that has no default export.
+ * It leaves out an inherited `then`, which `import()` would call.
  */
 const addHiddenMembers = (namespace: string, sources: string): string =>
   `${sources}.forEach(function (exports) {
@@ -14,7 +15,7 @@ const addHiddenMembers = (namespace: string, sources: string): string =>
     for (var holder = exports; holder && holder !== Object.prototype && holder !== Function.prototype && holder !== Array.prototype; holder = Object.getPrototypeOf(holder)) {
       Object.getOwnPropertyNames(holder).forEach(function (name) {
         if (name in ${namespace} || Object.prototype.propertyIsEnumerable.call(exports, name)) return;
-        if (/^(default|constructor|prototype|length|name|arguments|caller|__esModule)$/.test(name)) return;
+        if (/^(default|constructor|prototype|length|name|arguments|caller|then|__esModule)$/.test(name)) return;
         Object.defineProperty(${namespace}, name, { get: function () { return exports[name]; } });
       });
     }
