@@ -32,7 +32,12 @@ export function commonjs(given?: RollupCommonJSOptions): Plugin {
         const isThis = (other: Plugin): boolean => other.api?.optionsIn === optionsIn;
         if ('rolldownVersion' in this.meta) {
           const { rolldownPlugin } = await import('./hosts/rolldown');
-          const replacement = rolldownPlugin(PLUGIN_NAME, optionsIn(environment), warnings) as Plugin;
+          const replacement = rolldownPlugin(
+            PLUGIN_NAME,
+            optionsIn(environment),
+            warnings,
+            environment,
+          ) as Plugin;
           return { ...input, plugins: plugins.map((other) => (isThis(other) ? replacement : other)) };
         }
         const isOurs = ({ name }: Plugin): boolean => name === PLUGIN_NAME;

@@ -10,8 +10,8 @@ import { rewriteSloppy, sloppyFunction } from './sloppy';
 import { quote } from './text';
 
 export type Step =
-  /** The host deals with the call. */
-  | { kind: 'keep' }
+  /** The host deals with the call. `file` is what to ask it for, if not the specifier. */
+  | { kind: 'keep'; file?: string }
   | { kind: 'remove' }
   | { kind: 'throw' }
   | { kind: 'node'; request: string }
@@ -22,8 +22,6 @@ export interface Row {
   specifier: string;
   key?: string;
   step: Step;
-  /** What to require for it, if not the specifier. */
-  request?: string;
 }
 
 /** What to do about the parts of Node's environment that the host leaves out. */
@@ -68,7 +66,7 @@ class Rewriter implements Workpiece {
   valueOf(step: Step, specifier: string): string {
     switch (step.kind) {
       case 'keep':
-        return `require(${quote(specifier)})`;
+        return `require(${quote(step.file ?? specifier)})`;
       case 'remove':
         return '(void 0)';
       case 'throw':
@@ -84,7 +82,7 @@ class Rewriter implements Workpiece {
     for (const [index, call] of this.facts.requires.entries()) {
       const step = steps[index];
       const isLiteral = /^require\s*\(\s*['"][^'"]*['"]\s*\)$|^[\w$]+$/.test(this.editor.text(call));
-      const isLeft = step.kind === 'keep' && (isLiteral || call.created || !foldsConstants);
+      const isLeft = step.kind === 'keep' && !step.file && (isLiteral || call.created || !foldsConstants);
       if (!isLeft) this.editor.replace(call, this.valueOf(step, call.specifier));
     }
   }
@@ -95,9 +93,7 @@ class Rewriter implements Workpiece {
     dirname: string | undefined,
   ): string {
     const { names } = this;
-    const loads = new Map(
-      rows.map(({ specifier, step, request }) => [specifier, this.valueOf(step, request ?? specifier)]),
-    );
+    const loads = new Map(rows.map(({ specifier, step }) => [specifier, this.valueOf(step, specifier)]));
     const settings = [
       `folder: ${quote(posix.dirname(key))}`,
       ...(dirname ? [`dirname: ${dirname}`] : []),

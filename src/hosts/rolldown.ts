@@ -4,19 +4,27 @@ import { dirname, isAbsolute, resolve } from 'node:path';
 import type { NormalizedInputOptions, Plugin, TransformPluginContext, TransformResult } from 'rolldown';
 import type { Facts, RequireCall } from '../analyze/facts';
 import { isRelative } from '../analyze/specifiers';
-import { DiagnosticError, outsideRoot, skippedMatch, type Diagnostic } from '../diagnostics';
+import {
+  DiagnosticError,
+  outsideRoot,
+  skippedMatch,
+  unresolvedImport,
+  type Diagnostic,
+} from '../diagnostics';
 import { rewrite, type Completion, type Row, type Step } from '../emit/rewrite';
 import { RUNTIME_PREFIX, runtimeSource } from '../emit/runtime';
 import { inapplicable, platformWarnings, type OptionName, type Options } from '../options';
 import { toSettings, type Settings } from '../settings';
 import { handsOnRequire, optionalSpecifiers, runsSloppy } from '../plan/table';
-import { commonFolder, isOutside, keyOf, specifierFrom } from './files/paths';
+import { commonFolder, isOutside, keyOf, specifierFrom, withoutQuery } from './files/paths';
 import { findMatches } from './files/patterns';
 import { findDynamicTargets, type DynamicTarget } from './files/targets';
 import { isProxyId, proxySource, stepForExternal } from './in-place';
 import { describeModule } from './meta';
 import { requireExternals } from './require-externals';
 import { checkSloppy, flawOfFile, hasScriptName, isJsonFile, readScript } from './source';
+import type { ViteEnvironment } from './vite/options';
+import { fileOnNode, forgiveRefusal } from './vite/resolver';
 
 const LOCATION = `${RUNTIME_PREFIX}location.js`;
 const NOT_COMMONJS = { meta: { commonjs: { isCommonJS: false } } };
@@ -28,10 +36,13 @@ interface Build {
   targets: DynamicTarget[];
   /** Rolldown makes `require` work by itself. */
   hasRequire: boolean;
+  vite: ViteEnvironment | undefined;
 }
 
 class Module {
   readonly warnings: Diagnostic[] = [];
+  /** The specifiers that lead nowhere, and that Rolldown will not see. */
+  readonly missing = new Set<string>();
 
   constructor(
     private readonly context: TransformPluginContext,
@@ -46,13 +57,21 @@ class Module {
 
   async step(call: Pick<RequireCall, 'specifier' | 'inTry' | 'conditional' | 'created'>): Promise<Step> {
     const { specifier } = call;
-    const { settings, hasRequire } = this.build;
+    const { settings, hasRequire, vite } = this.build;
     if (call.created || settings.isIgnored(specifier)) return { kind: 'keep' };
-    const resolved = await this.resolve(specifier).catch(() => null);
-    if (resolved && !resolved.external) return { kind: 'keep' };
+    const resolved = await this.resolve(specifier).catch((error: unknown) =>
+      forgiveRefusal(error, specifier, this.facts, settings),
+    );
+    if (resolved && !resolved.external)
+      return {
+        kind: 'keep',
+        file: vite && fileOnNode(specifier, withoutQuery(this.id), resolved.id, settings, vite),
+      };
     const step = stepForExternal(call, { id: resolved?.id ?? specifier, missing: !resolved }, settings);
-    // Rolldown reports a relative path that leads nowhere.
-    if (!resolved && isRelative(specifier)) return step.kind === 'proxy' ? { kind: 'keep' } : step;
+    // Rolldown reports a relative path that leads nowhere, and any other call that is left to it.
+    if (!resolved && isRelative(specifier) && step.kind === 'proxy') return { kind: 'keep' };
+    const isUnguarded = step.kind === 'proxy' || (step.kind !== 'keep' && !call.inTry);
+    if (!resolved && isUnguarded && !isBuiltin(specifier)) this.missing.add(specifier);
     return step.kind === 'node' && resolved && (hasRequire || isAbsolute(resolved.id))
       ? { kind: 'keep' }
       : step;
@@ -84,8 +103,7 @@ class Module {
     return targets.map(({ key, file }) => ({
       specifier: key,
       key: keyOf(file, root),
-      request: file,
-      step: { kind: 'keep' },
+      step: { kind: 'keep', file },
     }));
   }
 
@@ -152,6 +170,7 @@ async function transform(
   const steps = await Promise.all(facts.requires.map((call) => module.step(call)));
   const completion = await module.completion(steps, specifiers);
   for (const { at, ...warning } of module.warnings) context.warn(warning, at);
+  for (const specifier of [...module.missing].sort()) context.warn(unresolvedImport(specifier, id));
   const isCommonJS = facts.kind === 'commonjs' && 'withRequireFunction';
   const commonjs = describeModule({ id, code, settings }, isCommonJS, { keepsWhole: [] }, unmatched);
   return { ...rewrite(id, code, facts, steps, completion, settings.sourceMap), meta: { commonjs } };
@@ -177,7 +196,11 @@ function inapplicableOptions(options: Options): Diagnostic[] {
   ];
 }
 
-function startBuild(options: Options, { input, platform, cwd }: NormalizedInputOptions): Build {
+function startBuild(
+  options: Options,
+  { input, platform, cwd }: NormalizedInputOptions,
+  vite?: ViteEnvironment,
+): Build {
   const settings = toSettings(options);
   const targets = findDynamicTargets(settings, false);
   const entries = Object.values(input).map((entry) => resolve(cwd, entry));
@@ -187,17 +210,22 @@ function startBuild(options: Options, { input, platform, cwd }: NormalizedInputO
       : entries.length > 0
         ? commonFolder(entries)
         : dirname(cwd);
-  return { settings, root, targets, hasRequire: platform === 'node' };
+  return { settings, root, targets, hasRequire: platform === 'node', vite };
 }
 
 /** The plugin for one build. */
-export function rolldownPlugin(name: string, options: Options, warnings: Diagnostic[]): Plugin {
+export function rolldownPlugin(
+  name: string,
+  options: Options,
+  warnings: Diagnostic[],
+  vite?: ViteEnvironment,
+): Plugin {
   let build: Build;
   const ours = /^\0uncommon[/-]/;
   return {
     name,
     buildStart(input) {
-      build = startBuild(options, input);
+      build = startBuild(options, input, vite);
       for (const warning of [...warnings, ...inapplicableOptions(options)]) this.warn(warning);
     },
     resolveId: {

@@ -20,6 +20,19 @@ export function optionalSpecifiers(id: string, facts: Facts, settings: Settings)
   return guesses ? [...facts.possible, ...facts.candidates] : facts.possible;
 }
 
+/** A file whose `require.resolve` is put to use is about to be read, or started as a worker. */
+export function readsResolved(
+  specifier: string,
+  { resolves, environment }: Facts,
+  settings: Settings,
+): boolean {
+  return (
+    settings.platform === 'node' &&
+    environment.cacheSites.length === 0 &&
+    resolves.some((call) => call.specifier === specifier && call.isUsed)
+  );
+}
+
 /** Whether the module runs as true non-strict code. */
 export function runsSloppy(id: string, facts: Facts, settings: Settings): boolean {
   if (facts.kind === 'mixed') return false;

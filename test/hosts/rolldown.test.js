@@ -105,6 +105,17 @@ test('a matched file that is broken is left out, and dynamicRequireTargets work'
   expect(await (await bundle(files, { options, input: join(root, 'main.js') })).run()).toBe('1\n');
 });
 
+test('a package that is not found gets a warning, unless its require is in a try', async () => {
+  const files = { 'main.js': "require('absent'); require('node:os'); try { require('optional'); } catch {}" };
+  for (const platform of ['neutral', 'node']) {
+    const { logs } = await bundle(files, { options: { platform } });
+    const ours = logs.filter(({ plugin }) => plugin === 'uncommon');
+    expect(ours.map(({ pluginCode, message }) => [pluginCode, /"(\w+)"/.exec(message)[1]])).toEqual([
+      ['UNRESOLVED_IMPORT', 'absent'],
+    ]);
+  }
+});
+
 test('each option that cannot apply gets one warning', async () => {
   const { logs } = await bundle(
     { 'main.js': 'console.log(1);' },

@@ -93,3 +93,21 @@ export const VALUES = {
   packaged: 'packaged',
   absent: 'MODULE_NOT_FOUND',
 };
+
+/** Requires that Vite's resolver alone would answer otherwise. Needs `pinned` aliased to `pinned/other.js`. */
+export const RESOLVED_LIKE_NODE = {
+  files: {
+    'entry.js': `module.exports = [require('./twin'), require('dual'), require('pinned')];
+      try { require('closed/package.json'); } catch { module.exports.push('closed'); }`,
+    'twin.js': "module.exports = 'js';",
+    'twin.mjs': "export default 'mjs';",
+    'node_modules/dual/package.json': '{ "main": "main.js", "module": "module.js" }',
+    'node_modules/dual/main.js': "module.exports = 'main';",
+    'node_modules/dual/module.js': "export default 'module';",
+    'node_modules/pinned/package.json': '{ "main": "main.js" }',
+    'node_modules/pinned/main.js': "module.exports = 'main';",
+    'node_modules/pinned/other.js': "module.exports = 'other';",
+    'node_modules/closed/package.json': '{ "name": "closed", "exports": "./main.js" }',
+  },
+  value: ['js', 'main', 'other', 'closed'],
+};

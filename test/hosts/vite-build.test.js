@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { commonjs, project, runNode } from '../support/project.js';
-import { quietConfig, SOURCES, VALUES, VITES } from './support.js';
+import { quietConfig, RESOLVED_LIKE_NODE, SOURCES, VALUES, VITES } from './support.js';
 
 const PLACES = ['plugins', 'build.rollupOptions.plugins'];
 const PRINT = { 'main.js': "import values from './values.js'; console.log(JSON.stringify(values));" };
@@ -10,7 +10,7 @@ const PRINT = { 'main.js': "import values from './values.js'; console.log(JSON.s
 describe.each(Object.entries(VITES).flatMap((vite) => PLACES.map((place) => [...vite, place])))(
   'Vite %s (%s), in %s',
   (version, name, place) => {
-    async function buildWith(files, build, options) {
+    async function buildWith(files, build, options, rest) {
       const root = project(files);
       const { config, warnings } = quietConfig(root);
       const seen = new Map();
@@ -24,6 +24,7 @@ describe.each(Object.entries(VITES).flatMap((vite) => PLACES.map((place) => [...
         await import(name)
       ).build({
         ...config,
+        ...rest,
         plugins: place === 'plugins' ? plugins : [],
         build: { modulePreload: false, ...build, rollupOptions },
       });
@@ -50,6 +51,31 @@ describe.each(Object.entries(VITES).flatMap((vite) => PLACES.map((place) => [...
         false,
       ]);
       expect(warnings).toEqual([expect.stringContaining('Content-Security-Policy')]);
+    });
+
+    test('in an SSR build a require gets the file of Node', async () => {
+      const main = "import value from './entry.js'; console.log(JSON.stringify(value));";
+      const config = { ssr: { noExternal: true }, resolve: { alias: { pinned: 'pinned/other.js' } } };
+      const { run } = await buildWith(
+        { 'main.js': main, ...RESOLVED_LIKE_NODE.files },
+        { ssr: 'main.js' },
+        {},
+        config,
+      );
+      expect(JSON.parse(await run())).toEqual(RESOLVED_LIKE_NODE.value);
+    });
+
+    test('a file that its package does not export fails the build only if it is needed', async () => {
+      const using = (code) =>
+        buildWith(
+          { 'main.js': "import './user.cjs';", 'user.cjs': code, ...RESOLVED_LIKE_NODE.files },
+          library,
+        );
+      const caught = await using(
+        "try { require('closed/private.js'); } catch (error) { console.log(error.code); }",
+      );
+      expect(await caught.run()).toBe('MODULE_NOT_FOUND\n');
+      await expect(using("require('closed/private.js');")).rejects.toThrow(/closed/);
     });
 
     test('required CSS, assets and ids with queries work', async () => {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { commonjs, project, writeFiles } from '../support/project.js';
-import { chromium, projectWith, quietConfig, SOURCES, VALUES, VITES } from './support.js';
+import { chromium, projectWith, quietConfig, RESOLVED_LIKE_NODE, SOURCES, VALUES, VITES } from './support.js';
 
 const LINKED = {
   'workspace/linked/package.json': '{ "name": "linked", "main": "index.js" }',
@@ -27,6 +27,61 @@ const PAGE = {
     "const text = require('./text.js');\nmodule.exports = () => <b>{text} {require('@/target')}</b>;",
   'text.js': "module.exports = 'first';",
   'style.css': 'button { color: rgb(1, 2, 3) }',
+};
+
+const LIKE_NODE = {
+  'a require gets the file of Node': RESOLVED_LIKE_NODE,
+  'a byte order mark is ignored': {
+    files: {
+      'main.js': "\uFEFF// Saved on Windows.\r\nmodule.exports = require('./two.js')\r\n",
+      'two.js': '\uFEFFmodule.exports = 2',
+    },
+    value: 2,
+  },
+  'a file with an unknown extension is CommonJS': {
+    files: { 'main.js': "module.exports = require('./app.conf').port;", 'app.conf': 'exports.port = 80;' },
+    value: 80,
+  },
+  'a plain script runs once, imported and required': {
+    files: {
+      'main.mjs':
+        "import blank from './count.js'; import same from './user.js'; export default [blank === same, globalThis.runs.splice(0)];",
+      'user.js': "module.exports = require('./count.js');",
+      'count.js': "(globalThis.runs ||= []).push('ran');",
+    },
+    value: [true, ['ran']],
+  },
+  'an import runs no getter that it does not name': {
+    files: {
+      'main.mjs': "export { near as default } from './lib.js';",
+      'lib.js':
+        "exports.near = 1; Object.defineProperty(exports, 'far', { enumerable: true, get() { throw new Error('read'); } });",
+    },
+    value: 1,
+  },
+  'an addon is left to Node': {
+    files: {
+      'main.js': "try { require('./hash.node'); } catch (error) { module.exports = error.code; }",
+      'hash.node': 'not a library',
+    },
+    value: 'ERR_DLOPEN_FAILED',
+  },
+  'require.resolve gives a path that can be read': {
+    files: {
+      'main.js': "module.exports = require('fs').readFileSync(require.resolve('./query.sql'), 'utf8');",
+      'query.sql': 'SELECT 1',
+    },
+    value: 'SELECT 1',
+  },
+  'a required ES module can call back': {
+    files: {
+      'main.mjs': "import a from './a.js'; export default a.read();",
+      'a.js': "exports.name = 'a'; exports.read = () => require('./middle.mjs').seen;",
+      'middle.mjs': "import b from './b.js'; export const seen = b;",
+      'b.js': "module.exports = require('./a.js').name;",
+    },
+    value: 'a',
+  },
 };
 
 function setUp(version, files) {
@@ -68,6 +123,24 @@ describe.each(Object.entries(VITES))('the dev server of Vite %s', (version, name
         return (await server.ssrLoadModule('/values.js')).default.word;
       };
       await expect.poll(edited, { timeout: 20_000, interval: 300 }).toBe('jawohl');
+    } finally {
+      await server.close();
+    }
+  });
+
+  test.each(Object.entries(LIKE_NODE))('on the server, %s', async (_rule, { files, value }) => {
+    const root = project(files);
+    const server = await (
+      await import(name)
+    ).createServer({
+      ...quietConfig(root).config,
+      plugins: [commonjs()],
+      resolve: { alias: { pinned: 'pinned/other.js' } },
+      server: { middlewareMode: true, ws: false, watch: null },
+      optimizeDeps: { noDiscovery: true },
+    });
+    try {
+      expect((await server.ssrLoadModule(`/${Object.keys(files)[0]}`)).default).toEqual(value);
     } finally {
       await server.close();
     }

@@ -1,8 +1,10 @@
 /** Node's rules for `require`, from the "All together" section of its manual on modules. */
 import { realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { isAbsolute, join, resolve } from 'node:path';
-import { isFile, readManifest } from './packages';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { isRelative } from '../../analyze/specifiers';
+import { isFile, packageName, readManifest, type Manifests } from './packages';
+import { withSlashes } from './paths';
 
 /** What a path without an extension is tried with: the option, and then Node's own list. */
 export const requireExtensions = (extensions: readonly string[]): string[] => [
@@ -35,11 +37,43 @@ export function resolvePath(
 }
 
 /** Finds the file of a package specifier. */
-export function resolvePackage(specifier: string, importer: string): string | undefined {
+function resolvePackage(specifier: string, importer: string): string | undefined {
   try {
     const file = createRequire(importer).resolve(specifier);
     return isAbsolute(file) ? file : undefined;
   } catch {
     return undefined;
   }
+}
+
+interface Rules {
+  extensions: readonly string[];
+  preserveSymlinks: boolean;
+  manifests: Manifests;
+}
+
+/** The file that Node would load, where the resolver has chosen another one for the same specifier. */
+export function nodeChoice(
+  specifier: string,
+  importer: string,
+  chosen: string | undefined,
+  { extensions, preserveSymlinks, manifests }: Rules,
+): string | undefined {
+  const folder = dirname(importer);
+  if (isRelative(specifier) || isAbsolute(specifier)) {
+    const path = resolve(folder, specifier);
+    if (chosen === path || (chosen === `${path}.js` && !specifier.endsWith('/') && extensions[0] === '.js'))
+      return undefined;
+    const isNear = chosen === undefined || withSlashes(chosen).startsWith(withSlashes(path));
+    return isNear
+      ? resolvePath(specifier, folder, requireExtensions(extensions), preserveSymlinks)
+      : undefined;
+  }
+  const file = chosen && resolvePackage(specifier, importer);
+  const home = `/node_modules/${packageName(specifier)}/`;
+  const rootOf = (path: string): unknown => {
+    const at = withSlashes(path).lastIndexOf(home);
+    return at >= 0 ? withSlashes(path).slice(0, at) : manifests.nearest(dirname(path));
+  };
+  return file && rootOf(file) === rootOf(chosen) ? file : undefined;
 }

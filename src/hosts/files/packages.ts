@@ -24,7 +24,9 @@ export function statOf(path: string): Stats | undefined {
 
 export const isFile = (path: string): boolean => statOf(path)?.isFile() === true;
 
-export const readText = (path: string): string => readFileSync(path, 'utf8').replace(/^\uFEFF/, '');
+export const withoutBom = (text: string): string => text.replace(/^\uFEFF/, '');
+
+export const readText = (path: string): string => withoutBom(readFileSync(path, 'utf8'));
 
 export function readManifest(folder: string): Manifest | undefined {
   const path = join(folder, 'package.json');

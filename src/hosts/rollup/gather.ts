@@ -5,9 +5,11 @@ import type { Facts } from '../../analyze/facts';
 import { isRelative } from '../../analyze/specifiers';
 import { shortPath, skippedMatch, type Diagnostic } from '../../diagnostics';
 import { linkExternal } from '../../plan/externals';
+import { readsResolved } from '../../plan/table';
 import type { Target } from '../../plan/types';
 import { isInNodeModules } from '../../settings';
 import { isFile } from '../files/packages';
+import { forgiveRefusal } from '../vite/resolver';
 import type { Build, Instance } from './build';
 import { virtualId } from './ids';
 import { describeFailure, flawOfModule } from './imports';
@@ -58,7 +60,9 @@ export class Gatherer {
     const resolved =
       known && stillHolds(specifier, importer, known)
         ? known
-        : await resolveRequire(specifier, importer, build, instance);
+        : await resolveRequire(specifier, importer, build, instance).catch((error: unknown) =>
+            forgiveRefusal(error, specifier, this.input.facts, instance.settings),
+          );
     if (resolved) this.resolutions.push([specifier, resolved]);
     else watchMissing(this.request(specifier));
     return resolved;
@@ -103,13 +107,7 @@ export class Gatherer {
   async asked(specifier: string): Promise<Target> {
     const resolved = await this.resolve(specifier);
     if (!resolved || resolved.external) return targetOf(resolved, this.request(specifier));
-    // A file whose path is put to use is about to be read, or started as a worker.
-    const { resolves, environment } = this.input.facts;
-    const isRead =
-      this.instance.settings.platform === 'node' &&
-      environment.cacheSites.length === 0 &&
-      resolves.some((call) => call.specifier === specifier && call.isUsed) &&
-      isFile(resolved.id);
+    const isRead = readsResolved(specifier, this.input.facts, this.instance.settings) && isFile(resolved.id);
     // A script or the manifest of a package is of no use away from the package's other files.
     const needsPackage = !isRelative(specifier) && /(?:\.[cm]?js|package\.json)$/.test(resolved.id);
     return {

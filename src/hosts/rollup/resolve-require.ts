@@ -1,11 +1,9 @@
 /** Finds the module that a require means. */
 import { isBuiltin } from 'node:module';
-import { dirname, isAbsolute, resolve } from 'node:path';
+import { dirname, isAbsolute } from 'node:path';
 import type { PartialResolvedId, ResolvedId } from 'rollup';
-import { isRelative } from '../../analyze/specifiers';
 import { isInNodeModules } from '../../settings';
-import { requireExtensions, resolvePackage, resolvePath } from '../files/node-resolution';
-import { packageName } from '../files/packages';
+import { nodeChoice } from '../files/node-resolution';
 import { withoutQuery, withSlashes } from '../files/paths';
 import type { Build, Instance } from './build';
 
@@ -32,36 +30,6 @@ async function ask(
   return [await context.resolve(source, importer, { skipSelf: false, isEntry: false, custom }), uncommon];
 }
 
-/** The file that Node would load, where the resolver has chosen another one for the same specifier. */
-function nodeChoice(
-  specifier: string,
-  importer: string,
-  chosen: string | undefined,
-  build: Build,
-  { settings }: Instance,
-): string | undefined {
-  const folder = dirname(importer);
-  if (isRelative(specifier) || isAbsolute(specifier)) {
-    const path = resolve(folder, specifier);
-    if (
-      chosen === path ||
-      (chosen === `${path}.js` && !specifier.endsWith('/') && settings.extensions[0] === '.js')
-    )
-      return undefined;
-    const isNear = chosen === undefined || withSlashes(chosen).startsWith(withSlashes(path));
-    return isNear
-      ? resolvePath(specifier, folder, requireExtensions(settings.extensions), build.options.preserveSymlinks)
-      : undefined;
-  }
-  const file = chosen && resolvePackage(specifier, importer);
-  const home = `/node_modules/${packageName(specifier)}/`;
-  const rootOf = (path: string): unknown => {
-    const at = withSlashes(path).lastIndexOf(home);
-    return at >= 0 ? withSlashes(path).slice(0, at) : build.manifests.nearest(dirname(path));
-  };
-  return file && rootOf(file) === rootOf(chosen) ? file : undefined;
-}
-
 async function resolveAnew(
   specifier: string,
   importer: string,
@@ -73,7 +41,11 @@ async function resolveAnew(
     return resolved;
   const followsNode = !resolved || resolved.resolvedBy === 'rollup' || instance.settings.platform === 'node';
   if (!followsNode || resolved?.id.startsWith('\0') || (isBuiltin(specifier) && resolved)) return resolved;
-  const file = nodeChoice(specifier, withoutQuery(importer), resolved?.id, build, instance);
+  const file = nodeChoice(specifier, withoutQuery(importer), resolved?.id, {
+    extensions: instance.settings.extensions,
+    preserveSymlinks: build.options.preserveSymlinks,
+    manifests: build.manifests,
+  });
   if (!file || withSlashes(file) === withSlashes(resolved?.id ?? '')) return resolved;
   // The resolver still says whether that file has side effects, and `external` whether it is bundled.
   const [again] = await ask(instance, file, importer);

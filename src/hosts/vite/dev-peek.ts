@@ -4,7 +4,7 @@ import type { Facts } from '../../analyze/facts';
 import type { Settings } from '../../settings';
 import { readText, statOf } from '../files/packages';
 import { withoutQuery } from '../files/paths';
-import { readScript } from '../source';
+import { hasScriptName, readScript } from '../source';
 
 export interface Peeked {
   isCommonJS: boolean;
@@ -39,7 +39,9 @@ export class Peeker {
     const code = readText(path);
     try {
       const { facts } = readScript(path, code, this.settings);
-      return { isCommonJS: facts?.kind === 'commonjs', facts };
+      // A plain script has to be the one instance that a require gets.
+      const isScript = facts?.kind === 'script' && hasScriptName(path, this.settings);
+      return { isCommonJS: isScript || facts?.kind === 'commonjs', facts };
     } catch {
       // TypeScript or JSX. A wrong guess costs nothing, as a view passes an ES module through.
       return { isCommonJS: /\bmodule\.exports\b|^exports\.|^export =/m.test(code) };
@@ -52,7 +54,7 @@ export class Peeker {
     const queue = new Map([[id, facts]]);
     for (const [importer, { exports, requires }] of queue) {
       for (const call of [...exports.forwards, ...exports.stars.map((star) => star.call)]) {
-        const resolved = await resolveRequire(context, requires[call].specifier, importer);
+        const resolved = await resolveRequire(context, requires[call].specifier, importer).catch(() => null);
         const below =
           resolved && !resolved.external && !queue.has(resolved.id) && this.peek(resolved.id).facts;
         if (!below) continue;

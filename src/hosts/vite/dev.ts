@@ -2,8 +2,7 @@
  * Vite's dev server transforms each file by itself, on request. So nothing is looked into: every
  * module is wrapped, and every require goes through a `__require` function.
  */
-import { isBuiltin } from 'node:module';
-import { extname, join } from 'node:path';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Plugin, PluginContext, TransformPluginContext, TransformResult } from 'rollup';
 import type { Facts } from '../../analyze/facts';
@@ -12,32 +11,32 @@ import { DiagnosticError, skippedMatch, type Diagnostic } from '../../diagnostic
 import { emit } from '../../emit';
 import { emitProxy, emitRequirable, emitTargetTable, emitView } from '../../emit/facades';
 import { EXPORTS, type Linker } from '../../emit/names';
-import { RUNTIME_PREFIX, runtimeSource } from '../../emit/runtime';
+import { homeOf, RUNTIME_PREFIX, runtimeSource } from '../../emit/runtime';
 import { quote } from '../../emit/text';
 import type { Options } from '../../options';
 import { isInNodeModules, toSettings, type Settings } from '../../settings';
 import { decide, defaultRule } from '../../plan';
 import { proxyLink } from '../../plan/externals';
-import { handsOnRequire, optionalSpecifiers } from '../../plan/table';
+import { handsOnRequire, optionalSpecifiers, runsSloppy } from '../../plan/table';
 import type { Decision, Target } from '../../plan/types';
-import { Manifests } from '../files/packages';
+import { Manifests, withoutBom } from '../files/packages';
 import { keyOf, withoutQuery, withSlashes } from '../files/paths';
 import { findMatches } from '../files/patterns';
 import { findDynamicTargets } from '../files/targets';
 import { checkSloppy, flawOfFile, hasModuleName, hasScriptName, isJsonFile, readScript } from '../source';
-import { bodyId, parseVariant, proxiedBy, proxyId, viewId, type Variant } from './dev-ids';
+import { bodyId, parseVariant, proxiedBy, viewId, type Variant } from './dev-ids';
 import { leadImportsToViews, type ViewFinder } from './dev-imports';
-import { Peeker, resolveRequire } from './dev-peek';
+import { Peeker } from './dev-peek';
+import { DevTargets } from './dev-targets';
 import type { ViteEnvironment } from './options';
 
 const TARGETS = `${RUNTIME_PREFIX}targets.js`;
 const LINKER: Linker = { specifierOf: String, location: 'import.meta.url' };
-const COMPILED = /^\.[cm]?[jt]sx?$/;
 const withoutMap = (code: string): TransformResult => ({ code, map: { mappings: '' } });
 
 class DevHost {
   private readonly peeker: Peeker;
-  private readonly root: string;
+  private readonly targets: DevTargets;
   /** The folders whose files a computed require may load, with the modules that depend on them. */
   readonly patternFolders = new Map<string, Set<string>>();
 
@@ -46,60 +45,7 @@ class DevHost {
     private readonly environment: ViteEnvironment,
   ) {
     this.peeker = new Peeker(settings);
-    this.root =
-      settings.dynamicRequireTargets.length > 0 ? settings.dynamicRequireRoot : environment.config.root;
-  }
-
-  private isPrebundled(id: string): boolean {
-    return id.startsWith(`${withSlashes(this.environment.config.cacheDir)}/`);
-  }
-
-  /** Whether the file is one that this plugin gets to see as JavaScript. */
-  isScript(id: string): boolean {
-    const path = withoutQuery(id);
-    if (
-      id.startsWith('\0') ||
-      this.isPrebundled(id) ||
-      /[?&](?:raw|url|worker|inline)\b(?!_)/.test(id) ||
-      isJsonFile(id)
-    )
-      return false;
-    return (
-      (hasScriptName(path, this.settings) || COMPILED.test(extname(path))) && this.settings.isIncluded(path)
-    );
-  }
-
-  private sourceFor(id: string): string {
-    return this.isScript(id) ? bodyId(id) : proxyId(id);
-  }
-
-  private async target(context: PluginContext, specifier: string, importer: string): Promise<Target> {
-    if (this.settings.isIgnored(specifier)) return { kind: 'ignored' };
-    const onNode = this.settings.platform === 'node';
-    const resolved =
-      onNode && isBuiltin(specifier) ? null : await resolveRequire(context, specifier, importer);
-    // On the server an installed package is loaded by Node, as Vite has it for imports.
-    const isInstalled = onNode && resolved && !isRelative(specifier) && isInNodeModules(resolved.id);
-    if (resolved && !resolved.external && !isInstalled) {
-      return {
-        kind: 'opaque',
-        source: this.sourceFor(resolved.id),
-        key: keyOf(resolved.id, this.root),
-        mayLoop: true,
-      };
-    }
-    const request = resolved ? withoutQuery(resolved.id) : specifier;
-    const builtin = isBuiltin(specifier);
-    return {
-      kind: 'external',
-      id: specifier,
-      source: specifier,
-      proxy: proxyId(specifier),
-      request,
-      fromOutput: false,
-      builtin,
-      missing: !resolved && !builtin,
-    };
+    this.targets = new DevTargets(settings, environment, this.peeker);
   }
 
   private async plan(
@@ -118,7 +64,7 @@ class DevHost {
     const required = new Set([...facts.requires, ...facts.resolves].map(({ specifier }) => specifier));
     const optional = [...new Set([...optionalSpecifiers(path, facts, settings), ...matches.specifiers])];
     for (const specifier of withRequires ? new Set([...required, ...optional]) : []) {
-      const target = await this.target(context, specifier, path);
+      const target = await this.targets.find(context, specifier, path, facts);
       const flaw =
         !required.has(specifier) &&
         isRelative(specifier) &&
@@ -129,7 +75,7 @@ class DevHost {
     const isDynamic = facts.computed.length > 0 || handsOnRequire(facts);
     const unit = {
       id: facts.kind === 'mixed' ? file : bodyId(file),
-      key: keyOf(path, this.root),
+      key: keyOf(path, this.targets.root),
       facts,
       settings,
       role: 'module',
@@ -146,7 +92,12 @@ class DevHost {
   private viewFinder(context: PluginContext, importer: string): ViewFinder {
     return async (specifier) => {
       const resolved = await context.resolve(specifier, importer).catch(() => null);
-      if (!resolved || resolved.external || !this.isScript(resolved.id) || resolved.id.includes('uncommon='))
+      if (
+        !resolved ||
+        resolved.external ||
+        !this.targets.isScript(resolved.id) ||
+        resolved.id.includes('uncommon=')
+      )
         return undefined;
       if (this.settings.platform === 'node' && isInNodeModules(resolved.id) && !isRelative(specifier))
         return undefined;
@@ -169,24 +120,32 @@ class DevHost {
     return `export * from ${from};\nexport * as ${EXPORTS.namespace} from ${from};\n${hasExport('default') ? `export { default } from ${from};\n` : ''}`;
   }
 
-  async transform(context: TransformPluginContext, code: string, id: string): Promise<TransformResult> {
+  async transform(context: TransformPluginContext, text: string, id: string): Promise<TransformResult> {
+    // Unlike Rollup, the dev server hands on a byte order mark, which its parser does not count.
+    const code = withoutBom(text);
     const { settings } = this;
     const { file, variant } = parseVariant(id);
     if (
       id.startsWith('\0') ||
-      this.isPrebundled(id) ||
+      this.targets.isPrebundled(id) ||
       isJsonFile(id) ||
       /\.(?:css|less|s[ac]ss|styl)(?:\?|$)/.test(id)
     )
       return null;
     const isCandidate =
-      this.isScript(file) && !hasModuleName(file) && (file !== id || hasScriptName(file, settings));
+      this.targets.isScript(file, variant.kind === 'body') &&
+      !hasModuleName(file) &&
+      (file !== id || hasScriptName(file, settings));
     const hostParser = (text: string): unknown => context.parse(text, { allowReturnOutsideFunction: true });
     const { facts } = isCandidate ? readScript(withoutQuery(file), code, settings, { hostParser }) : {};
     const isModule =
       !facts ||
       facts.kind === 'mixed' ||
-      (facts.kind === 'script' && file === id && !facts.sloppySites.length && !facts.needsSloppy);
+      (facts.kind === 'script' &&
+        file === id &&
+        !file.endsWith('.cjs') &&
+        !facts.sloppySites.length &&
+        !runsSloppy(file, facts, settings));
     if (isModule && file !== id) return withoutMap(this.standIn(file, code, variant));
     if (isModule && facts?.kind !== 'mixed')
       return leadImportsToViews(code, hostParser, this.viewFinder(context, file));
@@ -194,20 +153,24 @@ class DevHost {
     const isBody = variant.kind === 'body' || facts.kind === 'mixed';
     const { plan, surface } = await this.plan(context, file, facts, isBody);
     if (variant.kind === 'view' && !isBody) {
-      const names = [...(await this.peeker.passedNames(context, file, facts)), ...variant.names];
+      // An import statement names what it takes. Reading any other member could run a getter.
+      const listsAll = variant.rule === undefined;
+      const names = listsAll ? await this.peeker.passedNames(context, file, facts) : variant.names;
+      const lists = (name: string): boolean => listsAll || names.includes(name);
       const rule = variant.rule ?? defaultRule(settings.defaultIsModuleExports(file));
-      return withoutMap(
-        emitView(surface, { default: rule, lists: () => true, purpose: 'listed', names }, LINKER),
-      );
+      return withoutMap(emitView(surface, { default: rule, lists, purpose: 'listed', names }, LINKER));
     }
     for (const { at, ...warning } of checkSloppy(withoutQuery(file), facts, settings))
       context.warn(warning, at);
-    return emit(file, code, facts, plan, LINKER, true);
+    // A required ES module may call back into this one, before the later imports have run.
+    const importsFirst =
+      facts.kind === 'mixed' ? plan.importsFirst : [homeOf('wrapCommonjs'), ...plan.importsFirst];
+    return emit(file, code, facts, { ...plan, importsFirst }, LINKER, true);
   }
 
   load(id: string): string | undefined {
     const proxied = proxiedBy(id);
-    if (proxied !== undefined && this.isPrebundled(proxied)) {
+    if (proxied !== undefined && this.targets.isPrebundled(proxied)) {
       return emitRequirable(
         proxied,
         LINKER,
@@ -225,8 +188,8 @@ class DevHost {
     if (id === TARGETS) {
       const row = ({ key, file }: { key: string; file: string }) => ({
         specifier: key,
-        key: keyOf(file, this.root),
-        link: proxyLink(this.sourceFor(withSlashes(file))),
+        key: keyOf(file, this.targets.root),
+        link: proxyLink(this.targets.sourceFor(withSlashes(file))),
       });
       return emitTargetTable(findDynamicTargets(this.settings, false).map(row), LINKER);
     }

@@ -7,6 +7,8 @@ export interface ViteEnvironment {
     root: string;
     cacheDir: string;
     consumer: string;
+    assetsInclude(file: string): boolean;
+    resolve: { alias: { find: string | RegExp }[]; preserveSymlinks: boolean };
     build: { commonjsOptions?: Record<string, unknown> };
   };
 }

@@ -1,0 +1,43 @@
+/** Where Vite's resolver answers a require otherwise than Node does. */
+import type { Facts } from '../../analyze/facts';
+import type { Settings } from '../../settings';
+import { nodeChoice } from '../files/node-resolution';
+import { Manifests } from '../files/packages';
+import { withSlashes } from '../files/paths';
+import type { ViteEnvironment } from './options';
+
+const REFUSAL =
+  /" specifier in "|Package subpath |Failed to resolve entry for package |is not exported under |must be a non-empty/;
+
+/**
+ * Vite throws where a package does not offer a file. On Node that fails only the call, so it counts
+ * as "not found", unless the bundle would be sure to fail as it loads.
+ */
+export function forgiveRefusal(error: unknown, specifier: string, facts: Facts, settings: Settings): null {
+  const isNeeded =
+    settings.platform !== 'node' &&
+    facts.requires.some((call) => call.specifier === specifier && !call.conditional);
+  if (isNeeded || !(error instanceof Error) || !REFUSAL.test(error.message)) throw error;
+  return null;
+}
+
+/** Vite prefers `module` and `.mjs` on the server too. Gives Node's file, unless an alias has chosen. */
+export function fileOnNode(
+  specifier: string,
+  importer: string,
+  chosen: string | undefined,
+  { platform, extensions }: Settings,
+  { config }: ViteEnvironment,
+): string | undefined {
+  const { alias, preserveSymlinks } = config.resolve;
+  const isAliased = alias.some(({ find }) =>
+    typeof find === 'string' ? `${specifier}/`.startsWith(`${find}/`) : specifier.search(find) >= 0,
+  );
+  if (platform !== 'node' || isAliased || chosen?.startsWith('\0')) return undefined;
+  const file = nodeChoice(specifier, importer, chosen, {
+    extensions,
+    preserveSymlinks,
+    manifests: new Manifests(),
+  });
+  return file && withSlashes(file) !== chosen ? withSlashes(file) : undefined;
+}
