@@ -163,6 +163,14 @@ describe('output', () => {
     expect(await outputOf(split, {}, output)).toBe('shared\nmain\npage\ntitle title true\n');
   });
 
+  test('a required ES module can be called across CommonJS chunks', async () => {
+    const files = {
+      'main.js': "console.log(require('./twice.mjs')(2));",
+      'twice.mjs': 'export default (n) => n * 2; export const extra = 1;',
+    };
+    expect(await outputOf(files, {}, { format: 'cjs', preserveModules: true })).toBe('4\n');
+  });
+
   test.each([false, 'smallest', { annotations: false }])('treeshake: %j', async (treeshake) => {
     expect(await outputOf(split, { treeshake })).toBe('shared\nmain\npage\ntitle title true\n');
   });

@@ -111,6 +111,7 @@ export function emitProxy(
   const hasDefault = exports?.includes('default');
   const isMarked =
     (result === false || (result === 'node' && hasDefault !== false)) && !exports?.includes('module.exports');
+  const isUnmarked = isKnown && !exports.includes('__esModule') && !exports.includes('*');
   const value = (names: Names): string => {
     if (exports?.includes('module.exports')) return names.import(source, 'module.exports');
     if (
@@ -121,7 +122,7 @@ export function emitProxy(
     }
     const namespace = names.import(source, '*');
     if (isMarked)
-      return `${PURE}${names.helper(result === 'node' && !isKnown ? 'markedIfDefault' : 'markedNamespace')}(${namespace})`;
+      return `${PURE}${names.helper(result === 'node' && !isKnown ? 'markedIfDefault' : 'markedNamespace')}(${namespace}${isUnmarked ? ', true' : ''})`;
     if (result === 'namespace' || isKnown) return namespace;
     return `${PURE}${names.helper(result === 'auto' ? 'defaultIfAlone' : 'defaultIfPresent')}(${namespace})`;
   };

@@ -19,10 +19,11 @@ import { handsOnRequire, optionalSpecifiers, runsSloppy } from '../plan/table';
 import { commonFolder, isOutside, keyOf, specifierFrom, withoutQuery } from './files/paths';
 import { findMatches } from './files/patterns';
 import { findDynamicTargets, type DynamicTarget } from './files/targets';
+import { flawOfFile } from './flaws';
 import { isProxyId, proxySource, stepForExternal } from './in-place';
 import { describeModule } from './meta';
 import { requireExternals } from './require-externals';
-import { checkSloppy, flawOfFile, hasScriptName, isJsonFile, readScript } from './source';
+import { checkSloppy, hasScriptName, isJsonFile, readScript } from './source';
 import type { ViteEnvironment } from './vite/options';
 import { fileOnNode, forgiveRefusal } from './vite/resolver';
 
@@ -85,7 +86,9 @@ class Module {
     if (!resolved || (isBuiltin(specifier) && !facts.possible.includes(specifier))) return [];
     if (resolved.external)
       return [{ specifier, step: await this.step({ specifier, inTry: false, conditional: true }) }];
-    const flaw = flawOfFile(resolved.id, build.settings);
+    const flaw = await flawOfFile(resolved.id, build.settings, (source, importer, isRequire) =>
+      this.context.resolve(source, importer, { kind: isRequire ? 'require-call' : 'import-statement' }),
+    );
     if (flaw && !facts.candidates.includes(specifier)) this.warnings.push(skippedMatch(id, specifier, flaw));
     return flaw ? [] : [{ specifier, key: keyOf(resolved.id, build.root), step: { kind: 'keep' } }];
   }

@@ -14,7 +14,6 @@ import {
   type Diagnostic,
 } from '../diagnostics';
 import type { Settings } from '../settings';
-import { isFile, readText } from './files/packages';
 import { withoutQuery } from './files/paths';
 
 export interface Source extends Analysis {
@@ -91,17 +90,6 @@ function locateToken(text: string, message: string): number {
     0,
     dots ? text.indexOf(excerpt) + 10 : excerpt.lastIndexOf(token, text.length > 40 ? 10 : undefined),
   );
-}
-
-/** Why a file that merely matched a pattern cannot be bundled, for hosts that cannot try it out. */
-export function flawOfFile(path: string, settings: Settings): string | undefined {
-  try {
-    if (isFile(path) && isJsonFile(path)) readJson(path, readText(path));
-    else if (isFile(path) && /\.[cm]?js$/.test(path)) readScript(path, readText(path), settings);
-    return undefined;
-  } catch (error) {
-    return (error as Error).message.split(/\.\s/)[0];
-  }
 }
 
 /** The warning about code that has to run as true non-strict code. Throws where that is forbidden. */

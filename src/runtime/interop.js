@@ -58,9 +58,12 @@ export function methodOfExports(exports, current, own) {
     : Function.prototype.bind.call(current, exports);
 }
 
-/** What `require` gives for an ES module: its exports, the marker, and a way to call its default. */
-export function markedNamespace(namespace) {
-  if (hasOwnExport(namespace, '__esModule')) return namespace;
+/**
+ * What `require` gives for an ES module: its exports, the marker, and a way to call its default.
+ * `isUnmarked`: any marker is the one that the bundler gives a chunk in CommonJS output.
+ */
+export function markedNamespace(namespace, isUnmarked) {
+  if (!isUnmarked && hasOwnExport(namespace, '__esModule')) return namespace;
   var target = namespace.default;
   var marked = {};
   if (typeof target === 'function') {

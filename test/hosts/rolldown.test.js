@@ -94,11 +94,13 @@ test('a matched file that is broken is left out, and dynamicRequireTargets work'
     'main.js': "const name = 'A'.toLowerCase(); console.log(require('./x/' + name));",
     'x/a.js': 'module.exports = 1;',
     'x/bad.js': '= =',
+    'x/lost.mjs': "import './nowhere.mjs';",
+    'x/needy.js': "require('not-installed');",
   };
   const matched = await bundle(files);
   expect([await matched.run(), matched.logs.map(({ pluginCode }) => pluginCode)]).toEqual([
     '1\n',
-    ['SKIPPED_MATCH'],
+    Array(3).fill('SKIPPED_MATCH'),
   ]);
   const root = project(files);
   const options = { dynamicRequireTargets: `${root}/x/a.js`, dynamicRequireRoot: root };

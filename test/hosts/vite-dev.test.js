@@ -59,6 +59,14 @@ const LIKE_NODE = {
     },
     value: 1,
   },
+  'a match that imports a missing file is left out': {
+    files: {
+      'main.js': "module.exports = require('./x/' + 'A'.toLowerCase());",
+      'x/a.js': 'module.exports = 1;',
+      'x/lost.mjs': "import './nowhere.mjs';",
+    },
+    value: 1,
+  },
   'an addon is left to Node': {
     files: {
       'main.js': "try { require('./hash.node'); } catch (error) { module.exports = error.code; }",

@@ -23,10 +23,11 @@ import { Manifests, withoutBom } from '../files/packages';
 import { keyOf, withoutQuery, withSlashes } from '../files/paths';
 import { findMatches } from '../files/patterns';
 import { findDynamicTargets } from '../files/targets';
-import { checkSloppy, flawOfFile, hasModuleName, hasScriptName, isJsonFile, readScript } from '../source';
+import { flawOfFile, type Resolves } from '../flaws';
+import { checkSloppy, hasModuleName, hasScriptName, isJsonFile, readScript } from '../source';
 import { bodyId, parseVariant, proxiedBy, viewId, type Variant } from './dev-ids';
 import { leadImportsToViews, type ViewFinder } from './dev-imports';
-import { Peeker } from './dev-peek';
+import { Peeker, resolveRequire } from './dev-peek';
 import { DevTargets } from './dev-targets';
 import type { ViteEnvironment } from './options';
 
@@ -63,12 +64,14 @@ class DevHost {
     }
     const required = new Set([...facts.requires, ...facts.resolves].map(({ specifier }) => specifier));
     const optional = [...new Set([...optionalSpecifiers(path, facts, settings), ...matches.specifiers])];
+    const resolves: Resolves = (source, importer, isRequire) =>
+      isRequire ? resolveRequire(context, source, importer) : context.resolve(source, importer);
     for (const specifier of withRequires ? new Set([...required, ...optional]) : []) {
       const target = await this.targets.find(context, specifier, path, facts);
       const flaw =
         !required.has(specifier) &&
         isRelative(specifier) &&
-        flawOfFile(join(path, '..', specifier), settings);
+        (await flawOfFile(join(path, '..', specifier), settings, resolves));
       if (flaw && !facts.candidates.includes(specifier)) context.warn(skippedMatch(path, specifier, flaw));
       if (required.has(specifier) || (target.kind === 'opaque' && !flaw)) targets.set(specifier, target);
     }
@@ -145,6 +148,7 @@ class DevHost {
         file === id &&
         !file.endsWith('.cjs') &&
         !facts.sloppySites.length &&
+        !facts.environment.globalSites.length &&
         !runsSloppy(file, facts, settings));
     if (isModule && file !== id) return withoutMap(this.standIn(file, code, variant));
     if (isModule && facts?.kind !== 'mixed')
