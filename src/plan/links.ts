@@ -99,24 +99,32 @@ export function linkWhole(
   }
 }
 
+/** What `require` gives for an ES module: its namespace, a marked copy of it, or something else. */
+export function viewOfModule(
+  { exports, source }: Extract<Target, { kind: 'module' }>,
+  { unit }: Scene,
+): 'namespace' | 'marked' | undefined {
+  if (!exports || exports.includes('module.exports') || /\.json(?:\?|$)/.test(source)) return undefined;
+  const option = unit.settings.requireReturnsDefault(source);
+  const result = option === 'node' ? !exports.includes('default') && 'namespace' : option;
+  if (result === false && !exports.includes('__esModule')) return 'marked';
+  return result === false || result === 'namespace' ? 'namespace' : undefined;
+}
+
 function linkModule(
   call: RequireCall,
   target: Extract<Target, { kind: 'module' }>,
-  { unit }: Scene,
+  scene: Scene,
 ): Link | undefined {
   const { exports, source } = target;
   const reads = readsOf(call);
   if (!reads || !exports || (call.use.kind === 'destructured' && call.interop)) return undefined;
-  const option = unit.settings.requireReturnsDefault(source);
-  const result = option === 'node' ? !exports.includes('default') && 'namespace' : option;
-  const isMarked = result === false && !exports.includes('__esModule');
-  if (exports.includes('module.exports') || /\.json(?:\?|$)/.test(source)) return undefined;
-  if (call.interop ? !isMarked || !call.interop.passesMarked : result !== false && result !== 'namespace')
-    return undefined;
+  const view = viewOfModule(target, scene);
+  if (!view || (call.interop && !(view === 'marked' && call.interop.passesMarked))) return undefined;
   // A bundler would rename a function here that has the name of one it reads from there.
   const isDirect = ({ name, called }: Read): boolean =>
     exports.includes(name) &&
-    !unit.facts.functionNames.includes(name) &&
+    !scene.unit.facts.functionNames.includes(name) &&
     (!called || target.helpers !== undefined);
   return reads.every(isDirect) ? { kind: 'namespace', source } : undefined;
 }
