@@ -14,6 +14,7 @@ export const { rollup, watch, VERSION } = await import(
 export { commonjs };
 
 const folders = [];
+let made = 0;
 
 export function removeProjects() {
   for (const folder of folders.splice(0)) rmSync(folder, { recursive: true, force: true });
@@ -28,7 +29,8 @@ export function writeFiles(folder, files) {
 }
 
 export function project(files = {}) {
-  folders.push(realpathSync(mkdtempSync(join(tmpdir(), 'uncommon-'))));
+  // A random name alone comes up again in a long run, and Node would not load its files a second time.
+  folders.push(realpathSync(mkdtempSync(join(tmpdir(), `uncommon-${made++}_`))));
   return writeFiles(folders.at(-1), files);
 }
 
