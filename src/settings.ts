@@ -7,10 +7,16 @@ import { DEFAULT_IMPORT, isStrings, REQUIRE_RESULT, type Options, type Rule } fr
 
 type Predicate = (id: string) => boolean;
 
-/** The options, with defaults filled in and every form turned into one. */
 /** `node` is the default under that platform: `false` if there is a default export, or else `namespace`. */
 export type RequireResult = RequireReturnsDefaultOption | 'node';
 
+/** Decides `node` where the exports of the module are known. */
+export function resultFor(option: RequireResult, exports: string[] | undefined): RequireResult {
+  if (option !== 'node' || !exports) return option;
+  return exports.includes('default') ? false : 'namespace';
+}
+
+/** The options, with defaults filled in and every form turned into one. */
 export interface Settings {
   platform: 'neutral' | 'node' | 'browser';
   isIncluded: Predicate;

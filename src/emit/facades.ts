@@ -1,6 +1,6 @@
 /** The small modules that stand between CommonJS and ES modules. */
 import type { DefaultRule, Link, Member, Surface, Table } from '../plan/types';
-import type { RequireResult } from '../settings';
+import { resultFor, type RequireResult } from '../settings';
 import { tableRows } from './environment';
 import { readOf, runOf, valueOf, wholeOf } from './expressions';
 import { EXPORTS, Names, type Linker } from './names';
@@ -103,15 +103,15 @@ export function emitRequirable(
 /** What `require` gives for an ES module. `exports` are its names, where they are known. */
 export function emitProxy(
   source: string,
-  result: RequireResult,
+  option: RequireResult,
   exports: string[] | undefined,
   linker: Linker,
 ): string {
   const isKnown = exports !== undefined;
   const hasDefault = exports?.includes('default');
-  const isMarked =
-    (result === false || (result === 'node' && hasDefault !== false)) && !exports?.includes('module.exports');
-  const isUnmarked = isKnown && !exports.includes('__esModule') && !exports.includes('*');
+  const result = resultFor(option, exports);
+  const isCached = (result === false || result === 'node') && !exports?.includes('module.exports');
+  const lacksMarker = isKnown && !exports.includes('__esModule') && !exports.includes('*');
   const value = (names: Names): string => {
     if (exports?.includes('module.exports')) return names.import(source, 'module.exports');
     if (
@@ -121,12 +121,13 @@ export function emitProxy(
       return names.import(source, 'default');
     }
     const namespace = names.import(source, '*');
-    if (isMarked)
-      return `${PURE}${names.helper(result === 'node' && !isKnown ? 'markedIfDefault' : 'markedNamespace')}(${namespace}${isUnmarked ? ', true' : ''})`;
+    if (result === 'node') return `${PURE}${names.helper('markedIfDefault')}(${namespace})`;
+    if (result === false)
+      return `${PURE}${names.helper('markedNamespace')}(${namespace}${lacksMarker ? ', true' : ''})`;
     if (result === 'namespace' || isKnown) return namespace;
     return `${PURE}${names.helper(result === 'auto' ? 'defaultIfAlone' : 'defaultIfPresent')}(${namespace})`;
   };
-  return emitRequirable(source, linker, value, isMarked);
+  return emitRequirable(source, linker, value, isCached);
 }
 
 export function emitLink(id: string, link: Link, specifier: string, linker: Linker): string {

@@ -1,4 +1,5 @@
 import type { Cause, RequireCall } from '../analyze/facts';
+import { resultFor } from '../settings';
 import { linkExternal, proxyLink } from './externals';
 import { areHelpersVerified, type Scene } from './scene';
 import type { Access, Link, Surface, Target } from './types';
@@ -99,16 +100,16 @@ export function linkWhole(
   }
 }
 
-/** What `require` gives for an ES module: its namespace, a marked copy of it, or something else. */
-export function viewOfModule(
+/** Whether the result of a call, through its interop helper if any, has the exports of the ES module. */
+export function givesExports(
+  { interop }: RequireCall,
   { exports, source }: Extract<Target, { kind: 'module' }>,
   { unit }: Scene,
-): 'namespace' | 'marked' | undefined {
-  if (!exports || exports.includes('module.exports') || /\.json(?:\?|$)/.test(source)) return undefined;
-  const option = unit.settings.requireReturnsDefault(source);
-  const result = option === 'node' ? !exports.includes('default') && 'namespace' : option;
-  if (result === false && !exports.includes('__esModule')) return 'marked';
-  return result === false || result === 'namespace' ? 'namespace' : undefined;
+): boolean {
+  if (!exports || exports.includes('module.exports') || /\.json(?:\?|$)/.test(source)) return false;
+  const result = resultFor(unit.settings.requireReturnsDefault(source), exports);
+  if (!interop) return result === false || result === 'namespace';
+  return interop.passesMarked && result === false && !exports.includes('__esModule');
 }
 
 function linkModule(
@@ -119,8 +120,7 @@ function linkModule(
   const { exports, source } = target;
   const reads = readsOf(call);
   if (!reads || !exports || (call.use.kind === 'destructured' && call.interop)) return undefined;
-  const view = viewOfModule(target, scene);
-  if (!view || (call.interop && !(view === 'marked' && call.interop.passesMarked))) return undefined;
+  if (!givesExports(call, target, scene)) return undefined;
   // A bundler would rename a function here that has the name of one it reads from there.
   const isDirect = ({ name, called }: Read): boolean =>
     exports.includes(name) &&

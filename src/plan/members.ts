@@ -1,7 +1,7 @@
 /** Works out the members of a module's exports, its own and those that it passes on. */
 import type { Cause, ExportMember, Receiver, RequireCall, Star } from '../analyze/facts';
 import { areHelpersVerified, surfaceBelow, type Scene } from './scene';
-import { accessOf, passesThrough, viewOfModule } from './links';
+import { accessOf, givesExports, passesThrough } from './links';
 import type { Member, Route, StarPlan, Surface, Traits } from './types';
 
 const UNKNOWN: Traits = { receiver: 'unknown', returnsIgnoring: false, lenders: undefined };
@@ -120,7 +120,7 @@ function addStar(star: Star, result: Members, scene: Scene): void {
   const target = scene.unit.targets.get(call.specifier);
   const isPassed =
     target?.kind === 'module'
-      ? call.interop?.passesMarked && viewOfModule(target, scene) === 'marked'
+      ? givesExports(call, target, scene)
       : surface && passesThrough(call, surface, false);
   if (call.interop && !isPassed) {
     result.obstacle ??= { reason: 're-exports what an interop helper returns', at: star.start };

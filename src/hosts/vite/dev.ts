@@ -123,9 +123,9 @@ class DevHost {
     return `export * from ${from};\nexport * as ${EXPORTS.namespace} from ${from};\n${hasExport('default') ? `export { default } from ${from};\n` : ''}`;
   }
 
-  async transform(context: TransformPluginContext, text: string, id: string): Promise<TransformResult> {
+  async transform(context: TransformPluginContext, loaded: string, id: string): Promise<TransformResult> {
     // Unlike Rollup, the dev server hands on a byte order mark, which its parser does not count.
-    const code = withoutBom(text);
+    const code = withoutBom(loaded);
     const { settings } = this;
     const { file, variant } = parseVariant(id);
     if (

@@ -29,11 +29,12 @@ export function fileOnNode(
   { platform, extensions }: Settings,
   { config }: ViteEnvironment,
 ): string | undefined {
+  if (platform !== 'node' || chosen?.startsWith('\0')) return undefined;
   const { alias, preserveSymlinks } = config.resolve;
   const isAliased = alias.some(({ find }) =>
     typeof find === 'string' ? `${specifier}/`.startsWith(`${find}/`) : specifier.search(find) >= 0,
   );
-  if (platform !== 'node' || isAliased || chosen?.startsWith('\0')) return undefined;
+  if (isAliased) return undefined;
   const file = nodeChoice(specifier, importer, chosen, {
     extensions,
     preserveSymlinks,
