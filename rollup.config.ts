@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import type { Plugin, RollupOptions } from 'rollup';
 import ts from 'typescript';
 
@@ -30,9 +31,9 @@ function commonjsTypes(types: string): string {
 /** Compiles TypeScript file by file, since `tsc` checks it separately, and reads `?raw` imports. */
 function sources(): Plugin {
   const hash = sourceHash();
+  const compiled = new Map<string, string>();
   return {
     name: 'sources',
-    buildStart: () => rmSync('dist', { recursive: true, force: true }),
     async resolveId(source, importer) {
       if (!importer || !source.startsWith('.')) return null;
       if (source.endsWith('?raw')) return join(importer, '..', source);
@@ -46,10 +47,8 @@ function sources(): Plugin {
         module: ts.ModuleKind.ESNext,
         removeComments: true,
       };
-      return {
-        code: ts.transpile(code, compilerOptions).replaceAll('BUILD_HASH', JSON.stringify(hash)),
-        map: null,
-      };
+      if (!compiled.has(id)) compiled.set(id, ts.transpile(code, compilerOptions));
+      return { code: compiled.get(id)!.replaceAll('BUILD_HASH', JSON.stringify(hash)), map: null };
     },
     resolveImportMeta: (name, { format }) => (name === 'url' && format === 'cjs' ? '__filename' : null),
     generateBundle({ format }) {
@@ -64,13 +63,39 @@ function sources(): Plugin {
   };
 }
 
-const config: RollupOptions = {
-  input: { index: 'src/index.ts', esbuild: 'src/esbuild.ts' },
-  external: [/^node:/, ...Object.keys(manifest.dependencies)],
-  plugins: [sources()],
-  output: [
-    { dir: 'dist', format: 'es', chunkFileNames: 'chunks/[name].js' },
-    {
+/** These packages are only ES modules, which `require` cannot load before Node 20.19. */
+const ES_ONLY = ['magic-string', '@jridgewell/sourcemap-codec', 'estree-walker', 'is-reference'];
+
+/** Puts them into the CommonJS build, with their licences. */
+const inlined = (): Plugin => ({
+  name: 'inlined',
+  resolveId: (source) => (ES_ONLY.includes(source) ? fileURLToPath(import.meta.resolve(source)) : null),
+  generateBundle() {
+    const licenceOf = (name: string): string => {
+      const folder = join('node_modules', name);
+      const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+      return `# ${name}\n\n${file ? read(join(folder, file)) : JSON.parse(read(join(folder, 'package.json'))).license}`;
+    };
+    this.emitFile({ type: 'asset', fileName: 'LICENSES.md', source: ES_ONLY.map(licenceOf).join('\n\n') });
+  },
+});
+
+const input = { index: 'src/index.ts', esbuild: 'src/esbuild.ts' };
+const dependencies = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
+const compiler = sources();
+
+const config: RollupOptions[] = [
+  {
+    input,
+    external: [/^node:/, ...dependencies],
+    plugins: [compiler],
+    output: { dir: 'dist', format: 'es', chunkFileNames: 'chunks/[name].js' },
+  },
+  {
+    input,
+    external: [/^node:/, ...dependencies.filter((name) => !ES_ONLY.includes(name))],
+    plugins: [inlined(), compiler],
+    output: {
       dir: 'dist',
       format: 'cjs',
       exports: 'named',
@@ -78,7 +103,7 @@ const config: RollupOptions = {
       chunkFileNames: 'chunks/[name].cjs',
       footer: ({ isEntry }) => (isEntry ? 'module.exports = Object.assign(exports.default, exports);' : ''),
     },
-  ],
-};
+  },
+];
 
 export default config;

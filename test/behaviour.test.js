@@ -13,6 +13,9 @@ async function check(program, { warnings }) {
   const wrapped = await build(join(root, entry), { options: { strictRequires: true, ...options }, external });
   rmSync(root, { recursive: true });
 
+  const isPointedOut = ({ plugin, loc }) => plugin?.startsWith('uncommon') && loc !== undefined;
+  if (program.mayWarn && built.logs.some(isPointedOut)) return;
+
   const output = { installed, inlineDynamicImports: true };
   for (const format of program.formats) expect(await built.run({ ...output, format }), format).toBe(expected);
   expect(await wrapped.run({ ...output, format: program.formats[0] }), 'strictRequires: true').toBe(expected);

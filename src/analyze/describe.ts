@@ -1,22 +1,22 @@
 /** Puts the facts of a file together from its walked tree. */
 import type { Node } from 'estree';
-import { span, stringValue } from './ast';
-import { addLoaderCalls, findCandidates, loaderNames } from './candidates';
-import { isLive } from './context';
-import { createdRequires } from './create-require';
+import { span, stringValue } from './syntax/nodes';
+import { addLoaderCalls, findCandidates, loaderNames } from './requires/candidates';
+import { isLive } from './scopes/timing';
+import { createdRequires } from './requires/create-require';
 import { findEffects } from './effects';
 import { findAliasedProperties, findEnvironment } from './environment';
 import { findExports } from './exports';
 import { ExportCollector } from './exports/collector';
 import type { Facts } from './facts';
 import { Helpers } from './helpers';
-import { dollarNames, findNamedFunctions, functionNames } from './names';
-import type { HostParser, Parsed } from './parse';
+import { dollarNames, findNamedFunctions, functionNames } from './scopes/names';
+import type { HostParser, Parsed } from './syntax/parse';
 import { findPurity } from './purity';
-import { findRequires, wrapperReferences } from './requires';
+import { findRequires, wrapperReferences } from './requires/calls';
 import { findSloppiness } from './sloppy';
-import { describeUses, findInterop } from './uses';
-import type { Tree } from './walk';
+import { describeUses, findInterop } from './requires/uses';
+import type { Tree } from './scopes/tree';
 
 export interface AnalyzeOptions {
   /** The last segment of the file's path. */

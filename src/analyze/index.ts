@@ -1,5 +1,5 @@
 import type { Node } from 'estree';
-import { contains, forEachChild } from './ast';
+import { contains, forEachChild } from './syntax/nodes';
 import { describe, type AnalyzeOptions } from './describe';
 import type { Facts } from './facts';
 import { verifiedHelpers } from './helpers';
@@ -10,10 +10,10 @@ import {
   parseExactly,
   type HostParser,
   type Parsed,
-} from './parse';
+} from './syntax/parse';
 import { analyzeSkimmed } from './skimmed';
 import { hoistBlockFunctions } from './sloppy/block-functions';
-import { walk } from './walk';
+import { walk } from './scopes/tree';
 
 export type { AnalyzeOptions };
 

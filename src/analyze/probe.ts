@@ -17,11 +17,11 @@ import {
   memberName,
   memberOn,
   propertyName,
-} from './ast';
+} from './syntax/nodes';
 import { isHelperLookup } from './environment';
 import type { InteropBehaviour, StarBehaviour } from './facts';
-import type { Variable } from './scope';
-import { literalRequire } from './specifiers';
+import type { Variable } from './scopes/scope';
+import { literalRequire } from './requires/specifiers';
 
 const MAX_LENGTH = 2500;
 const GLOBALS = new Set(['Object', 'WeakMap', 'Symbol', 'undefined']);

@@ -20,10 +20,10 @@ import {
   propertyName,
   pureAnnotation,
   span,
-} from './ast';
+} from './syntax/nodes';
 import type { ExportCollector } from './exports/collector';
 import type { Definition, ExportFacts, Purity } from './facts';
-import { constantValue, type Scope } from './scope';
+import { constantValue, type Scope } from './scopes/scope';
 
 const PURE_GLOBAL =
   /^(?:Array|BigInt|Boolean|\w*Error|Infinity|JSON|Map|Math|NaN|Number|Object|RegExp|Set|String|Symbol|WeakMap|WeakSet|isFinite|isNaN|parseFloat|parseInt|undefined)$/;

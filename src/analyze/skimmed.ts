@@ -1,9 +1,9 @@
 import type { Identifier } from 'estree';
 import { bodyStartOf, describe, type AnalyzeOptions } from './describe';
 import type { Facts } from './facts';
-import { parseWithHost } from './parse';
+import { parseWithHost } from './syntax/parse';
 import { skim, type Skimmed } from './skim';
-import { walk, type Tree } from './walk';
+import { walk, type Tree } from './scopes/tree';
 
 /** A UMD wrapper comes before the directive. */
 const STRICT_WITHIN = 2000;

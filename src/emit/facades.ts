@@ -1,10 +1,10 @@
 /** The small modules that stand between CommonJS and ES modules. */
 import type { DefaultRule, Link, Member, Surface, Table } from '../plan/types';
 import { resultFor, type RequireResult } from '../settings';
-import { tableRows } from './environment';
-import { readOf, runOf, valueOf, wholeOf } from './expressions';
-import { EXPORTS, Names, type Linker } from './names';
-import { isExportable, PURE, quote } from './text';
+import { tableRows } from './module/environment';
+import { readOf, runOf, valueOf, wholeOf } from './code/expressions';
+import { EXPORTS, Names, type Linker } from './code/names';
+import { isExportable, PURE, quote } from './code/text';
 
 export function defaultOf(rule: DefaultRule, exports: string, names: Names): string {
   switch (rule) {

@@ -1,14 +1,14 @@
 import type { Facts, Replacement } from '../analyze/facts';
 import type { Form, Plan } from '../plan/types';
-import { parameterName, type Draft } from './draft';
-import { Editor, type Emitted } from './editor';
-import { provideEnvironment, rewriteEnvironment, wrapperArguments } from './environment';
-import { escapeHatch, rewriteExports } from './exports';
+import { parameterName, type Draft } from './module/draft';
+import { Editor, type Emitted } from './code/editor';
+import { provideEnvironment, rewriteEnvironment, wrapperArguments } from './module/environment';
+import { escapeHatch, rewriteExports } from './module/exports';
 import { defaultOf } from './facades';
-import { EXPORTS, Names, type Linker } from './names';
-import { rewriteRequires } from './requires';
-import { rewriteSloppy, sloppyFunction, wrapperParameters } from './sloppy';
-import { isExportable, PURE, quote, UNNAMED } from './text';
+import { EXPORTS, Names, type Linker } from './code/names';
+import { rewriteRequires } from './module/requires';
+import { rewriteSloppy, sloppyFunction, wrapperParameters } from './module/sloppy';
+import { isExportable, PURE, quote, UNNAMED } from './code/text';
 
 type FormOf<Kind> = Extract<Form, { kind: Kind }>;
 

@@ -6,10 +6,10 @@
 import { basename } from 'node:path';
 import type { OnLoadArgs, OnLoadResult, OnResolveArgs, OnResolveResult, PluginBuild } from 'esbuild';
 import type { Facts } from '../analyze/facts';
-import { EXPORTS } from '../emit/names';
-import { rewrite, type Step } from '../emit/rewrite';
-import { runtimeSource } from '../emit/runtime';
-import { quote } from '../emit/text';
+import { EXPORTS } from '../emit/code/names';
+import { rewrite, type Step } from '../emit/in-place';
+import { runtimeSource } from '../emit/code/runtime';
+import { quote } from '../emit/code/text';
 import type { Settings } from '../settings';
 import { readText } from './files/packages';
 import { isProxyId, proxySource, stepForExternal } from './in-place';

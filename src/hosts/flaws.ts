@@ -1,7 +1,7 @@
 /** Why a file that merely matched a pattern cannot be bundled, for hosts that cannot try it out. */
 import { isBuiltin } from 'node:module';
-import { stringValue } from '../analyze/ast';
-import { parseExactly } from '../analyze/parse';
+import { stringValue } from '../analyze/syntax/nodes';
+import { parseExactly } from '../analyze/syntax/parse';
 import { shortPath } from '../diagnostics';
 import type { Settings } from '../settings';
 import { isFile, readText } from './files/packages';

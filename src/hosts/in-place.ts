@@ -2,7 +2,7 @@
 import { isBuiltin } from 'node:module';
 import type { RequireCall } from '../analyze/facts';
 import { emitProxy } from '../emit/facades';
-import type { Step } from '../emit/rewrite';
+import type { Step } from '../emit/in-place';
 import type { RequireResult, Settings } from '../settings';
 import { linkExternal } from '../plan/externals';
 

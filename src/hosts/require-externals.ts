@@ -2,9 +2,9 @@
 import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute } from 'node:path';
 import type { ExportNamedDeclaration, Identifier, ImportDeclaration, Literal, Program } from 'estree';
-import { isRelative } from '../analyze/specifiers';
-import { Editor, type Emitted } from '../emit/editor';
-import { listed, property, quote } from '../emit/text';
+import { isRelative } from '../analyze/requires/specifiers';
+import { Editor, type Emitted } from '../emit/code/editor';
+import { listed, property, quote } from '../emit/code/text';
 import type { Settings } from '../settings';
 import { offersOnlyCommonJS } from './files/packages';
 

@@ -3,7 +3,7 @@ import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import type { NormalizedInputOptions, Plugin, TransformPluginContext, TransformResult } from 'rolldown';
 import type { Facts, RequireCall } from '../analyze/facts';
-import { isRelative } from '../analyze/specifiers';
+import { isRelative } from '../analyze/requires/specifiers';
 import {
   DiagnosticError,
   outsideRoot,
@@ -11,8 +11,8 @@ import {
   unresolvedImport,
   type Diagnostic,
 } from '../diagnostics';
-import { rewrite, type Completion, type Row, type Step } from '../emit/rewrite';
-import { RUNTIME_PREFIX, runtimeSource } from '../emit/runtime';
+import { rewrite, type Completion, type Row, type Step } from '../emit/in-place';
+import { RUNTIME_PREFIX, runtimeSource } from '../emit/code/runtime';
 import { inapplicable, platformWarnings, type OptionName, type Options } from '../options';
 import { toSettings, type Settings } from '../settings';
 import { handsOnRequire, optionalSpecifiers, runsSloppy } from '../plan/table';

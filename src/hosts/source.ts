@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import { analyze, analyzeJson, type Analysis, type AnalyzeOptions } from '../analyze';
 import { isHelperPackage } from '../analyze/helpers';
-import { ParseFailure, type HostParser } from '../analyze/parse';
+import { ParseFailure, type HostParser } from '../analyze/syntax/parse';
 import type { Facts } from '../analyze/facts';
 import {
   DiagnosticError,

@@ -1,6 +1,6 @@
 /** The `require` that a module gets at run time, for what is not a static call. */
 import type { Facts } from '../analyze/facts';
-import { isRelative } from '../analyze/specifiers';
+import { isRelative } from '../analyze/requires/specifiers';
 import type { Settings } from '../settings';
 import { linkWhole } from './links';
 import type { Scene } from './scene';

@@ -23,6 +23,7 @@ function parseCase(name, text) {
     files: sources,
     installed: Object.fromEntries(Object.entries(sources).filter(isInstalled)),
     stdout,
+    mayWarn: headers.or === 'warning',
     keeps: list(headers.keeps),
     drops: list(headers.drops),
     warns: list(headers.warns),
@@ -33,7 +34,7 @@ function parseCase(name, text) {
 
 export function readCases(folder) {
   const path = fileURLToPath(new URL(`../${folder}`, import.meta.url));
-  return readdirSync(path)
+  return readdirSync(path, { recursive: true })
     .filter((file) => file.endsWith('.txt'))
     .map((file) => parseCase(file.slice(0, -4), readFileSync(join(path, file), 'utf8')));
 }

@@ -9,11 +9,11 @@ import {
   propertyName,
   span,
   stringValue,
-} from '../ast';
-import { evaluate } from '../constants';
-import { isTopLevelStatement } from '../context';
+} from '../syntax/nodes';
+import { evaluate } from '../scopes/values';
+import { isTopLevelStatement } from '../scopes/timing';
 import type { StarBehaviour } from '../facts';
-import { constantValue, underlyingValue, type Variable } from '../scope';
+import { constantValue, underlyingValue, type Variable } from '../scopes/scope';
 import type { ExportCollector } from './collector';
 
 /** The properties of an object literal, if all their names are known and distinct. */

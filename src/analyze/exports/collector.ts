@@ -8,13 +8,13 @@ import {
   memberRead,
   span,
   writeTo,
-} from '../ast';
-import { evaluate } from '../constants';
-import { contextOf, inSourceOrder, isTopLevelStatement } from '../context';
+} from '../syntax/nodes';
+import { evaluate } from '../scopes/values';
+import { contextOf, inSourceOrder, isTopLevelStatement } from '../scopes/timing';
 import type { Cause, ExportFacts, ExportMember, Span, Write } from '../facts';
 import type { Helpers } from '../helpers';
-import { eitherReceiver, receiverOf, type Values } from '../receivers';
-import { underlyingValue } from '../scope';
+import { eitherReceiver, receiverOf, type Values } from './receivers';
+import { underlyingValue } from '../scopes/scope';
 
 /** The expression that a getter returns, if that is all it does. */
 function returnedBy(getter: Node): Node | undefined {

@@ -1,10 +1,10 @@
 import type { AssignmentExpression, Node } from 'estree';
-import { assignedValue, contains, isMember, memberName, memberOn, span } from '../ast';
-import { isOverwritten } from '../constants';
-import { inSourceOrder } from '../context';
+import { assignedValue, contains, isMember, memberName, memberOn, span } from '../syntax/nodes';
+import { isOverwritten } from '../scopes/values';
+import { inSourceOrder } from '../scopes/timing';
 import { exportsThis, hasFixedType } from '../environment';
 import type { Environment, ExportFacts } from '../facts';
-import { wrapperReferences, type Requires } from '../requires';
+import { wrapperReferences, type Requires } from '../requires/calls';
 import { findImplicitStars, handleCall } from './calls';
 import type { ExportCollector } from './collector';
 import { shapeOf } from './replacement';

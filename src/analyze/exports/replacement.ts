@@ -11,11 +11,11 @@ import {
   memberOn,
   propertyName,
   span,
-} from '../ast';
-import { contextOf, isTopLevelStatement } from '../context';
+} from '../syntax/nodes';
+import { contextOf, isTopLevelStatement } from '../scopes/timing';
 import type { ExportShape, Replacement } from '../facts';
-import { receiverOf } from '../receivers';
-import { constantValue, underlyingValue } from '../scope';
+import { receiverOf } from './receivers';
+import { constantValue, underlyingValue } from '../scopes/scope';
 import { defineGetters, namedProperties } from './calls';
 import type { ExportCollector } from './collector';
 

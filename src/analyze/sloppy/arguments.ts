@@ -10,8 +10,8 @@ import {
   propertyName,
   span,
   writeTo,
-} from '../ast';
-import { underlyingValue, type Scope } from '../scope';
+} from '../syntax/nodes';
+import { underlyingValue, type Scope } from '../scopes/scope';
 import type { Sloppiness } from '.';
 import { RESERVED, scopeStart } from './identifiers';
 

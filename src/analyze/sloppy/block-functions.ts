@@ -1,8 +1,8 @@
 /** In sloppy code a function in a block also assigns a variable of the function around it (ECMA-262, B.3.2). */
 import type { Identifier } from 'estree';
-import { contains, isChanged, span } from '../ast';
-import type { Scope, Variable } from '../scope';
-import type { Tree } from '../walk';
+import { contains, isChanged, span } from '../syntax/nodes';
+import type { Scope, Variable } from '../scopes/scope';
+import type { Tree } from '../scopes/tree';
 import type { Sloppiness } from '.';
 import { scopeStart } from './identifiers';
 

@@ -1,7 +1,7 @@
 import type { Identifier, Node } from 'estree';
-import { assignedValue, isAnonymousDefinition, isOperandOf, isTarget, nameSite, span } from '../ast';
+import { assignedValue, isAnonymousDefinition, isOperandOf, isTarget, nameSite, span } from '../syntax/nodes';
 import type { SloppySite } from '../facts';
-import type { Scope } from '../scope';
+import type { Scope } from '../scopes/scope';
 import type { Sloppiness } from '.';
 
 export const RESERVED = new Set(

@@ -1,8 +1,8 @@
 /** Finds what has to change for sloppy code to mean the same in strict mode, as an ES module is. */
 import type { Node } from 'estree';
-import { span } from '../ast';
+import { span } from '../syntax/nodes';
 import type { Cause, SloppySite, Span } from '../facts';
-import type { Tree } from '../walk';
+import type { Tree } from '../scopes/tree';
 import { findArgumentsSites } from './arguments';
 import { findBlockFunctions } from './block-functions';
 import { findImplicitGlobals, findReservedNames } from './identifiers';

@@ -1,4 +1,4 @@
-import { span } from '../ast';
+import { span } from '../syntax/nodes';
 import type { Sloppiness } from '.';
 
 const ESCAPE = /\\(?:([0-3][0-7]{0,2}|[4-7][0-7]?)|([89])|[^])/g;

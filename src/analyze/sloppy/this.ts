@@ -1,8 +1,8 @@
 /** A sloppy function gets the global object for a missing receiver, and an object for a primitive one. */
 import type { Function as FunctionNode, Node } from 'estree';
-import { callOf, isMember, memberName, memberOn } from '../ast';
-import { evaluate } from '../constants';
-import { variableOf } from '../scope';
+import { callOf, isMember, memberName, memberOn } from '../syntax/nodes';
+import { evaluate } from '../scopes/values';
+import { variableOf } from '../scopes/scope';
 import type { Sloppiness } from '.';
 
 const PRIMITIVE_CLASS = /^(?:String|Number|Boolean|Symbol|BigInt|Object)$/;

@@ -1,8 +1,8 @@
 /** Sloppy code ignores a write to a read-only property. Only those on a function can be seen. */
 import type { MemberExpression, Node } from 'estree';
-import { assignedValue, isFunction, memberName, span } from '../ast';
-import { isDiscarded } from '../context';
-import { underlyingValue } from '../scope';
+import { assignedValue, isFunction, memberName, span } from '../syntax/nodes';
+import { isDiscarded } from '../scopes/timing';
+import { underlyingValue } from '../scopes/scope';
 import type { Sloppiness } from '.';
 
 /** Whether the statement before has assigned a function to the same expression. */

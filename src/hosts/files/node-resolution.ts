@@ -2,7 +2,7 @@
 import { realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
-import { isRelative } from '../../analyze/specifiers';
+import { isRelative } from '../../analyze/requires/specifiers';
 import { isFile, packageName, readManifest, type Manifests } from './packages';
 import { withSlashes } from './paths';
 

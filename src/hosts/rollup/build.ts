@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { ModuleInfo, NormalizedInputOptions, PartialResolvedId, PluginContext } from 'rollup';
 import type { Diagnostic } from '../../diagnostics';
-import type { Linker } from '../../emit/names';
+import type { Linker } from '../../emit/code/names';
 import type { Settings } from '../../settings';
 import { Manifests } from '../files/packages';
 import { commonFolder, keyOf } from '../files/paths';

@@ -2,7 +2,7 @@
 import { dirname, resolve } from 'node:path';
 import type { PartialResolvedId } from 'rollup';
 import type { Facts } from '../../analyze/facts';
-import { isRelative } from '../../analyze/specifiers';
+import { isRelative } from '../../analyze/requires/specifiers';
 import { shortPath, skippedMatch, type Diagnostic } from '../../diagnostics';
 import { linkExternal } from '../../plan/externals';
 import { readsResolved } from '../../plan/table';

@@ -1,5 +1,5 @@
 /** The ids of the modules that the plugin makes up. No other file knows how they are spelled. */
-import { RUNTIME_PREFIX } from '../../emit/runtime';
+import { RUNTIME_PREFIX } from '../../emit/code/runtime';
 import type { DefaultRule } from '../../plan/types';
 import type { RequireResult } from '../../settings';
 

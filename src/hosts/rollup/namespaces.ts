@@ -1,4 +1,4 @@
-import { Editor, type Emitted } from '../../emit/editor';
+import { Editor, type Emitted } from '../../emit/code/editor';
 
 const MERGE_HELPER = /^(.*?)function _mergeNamespaces\((\w+), ?(\w+)\) ?\{/m;
 

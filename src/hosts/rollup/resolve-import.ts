@@ -1,7 +1,7 @@
 /** Leads ES imports and entries that mean a CommonJS module to its facade. */
 import { dirname } from 'node:path';
 import type { CustomPluginOptions, PartialResolvedId, PluginContext, ResolveIdResult } from 'rollup';
-import { isRelative } from '../../analyze/specifiers';
+import { isRelative } from '../../analyze/requires/specifiers';
 import { defaultRule } from '../../plan';
 import { resolvePath } from '../files/node-resolution';
 import type { Build, ModuleState } from './build';

@@ -7,7 +7,7 @@
 import { isBuiltin } from 'node:module';
 import { basename, dirname, isAbsolute, sep } from 'node:path';
 import type { PartialResolvedId } from 'rollup';
-import { isRelative } from '../../analyze/specifiers';
+import { isRelative } from '../../analyze/requires/specifiers';
 import { loadPluginUtils } from '../../libraries';
 import { isInNodeModules } from '../../settings';
 import { Folders } from '../files/folders';

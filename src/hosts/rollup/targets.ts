@@ -2,7 +2,7 @@
 import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import type { ModuleInfo, PartialResolvedId } from 'rollup';
-import { isRelative } from '../../analyze/specifiers';
+import { isRelative } from '../../analyze/requires/specifiers';
 import { isInNodeModules } from '../../settings';
 import type { Target } from '../../plan/types';
 import { specifierFrom } from '../files/paths';

@@ -14,8 +14,8 @@ import {
   emitView,
   type View,
 } from '../../emit/facades';
-import { EXPORTS } from '../../emit/names';
-import { PURE, quote } from '../../emit/text';
+import { EXPORTS } from '../../emit/code/names';
+import { PURE, quote } from '../../emit/code/text';
 import { defaultRule } from '../../plan';
 import { linkExternal, proxyLink } from '../../plan/externals';
 import { accessOf } from '../../plan/links';

@@ -3,10 +3,10 @@
  * imported from CommonJS. So each import statement gets a view with the names that it asks for.
  */
 import type { Identifier, ImportDeclaration, Literal, Node, Program } from 'estree';
-import { descendants, stringValue } from '../../analyze/ast';
-import { Editor, type Emitted } from '../../emit/editor';
-import { EXPORTS } from '../../emit/names';
-import { quote } from '../../emit/text';
+import { descendants, stringValue } from '../../analyze/syntax/nodes';
+import { Editor, type Emitted } from '../../emit/code/editor';
+import { EXPORTS } from '../../emit/code/names';
+import { quote } from '../../emit/code/text';
 
 const SPECIFIER = /\b(?:from|import)\s*\(?\s*(['"])((?:(?!\1)[^\\\n])+)\1/g;
 

@@ -3,7 +3,7 @@ import { isBuiltin } from 'node:module';
 import { extname } from 'node:path';
 import type { PluginContext } from 'rollup';
 import type { Facts } from '../../analyze/facts';
-import { isRelative } from '../../analyze/specifiers';
+import { isRelative } from '../../analyze/requires/specifiers';
 import { readsResolved } from '../../plan/table';
 import type { Target } from '../../plan/types';
 import { isInNodeModules, type Settings } from '../../settings';

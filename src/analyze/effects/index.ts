@@ -1,0 +1,362 @@
+/**
+ * Judges what a module's top level does. A module is inert when running it early cannot be
+ * noticed: it only defines things, reads no mutable state outside itself, and cannot throw.
+ */
+import type {
+  AssignmentExpression,
+  Class,
+  Identifier,
+  MemberExpression,
+  Node,
+  VariableDeclarator,
+} from 'estree';
+import {
+  assignedValue,
+  pureAnnotation,
+  isFunction,
+  isMember,
+  memberName,
+  memberOn,
+  propertyName,
+} from '../syntax/nodes';
+import { evaluate, MAX_DEPTH, truthOf } from '../scopes/values';
+import { hasFixedType, isHelperLookup } from '../environment';
+import type { ExportCollector } from '../exports/collector';
+import type { Effects } from '../facts';
+import { underlyingValue } from '../scopes/scope';
+
+const STANDARD_GLOBAL =
+  /^(?:Array|BigInt|Boolean|Date|\w*Error|Function|JSON|Map|Math|Number|Object|Promise|Reflect|RegExp|Set|String|Symbol|WeakMap|WeakSet|globalThis|isFinite|isNaN|parseFloat|parseInt)$/;
+const HARMLESS_CONSTRUCTOR = /^(?:Map|Set|WeakMap|WeakSet)$/;
+const READ_ONLY_ON_FUNCTIONS = /^(?:name|length|caller|arguments|__proto__)$/;
+
+class Judge {
+  effects: Effects = { level: 'inert' };
+  /** What `module.exports` holds at this point, if the module made it. */
+  private exported: Node | 'initial' | undefined = 'initial';
+  private hasGetters = false;
+
+  constructor(private readonly collector: ExportCollector) {}
+
+  private note(level: 'quiet' | 'effect', reason: string, node: Node): void {
+    if (this.effects.level === 'inert' || (level === 'effect' && this.effects.level === 'quiet')) {
+      this.effects = { level, cause: { reason, at: node.start } };
+    }
+  }
+
+  statement(node: Node, depth: number): void {
+    if (this.effects.level === 'effect') return;
+    switch (node.type) {
+      case 'EmptyStatement':
+      case 'FunctionDeclaration':
+        return;
+      case 'ClassDeclaration':
+        return this.classDefinition(node, depth);
+      case 'ExpressionStatement':
+        return this.expression(node.expression, depth);
+      case 'VariableDeclaration':
+        if (node.kind.endsWith('using')) break;
+        return node.declarations.forEach((declarator) => this.declarator(declarator, depth));
+      case 'BlockStatement':
+        if (depth > MAX_DEPTH) break;
+        return node.body.forEach((statement) => this.statement(statement, depth + 1));
+      case 'IfStatement':
+        if (depth > MAX_DEPTH) break;
+        return this.branches(
+          node.test,
+          node.consequent,
+          node.alternate,
+          (branch) => this.statement(branch, depth + 1),
+          depth,
+        );
+    }
+    this.note('effect', 'runs a statement as it loads', node);
+  }
+
+  private branches(
+    test: Node,
+    yes: Node | null | undefined,
+    no: Node | null | undefined,
+    visit: (node: Node) => void,
+    depth: number,
+  ): void {
+    const truth = truthOf(test);
+    this.expression(test, depth + 1);
+    const before = this.exported;
+    if (yes && truth !== false) visit(yes);
+    if (no && truth !== true) visit(no);
+    if (truth === undefined && this.exported !== before) this.exported = undefined;
+  }
+
+  private declarator({ id, init }: VariableDeclarator, depth: number): void {
+    if (!init) return;
+    if (id.type === 'Identifier') {
+      if (id.variable?.kind === 'wrapper') this.note('quiet', `assigns to \`${id.name}\``, id);
+      if (!this.collector.helpers.variables.has(id.variable!)) this.expression(init, depth);
+      return;
+    }
+    const isSimple =
+      id.type === 'ObjectPattern' &&
+      id.properties.every(
+        (property) =>
+          property.type === 'Property' && !property.computed && property.value.type === 'Identifier',
+      );
+    if (isSimple && this.isRequired(init))
+      this.note('quiet', 'reads another module’s exports as it loads', id);
+    else this.note('effect', 'destructures a value as it loads', id);
+  }
+
+  private classDefinition(node: Class & Node, depth: number): void {
+    if (node.superClass) {
+      const parent = underlyingValue(node.superClass);
+      this.expression(node.superClass, depth + 1);
+      if (!parent.type.startsWith('Class'))
+        this.note('quiet', 'extends a class from elsewhere', node.superClass);
+    }
+    if ('decorators' in node && (node.decorators as unknown[])?.length)
+      this.note('effect', 'uses a decorator', node);
+    for (const element of node.body.body) {
+      if (element.type === 'StaticBlock') this.note('effect', 'runs a static block', element);
+      else if (element.computed) this.key(element.key, depth);
+      if (element.type === 'PropertyDefinition' && element.static && element.value)
+        this.expression(element.value, depth + 1);
+    }
+  }
+
+  private key(node: Node, depth: number): void {
+    this.expression(node, depth + 1);
+    if (!this.isPrimitive(node, depth)) this.note('quiet', 'computes a key as it loads', node);
+  }
+
+  private isRequired(node: Node): boolean {
+    return this.collector.values.requireOf.has(underlyingValue(node));
+  }
+
+  private isPrimitive(node: Node, depth: number): boolean {
+    if (depth > MAX_DEPTH) return false;
+    const value = underlyingValue(node);
+    if (value.type === 'Literal') return !('regex' in value) && !('bigint' in value);
+    if (value.type === 'Identifier')
+      return !value.variable && /^(?:undefined|NaN|Infinity)$/.test(value.name);
+    return /^(?:TemplateLiteral|UnaryExpression|BinaryExpression)$/.test(value.type);
+  }
+
+  private operand(node: Node, depth: number): void {
+    this.expression(node, depth + 1);
+    if (!this.isPrimitive(node, depth)) this.note('effect', 'converts a value as it loads', node);
+  }
+
+  private identifier(node: Identifier): void {
+    const { variable, name } = node;
+    if (!variable) {
+      if (/^(?:undefined|NaN|Infinity)$/.test(name)) return;
+      return this.note(
+        STANDARD_GLOBAL.test(name) ? 'quiet' : 'effect',
+        `reads the global \`${name}\` as it loads`,
+        node,
+      );
+    }
+    if (
+      variable.kind === 'lexical' &&
+      variable.declarations[0].parent.end > node.start &&
+      !this.isInOwnClass(node)
+    ) {
+      this.note('effect', `reads \`${name}\` before it is defined`, node);
+    }
+  }
+
+  private isInOwnClass({ variable, start }: Identifier): boolean {
+    const { parent } = variable!.declarations[0];
+    return (
+      (parent.type === 'ClassDeclaration' || parent.type === 'ClassExpression') &&
+      parent.body.start < start &&
+      parent.body.body.every((element) => element.type === 'StaticBlock' || !element.computed)
+    );
+  }
+
+  private isExportsObject(node: Node): boolean {
+    const isParameter = (id: Node, name: string): boolean =>
+      id.type === 'Identifier' && id.name === name && id.variable?.kind === 'wrapper';
+    if (node.type === 'ThisExpression') return this.collector.values.tree.top.thisNodes.includes(node);
+    return isParameter(node, 'exports') || (isMember(node, 'exports') && isParameter(node.object, 'module'));
+  }
+
+  /** Whether `node` is an object that this module made, on which `name` is a plain property. */
+  private isOwnProperty(node: Node, name: string): boolean {
+    if (name === '__proto__') return false;
+    if (this.isExportsObject(node)) {
+      const isAccessor = this.collector.members.get(name)?.getter !== undefined && this.hasGetters;
+      if (this.exported === 'initial') return !isAccessor && this.collector.facts.stars.length === 0;
+      return this.exported !== undefined && this.isOwnProperty(this.exported, name);
+    }
+    const onPrototype = isMember(node, 'prototype');
+    const holder = onPrototype ? node.object : node;
+    const value = underlyingValue(holder);
+    if (value.type !== 'FunctionDeclaration' && value !== holder && value.end > holder.start) return false;
+    if (value.type === 'ObjectExpression' && !onPrototype) {
+      return value.properties.every(
+        (property) =>
+          property.type === 'Property' &&
+          property.kind === 'init' &&
+          (propertyName(property) ?? '__proto__') !== '__proto__',
+      );
+    }
+    if (!onPrototype && READ_ONLY_ON_FUNCTIONS.test(name)) return false;
+    if (value.type === 'ClassDeclaration' || value.type === 'ClassExpression') {
+      return (
+        !value.superClass &&
+        name !== 'prototype' &&
+        value.body.body.every((element) => !('kind' in element) || !/^[gs]et$/.test(element.kind))
+      );
+    }
+    if (!isFunction(value)) return false;
+    if (!onPrototype) return true;
+    const references = holder.type === 'Identifier' ? holder.variable!.references : [];
+    const keepsPrototype = references.every(
+      (id) => !isMember(memberOn(id) ?? id, 'prototype') || !assignedValue(id.parent),
+    );
+    return value.type !== 'ArrowFunctionExpression' && !value.async && keepsPrototype;
+  }
+
+  private member(node: MemberExpression, depth: number): void {
+    const { object } = node;
+    const name = memberName(node);
+    if (this.isExportsObject(node)) return;
+    if (this.collector.helpers.reads.some(({ start }) => start === node.start)) return;
+    if (name !== undefined && this.isOwnProperty(object, name)) return this.objectOf(node, depth);
+    let root: Node = object;
+    if (isMember(root, 'prototype')) root = root.object;
+    const isStandard =
+      root.type === 'Identifier' &&
+      !root.variable &&
+      STANDARD_GLOBAL.test(root.name) &&
+      root.name !== 'globalThis';
+    if (name !== undefined && isStandard)
+      this.note('quiet', `reads the global \`${(root as Identifier).name}\` as it loads`, node);
+    else if (name !== undefined && this.isRequired(object))
+      this.note('quiet', 'reads another module’s exports as it loads', node);
+    else this.note('effect', 'reads a property as it loads', node);
+  }
+
+  private objectOf({ object }: MemberExpression, depth: number): void {
+    if (!this.isExportsObject(object)) this.expression(object, depth + 1);
+  }
+
+  private assignment(node: AssignmentExpression, depth: number): void {
+    const { left, right, operator } = node;
+    // `exports.a = exports.b = ...` can be long, and is no deeper for the bundler.
+    this.expression(right, right.type === 'AssignmentExpression' ? depth + 0.02 : depth + 1);
+    if (operator === '=' && left.type === 'MemberExpression') {
+      const name = memberName(left);
+      if (this.isExportsObject(left)) {
+        let value: Node = right;
+        while (value.type === 'AssignmentExpression') value = value.right;
+        this.exported = this.isExportsObject(value) ? this.exported : value;
+        return;
+      }
+      if (name !== undefined && this.isOwnProperty(left.object, name)) return this.objectOf(left, depth);
+    }
+    if (operator === '=' && left.type === 'Identifier' && left.variable) {
+      const isExportsAlias =
+        left.name === 'exports' &&
+        (this.isExportsObject(right) ||
+          (right.type === 'AssignmentExpression' && this.isExportsObject(right.left)) ||
+          (node.parent.type === 'AssignmentExpression' && this.isExportsObject(node.parent.left)));
+      if (left.variable.kind === 'wrapper' ? isExportsAlias : left.variable.kind === 'var') return;
+    }
+    this.note('effect', 'changes something outside itself as it loads', node);
+  }
+
+  private call(node: Node & { type: 'CallExpression' | 'NewExpression' }, depth: number): void {
+    const { values, definitions, facts } = this.collector;
+    if (values.requireOf.has(node)) return;
+    if (definitions.has(node)) {
+      this.hasGetters ||= facts.getters.some(({ start }) => start === node.start);
+      return;
+    }
+    if (facts.stars.some(({ start }) => start === node.start)) {
+      return this.note('quiet', 'copies another module’s exports as it loads', node);
+    }
+    const { callee } = node;
+    const isHarmless =
+      callee.type === 'Identifier' &&
+      !callee.variable &&
+      (node.type === 'NewExpression'
+        ? HARMLESS_CONSTRUCTOR.test(callee.name) && node.arguments.length === 0
+        : callee.name === 'Symbol');
+    if (!isHarmless && !pureAnnotation(values.tree.code, node))
+      return this.note('effect', 'calls a function as it loads', node);
+    this.note('quiet', 'calls a function as it loads', node);
+    for (const argument of node.arguments) this.expression(argument, depth + 1);
+  }
+
+  private expression(node: Node, depth: number): void {
+    if (this.effects.level === 'effect') return;
+    if (depth > MAX_DEPTH) return this.note('effect', 'runs a deeply nested expression', node);
+    const visit = (child: Node): void => this.expression(child, depth + 1);
+    switch (node.type) {
+      case 'Literal':
+      case 'FunctionExpression':
+      case 'ArrowFunctionExpression':
+      case 'ThisExpression':
+        return;
+      case 'Identifier':
+        return this.identifier(node);
+      case 'ClassExpression':
+        return this.classDefinition(node, depth);
+      case 'MemberExpression':
+        return this.member(node, depth);
+      case 'AssignmentExpression':
+        return this.collector.definitions.has(node) ? undefined : this.assignment(node, depth);
+      case 'CallExpression':
+      case 'NewExpression':
+        return this.call(node, depth);
+      case 'SequenceExpression':
+        return node.expressions.forEach(visit);
+      case 'TemplateLiteral':
+        return node.expressions.forEach((part) => this.operand(part, depth));
+      case 'ArrayExpression':
+        return node.elements.forEach((element) => element && visit(element));
+      case 'ObjectExpression':
+        return node.properties.forEach(visit);
+      case 'Property':
+        if (node.computed) this.key(node.key, depth);
+        return visit(node.value);
+      case 'ConditionalExpression':
+        return this.branches(node.test, node.consequent, node.alternate, visit, depth);
+      case 'LogicalExpression':
+        if (isHelperLookup(node)) return;
+        if (node.operator === '??') return [node.left, node.right].forEach(visit);
+        return this.branches(
+          node.left,
+          node.operator === '&&' ? node.right : undefined,
+          node.operator === '||' ? node.right : undefined,
+          visit,
+          depth,
+        );
+      case 'UnaryExpression':
+        if (node.operator === 'delete') break;
+        if (node.operator === 'typeof' && node.argument.type === 'Identifier' && !node.argument.variable) {
+          return hasFixedType(node.argument)
+            ? undefined
+            : this.note('quiet', 'looks for a global as it loads', node);
+        }
+        return /^[-+~]$/.test(node.operator) ? this.operand(node.argument, depth) : visit(node.argument);
+      case 'BinaryExpression':
+        if (evaluate(node)) return;
+        if (node.operator === 'in' || node.operator === 'instanceof') break;
+        for (const side of [node.left, node.right]) {
+          if (node.operator === '===' || node.operator === '!==') visit(side);
+          else this.operand(side, depth);
+        }
+        return;
+    }
+    this.note('effect', 'runs an expression as it loads', node);
+  }
+}
+
+export function findEffects(collector: ExportCollector): Effects {
+  const judge = new Judge(collector);
+  for (const statement of collector.values.tree.program.body) judge.statement(statement, 0);
+  return judge.effects;
+}

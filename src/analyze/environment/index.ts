@@ -1,0 +1,185 @@
+import type { Identifier, Node } from 'estree';
+import {
+  callOf,
+  isChanged,
+  isMember,
+  isOnlyTested,
+  isOperandOf,
+  isTarget,
+  memberName,
+  memberOn,
+  nameSite,
+  span,
+} from '../syntax/nodes';
+import { fixedType, isOverwritten } from '../scopes/values';
+import { inSourceOrder, isLive } from '../scopes/timing';
+import { findEntryTests, findProcessMain } from './entry-tests';
+import type { Cause, Environment } from '../facts';
+import { wrapperReferences, type Requires } from '../requires/calls';
+import { constantValue } from '../scopes/scope';
+import { WRAPPER_PARAMETERS, type Tree } from '../scopes/tree';
+
+const NODE_MODULE_PROPERTIES =
+  /^(?:id|filename|path|paths|loaded|parent|children|require|constructor|_compile)$/;
+
+export const hasFixedType = (node: Node): boolean =>
+  isOperandOf(node, 'typeof') && fixedType(node) !== undefined;
+
+/** `this && this.__helper`, with which TypeScript looks for a helper that no module exports. */
+export function isHelperLookup(node: Node): boolean {
+  return (
+    node.type === 'LogicalExpression' &&
+    node.operator === '&&' &&
+    node.left.type === 'ThisExpression' &&
+    node.right.type === 'MemberExpression' &&
+    node.right.object.type === 'ThisExpression' &&
+    /^__[a-z]/.test(memberName(node.right) ?? '') &&
+    node.parent.type === 'LogicalExpression' &&
+    node.parent.parent.type === 'VariableDeclarator'
+  );
+}
+
+/** The live uses of the top-level `this` as the exports object. */
+export function exportsThis({ top }: Tree): Node[] {
+  return top.thisNodes.filter(
+    (node) => !isHelperLookup(node.parent) && !isHelperLookup(node.parent.parent) && isLive(node),
+  );
+}
+
+function collectModuleProperties(node: Node, properties: Set<string>): void {
+  const member = memberOn(node);
+  if (member) {
+    const name = memberName(member) ?? '*';
+    if (name === '*' || NODE_MODULE_PROPERTIES.test(name)) properties.add(name);
+    // The parent is given this module's `require`.
+    if (name === 'parent' && isMember(member.parent, 'require')) properties.add('require');
+    return;
+  }
+  const { parent } = node;
+  if (isOnlyTested(node) || isTarget(node) || isOperandOf(node, 'typeof')) return;
+  if (parent.type === 'BinaryExpression') return;
+  if (parent.type === 'LogicalExpression') return collectModuleProperties(parent, properties);
+  if (parent.type === 'VariableDeclarator' && parent.id.type === 'Identifier') {
+    const { variable } = parent.id;
+    // `var module = module || {}` changes nothing.
+    if (variable?.kind === 'wrapper') return;
+    if (variable && constantValue(variable) && parent.start <= node.start) {
+      for (const reference of variable.references) {
+        if (reference.start > parent.end) collectModuleProperties(reference, properties);
+      }
+      return;
+    }
+  }
+  properties.add('*');
+}
+
+function findIntrospection(tree: Tree): { cause?: Cause; sloppyEval: boolean } {
+  const evals = inSourceOrder((tree.globals.get('eval') ?? []).filter((id) => callOf(id) && isLive(id)));
+  const [topArguments] = tree.top.argumentsNodes;
+  const cause = evals[0]
+    ? { reason: 'calls `eval`', at: evals[0].start }
+    : topArguments && { reason: 'reads the top-level `arguments`', at: topArguments.start };
+  return { cause, sloppyEval: evals.some(({ scope }) => !scope.strict) };
+}
+
+function findFunctionOnlySyntax({ top, notable }: Tree): Cause | undefined {
+  if (top.returns.length > 0) {
+    return { reason: 'has a top-level `return`', at: top.returns[0]?.start ?? 0 };
+  }
+  const newTarget = notable.find(({ type }) => type === 'MetaProperty');
+  if (newTarget) return { reason: 'reads the top-level `new.target`', at: newTarget.start };
+  for (const { declarations, name } of top.variables.values()) {
+    if (declarations.length < 2) continue;
+    if (declarations.some(({ parent }) => parent.type === 'FunctionDeclaration')) {
+      return { reason: `declares \`${name}\` twice`, at: declarations[0].start };
+    }
+  }
+  return undefined;
+}
+
+/** Finds what a module takes from the environment that Node gives it. */
+export function findEnvironment(tree: Tree, requires: Requires): Environment {
+  const { top, globals } = tree;
+  const used = (name: string): Identifier[] =>
+    wrapperReferences(tree, name).filter((id) => !hasFixedType(id) && !requires.consumed.has(id));
+  const declared = (name: string): boolean =>
+    top.variables.get(name)?.kind === 'wrapper' && top.variables.get(name)!.declarations.length > 0;
+  const { cause: introspects, sloppyEval } = findIntrospection(tree);
+  const requireVariable = top.variables.get('require');
+  const requireReassigned = requireVariable?.kind === 'wrapper' && isOverwritten(requireVariable);
+  const globalReferences = globals.get('global') ?? [];
+  const moduleProperties = new Set<string>();
+  for (const reference of used('module')) collectModuleProperties(reference, moduleProperties);
+  const entryTests = findEntryTests(tree, used('__filename'), used('module'));
+  if (entryTests.length > 0) moduleProperties.add('id');
+
+  const environment: Environment = {
+    module: used('module').length + entryTests.length > 0 || declared('module'),
+    exports: used('exports').length > 0 || declared('exports'),
+    filename: used('__filename').length > 0 || declared('__filename'),
+    dirname: used('__dirname').some((id) => !isFolded(id, requires)) || declared('__dirname'),
+    shadowed: WRAPPER_PARAMETERS.filter((name) => top.variables.get(name)?.kind !== 'wrapper'),
+    moduleProperties: [...moduleProperties].sort(),
+    thisSites: top.thisNodes
+      .filter((node) => !isHelperLookup(node.parent) && !isHelperLookup(node.parent.parent))
+      .map(span),
+    globalSites: globalReferences.some(isChanged) ? [] : globalReferences.map(nameSite),
+    constants: [],
+    mainSites: findProcessMain(used('module')),
+    entryTests,
+    readsMainFile: false,
+    cacheSites: [],
+    usesResolve: requires.computedCallees.some(memberOn),
+    aliasedProperties: [],
+    requireSites: requires.computedCallees.map(nameSite),
+    requireEscapes: requireReassigned,
+    requireReassigned,
+    introspects,
+    sloppyEval,
+    needsFunction: introspects ?? findFunctionOnlySyntax(tree),
+  };
+
+  const typed = ['module', 'exports', 'require'].flatMap((name) => top.variables.get(name)?.references ?? []);
+  for (const id of [...typed, ...(globals.get('define') ?? [])]) {
+    if (hasFixedType(id)) environment.constants.push({ ...span(id.parent), text: `'${fixedType(id)}'` });
+  }
+  for (const { parent } of top.thisNodes) {
+    if (isHelperLookup(parent))
+      environment.constants.push({ start: parent.start, end: parent.end, text: 'void 0' });
+  }
+  for (const reference of requires.others) describeRequireValue(reference, environment);
+  return environment;
+}
+
+const isFolded = ({ start }: Node, { calls, resolves }: Requires): boolean =>
+  [...calls, ...resolves].some((call) => call.start < start && start < call.end);
+
+function describeRequireValue(reference: Identifier, environment: Environment): void {
+  if (hasFixedType(reference)) return;
+  const member = memberOn(reference);
+  const isPlainRead = member && !isChanged(member) && !environment.requireReassigned;
+  if (isPlainRead && isMember(member, 'main')) {
+    environment.mainSites.push(span(member));
+    environment.readsMainFile ||= member.parent.type !== 'BinaryExpression' && !isOnlyTested(member);
+    if (isMember(member.parent, 'require')) environment.requireEscapes = true;
+  } else if (isPlainRead && isMember(member, 'cache')) {
+    const entry = memberOn(member);
+    environment.cacheSites.push({ ...span(member), key: entry?.computed ? span(entry.property) : undefined });
+  } else if (isOnlyTested(reference) && !environment.requireReassigned) {
+    environment.constants.push({ start: reference.start, end: reference.end, text: 'true' });
+  } else {
+    environment.requireSites.push(nameSite(reference));
+    environment.requireEscapes = true;
+  }
+}
+
+/** Which of `main` and `cache` are read from a variable that may hold `require`. */
+export function findAliasedProperties({ identifiers }: Tree, loaders: Set<string>): string[] {
+  const properties = new Set<string>();
+  for (const id of identifiers) {
+    const member = loaders.has(id.name) ? memberOn(id) : undefined;
+    const name = member && memberName(member);
+    if (name === 'main' || name === 'cache') properties.add(name);
+  }
+  return [...properties].sort();
+}

@@ -1,0 +1,95 @@
+import type { CallExpression, Identifier, Node } from 'estree';
+import { callOf, pureAnnotation, isOnlyTested, isOperandOf, memberName, memberOn } from '../syntax/nodes';
+import { isOverwritten } from '../scopes/values';
+import { contextOf, inSourceOrder, isDiscarded, isLive } from '../scopes/timing';
+import type { ComputedRequire, RequireCall, ResolveCall } from '../facts';
+import { specifiersOf } from './specifiers';
+import type { Tree } from '../scopes/tree';
+
+export interface Requires {
+  calls: RequireCall[];
+  /** The node of each call, in the same order. */
+  nodes: Node[];
+  indexOf: Map<Node, number>;
+  resolves: ResolveCall[];
+  computed: ComputedRequire[];
+  /** Values that the computed requires are known to take. */
+  possible: string[];
+  /** The `require` of each computed call. */
+  computedCallees: Identifier[];
+  /** Live references to `require` that are not calls. */
+  others: Identifier[];
+  /** References to `module` that a static `module.require()` accounts for. */
+  consumed: Set<Node>;
+}
+
+/** The live references to one of the wrapper parameters. */
+export function wrapperReferences({ top }: Tree, name: string): Identifier[] {
+  const variable = top.variables.get(name);
+  return variable?.kind === 'wrapper' ? inSourceOrder(variable.references.filter(isLive)) : [];
+}
+
+function invocationOf(node: Node): CallExpression | undefined {
+  const { parent } = node;
+  return parent.type === 'NewExpression' && parent.callee === node ? parent : callOf(node);
+}
+
+/** Sorts the uses of `require` and `module.require` into static calls, computed calls and values. */
+export function findRequires(tree: Tree, references: Identifier[], fileName?: string): Requires {
+  const found: Requires = {
+    calls: [],
+    nodes: [],
+    indexOf: new Map(),
+    resolves: [],
+    computed: [],
+    possible: [],
+    computedCallees: [],
+    others: [],
+    consumed: new Set(),
+  };
+  const viaModule = wrapperReferences(tree, 'module')
+    .filter((reference) => !isOverwritten(reference.variable!))
+    .map(memberOn)
+    .filter((member) => member && memberName(member) === 'require' && callOf(member)) as Node[];
+
+  for (const callee of inSourceOrder([...references, ...viaModule])) {
+    const member = memberOn(callee);
+    const resolveCall = member && memberName(member) === 'resolve' ? callOf(member) : undefined;
+    const call = resolveCall ?? invocationOf(callee);
+    if (!call?.arguments.length) {
+      if (callee.type === 'Identifier') found.others.push(callee);
+      continue;
+    }
+    // `require.resolve(__filename)` is `__filename`, which is the output file.
+    const ownName = resolveCall ? undefined : fileName;
+    const { single, possible, patterns, isEnumerated } = specifiersOf(call.arguments[0], ownName);
+    if (single === undefined || call.arguments.length > 1) {
+      found.computed.push({ start: call.start, end: call.end, patterns, isEnumerated });
+      found.possible.push(...possible);
+      if (callee.type === 'Identifier') found.computedCallees.push(callee);
+    } else if (resolveCall) {
+      const isUsed = !isDiscarded(call) && !isOnlyTested(call) && !isOperandOf(call, 'typeof');
+      found.resolves.push({ start: call.start, end: call.end, specifier: single, isUsed });
+    } else {
+      const { inTry, conditional, atLoad } = contextOf(call);
+      found.indexOf.set(call, found.calls.length);
+      found.nodes.push(call);
+      found.calls.push({
+        start: call.start,
+        end: call.end,
+        specifier: single,
+        inTry,
+        conditional,
+        atLoad,
+        annotation: pureAnnotation(tree.code, call),
+        use: { kind: 'discarded' },
+      });
+      if (callee.type === 'MemberExpression') found.consumed.add(callee.object);
+    }
+  }
+  // `require(require.resolve('./x'))` is folded as a whole.
+  found.resolves = found.resolves.filter(
+    ({ start }) => !found.calls.some((call) => call.start < start && start < call.end),
+  );
+  return found;
+}

@@ -1,0 +1,176 @@
+import { posix } from 'node:path';
+import type { CallExpression, Node } from 'estree';
+import { memberName, propertyName, stringValue, withoutComma } from '../syntax/nodes';
+import { evaluate, initializedValue, MAX_DEPTH } from '../scopes/values';
+import { constantValue } from '../scopes/scope';
+
+// Stand-ins inside a folded path. No file name can contain NUL.
+const UNKNOWN = '\0*';
+const DIRNAME = '\0d';
+const OWN_NAME = '\0n';
+const MAX_ALTERNATIVES = 32;
+
+export const isRelative = (specifier: string): boolean => /^\.\.?(?:\/|$)/.test(specifier);
+
+const isWrapperParameter = (node: Node, name: string): boolean =>
+  node.type === 'Identifier' &&
+  node.name === name &&
+  node.variable?.kind === 'wrapper' &&
+  !node.variable.reassigned;
+
+/** The specifier in `require('literal')`. */
+export function literalRequire(node: Node | undefined): string | undefined {
+  return node?.type === 'CallExpression' && isWrapperParameter(node.callee, 'require')
+    ? stringValue(node.arguments[0])
+    : undefined;
+}
+
+function isPathModule(node: Node | null | undefined): boolean {
+  if (!node) return false;
+  if (node.type === 'MemberExpression') {
+    return /^(?:default|posix)$/.test(memberName(node) ?? '') && isPathModule(node.object);
+  }
+  let value = node.type === 'Identifier' ? constantValue(node.variable) : node;
+  // Compiled code wraps the require in an interop helper.
+  if (value?.type === 'CallExpression' && literalRequire(value) === undefined) {
+    value = value.arguments[0];
+  }
+  return /^(?:node:)?path(?:\/posix)?$/.test(literalRequire(value) ?? '');
+}
+
+/** The name of the function of `node:path` that is called. */
+function pathFunction(call: CallExpression): string | undefined {
+  const callee = withoutComma(call.callee);
+  if (callee.type === 'MemberExpression') {
+    return isPathModule(callee.object) ? memberName(callee) : undefined;
+  }
+  if (callee.type !== 'Identifier' || !callee.variable || callee.variable.reassigned) return undefined;
+  const value = constantValue(callee.variable);
+  if (value?.type === 'MemberExpression' && isPathModule(value.object)) return memberName(value);
+  const property = callee.variable.declarations[0]?.parent;
+  if (property?.type !== 'Property') return undefined;
+  const declarator = property.parent.parent;
+  return declarator.type === 'VariableDeclarator' && isPathModule(declarator.init)
+    ? propertyName(property)
+    : undefined;
+}
+
+/** The parts of `a + b + c`, however many there are. */
+function summands(sum: Node): Node[] {
+  const parts: Node[] = [];
+  let rest = sum;
+  for (; rest.type === 'BinaryExpression' && rest.operator === '+' && !evaluate(rest); rest = rest.left)
+    parts.push(rest.right);
+  return [rest, ...parts.reverse()];
+}
+
+function combine(parts: string[][], separator: string): string[] {
+  let texts = parts[0] ?? [''];
+  for (const part of parts.slice(1)) {
+    const options = texts.length * part.length > MAX_ALTERNATIVES ? [UNKNOWN] : part;
+    texts = texts.flatMap((text) => options.map((option) => text + separator + option));
+  }
+  return texts;
+}
+
+function foldCall(call: CallExpression, depth: number): string[] {
+  const parts = (nodes: Node[]): string[][] => nodes.map((node) => fold(node, depth + 1));
+  const { callee } = call;
+  if (callee.type === 'MemberExpression') {
+    const name = memberName(callee);
+    // Babel writes templates as `"./".concat(name)`.
+    if (name === 'concat') return combine(parts([callee.object, ...call.arguments]), '');
+    if (name === 'resolve' && isWrapperParameter(callee.object, 'require')) {
+      if (call.arguments.length === 1) return fold(call.arguments[0], depth + 1);
+    }
+  }
+  const name = pathFunction(call);
+  if (name === 'dirname' && call.arguments[0] && isWrapperParameter(call.arguments[0], '__filename')) {
+    return [DIRNAME];
+  }
+  if (name !== 'join' && name !== 'resolve') return [UNKNOWN];
+  const segments = parts(call.arguments);
+  const restarts = name === 'resolve' && segments.flat().some((text) => text.startsWith('/'));
+  return combine(segments, '/').map((text) => (text.startsWith(DIRNAME) && !restarts ? text : UNKNOWN));
+}
+
+/** Every text that an expression can give, with stand-ins for the parts that are not known. */
+function fold(node: Node, depth: number): string[] {
+  if (depth > MAX_DEPTH / 4) return [UNKNOWN];
+  const constant = evaluate(node);
+  if (constant) return [String(constant.value)];
+  const next = (child: Node): string[] => fold(child, depth + 1);
+  switch (node.type) {
+    case 'Identifier': {
+      if (isWrapperParameter(node, '__dirname')) return [DIRNAME];
+      if (isWrapperParameter(node, '__filename')) return [`${DIRNAME}/${OWN_NAME}`];
+      const value = initializedValue(node);
+      return value ? fold(value, depth + 4) : [UNKNOWN];
+    }
+    case 'MemberExpression':
+      return memberName(node) === 'sep' && isPathModule(node.object) ? ['/'] : [UNKNOWN];
+    case 'BinaryExpression':
+      return node.operator === '+' ? combine(summands(node).map(next), '') : [UNKNOWN];
+    case 'TemplateLiteral':
+      return combine(
+        node.quasis.flatMap(({ value }, index) => [
+          [value.cooked ?? ''],
+          node.expressions[index] ? next(node.expressions[index]) : [''],
+        ]),
+        '',
+      );
+    case 'ConditionalExpression':
+      return [...new Set([...next(node.consequent), ...next(node.alternate)])];
+    case 'LogicalExpression':
+      return [...new Set([...next(node.left), ...next(node.right)])];
+    case 'CallExpression':
+      return foldCall(node, depth);
+    default:
+      return [UNKNOWN];
+  }
+}
+
+function toRelative(text: string): string {
+  if (!text.startsWith(`${DIRNAME}/`) && text !== DIRNAME) return text;
+  const path = posix.normalize(`.${text.slice(DIRNAME.length)}`);
+  return isRelative(path) ? path : `./${path}`;
+}
+
+export interface Specifiers {
+  /** The only value, where working it out has no effects. */
+  single?: string;
+  /** Values that the argument may have. */
+  possible: string[];
+  patterns: string[][];
+  isEnumerated: boolean;
+}
+
+function chooses(node: Node): boolean {
+  if (evaluate(node)) return false;
+  if (node.type === 'CallExpression') return node.arguments.some(chooses);
+  if (node.type === 'TemplateLiteral') return node.expressions.some(chooses);
+  if (node.type === 'BinaryExpression') return node.operator !== '+' || summands(node).some(chooses);
+  return node.type === 'ConditionalExpression' || node.type === 'LogicalExpression';
+}
+
+/** `fileName` is the last segment of `__filename`. */
+export function specifiersOf(argument: Node, fileName?: string): Specifiers {
+  const literal = stringValue(argument);
+  if (literal !== undefined)
+    return { single: literal, possible: [literal], patterns: [], isEnumerated: true };
+  const constant = evaluate(argument);
+  const texts = (constant && typeof constant.value !== 'string' ? [UNKNOWN] : fold(argument, 0))
+    .map(toRelative)
+    .map((text) => (fileName && text.includes(OWN_NAME) ? text.split(OWN_NAME).join(fileName) : text));
+  const possible = texts.filter((text) => !text.includes('\0'));
+  const patterns = texts
+    .filter((text) => /^\.\.?\//.test(text) && text.includes(UNKNOWN) && !/\0[^*]/.test(text))
+    .map((text) => text.split(UNKNOWN));
+  const isSingle = texts.length === 1 && possible.length === 1 && !chooses(argument);
+  return {
+    single: isSingle ? possible[0] : undefined,
+    possible,
+    patterns,
+    isEnumerated: possible.length === texts.length,
+  };
+}

@@ -1,0 +1,144 @@
+import type { Node, ObjectPattern, VariableDeclarator } from 'estree';
+import {
+  contains,
+  isMember,
+  memberOn,
+  memberRead,
+  propertyName,
+  pureAnnotation,
+  span,
+} from '../syntax/nodes';
+import { contextOf, inSourceOrder, isDiscarded, isLive } from '../scopes/timing';
+import type { MemberRead, RequireCall, RequireUse } from '../facts';
+import type { Helpers } from '../helpers';
+import type { Requires } from './calls';
+import { constantValue } from '../scopes/scope';
+import { RESERVED } from '../sloppy/identifiers';
+
+const whole = (reason: string, node: Node): RequireUse => ({
+  kind: 'whole',
+  cause: { reason, at: node.start },
+});
+
+function destructuredUse(pattern: ObjectPattern, declarator: VariableDeclarator): RequireUse {
+  const names: [string, string][] = [];
+  for (const property of pattern.properties) {
+    const name = property.type === 'Property' ? propertyName(property) : undefined;
+    if (name === undefined || property.type !== 'Property' || property.value.type !== 'Identifier') {
+      return whole('it is destructured with a rest, a default or a nested pattern', property);
+    }
+    if (RESERVED.has(property.value.name)) return whole('it is destructured into a reserved word', property);
+    names.push([name, property.value.name]);
+  }
+  return { kind: 'destructured', pattern: span(pattern), names, end: declarator.end };
+}
+
+function bindingUse(declarator: VariableDeclarator, accounted: Set<Node>): RequireUse {
+  const { id } = declarator;
+  if (declarator.parent.parent.type === 'ExportNamedDeclaration') return whole('it is exported', id);
+  if (id.type === 'ObjectPattern') return destructuredUse(id, declarator);
+  if (id.type !== 'Identifier' || !constantValue(id.variable)) {
+    return whole('the variable that holds it is assigned again', id);
+  }
+  const reads: MemberRead[] = [];
+  const { parent: block } = declarator.parent;
+  for (const reference of inSourceOrder(id.variable!.references)) {
+    if (accounted.has(reference) || !isLive(reference)) continue;
+    const read = memberRead(reference, contextOf(reference).atLoad);
+    if (!read) return whole('its exports object is used as a value, or is changed', reference);
+    // Such a read has to throw if the variable is still unset.
+    const isInBlock = block.type === 'Program' || (block.type === 'BlockStatement' && contains(block, read));
+    if (!isInBlock || (read.atLoad && read.start < declarator.end))
+      return whole('it is read where the require may not have run', reference);
+    reads.push(read);
+  }
+  return { kind: 'binding', reads };
+}
+
+function anchorOf(result: Node): RequireCall['anchor'] {
+  const { parent } = result;
+  if (!/^(?:Program|BlockStatement)$/.test(parent.parent?.parent?.type)) return undefined;
+  if (parent.type === 'VariableDeclarator') {
+    return parent.id.type === 'Identifier' ? { kind: 'declarator', at: parent.start } : undefined;
+  }
+  const target = parent.type === 'AssignmentExpression' && parent.operator === '=' ? parent.left : undefined;
+  const object = target?.type === 'MemberExpression' && !target.computed ? target.object : undefined;
+  const isExport =
+    object && (object.type === 'Identifier' ? object.name === 'exports' : isMember(object, 'exports'));
+  return isExport && parent.parent.type === 'ExpressionStatement'
+    ? { kind: 'statement', at: parent.parent.start }
+    : undefined;
+}
+
+/** TypeScript writes `get: function () { return __importDefault(a).default; }`. */
+function isInGetter(call: Node): boolean {
+  const statement = memberOn(call)?.parent;
+  return (
+    statement?.type === 'ReturnStatement' &&
+    statement.parent.parent.type === 'FunctionExpression' &&
+    statement.parent.parent.parent.type === 'Property'
+  );
+}
+
+function interopAround(node: Node, helpers: Helpers): RequireCall['interop'] {
+  const { parent } = node;
+  if (parent.type !== 'CallExpression' || parent.arguments[0] !== node) return undefined;
+  if (isDiscarded(parent) || !(contextOf(parent).atLoad || isInGetter(parent))) return undefined;
+  const behaviour = helpers.interop(parent);
+  return (
+    behaviour && {
+      start: parent.start,
+      end: parent.end,
+      ...behaviour,
+      annotation: pureAnnotation(helpers.tree.code, parent),
+    }
+  );
+}
+
+/**
+ * Marks the requires that go through an interop helper, and returns the node of each result.
+ * In `var a = require('a'), b = helper(a)`, the second `a` counts as a require of its own.
+ */
+export function findInterop(requires: Requires, helpers: Helpers, accounted: Set<Node>): Node[] {
+  const { calls, nodes } = requires;
+  const results = nodes.map((node, index) => {
+    calls[index].interop = interopAround(node, helpers);
+    return calls[index].interop ? node.parent : node;
+  });
+  for (const [index, { parent, end }] of nodes.entries()) {
+    if (parent.type !== 'VariableDeclarator' || parent.id.type !== 'Identifier') continue;
+    if (calls[index].conditional || !constantValue(parent.id.variable)) continue;
+    for (const reference of inSourceOrder(parent.id.variable!.references)) {
+      const interop = reference.start > end && interopAround(reference, helpers);
+      if (!interop || !isLive(reference)) continue;
+      calls.push({
+        ...calls[index],
+        start: reference.start,
+        end: reference.end,
+        atLoad: contextOf(reference).atLoad,
+        annotation: undefined,
+        interop,
+      });
+      results.push(reference.parent);
+      accounted.add(reference);
+    }
+  }
+  return results;
+}
+
+/**
+ * Records what becomes of each require's result. `accounted` holds the nodes that re-export
+ * statements use, which the export facts describe.
+ */
+export function describeUses(calls: RequireCall[], results: Node[], accounted: Set<Node>): void {
+  for (const [index, result] of results.entries()) {
+    const call = calls[index];
+    const { parent } = result;
+    const read = memberRead(result, call.atLoad);
+    call.anchor = anchorOf(read ? parent : result);
+    if (isDiscarded(result) || accounted.has(result)) call.use = { kind: 'discarded' };
+    else if (read) call.use = { kind: 'member', read };
+    else if (parent.type === 'VariableDeclarator') call.use = bindingUse(parent, accounted);
+    else call.use = whole('its exports object is used as a value, or is changed', result);
+  }
+}

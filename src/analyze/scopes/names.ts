@@ -1,0 +1,44 @@
+import type { Node } from 'estree';
+import { assignedValue, callOf, isAnonymousDefinition, isChanged, isFunction } from '../syntax/nodes';
+import type { NamedFunction } from '../facts';
+import { constantValue } from './scope';
+import type { Tree } from './tree';
+
+/**
+ * Finds the functions whose `name` a bundler would change if it renamed a top-level variable.
+ * A function that is only ever called shows its name to nobody.
+ */
+export function findNamedFunctions({ top }: Tree, inert: boolean): NamedFunction[] {
+  const found: NamedFunction[] = [];
+  for (const { name, declarations, references, reassigned } of top.variables.values()) {
+    if (references.every((id) => callOf(id) || isChanged(id))) continue;
+    const values: (Node | null | undefined)[] = references.map(assignedValue);
+    for (const { parent } of declarations) {
+      if (parent.type === 'VariableDeclarator') values.push(parent.init);
+      if (parent.type === 'AssignmentPattern') values.push(parent.right);
+      // As an expression, a function could no longer assign to its own name.
+      if (parent.type !== 'FunctionDeclaration' || reassigned) continue;
+      // In an inert module nothing is called as it loads, so only a direct use can come early.
+      const usedEarlier =
+        !inert || references.some((id) => id.start < parent.start && id.scope.functionScope === top);
+      found.push({ start: parent.start, end: parent.end, kind: 'declaration', name, usedEarlier });
+    }
+    for (const value of values) {
+      if (value && isAnonymousDefinition(value))
+        found.push({ start: value.start, end: value.end, kind: 'expression', name });
+    }
+  }
+  return found.sort((a, b) => a.start - b.start);
+}
+
+export function functionNames({ top }: Tree): string[] {
+  return [...top.variables.values()]
+    .filter((variable) => isFunction(constantValue(variable) ?? top.node))
+    .map(({ name }) => name);
+}
+
+export function dollarNames({ identifiers }: Tree, hidden: Set<string>): string[] {
+  const names = new Set([...hidden].filter((name) => name.includes('$')));
+  for (const { name } of identifiers) if (name.includes('$')) names.add(name);
+  return [...names].sort();
+}

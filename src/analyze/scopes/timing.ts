@@ -1,0 +1,84 @@
+import type { Node } from 'estree';
+import { truthOf } from './values';
+
+/** When a piece of code runs. */
+export interface Context {
+  /** In a branch that is never taken. */
+  dead: boolean;
+  inTry: boolean;
+  conditional: boolean;
+  atLoad: boolean;
+}
+
+const TOP: Context = { dead: false, inTry: false, conditional: false, atLoad: true };
+
+function branch(outer: Context, test: Node, taken: boolean): Context {
+  const truth = truthOf(test);
+  if (truth === undefined) return { ...outer, conditional: true };
+  return truth === taken ? outer : { ...outer, dead: true };
+}
+
+function within(outer: Context, node: Node): Context {
+  const { parent } = node;
+  switch (parent.type) {
+    case 'IfStatement':
+    case 'ConditionalExpression':
+      return parent.test === node ? outer : branch(outer, parent.test, parent.consequent === node);
+    case 'LogicalExpression':
+      if (parent.left === node) return outer;
+      if (parent.operator === '??') return { ...outer, conditional: true };
+      return branch(outer, parent.left, parent.operator === '&&');
+    case 'TryStatement':
+      return { ...outer, conditional: true, inTry: outer.inTry || parent.block === node };
+    case 'FunctionDeclaration':
+    case 'FunctionExpression':
+    case 'ArrowFunctionExpression':
+    case 'PropertyDefinition':
+      return outer.atLoad ? { ...outer, conditional: true, atLoad: false } : outer;
+    case 'AssignmentExpression':
+      return /^(?:\|\||&&|\?\?)=$/.test(parent.operator) ? { ...outer, conditional: true } : outer;
+    case 'AssignmentPattern':
+    case 'ChainExpression':
+    case 'DoWhileStatement':
+    case 'ForInStatement':
+    case 'ForOfStatement':
+    case 'ForStatement':
+    case 'LabeledStatement':
+    case 'SwitchCase':
+    case 'WhileStatement':
+      return { ...outer, conditional: true };
+    default:
+      return outer;
+  }
+}
+
+export function contextOf(node: Node): Context {
+  const path: Node[] = [];
+  let context: Context | undefined;
+  for (let current = node; !context; current = current.parent) {
+    context = current.type === 'Program' ? TOP : current.context;
+    if (!context) path.push(current);
+  }
+  for (let i = path.length - 1; i >= 0; i--) {
+    context = within(context, path[i]);
+    path[i].context = context;
+  }
+  return context;
+}
+
+export const isLive = (node: Node): boolean => !contextOf(node).dead;
+
+/** Whether the expression is a statement, or part of a comma list that is one. */
+export function isDiscarded(node: Node): boolean {
+  const { parent } = node;
+  const holder = parent.type === 'SequenceExpression' ? parent.parent : parent;
+  return holder.type === 'ExpressionStatement';
+}
+
+/** Whether the expression is a statement that runs exactly once, as the module loads. */
+export function isTopLevelStatement(node: Node): boolean {
+  return isDiscarded(node) && !contextOf(node).conditional;
+}
+
+export const inSourceOrder = <T extends { start: number }>(nodes: T[]): T[] =>
+  nodes.sort((a, b) => a.start - b.start);

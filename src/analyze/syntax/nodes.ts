@@ -1,0 +1,228 @@
+import type {
+  CallExpression,
+  Expression,
+  Function as FunctionNode,
+  Identifier,
+  MemberExpression,
+  Node,
+  Property,
+} from 'estree';
+import type { Context } from '../scopes/timing';
+import type { MemberRead, NameSite, Span, Write } from '../facts';
+import type { Scope, Variable } from '../scopes/scope';
+
+declare module 'estree' {
+  interface BaseNodeWithoutComments {
+    start: number;
+    end: number;
+    /** Set by the walk. */
+    parent: Node;
+    /** Remembered by `contextOf`. */
+    context?: Context;
+  }
+  interface Identifier {
+    /** Set by the walk on every reference that is not to a global. */
+    variable?: Variable;
+    scope: Scope;
+  }
+}
+
+export const span = ({ start, end }: Span): Span => ({ start, end });
+
+export const contains = (outer: Span, inner: Span): boolean =>
+  outer.start <= inner.start && inner.end <= outer.end;
+
+export function isFunction(node: Node): node is FunctionNode {
+  return (
+    node.type === 'FunctionExpression' ||
+    node.type === 'ArrowFunctionExpression' ||
+    node.type === 'FunctionDeclaration'
+  );
+}
+
+/** Whether the expression takes its `name` from what it is assigned to. */
+export function isAnonymousDefinition(node: Node): boolean {
+  return (
+    node.type === 'ArrowFunctionExpression' ||
+    ((node.type === 'FunctionExpression' || node.type === 'ClassExpression') && !node.id)
+  );
+}
+
+export function isGlobal(node: Node, name: string): boolean {
+  return node.type === 'Identifier' && node.name === name && !node.variable;
+}
+
+export function stringValue(node: Node | null | undefined): string | undefined {
+  if (node?.type === 'Literal') return typeof node.value === 'string' ? node.value : undefined;
+  if (node?.type === 'TemplateLiteral' && node.expressions.length === 0) {
+    return node.quasis[0].value.cooked ?? undefined;
+  }
+  return undefined;
+}
+
+export function memberName(node: MemberExpression): string | undefined {
+  if (node.computed) return stringValue(node.property);
+  return node.property.type === 'Identifier' ? node.property.name : undefined;
+}
+
+export function propertyName({ key, computed }: Property): string | undefined {
+  if (key.type === 'Literal') return String(key.value);
+  return !computed && key.type === 'Identifier' ? key.name : undefined;
+}
+
+/** The expression `node.something`, if `node` stands in one. */
+export function memberOn(node: Node): MemberExpression | undefined {
+  const { parent } = node;
+  return parent.type === 'MemberExpression' && parent.object === node ? parent : undefined;
+}
+
+/** The expression `node(...)`, if `node` stands in one. */
+export function callOf(node: Node): CallExpression | undefined {
+  const { parent } = node;
+  return parent.type === 'CallExpression' && parent.callee === node ? parent : undefined;
+}
+
+export function isMember(node: Node, name: string): node is MemberExpression & { name?: never } {
+  return node.type === 'MemberExpression' && memberName(node) === name;
+}
+
+/** Matches `Object.keys` and the like. */
+export function isGlobalMember(node: Node, object: string, name: string): boolean {
+  return isMember(node, name) && isGlobal(node.object, object);
+}
+
+/** `f` for the `(0, f)` that compilers write to drop a receiver. */
+export function withoutComma(node: Node): Node {
+  const dropsReceiver =
+    node.type === 'SequenceExpression' &&
+    node.expressions.length === 2 &&
+    node.expressions[0].type === 'Literal';
+  return dropsReceiver ? node.expressions[1] : node;
+}
+
+/** Whether the identifier or member is assigned, updated or bound by a pattern. */
+export function isTarget(node: Node): boolean {
+  const { parent } = node;
+  switch (parent.type) {
+    case 'AssignmentExpression':
+    case 'AssignmentPattern':
+    case 'ForInStatement':
+    case 'ForOfStatement':
+      return parent.left === node;
+    case 'UpdateExpression':
+    case 'ArrayPattern':
+    case 'RestElement':
+      return true;
+    case 'Property':
+      return parent.value === node && parent.parent.type === 'ObjectPattern';
+    default:
+      return false;
+  }
+}
+
+export function isOperandOf(node: Node, operator: string): boolean {
+  return node.parent.type === 'UnaryExpression' && node.parent.operator === operator;
+}
+
+export function isChanged(node: Node): boolean {
+  return isTarget(node) || isOperandOf(node, 'delete');
+}
+
+/** Whether only the truth or the identity of the value matters. */
+export function isOnlyTested(node: Node): boolean {
+  for (let current = node; ; current = current.parent) {
+    const { parent } = current;
+    switch (parent.type) {
+      case 'IfStatement':
+      case 'ConditionalExpression':
+        return parent.test === current;
+      case 'UnaryExpression':
+        return parent.operator === '!';
+      case 'LogicalExpression':
+        if (parent.operator === '&&' && parent.left === current) return true;
+        continue;
+      default:
+        return false;
+    }
+  }
+}
+
+export function nameSite(node: Identifier): NameSite {
+  const holder = node.parent.type === 'AssignmentPattern' ? node.parent.parent : node.parent;
+  const shorthand = holder.type === 'Property' && holder.shorthand && holder.start === node.start;
+  return shorthand ? { start: node.start, end: node.end, shorthand } : span(node);
+}
+
+/** Describes `object.name` where it is a plain read that other code can stand in for. */
+export function memberRead(object: Node, atLoad: boolean): MemberRead | undefined {
+  const member = memberOn(object);
+  const name = member && memberName(member);
+  if (!member || name === undefined || member.optional || isChanged(member)) return undefined;
+  const { parent } = member;
+  const called =
+    callOf(member) !== undefined || (parent.type === 'TaggedTemplateExpression' && parent.tag === member);
+  const stored =
+    parent.type === 'VariableDeclarator' ||
+    parent.type === 'AssignmentExpression' ||
+    parent.type === 'Property';
+  return { start: member.start, end: member.end, name, object: span(object), called, stored, atLoad };
+}
+
+/** Describes the assignment or update of `target`. Patterns and loop heads have no description. */
+export function writeTo(target: Node): Write | undefined {
+  const { parent } = target;
+  const isAssignment = parent.type === 'AssignmentExpression' && parent.left === target;
+  if (!isAssignment && parent.type !== 'UpdateExpression') return undefined;
+  return {
+    start: parent.start,
+    end: parent.end,
+    target: span(target),
+    operator: parent.operator,
+    postfix: parent.type === 'UpdateExpression' && !parent.prefix,
+    value: isAssignment ? span(parent.right) : undefined,
+    anonymous: isAssignment && isAnonymousDefinition(parent.right),
+  };
+}
+
+/** The right side of `target = value`. */
+export function assignedValue(target: Node): Expression | undefined {
+  const { parent } = target;
+  return parent.type === 'AssignmentExpression' && parent.operator === '=' && parent.left === target
+    ? parent.right
+    : undefined;
+}
+
+const PURE_ANNOTATION = /(\/\*\s*[#@]__PURE__\s*\*\/)\s*$/;
+
+/** The `#__PURE__` comment of a call. It belongs to the outermost call that starts after it. */
+export function pureAnnotation(code: string, call: Node): Span | undefined {
+  const from = Math.max(0, call.start - 48);
+  const match = PURE_ANNOTATION.exec(code.slice(from, call.start));
+  const isInner = (memberOn(call) ?? callOf(call))?.start === call.start;
+  if (!match || isInner) return undefined;
+  return { start: from + match.index, end: from + match.index + match[1].length };
+}
+
+/** Whether the expression begins a statement at the top level, so that `var` can go before it. */
+export function leadsStatement(node: Node): boolean {
+  const { parent } = node;
+  return (
+    parent.type === 'ExpressionStatement' && parent.parent.type === 'Program' && parent.start === node.start
+  );
+}
+
+/** Calls `visit` for each child of any node. Subtrees that need no scopes are searched with it. */
+export function forEachChild(node: Node, visit: (child: Node) => void): void {
+  for (const [key, value] of Object.entries(node)) {
+    if (key === 'parent' || typeof value !== 'object' || value === null) continue;
+    for (const child of Array.isArray(value) ? value : [value]) {
+      if (typeof child?.type === 'string' && typeof child.start === 'number') visit(child);
+    }
+  }
+}
+
+export function descendants(root: Node): Node[] {
+  const nodes = [root];
+  for (const node of nodes) forEachChild(node, (child) => nodes.push(child));
+  return nodes;
+}

@@ -1,0 +1,84 @@
+/** The expressions through which one module gets at another. */
+import type { Access, Link, Route } from '../../plan/types';
+import { EXPORTS, type Names } from './names';
+import { property, PURE, quote } from './text';
+
+/** Gives the exports object, and so keeps all of it in the bundle. */
+export function wholeOf(access: Access, names: Names, pure = false): string {
+  switch (access.via) {
+    case 'entry':
+      names.depend(access.source);
+      return `${names.helper('entryModule')}.exports`;
+    case 'value':
+      return names.of(access, EXPORTS.value);
+    case 'call':
+      return `${pure ? PURE : ''}${names.of(access, EXPORTS.require)}()`;
+  }
+}
+
+/** Runs a shaken module. The result is its exports object only if that has escaped. */
+export function handleOf(access: Access, names: Names, pure = false): string {
+  return access.lazy
+    ? `${pure ? PURE : ''}${names.of(access, EXPORTS.load)}()`
+    : names.of(access, EXPORTS.handle);
+}
+
+/** Runs a module without keeping anything of it in the bundle. */
+export const runOf = (access: Access, names: Names): string =>
+  access.shaken ? handleOf(access, names) : wholeOf(access, names);
+
+/** The value in a member's variable. */
+export function variableValue(variable: string, getter: boolean, mayBeUnset: boolean): string {
+  if (!getter) return variable;
+  return mayBeUnset ? `(${variable} && ${PURE}${variable}())` : `${PURE}${variable}()`;
+}
+
+/** The value of a member of a shaken module, as long as its exports object has not escaped. */
+export function memberOf(access: Access, name: string, route: Route, names: Names): string {
+  if (typeof route === 'string')
+    return variableValue(names.of(access, EXPORTS.member(name)), route === 'getter', access.cyclic);
+  const through = names.of(access, EXPORTS.through(route.star, access.cyclic));
+  const call = `${PURE}${through}(${readOf(route.through, name, route.route, names)})`;
+  return access.cyclic ? `(${through} && ${call})` : call;
+}
+
+/** Reads a member of a shaken module that has run: from the object if it escaped, else its variable. */
+export function readOf(access: Access, name: string, route: Route, names: Names, handle?: string): string {
+  // Rollup would keep a read of an unknown object even where the result is unused.
+  const fromObject = handle
+    ? handle + property(name)
+    : `${PURE}${names.helper('readExport')}(${handleOf(access, names, true)}, ${quote(name)})`;
+  return `${names.of(access, EXPORTS.escaped)} ? ${fromObject} : ${memberOf(access, name, route, names)}`;
+}
+
+export function nodeRequest({ request, fromOutput }: Extract<Link, { kind: 'node' }>, names: Names): string {
+  return fromOutput ? `${names.helper('fromOutputFolder')}(${quote(request)})` : quote(request);
+}
+
+export const notFound = (specifier: string, names: Names): string =>
+  `${names.helper('throwModuleNotFound')}(${quote(specifier)})`;
+
+/** What `require(specifier)` gives. */
+export function valueOf(link: Link, specifier: string, names: Names, pure = false): string {
+  switch (link.kind) {
+    case 'keep':
+      return `require(${quote(specifier)})`;
+    case 'remove':
+      return '(void 0)';
+    case 'throw':
+      return notFound(specifier, names);
+    case 'node':
+      return `${pure || link.pure ? PURE : ''}${names.helper('nodeRequire')}(${nodeRequest(link, names)})`;
+    case 'import':
+      return names.import(link.source, link.name);
+    case 'namespace':
+      return names.import(link.source, '*');
+    case 'whole':
+    case 'members':
+      return wholeOf(link.access, names, pure);
+    case 'reloadable': {
+      const seed = `${names.helper('seedModuleCache')}(${quote(link.key)}, ${wholeOf(link.access, names)})`;
+      return `(${seed}, ${names.import(link.copy, EXPORTS.require)}())`;
+    }
+  }
+}

@@ -1,0 +1,124 @@
+import type { Access } from '../../plan/types';
+import { homeOf, type Helper } from './runtime';
+import { encodeName, listed, quote, stemOf } from './text';
+
+/** The names under which a converted module exports itself. */
+export const EXPORTS = {
+  /** A function that gives the exports object. */
+  require: '__require',
+  /** The exports object of a hoisted module. */
+  value: '__moduleExports',
+  /** In a shaken module: runs it without asking for the exports object. */
+  load: 'load',
+  /** In a shaken, hoisted module: the exports object if anybody asks for it. */
+  handle: 'handle',
+  /** In a shaken module: whether anybody in the bundle asks for the exports object. */
+  escaped: 'escaped',
+  /** In a view for the dev server: what `import * as` gives. */
+  namespace: '__namespace',
+  /**
+   * In a shaken barrel: returns its argument. A read through it counts as a use of the barrel. In a
+   * cycle each re-export has its own, which is unset until that re-export has run.
+   */
+  through: (star: number, cyclic: boolean): string => `through${cyclic ? star : ''}`,
+  member: (name: string): string => `$${encodeName(name)}`,
+  live: (name: string): string => `live$${encodeName(name)}`,
+};
+
+/** What the emitter needs to know of the host. */
+export interface Linker {
+  /** How to import the module or external that the plan calls `source`. */
+  specifierOf(source: string): string;
+  /** An expression for the URL or the path of the output file. */
+  location: string;
+}
+
+/** Gives out the names of one generated module, and writes the imports that they need. */
+export class Names {
+  private readonly taken: Set<string>;
+  private readonly given = new Map<string, string>();
+  private readonly imports = new Map<string, Map<string, string>>();
+  private readonly exports: string[] = [];
+  private readonly stem: string;
+
+  constructor(
+    id: string,
+    readonly linker: Linker,
+    taken: string[] = [],
+  ) {
+    this.stem = stemOf(id);
+    this.taken = new Set(taken);
+  }
+
+  /** A name that nothing else has. `wish` has to contain a `$`. */
+  fresh(wish: string): string {
+    let name = wish;
+    for (let count = 2; this.taken.has(name); count++) name = `${wish}${count}`;
+    this.taken.add(name);
+    return name;
+  }
+
+  /** Like `fresh`, and the same name every time for the same `key`. */
+  shared(wish: string, key = wish): string {
+    let name = this.given.get(key);
+    if (!name) this.given.set(key, (name = this.fresh(wish)));
+    return name;
+  }
+
+  /** The module's variable for a purpose, such as `parser$exports`. */
+  own(purpose: string): string {
+    return this.shared(`${this.stem}$${purpose}`);
+  }
+
+  member(name: string): string {
+    return this.shared(`${this.stem}$${name.replace(/[^\w$]/g, '_')}`, `member ${name}`);
+  }
+
+  /** Imports a module for its effects. Modules are imported in the order of their first mention. */
+  depend(source: string): Map<string, string> {
+    let names = this.imports.get(source);
+    if (!names) this.imports.set(source, (names = new Map()));
+    return names;
+  }
+
+  import(source: string, name: string, wish?: string): string {
+    const names = this.depend(source);
+    const tail = (): string => (name === '*' ? '' : encodeName(name.replace(/^\$|^__/, '')));
+    if (!names.has(name)) names.set(name, this.fresh(wish ?? `${stemOf(source)}$${tail()}`));
+    return names.get(name)!;
+  }
+
+  helper(name: Helper): string {
+    return this.import(homeOf(name), name, `${name}$`);
+  }
+
+  /**
+   * An export of a converted module. A lazy one is read through its namespace: Rollup then counts
+   * it as used only if the read ends up in the bundle, and not as soon as it has looked at it.
+   */
+  of({ source, lazy }: Access, name: string): string {
+    return lazy ? `${this.import(source, '*')}.${name}` : this.import(source, name);
+  }
+
+  export(local: string, name: string): void {
+    this.exports.push(`${local} as ${listed(name)}`);
+  }
+
+  importStatements(): string {
+    let text = '';
+    for (const [source, names] of this.imports) {
+      const from = quote(this.linker.specifierOf(source));
+      const named = [...names]
+        .filter(([name]) => name !== '*')
+        .map(([name, local]) => `${listed(name)} as ${local}`);
+      if (names.has('*')) text += `import * as ${names.get('*')} from ${from};\n`;
+      if (named.length > 0) text += `import { ${named.join(', ')} } from ${from};\n`;
+      if (names.size === 0) text += `import ${from};\n`;
+    }
+    return text;
+  }
+
+  exportStatement(): string {
+    return this.exports.length > 0 ? `export { ${this.exports.join(', ')} };\n` : '';
+  }
+}

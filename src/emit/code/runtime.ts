@@ -1,0 +1,46 @@
+import environment from '../../runtime/environment.js?raw';
+import interop from '../../runtime/interop.js?raw';
+import modules from '../../runtime/modules.js?raw';
+import node from '../../runtime/node.js?raw';
+import dynamicRequire from '../../runtime/require.js?raw';
+import served from '../../runtime/served.js?raw';
+import sloppy from '../../runtime/sloppy.js?raw';
+
+export type Helper =
+  | keyof typeof import('../../runtime/environment.js')
+  | keyof typeof import('../../runtime/interop.js')
+  | keyof typeof import('../../runtime/modules.js')
+  | keyof typeof import('../../runtime/node.js')
+  | keyof typeof import('../../runtime/require.js')
+  | keyof typeof import('../../runtime/served.js')
+  | keyof typeof import('../../runtime/sloppy.js');
+
+const FILES = { environment, interop, modules, node, require: dynamicRequire, served, sloppy };
+
+export const RUNTIME_PREFIX = '\0uncommon/';
+export const NODE_RUNTIME = `${RUNTIME_PREFIX}node.js`;
+
+const sources = new Map<string, string>();
+const homes = new Map<string, string>();
+for (const [name, code] of Object.entries(FILES)) {
+  const id = `${RUNTIME_PREFIX}${name}.js`;
+  sources.set(id, code);
+  for (const [, helper] of code.matchAll(/^export (?:var|function) (\w+)/gm)) homes.set(helper, id);
+}
+
+export const homeOf = (helper: Helper): string => homes.get(helper)!;
+
+/** The code of a runtime module, without its comments. `specifierOf` says how it imports another. */
+export function runtimeSource(
+  id: string,
+  specifierOf = (other: string): string => other,
+): string | undefined {
+  return sources
+    .get(id)
+    ?.replace(/^ *(?:\/\/.*|\/\*[* ][^]*?\*\/)\n/gm, '')
+    .replace(/^\n+/, '')
+    .replace(
+      /from '\.\/(\w+\.js)'/g,
+      (_match, file: string) => `from ${JSON.stringify(specifierOf(RUNTIME_PREFIX + file))}`,
+    );
+}

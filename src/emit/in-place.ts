@@ -1,0 +1,162 @@
+/** Edits CommonJS that stays CommonJS, for hosts that link it by themselves. */
+import { posix } from 'node:path';
+import type { Facts } from '../analyze/facts';
+import { replaceName, type Workpiece } from './module/draft';
+import { Editor, type Emitted } from './code/editor';
+import { tableRows } from './module/environment';
+import { EXPORTS, Names } from './code/names';
+import { homeOf, type Helper } from './code/runtime';
+import { rewriteSloppy, sloppyFunction } from './module/sloppy';
+import { quote } from './code/text';
+
+export type Step =
+  /** The host deals with the call. `file` is what to ask it for, if not the specifier. */
+  | { kind: 'keep'; file?: string }
+  | { kind: 'remove' }
+  | { kind: 'throw' }
+  | { kind: 'node'; request: string }
+  /** `source` is an ES module that imports the external, and exports a `__require` function. */
+  | { kind: 'proxy'; source: string };
+
+export interface Row {
+  specifier: string;
+  key?: string;
+  step: Step;
+}
+
+/** What to do about the parts of Node's environment that the host leaves out. */
+export interface Completion {
+  key: string;
+  isEntry: boolean;
+  sloppy: boolean;
+  replacesGlobal: boolean;
+  /** A module that exports the `location` of the output, where the code is to get `__dirname`. */
+  location?: string;
+  /** The key of each file that `require.resolve` asks about. */
+  resolves: (string | undefined)[];
+  table?: { rows: Row[]; fallback?: Step['kind'] };
+}
+
+class Rewriter implements Workpiece {
+  readonly editor: Editor;
+  readonly names: Workpiece['names'];
+  readonly prelude: string[] = [];
+
+  constructor(
+    id: string,
+    code: string,
+    readonly facts: Facts,
+  ) {
+    const names = new Names(id, { specifierOf: String, location: '' }, facts.dollarNames);
+    const helpers = new Set<Helper>();
+    this.editor = new Editor(code, facts.unterminated);
+    this.names = {
+      fresh: (wish) => names.fresh(wish),
+      shared: (wish, key) => names.shared(wish, key),
+      helper: (name) => {
+        const local = names.shared(`${name}$`);
+        if (!helpers.has(name))
+          this.prelude.unshift(`var ${local} = require(${quote(homeOf(name))}).${name};`);
+        helpers.add(name);
+        return local;
+      },
+    };
+  }
+
+  valueOf(step: Step, specifier: string): string {
+    switch (step.kind) {
+      case 'keep':
+        return `require(${quote(step.file ?? specifier)})`;
+      case 'remove':
+        return '(void 0)';
+      case 'throw':
+        return `${this.names.helper('throwModuleNotFound')}(${quote(specifier)})`;
+      case 'node':
+        return `${this.names.helper('nodeRequire')}(${quote(step.request)})`;
+      case 'proxy':
+        return `require(${quote(step.source)}).${EXPORTS.require}()`;
+    }
+  }
+
+  requires(steps: Step[], foldsConstants: boolean): void {
+    for (const [index, call] of this.facts.requires.entries()) {
+      const step = steps[index];
+      const isLiteral = /^require\s*\(\s*['"][^'"]*['"]\s*\)$|^[\w$]+$/.test(this.editor.text(call));
+      const isLeft = step.kind === 'keep' && !step.file && (isLiteral || call.created || !foldsConstants);
+      if (!isLeft) this.editor.replace(call, this.valueOf(step, call.specifier));
+    }
+  }
+
+  private table(
+    { rows, fallback }: NonNullable<Completion['table']>,
+    key: string,
+    dirname: string | undefined,
+  ): string {
+    const { names } = this;
+    const loads = new Map(rows.map(({ specifier, step }) => [specifier, this.valueOf(step, specifier)]));
+    const settings = [
+      `folder: ${quote(posix.dirname(key))}`,
+      ...(dirname ? [`dirname: ${dirname}`] : []),
+      ...(fallback ? [`fallback: ${fallback === 'node' ? names.helper('nodeRequire') : 'require'}`] : []),
+    ];
+    const name = names.shared('require$');
+    const text = tableRows(rows, ({ specifier }) => loads.get(specifier)!);
+    this.prelude.push(
+      `var ${name} = ${names.helper('createCommonjsRequire')}(${text}, { ${settings.join(', ')} });`,
+    );
+    return name;
+  }
+
+  complete({ key, isEntry, sloppy, replacesGlobal, location, resolves, table }: Completion): void {
+    const { facts, editor, names, prelude } = this;
+    const { environment } = facts;
+    const path = (helper: Helper): string =>
+      location ? `${names.helper(helper)}(require(${quote(location)}).location)` : `'/'`;
+    const paths = (): string => `${path('outputFilename')}, ${path('outputDirname')}`;
+    const require =
+      table && this.table(table, key, location && environment.dirname ? path('outputDirname') : undefined);
+    if (environment.moduleProperties.length > 0) {
+      prelude.push(
+        `${names.helper('describeModule')}(module, ${quote(isEntry ? '.' : key)}, ${paths()}, ${require ?? 'void 0'});`,
+      );
+      prelude.push(`module.parent = ${isEntry ? 'null' : `{ require: ${require ?? 'void 0'} }`};`);
+      if (location && environment.moduleProperties.includes('constructor'))
+        prelude.push(`module.constructor = ${names.helper('nodeRequire')}('node:module');`);
+    }
+    if (sloppy) {
+      const call = `${sloppyFunction(this)}.call(module.exports, module.exports, ${require}, module, ${paths()});`;
+      return editor.replace({ start: facts.bodyStart, end: editor.code.length }, call);
+    }
+    if (location && environment.filename) prelude.push(`var __filename = ${path('outputFilename')};`);
+    if (location && environment.dirname) prelude.push(`var __dirname = ${path('outputDirname')};`);
+    for (const site of replacesGlobal ? environment.globalSites : [])
+      replaceName(site, names.helper('commonjsGlobal'), editor);
+    for (const site of environment.mainSites)
+      editor.replace(site, isEntry ? 'module' : `({ exports: {}, filename: ${path('outputFilename')} })`);
+    for (const site of isEntry ? [] : environment.entryTests) editor.replace(site, 'false');
+    for (const site of require ? environment.requireSites : []) replaceName(site, require!, editor);
+    for (const [index, call] of facts.resolves.entries())
+      if (resolves[index]) editor.replace(call, quote(resolves[index]));
+    rewriteSloppy(this);
+  }
+}
+
+/** `steps` has an entry for each static require. Returns nothing if there is nothing to change. */
+export function rewrite(
+  id: string,
+  code: string,
+  facts: Facts,
+  steps: Step[],
+  completion: Completion | undefined,
+  withMap: boolean,
+): Emitted | undefined {
+  const rewriter = new Rewriter(id, code, facts);
+  const { editor, prelude } = rewriter;
+  if (!completion?.sloppy) rewriter.requires(steps, completion !== undefined);
+  if (completion) rewriter.complete(completion);
+  if (editor.isEmpty && prelude.length === 0) return undefined;
+  const isStrict =
+    /^\s*(['"])use strict\1/.test(code.slice(facts.bodyStart, facts.bodyStart + 100)) && !completion?.sloppy;
+  const header = prelude.length > 0 ? `\n${isStrict ? `'use strict';\n` : ''}${prelude.join('\n')}\n` : '';
+  return editor.finish(facts.bodyStart, header, '', withMap);
+}

@@ -1,0 +1,34 @@
+import type { Facts, NameSite } from '../../analyze/facts';
+import type { Plan } from '../../plan/types';
+import type { Editor } from '../code/editor';
+import type { Names } from '../code/names';
+
+/** The part of a draft that rewrites within CommonJS need. */
+export interface Workpiece {
+  facts: Facts;
+  editor: Editor;
+  names: Pick<Names, 'fresh' | 'shared' | 'helper'>;
+  /** Statements that go right before the module's own code, in its scope. */
+  prelude: string[];
+}
+
+/** A module on its way to becoming an ES module. */
+export interface Draft extends Workpiece {
+  plan: Plan;
+  names: Names;
+  /** Statements that go before the module's code, and before its wrapper if it has one. */
+  header: string[];
+  /** Statements that run right after the module's own code, in its scope. */
+  epilogue: string[];
+  /** Statements that go last, outside any wrapper. */
+  footer: string[];
+}
+
+export function replaceName(site: NameSite, text: string, editor: Editor): void {
+  editor.replace(site, site.shorthand ? `${editor.text(site)}: ${text}` : text);
+}
+
+/** The name of a wrapper parameter, or another one if the file declares that name itself. */
+export function parameterName(name: string, { facts, names }: Workpiece): string {
+  return facts.environment.shadowed.includes(name) ? names.shared(`${name}$`) : name;
+}

@@ -1,0 +1,149 @@
+/** Provides what a module takes from Node's environment, and nothing that it does not. */
+import { posix } from 'node:path';
+import type { Table } from '../../plan/types';
+import { parameterName, replaceName, type Draft } from './draft';
+import { valueOf } from '../code/expressions';
+import type { Names } from '../code/names';
+import { PURE, quote } from '../code/text';
+
+export function tableRows<Row extends { specifier: string; key?: string }>(
+  rows: Row[],
+  load: (row: Row) => string,
+): string {
+  const lines = rows.map(
+    (row) =>
+      `\n  [${quote(row.specifier)}, function () { return ${load(row)}; }${row.key ? `, ${quote(row.key)}` : ''}]`,
+  );
+  return `[${lines.join(',')}${lines.length > 0 ? '\n' : ''}]`;
+}
+
+function fallbackOf({ fallback }: Table, names: Names): string | undefined {
+  if (fallback === 'node') return names.helper('nodeRequire');
+  if (fallback === 'node-after-targets') return names.helper('nodeRequireAfterTargets');
+  return fallback && `typeof require === 'function' ? require : void 0`;
+}
+
+/** CommonJS output spells `import.meta.url` as `__filename`, so it stands outside the module's scope. */
+function locationOf({ names, header }: Draft): string {
+  const declaration = `function ${names.own('location')}() { return ${names.linker.location}; }`;
+  if (!header.includes(declaration)) header.push(declaration);
+  return `${names.own('location')}()`;
+}
+
+const filenameOf = (draft: Draft): string =>
+  `${PURE}${draft.names.helper('outputFilename')}(${locationOf(draft)})`;
+const dirnameOf = (draft: Draft): string =>
+  `${PURE}${draft.names.helper('outputDirname')}(${locationOf(draft)})`;
+
+const cacheOf = ({ plan, names }: Draft): string =>
+  names.helper(plan.isOnNode ? 'nodeModuleCache' : 'moduleCache');
+
+function requireOf(table: Table, draft: Draft): string {
+  const {
+    facts: { environment },
+    plan,
+    names,
+  } = draft;
+  const { aliasedProperties, cacheSites, mainSites } = environment;
+  const fallback = fallbackOf(table, names);
+  const offers = (name: string, sites: unknown[]): boolean =>
+    aliasedProperties.includes(name) || (plan.tabled && sites.length > 0);
+  const settings = Object.entries({
+    folder: quote(posix.dirname(plan.key)),
+    dirname: (environment.dirname || environment.filename) && dirnameOf(draft),
+    targets: table.targets && names.import(table.targets, 'rows'),
+    extensions: table.extensions.length > 0 && JSON.stringify(table.extensions),
+    fallback,
+    cache: offers('cache', cacheSites) && cacheOf(draft),
+    main: offers('main', mainSites) && names.helper('mainModule'),
+  }).filter(([, value]) => value);
+  const isBare =
+    table.rows.length === 0 && !table.targets && !offers('cache', cacheSites) && !offers('main', mainSites);
+  if (isBare && table.fallback === 'node') return fallback!;
+  if (isBare && !fallback && !environment.requireEscapes && !environment.usesResolve)
+    return names.helper('throwDynamicRequire');
+  const rows = tableRows(table.rows, ({ link, specifier }) => valueOf(link, specifier, names));
+  return `${PURE}${names.helper('createCommonjsRequire')}(${rows}, { ${settings.map(([key, value]) => `${key}: ${value}`).join(', ')} })`;
+}
+
+function describeModule(draft: Draft): void {
+  const { facts, plan, names, prelude } = draft;
+  const properties = facts.environment.moduleProperties;
+  const uses = (...list: string[]): boolean => properties.some((name) => name === '*' || list.includes(name));
+  const module = parameterName('module', draft);
+  const require = plan.table && uses('require') ? names.own('require') : 'void 0';
+  if (properties.length === 1 && properties[0] === 'require')
+    return void prelude.push(`${module}.require = ${require};`);
+  // Only the cache knows the ids of the children.
+  const tracker = properties.includes('children')
+    ? `${names.helper('moduleCache')} && ${names.helper('mainModule')}`
+    : uses('parent', 'loaded', 'id')
+      ? names.helper('mainModule')
+      : 'void 0';
+  prelude.push(
+    `${names.helper('describeModule')}(${module}, ${quote(plan.key)}, ${filenameOf(draft)}, ${dirnameOf(draft)}, ${require}, ${tracker});`,
+  );
+  if (plan.isOnNode && properties.includes('constructor'))
+    prelude.push(`${module}.constructor = ${names.helper('nodeRequire')}('node:module');`);
+  if (facts.environment.entryTests.length > 0 && !plan.tabled)
+    prelude.push(`var ${names.own('isEntry')} = ${module}.id === '.';`);
+}
+
+/** The arguments for a function with Node's five parameters. */
+export function wrapperArguments(draft: Draft): string {
+  const {
+    facts: { environment },
+    plan,
+    names,
+  } = draft;
+  const module = parameterName('module', draft);
+  const values = [`${module}.exports`, plan.table ? names.own('require') : 'void 0', module];
+  if (environment.introspects || environment.filename || environment.dirname || plan.sloppy)
+    values.push(filenameOf(draft), dirnameOf(draft));
+  return [`${module}.exports`, ...values].join(', ');
+}
+
+/** Declares what the module's code needs. With `asArguments` it gets the paths as parameters. */
+export function provideEnvironment(draft: Draft, asArguments: boolean): void {
+  const {
+    facts: { environment },
+    plan,
+    names,
+    prelude,
+  } = draft;
+  if (plan.table) prelude.push(`var ${names.own('require')} = ${requireOf(plan.table, draft)};`);
+  if (environment.moduleProperties.length > 0) describeModule(draft);
+  if (environment.readsMainFile) {
+    prelude.push(
+      `${names.helper('describeModule')}({}, '', ${filenameOf(draft)}, ${dirnameOf(draft)}, ${plan.table ? names.own('require') : 'void 0'}, ${names.helper('mainModule')});`,
+    );
+  }
+  if (asArguments) return;
+  if (environment.filename) prelude.push(`var __filename = ${filenameOf(draft)};`);
+  if (environment.dirname) prelude.push(`var __dirname = ${dirnameOf(draft)};`);
+}
+
+function rewriteCache(draft: Draft): void {
+  const { facts, plan, editor, names } = draft;
+  const { cacheSites, filename, dirname, moduleProperties } = facts.environment;
+  const hasPaths = filename || dirname || moduleProperties.includes('filename');
+  for (const site of cacheSites) {
+    editor.replace(site, cacheOf(draft));
+    if (site.key && hasPaths)
+      editor.wrap(site.key, `${names.helper('cacheKey')}((`, `), ${quote(plan.key)}, ${filenameOf(draft)})`);
+  }
+}
+
+export function rewriteEnvironment(draft: Draft): void {
+  const { facts, plan, editor, names } = draft;
+  const { environment } = facts;
+  for (const constant of environment.constants) editor.replace(constant, constant.text);
+  for (const site of plan.replacesGlobal ? environment.globalSites : [])
+    replaceName(site, names.helper('commonjsGlobal'), editor);
+  if (plan.tabled) return;
+  for (const site of environment.mainSites) editor.replace(site, `${names.helper('mainModule')}()`);
+  for (const site of environment.entryTests) editor.wrap(site, `(${names.own('isEntry')} && `, ')');
+  rewriteCache(draft);
+  for (const site of plan.table ? environment.requireSites : [])
+    replaceName(site, names.own('require'), editor);
+}

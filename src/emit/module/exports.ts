@@ -1,0 +1,234 @@
+/**
+ * Gives each export a variable beside its property. Code that only reads members uses the
+ * variables, and Rollup drops the unused ones. The exports object is filled only if some code in
+ * the bundle asks for it, which sets the module's `escaped` flag; then every read uses the object.
+ */
+import type { ExportMember, ExportWrite, GetterDefinition, Span, Write } from '../../analyze/facts';
+import { parameterName, type Draft } from './draft';
+import { readOf, runOf, valueOf, variableValue } from '../code/expressions';
+import { EXPORTS } from '../code/names';
+import { property, PURE, quote, UNNAMED } from '../code/text';
+
+/** An initializer that sets the flag before any module runs, if anything in the bundle uses its result. */
+export function escapeHatch(result: string, { names }: Draft, setup = ''): string {
+  return `${PURE}(function () { ${names.own('escaped')} = true; ${setup}return ${result}; })()`;
+}
+
+class VariableExports {
+  private readonly isShaken: boolean;
+  /** The variables stand in the same scope as the code, and can be declared where they are set. */
+  private readonly isInline: boolean;
+  private readonly escaped: string;
+  private readonly handle: string;
+  private readonly object: string;
+  private readonly members: Map<string, ExportMember>;
+  private readonly undeclared = new Set<string>();
+
+  constructor(private readonly draft: Draft) {
+    const { plan, facts, names } = draft;
+    this.isShaken = plan.exports === 'variables';
+    this.isInline = plan.form.kind === 'hoisted' || !this.isShaken;
+    this.escaped = names.own('escaped');
+    this.handle = names.own('handle');
+    this.object =
+      facts.exports.objects.length > 0 || !facts.environment.exports ? names.own('object') : 'exports';
+    this.members = new Map(facts.exports.members.map((member) => [member.name, member]));
+  }
+
+  emit(): void {
+    const { facts, plan, editor, names, prelude, header } = this.draft;
+    const { objects, reads, getters, marks, shape } = facts.exports;
+    for (const object of objects) editor.replace(object, this.object);
+    for (const member of this.members.values()) this.writes(member);
+    for (const definition of getters) this.getters(definition);
+    for (const read of reads) {
+      const value = this.variableValue(read.name);
+      const current = this.handle + property(read.name);
+      const method = (): string => `${names.helper('methodOfExports')}(${this.handle}, ${current}, ${value})`;
+      editor.replace(
+        read,
+        this.isShaken ? `(${this.isEscaped} ? ${read.called ? method() : current} : ${value})` : value,
+      );
+    }
+    for (const mark of marks) {
+      if (this.isShaken) editor.wrap(mark, `${this.escaped} && (`, ')');
+      else editor.replace(mark, 'void 0');
+    }
+    if (shape.kind === 'members' && shape.conversion) {
+      editor.replace(shape.conversion, `${this.escaped} && ${this.marker}`);
+    }
+    this.stars();
+    this.createObject();
+
+    const unset = this.isShaken ? ` = ${this.undeclared.size > 0 ? names.helper('notYetExported') : ''}` : '';
+    const declarations = [...this.undeclared].map((name) => names.member(name) + unset);
+    if (this.isShaken)
+      header.push(
+        `var ${[`${this.escaped} = ${plan.form.kind === 'wrapped' ? names.helper('caching') : 'false'}`, ...declarations].join(', ')};`,
+      );
+    else if (declarations.length > 0) prelude.push(`var ${declarations.join(', ')};`);
+    if (plan.reset.length > 0)
+      prelude.push(`${plan.reset.map((name) => names.member(name)).join(' = ')} = void 0;`);
+    if (!this.isShaken) return;
+    names.export(this.escaped, EXPORTS.escaped);
+    for (const name of [
+      ...this.members.keys(),
+      ...plan.stars.flatMap((star) => star.names.map(({ name }) => name)),
+    ]) {
+      names.export(names.member(name), EXPORTS.member(name));
+    }
+  }
+
+  /** A function may read the exports before the literal that replaces them has been reached. */
+  private get isEscaped(): string {
+    const { shape } = this.draft.facts.exports;
+    return shape.kind === 'members' && shape.literal ? `${this.escaped} && ${this.handle}` : this.escaped;
+  }
+
+  private get marker(): string {
+    return `Object.defineProperty(${this.handle}, '__esModule', { value: true })`;
+  }
+
+  private variableValue(name: string): string {
+    return variableValue(this.draft.names.member(name), this.members.get(name)!.getter !== undefined, true);
+  }
+
+  /** The text that begins an assignment to a member's variable, and declares it where it can. */
+  private assign(name: string, declares: boolean): string {
+    if (!declares) this.undeclared.add(name);
+    return `${declares ? 'var ' : ''}${this.draft.names.member(name)} = `;
+  }
+
+  private createObject(): void {
+    const { facts, plan, editor, names, prelude } = this.draft;
+    const { shape } = facts.exports;
+    const statements =
+      this.object !== 'exports' && facts.environment.exports ? [`var exports = ${this.object};`] : [];
+    if (this.isShaken && plan.form.kind === 'wrapped' && plan.form.style === 'quiet') {
+      statements.push(`var ${this.handle} = ${this.escaped} && ${this.object};`);
+    } else if (this.isShaken && plan.form.kind === 'wrapped') {
+      statements.push(
+        `var ${this.handle} = ${this.escaped} && (${parameterName('module', this.draft)}.exports = ${this.object});`,
+      );
+    } else if (this.isShaken) {
+      // Through a variable Rollup cannot see which object is handed out, and keeps every write to it.
+      const hatch = escapeHatch(this.handle, this.draft, `${this.handle} = ${this.object}; `);
+      statements.push(
+        `var ${this.handle} = ${names.helper('notYetExported')}, ${names.own('exports')} = ${hatch};`,
+      );
+      names.export(this.handle, EXPORTS.handle);
+    }
+    if (shape.kind !== 'members' || !shape.literal)
+      return void prelude.push(`var ${this.object} = {};`, ...statements);
+    for (const { name, inLiteral, writes } of this.members.values()) {
+      if (inLiteral)
+        statements.push(
+          `${this.assign(name, this.isInline && writes.length === 0)}${this.object}${property(name)};`,
+        );
+    }
+    editor.replace(shape.literal.target, `var ${this.object}`);
+    editor.insert(shape.literal.end, `;\n${statements.join('\n').slice(0, -1)}`);
+  }
+
+  private writes({ name, writes, inLiteral, getter }: ExportMember): void {
+    const real = writes.filter(({ placeholder }) => !placeholder);
+    if (real.length === 0 && !inLiteral && !getter) this.undeclared.add(name);
+    for (const write of real)
+      this.write(name, write, this.isInline && real.length === 1 && write.leads && !inLiteral);
+  }
+
+  private write(name: string, write: ExportWrite, declares: boolean): void {
+    const { editor, names } = this.draft;
+    const { operator, value, postfix } = write;
+    const variable = names.member(name);
+    const current = this.handle + property(name);
+    const start = this.assign(name, declares);
+    if (!value) {
+      const update = (target: string): string => (postfix ? target + operator : operator + target);
+      const onObject = `${this.escaped} ? [${update(current)}, ${variable} = ${current}][0] : `;
+      return editor.replace(write, `(${this.isShaken ? onObject : ''}${update(variable)})`);
+    }
+    if (write.anonymous) editor.wrap(value, ...UNNAMED);
+    if (operator === '=') return editor.wrap(write, start);
+    const at = editor.code.indexOf(operator, write.target.end);
+    const read = this.isShaken ? `(${this.escaped} ? ${current} : ${variable})` : variable;
+    editor.replace({ start: at, end: at + operator.length }, `= ${read} ${operator.slice(0, -1)} (`);
+    editor.wrap(write, start, ')');
+  }
+
+  private getters(definition: GetterDefinition): void {
+    const { editor, names } = this.draft;
+    let position = definition.start;
+    for (const [index, name] of definition.names.entries()) {
+      const getter = this.members.get(name)!.getter!;
+      const text = `${index > 0 ? ', ' : ''}${this.assign(name, false)}${getter.method ? 'function ' : ''}`;
+      editor.replace({ start: position, end: getter.start }, text);
+      position = getter.end;
+    }
+    const defines = definition.names.map(
+      (name) =>
+        `${names.helper('defineExportGetter')}(${this.handle}, ${quote(name)}, ${names.member(name)})`,
+    );
+    if (definition.marks) defines.unshift(this.marker);
+    editor.replace(
+      { start: position, end: definition.end },
+      `, ${this.escaped} && ${defines.length > 1 ? `(${defines.join(', ')})` : defines[0]}`,
+    );
+  }
+
+  /** Returns the steps that let readers through the re-export with this index. */
+  private openPassage(index: number): string[] {
+    const { plan, names, header } = this.draft;
+    if (!plan.cyclic && index > 0) return [];
+    const name = EXPORTS.through(index, plan.cyclic);
+    const [through, signature] = [names.own(name), '(value) { return value; }'];
+    names.export(through, name);
+    header.push(
+      plan.cyclic ? `var ${through} = ${names.helper('notYetExported')};` : `function ${through}${signature}`,
+    );
+    return plan.cyclic ? [`${through} = function ${signature}`] : [];
+  }
+
+  private stars(): void {
+    const { facts, plan, editor, names } = this.draft;
+    for (const [index, { link, names: passed }] of plan.stars.entries()) {
+      const star = facts.exports.stars[index];
+      const whole = valueOf(link, facts.requires[star.call].specifier, names);
+      const steps =
+        star.sources.length > 0 ? [] : [link.kind === 'whole' ? runOf(link.access, names) : whole];
+      for (const { name, route } of passed) {
+        const read = 'access' in link ? readOf(link.access, name, route, names) : whole + property(name);
+        steps.push(this.assign(name, false) + (star.live ? `function () { return ${read}; }` : read));
+      }
+      steps.push(...this.openPassage(index));
+      for (const source of star.sources) editor.replace(source, whole);
+      editor.wrap(star, [...steps, `${this.escaped} && `].join(', '));
+    }
+  }
+}
+
+/** Makes a write also update the variable that a live import refers to. */
+function mirror(write: Write, variable: string, current: Span | string, { editor }: Draft): void {
+  const text = typeof current === 'string' ? current : editor.text(current);
+  editor.wrap(write, '[', `, ${variable} = ${text}][0]`);
+}
+
+function emitLiveVariables(draft: Draft): void {
+  const { facts, plan, names, header, epilogue } = draft;
+  for (const { name, variable, writes } of facts.exports.members) {
+    if (!plan.live.includes(name)) continue;
+    const hasVariable = plan.exports === 'variables' && !variable;
+    const live = hasVariable ? names.member(name) : names.shared(`${names.member(name)}$live`);
+    if (plan.form.kind !== 'main') names.export(live, EXPORTS.live(name));
+    if (hasVariable) continue;
+    header.push(`var ${live} = ${names.helper('notYetExported')};`);
+    if (variable) epilogue.push(`${live} = ${variable.name};`);
+    for (const write of variable?.writes ?? writes)
+      mirror(write, live, variable?.name ?? write.target, draft);
+  }
+}
+
+export function rewriteExports(draft: Draft): void {
+  if (draft.plan.exports !== 'object') new VariableExports(draft).emit();
+  emitLiveVariables(draft);
+}

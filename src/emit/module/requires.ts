@@ -1,0 +1,161 @@
+/** Replaces each static require, and the reads of its result, by its link. */
+import type { MemberRead, RequireCall } from '../../analyze/facts';
+import { readsOf } from '../../plan/links';
+import type { Link } from '../../plan/types';
+import type { Draft } from './draft';
+import {
+  handleOf,
+  memberOf,
+  nodeRequest,
+  notFound,
+  readOf,
+  runOf,
+  valueOf,
+  wholeOf,
+} from '../code/expressions';
+import { EXPORTS } from '../code/names';
+import { property, PURE, quote } from '../code/text';
+
+type LinkOf<Kind> = Extract<Link, { kind: Kind }>;
+
+/** Turns `const { a: b } = x` into `const x$ = x, b = ...`, whose parts can be dropped one by one. */
+function splitPattern(
+  use: Extract<RequireCall['use'], { kind: 'destructured' }>,
+  read: (handle: string, name: string) => string,
+  { editor, names }: Draft,
+): void {
+  const handle = names.fresh('required$');
+  editor.replace(use.pattern, handle);
+  editor.insert(use.end, use.names.map(([name, local]) => `, ${local} = ${read(handle, name)}`).join(''));
+}
+
+function linkMembers(
+  call: RequireCall,
+  { access, routes, keepsHelper }: LinkOf<'members'>,
+  draft: Draft,
+): void {
+  const { editor, names } = draft;
+  const { use, interop } = call;
+  const escaped = (): string => names.of(access, EXPORTS.escaped);
+  const isUnread = use.kind === 'discarded' || (use.kind === 'binding' && use.reads.length === 0);
+  const handle = handleOf(access, names, isUnread && call.annotation !== undefined);
+  const routeOf = new Map(routes.map(([name, route]) => [name, route]));
+  const lendersOf = new Map(routes.map(([name, , lenders]) => [name, lenders]));
+  const variable = (name: string): string => memberOf(access, name, routeOf.get(name)!, names);
+  const rewrite = (read: MemberRead, object: string, own: string): void => {
+    if (!read.called) return editor.wrap(read, `(${escaped()} ? `, ` : ${own})`);
+    editor.wrap(
+      read,
+      `(${escaped()} ? ${names.helper('methodOfExports')}(${object}, `,
+      `, ${variable(read.name)}) : ${own})`,
+    );
+    // A patch of the module that the function comes from may use `this`, and so needs the object.
+    const patched = lendersOf.get(read.name)?.map((lender) => names.of(lender, EXPORTS.escaped));
+    if (!patched) return;
+    const whole = wholeOf(access, names);
+    const method = `${names.helper('methodOfExports')}(${whole}, ${whole}${property(read.name)})`;
+    editor.wrap(read, `(${patched.join(' || ')} ? ${method} : `, ')');
+  };
+  if (keepsHelper) {
+    editor.replace(call, handle);
+    editor.wrap(interop!, `(${escaped()} ? `, ` : ${handle})`);
+  } else {
+    editor.replace(interop ?? call, handle);
+  }
+  if (use.kind === 'binding') {
+    for (const read of use.reads) rewrite(read, editor.text(read.object), variable(read.name));
+  } else if (use.kind === 'member') {
+    rewrite(
+      use.read,
+      handle,
+      access.lazy ? `(${handle}, ${variable(use.read.name)})` : variable(use.read.name),
+    );
+  } else if (use.kind === 'destructured') {
+    splitPattern(use, (object, name) => readOf(access, name, routeOf.get(name)!, names, object), draft);
+  }
+}
+
+function linkNamespace(call: RequireCall, { source }: LinkOf<'namespace'>, draft: Draft): void {
+  const { editor, names } = draft;
+  const { use } = call;
+  const namespace = names.import(source, '*');
+  editor.replace(call.interop ?? call, use.kind === 'member' ? namespace : 'void 0');
+  if (use.kind === 'binding') for (const { object } of use.reads) editor.replace(object, namespace);
+  if (use.kind === 'destructured') splitPattern(use, (_object, name) => namespace + property(name), draft);
+}
+
+/** Where only members are read, one helper for the whole bundle does what the file's own would. */
+function throughSharedHelper(call: RequireCall, value: string, { names }: Draft): string | undefined {
+  const { passesMarked, copies } = call.interop!;
+  const reads = passesMarked ? readsOf(call) : undefined;
+  if (reads?.every(({ name }) => name === 'default')) return `${names.helper('withDefaultMember')}(${value})`;
+  if (!reads || !copies) return undefined;
+  return `${names.helper('withAllMembers')}(${value}${copies === 'descriptors' ? '' : `, '${copies}'`})`;
+}
+
+function linkValue(call: RequireCall, link: Link, draft: Draft): void {
+  const { editor, names, facts } = draft;
+  const { use, interop, anchor } = call;
+  const isUnwrapped = link.kind === 'whole' && link.unwrap === true;
+  const keepsHelper = interop !== undefined && !isUnwrapped;
+  let pure = call.annotation !== undefined;
+  // Running the module and taking its exports become two steps, so the second can be dropped alone.
+  const isSplit =
+    anchor !== undefined &&
+    !pure &&
+    link.kind === 'whole' &&
+    link.access.lazy &&
+    (link.access.shaken || keepsHelper || use.kind === 'member');
+  if (isSplit) {
+    const run = runOf(link.access, names);
+    editor.insert(anchor.at, anchor.kind === 'declarator' ? `${names.fresh('run$')} = ${run}, ` : `${run}; `);
+    pure = true;
+  }
+  const value = valueOf(link, call.specifier, names, pure);
+  if (isUnwrapped) {
+    editor.replace(use.kind === 'member' ? use.read : interop!, value);
+    if (use.kind === 'binding') for (const read of use.reads) editor.replace(read, editor.text(read.object));
+    return;
+  }
+  const shared =
+    keepsHelper && draft.plan.trustsHelpers ? throughSharedHelper(call, value, draft) : undefined;
+  editor.replace(shared ? interop! : call, shared ?? value);
+  if (keepsHelper && draft.plan.trustsHelpers)
+    editor.wrap(interop, use.kind === 'member' ? `(${PURE}` : PURE, use.kind === 'member' ? ')' : '');
+  const isHelper = draft.plan.trustsHelpers && facts.helperReads.some(({ start }) => start === call.start);
+  const reads = use.kind === 'binding' ? use.reads : use.kind === 'member' ? [use.read] : [];
+  // For a direct read, the require inside has to be one that may be dropped too.
+  const isDroppable = use.kind === 'binding' || isHelper || link.kind === 'import' || isSplit;
+  for (const read of isDroppable && (isHelper || keepsHelper || draft.plan.pureReads) ? reads : []) {
+    if (read.atLoad && read.stored) editor.wrap(read, `${PURE}(function () { return `, '; })()');
+  }
+}
+
+export function rewriteRequires(draft: Draft): void {
+  const { editor, names, facts, plan } = draft;
+  for (const [index, call] of facts.requires.entries()) {
+    const link = plan.links[index];
+    if (link.kind === 'keep') {
+      // `module.require` only exists where a table does.
+      if (!plan.tabled && !call.created && /^module\b/.test(editor.text(call)))
+        editor.replace(call, valueOf(link, call.specifier, names));
+      continue;
+    }
+    for (const annotation of [call.annotation, call.interop?.annotation])
+      if (annotation) editor.replace(annotation, '');
+    if (link.kind === 'members') linkMembers(call, link, draft);
+    else if (link.kind === 'namespace') linkNamespace(call, link, draft);
+    else linkValue(call, link, draft);
+  }
+  for (const call of plan.pureCalls) editor.wrap(call, PURE);
+  for (const [index, call] of (plan.tabled ? [] : facts.resolves).entries()) {
+    const link = plan.resolves[index];
+    if (link.kind === 'key') editor.replace(call, quote(link.key));
+    if (link.kind === 'installed')
+      editor.replace(call, `${names.helper('installedPath')}(${quote(call.specifier)}, ${quote(link.key)})`);
+    if (link.kind === 'asset') editor.replace(call, `${names.import(link.source, EXPORTS.require)}()`);
+    if (link.kind === 'throw') editor.replace(call, notFound(call.specifier, names));
+    if (link.kind === 'node')
+      editor.replace(call, `${names.helper('nodeRequire')}.resolve(${nodeRequest(link, names)})`);
+  }
+}

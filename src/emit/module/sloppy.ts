@@ -1,0 +1,95 @@
+import type { SloppySite } from '../../analyze/facts';
+import { parameterName, replaceName, type Workpiece } from './draft';
+import { Editor } from '../code/editor';
+import { quote } from '../code/text';
+
+function rewriteSite(site: SloppySite, { editor, names, prelude }: Workpiece): void {
+  const renamed = (name: string): string => names.shared(`${name}$`, `renamed ${name}`);
+  const startScope = (at: number, text: string): void =>
+    at === 0 ? void prelude.push(text) : editor.insert(at, ` ${text}`);
+  switch (site.kind) {
+    case 'text':
+      return editor.replace(site, site.text);
+    case 'rename':
+      return replaceName(site, (site.start === site.end ? ' ' : '') + renamed(site.name), editor);
+    case 'own-name':
+      return editor.replace(site, site.renamed ? renamed(site.name) : site.name);
+    case 'global':
+      return replaceName(site, `${names.helper('commonjsGlobal')}.${site.name}`, editor);
+    case 'this':
+      return editor.replace(
+        site,
+        site.isConstructed ? `(${names.helper('sloppyThis')}(this))` : `${names.helper('sloppyThis')}(this)`,
+      );
+    case 'name':
+      return editor.wrap(
+        site,
+        `(/*#__PURE__*/ ${names.helper('withFunctionName')}(`,
+        `, ${quote(site.name)}))`,
+      );
+    case 'declared-name':
+      return startScope(
+        site.start,
+        `${names.helper('withFunctionName')}(${renamed(site.name)}, ${quote(site.name)});`,
+      );
+    case 'block-function': {
+      const { name, scopeAt, declares, braces } = site;
+      // Inside the block the name means the function, so the variable is set through a setter.
+      const setter = scopeAt < 0 ? '' : names.fresh(`set$${name}`);
+      if (setter)
+        startScope(
+          scopeAt,
+          `${declares ? `var ${name}; ` : ''}function ${setter}(value$) { ${name} = value$; }`,
+        );
+      return editor.wrap(
+        site,
+        braces ? '{ ' : '',
+        `${setter && ` ${setter}(${name});`}${braces ? ' }' : ''}`,
+      );
+    }
+    case 'ignored-write':
+      editor.replace(site.accessor, `, ${quote(site.name)}, `);
+      return editor.wrap(site, 'Reflect.set(', ')');
+    case 'parameter-write':
+      return editor.wrap(site, `${names.helper('setArgument')}(arguments, ${site.index}, `, ')');
+    case 'arguments-alias': {
+      const accessors = site.names.map(
+        (name) => `function () { return ${name}; }, function (value$) { ${name} = value$; }`,
+      );
+      return startScope(
+        site.start,
+        `${names.helper('aliasArguments')}(arguments, [${accessors.join(', ')}]);`,
+      );
+    }
+  }
+}
+
+/** Rewrites sloppy code so that it means the same in strict mode. */
+export function rewriteSloppy(workpiece: Workpiece): void {
+  for (const site of workpiece.facts.sloppySites) rewriteSite(site, workpiece);
+}
+
+export const wrapperParameters = (workpiece: Workpiece): string[] =>
+  ['exports', 'require', 'module', '__filename', '__dirname'].map((name) => parameterName(name, workpiece));
+
+/**
+ * An expression for the module's code as a true non-strict function with Node's five parameters.
+ * Its `import()` calls stay outside the string, where the bundler can see them.
+ */
+export function sloppyFunction(workpiece: Workpiece): string {
+  const { facts, editor, names } = workpiece;
+  const inner = new Editor(editor.code);
+  const imports = facts.dynamicImports.map((call) => {
+    const name = names.fresh('import$');
+    inner.replace(call, `${name}()`);
+    return { name, load: `function () { return ${editor.text(call)}; }` };
+  });
+  if (facts.shebang) inner.replace({ start: 0, end: 2 }, '//');
+  const body = inner.finish(
+    0,
+    `return function (${wrapperParameters(workpiece).join(', ')}) {`,
+    '\n};',
+    false,
+  ).code;
+  return `Function(${[...imports.map(({ name }) => name), body].map(quote).join(', ')})(${imports.map(({ load }) => load).join(', ')})`;
+}

@@ -1,0 +1,2 @@
+// An import from this file finds the packages of this folder's package.json.
+export const load = (name) => import(name);
