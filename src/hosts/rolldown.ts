@@ -61,7 +61,7 @@ class Module {
     const { settings, hasRequire, vite } = this.build;
     if (call.created || settings.isIgnored(specifier)) return { kind: 'keep' };
     const resolved = await this.resolve(specifier).catch((error: unknown) =>
-      forgiveRefusal(error, specifier, this.facts, settings),
+      forgiveRefusal(error, specifier, this.id, this.facts, settings),
     );
     if (resolved && !resolved.external)
       return {

@@ -1,10 +1,9 @@
 /** Node's rules for `require`, from the "All together" section of its manual on modules. */
 import { realpathSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import { isRelative } from '../../analyze/requires/specifiers';
-import { isFile, packageName, readManifest, type Manifests } from './packages';
-import { withSlashes } from './paths';
+import { installedFolder, isFile, packageName, readManifest, type Manifests } from './packages';
+import { isOutside, withSlashes } from './paths';
 
 /** What a path without an extension is tried with: the option, and then Node's own list. */
 export const requireExtensions = (extensions: readonly string[]): string[] => [
@@ -23,6 +22,8 @@ export function asFolder(folder: string, extensions: readonly string[]): string 
   return (start && (asFile(start, extensions) ?? index(start))) ?? index(folder);
 }
 
+const namesFolder = (specifier: string): boolean => /(?:^|\/)\.{0,2}$/.test(specifier);
+
 /** Finds the file of a relative or absolute specifier. */
 export function resolvePath(
   specifier: string,
@@ -31,19 +32,8 @@ export function resolvePath(
   preserveSymlinks = false,
 ): string | undefined {
   const path = resolve(folder, specifier);
-  const namesFolder = /(?:^|\/)\.{0,2}$/.test(specifier);
-  const file = (namesFolder ? undefined : asFile(path, extensions)) ?? asFolder(path, extensions);
+  const file = (namesFolder(specifier) ? undefined : asFile(path, extensions)) ?? asFolder(path, extensions);
   return file && !preserveSymlinks ? realpathSync(file) : file;
-}
-
-/** Finds the file of a package specifier. */
-function resolvePackage(specifier: string, importer: string): string | undefined {
-  try {
-    const file = createRequire(importer).resolve(specifier);
-    return isAbsolute(file) ? file : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 interface Rules {
@@ -52,28 +42,104 @@ interface Rules {
   manifests: Manifests;
 }
 
-/** The file that Node would load, where the resolver has chosen another one for the same specifier. */
+/** Whether the `browser` field of a manifest above the file names it as a replacement. */
+function isBrowserFile(file: string, { extensions, manifests }: Rules): boolean {
+  return manifests.above(dirname(file)).some(({ browser, folder }) =>
+    (typeof browser === 'string' ? [browser] : Object.values(browser ?? {})).some((path) => {
+      const named =
+        typeof path === 'string' && resolvePath(path, folder, requireExtensions(extensions), true);
+      return named && withSlashes(named) === withSlashes(file);
+    }),
+  );
+}
+
+/** Whether the file is `path` with some extension, or lies in the folder of that name. */
+function isSpellingOf(file: string, path: string): boolean {
+  return relative(file.replace(/\.[^.\\/]*$/, ''), path) === '' || !isOutside(relative(path, file));
+}
+
+function choiceForPath(
+  specifier: string,
+  folder: string,
+  chosen: string | undefined,
+  { extensions, preserveSymlinks }: Rules,
+): string | undefined {
+  const path = resolve(folder, specifier);
+  const mayBeFile = !namesFolder(specifier);
+  if (chosen === path || (chosen === `${path}.js` && mayBeFile && extensions[0] === '.js')) return undefined;
+  return chosen === undefined || isSpellingOf(chosen, path)
+    ? resolvePath(specifier, folder, requireExtensions(extensions), preserveSymlinks)
+    : undefined;
+}
+
+function choiceForPackage(
+  specifier: string,
+  folder: string,
+  chosen: string,
+  rules: Rules,
+): string | undefined {
+  const name = packageName(specifier);
+  const installed = installedFolder(name, folder);
+  const home = installed && !rules.preserveSymlinks ? realpathSync(installed) : installed;
+  if (!home || isOutside(relative(home, chosen))) return undefined;
+  const manifest = rules.manifests.nearest(home);
+  if (manifest?.folder === home && (manifest.exports ?? null) !== null) return undefined;
+  return choiceForPath(`.${specifier.slice(name.length)}`, home, chosen, rules);
+}
+
+/**
+ * The file that Node would load, where the resolver has chosen another one for the same specifier:
+ * by the `module` field, or by its own order of extensions. An answer that comes from `exports`,
+ * `imports` or a `browser` field stands, since the user has set the conditions for those.
+ */
 export function nodeChoice(
   specifier: string,
   importer: string,
   chosen: string | undefined,
-  { extensions, preserveSymlinks, manifests }: Rules,
+  rules: Rules,
 ): string | undefined {
   const folder = dirname(importer);
-  if (isRelative(specifier) || isAbsolute(specifier)) {
-    const path = resolve(folder, specifier);
-    if (chosen === path || (chosen === `${path}.js` && !specifier.endsWith('/') && extensions[0] === '.js'))
-      return undefined;
-    const isNear = chosen === undefined || withSlashes(chosen).startsWith(withSlashes(path));
-    return isNear
-      ? resolvePath(specifier, folder, requireExtensions(extensions), preserveSymlinks)
-      : undefined;
-  }
-  const file = chosen && resolvePackage(specifier, importer);
-  const home = `/node_modules/${packageName(specifier)}/`;
-  const rootOf = (path: string): unknown => {
-    const at = withSlashes(path).lastIndexOf(home);
-    return at >= 0 ? withSlashes(path).slice(0, at) : manifests.nearest(dirname(path));
-  };
-  return file && rootOf(file) === rootOf(chosen) ? file : undefined;
+  const file =
+    isRelative(specifier) || isAbsolute(specifier)
+      ? choiceForPath(specifier, folder, chosen, rules)
+      : chosen && choiceForPackage(specifier, folder, chosen, rules);
+  if (!file || chosen === undefined) return file || undefined;
+  return withSlashes(file) === withSlashes(chosen) || isBrowserFile(chosen, rules) ? undefined : file;
+}
+
+const NODE_CONDITIONS = ['node', 'node-addons', 'require', 'module-sync', 'default'];
+
+function leadsSomewhere(target: unknown): boolean {
+  if (typeof target !== 'object' || target === null) return typeof target === 'string';
+  return Object.entries(target).some(
+    ([key, value]) => (Array.isArray(target) || NODE_CONDITIONS.includes(key)) && leadsSomewhere(value),
+  );
+}
+
+/** Whether an `exports` or `imports` map has a file for `require` under the key. */
+function offers(map: Record<string, unknown>, key: string): boolean {
+  const [pattern] = Object.keys(map)
+    .filter((candidate) => {
+      const [start, end] = candidate.split('*');
+      return (
+        end !== undefined && key.length >= candidate.length && key.startsWith(start) && key.endsWith(end)
+      );
+    })
+    .sort((a, b) => b.indexOf('*') - a.indexOf('*') || b.length - a.length);
+  return leadsSomewhere(Object.hasOwn(map, key) ? map[key] : map[pattern]);
+}
+
+/** Whether the package of a specifier is there, and has no file for it. On Node such a require throws. */
+export function isRefusedByPackage(specifier: string, importer: string, manifests: Manifests): boolean {
+  if (isRelative(specifier) || isAbsolute(specifier)) return false;
+  const own = manifests.nearest(dirname(importer));
+  if (specifier.startsWith('#')) return !offers(Object(own?.imports), specifier);
+  const name = packageName(specifier);
+  const home = own?.name === name && own.exports ? own.folder : installedFolder(name, dirname(importer));
+  if (!home) return false;
+  const path = `.${specifier.slice(name.length)}`;
+  const exports = readManifest(home)?.exports;
+  if (!exports) return !resolvePath(path, home, requireExtensions([]), true);
+  const hasPaths = typeof exports === 'object' && Object.keys(exports).some((key) => key.startsWith('.'));
+  return !offers(hasPaths ? Object(exports) : { '.': exports }, path);
 }

@@ -11,6 +11,7 @@ export interface Manifest {
   module?: unknown;
   browser?: unknown;
   exports?: unknown;
+  imports?: unknown;
   sideEffects?: unknown;
 }
 
@@ -50,6 +51,14 @@ export class Manifests {
     return this.byFolder.get(folder);
   }
 
+  /** The manifests from that one up to the one of the installed package, or of the file system's root. */
+  above(folder: string): Manifest[] {
+    const manifest = this.nearest(folder);
+    if (!manifest) return [];
+    const parent = dirname(manifest.folder);
+    return parent === manifest.folder ? [manifest] : [manifest, ...this.above(parent)];
+  }
+
   /** Whether Node takes the file for an ES module by its name and place. */
   isModuleByNode(id: string): boolean {
     const path = withoutQuery(id);
@@ -60,16 +69,19 @@ export class Manifests {
 
 export const packageName = (specifier: string): string => /^(?:@[^/]+\/)?[^/]*/.exec(specifier)![0];
 
-function installedManifest(name: string, from: string): Manifest | undefined {
+/** Where Node finds a package from a folder. Symlinks are not followed. */
+export function installedFolder(name: string, from: string): string | undefined {
   for (let folder = from; ; folder = dirname(folder)) {
-    const manifest = readManifest(join(folder, 'node_modules', name));
-    if (manifest || dirname(folder) === folder) return manifest;
+    const home = join(folder, 'node_modules', name);
+    if (statOf(home)?.isDirectory()) return home;
+    if (dirname(folder) === folder) return undefined;
   }
 }
 
 /** Whether an installed package gives Node nothing but CommonJS. Node ignores the `module` field. */
 export function offersOnlyCommonJS(specifier: string, from: string): boolean {
-  const manifest = installedManifest(packageName(specifier), from);
+  const home = installedFolder(packageName(specifier), from);
+  const manifest = home && readManifest(home);
   if (!manifest || specifier.endsWith('.mjs')) return false;
   const entries = JSON.stringify(manifest.exports ?? manifest.main ?? 'index.js');
   if (/"(?:import|module-sync)":|\.mjs"/.test(entries)) return false;

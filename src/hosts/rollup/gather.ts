@@ -61,7 +61,7 @@ export class Gatherer {
       known && stillHolds(specifier, importer, known)
         ? known
         : await resolveRequire(specifier, importer, build, instance).catch((error: unknown) =>
-            forgiveRefusal(error, specifier, this.input.facts, instance.settings),
+            forgiveRefusal(error, specifier, importer, this.input.facts, instance.settings),
           );
     if (resolved) this.resolutions.push([specifier, resolved]);
     else watchMissing(this.request(specifier));

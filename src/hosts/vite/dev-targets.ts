@@ -67,7 +67,7 @@ export class DevTargets {
       onNode && builtin
         ? null
         : await resolveRequire(context, specifier, importer).catch((error: unknown) =>
-            forgiveRefusal(error, specifier, facts, settings),
+            forgiveRefusal(error, specifier, importer, facts, settings),
           );
     const isOpen = !builtin && !resolved?.external;
     const id =

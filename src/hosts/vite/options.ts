@@ -2,11 +2,13 @@ import type { Options } from '../../options';
 
 /** The part of Vite's `Environment` that matters here. It is the same from Vite 6 to 8. */
 export interface ViteEnvironment {
+  name: string;
   mode: string;
   config: {
     root: string;
     cacheDir: string;
     consumer: string;
+    ssr?: { target?: string };
     assetsInclude(file: string): boolean;
     resolve: { alias: { find: string | RegExp }[]; preserveSymlinks: boolean };
     build: { commonjsOptions?: Record<string, unknown> };
@@ -34,6 +36,8 @@ function ownCommonjsOptions({ config }: ViteEnvironment): Options {
 
 /** The plugin's options, on top of what the Vite config says. */
 export function viteOptions(options: Options, environment: ViteEnvironment): Options {
-  const platform = environment.config.consumer === 'server' ? 'node' : 'browser';
+  const { consumer, ssr } = environment.config;
+  const isWorker = environment.name === 'ssr' && ssr?.target === 'webworker';
+  const platform = consumer === 'server' && !isWorker ? 'node' : 'browser';
   return { platform, extensions: ['.js', '.jsx'], ...ownCommonjsOptions(environment), ...options };
 }

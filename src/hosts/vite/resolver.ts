@@ -1,23 +1,26 @@
 /** Where Vite's resolver answers a require otherwise than Node does. */
 import type { Facts } from '../../analyze/facts';
 import type { Settings } from '../../settings';
-import { nodeChoice } from '../files/node-resolution';
+import { isRefusedByPackage, nodeChoice } from '../files/node-resolution';
 import { Manifests } from '../files/packages';
-import { withSlashes } from '../files/paths';
+import { withoutQuery, withSlashes } from '../files/paths';
 import type { ViteEnvironment } from './options';
-
-const REFUSAL =
-  /" specifier in "|Package subpath |Failed to resolve entry for package |is not exported under |must be a non-empty/;
 
 /**
  * Vite throws where a package does not offer a file. On Node that fails only the call, so it counts
  * as "not found", unless the bundle would be sure to fail as it loads.
  */
-export function forgiveRefusal(error: unknown, specifier: string, facts: Facts, settings: Settings): null {
+export function forgiveRefusal(
+  error: unknown,
+  specifier: string,
+  importer: string,
+  facts: Facts,
+  settings: Settings,
+): null {
   const isNeeded =
     settings.platform !== 'node' &&
     facts.requires.some((call) => call.specifier === specifier && !call.conditional);
-  if (isNeeded || !(error instanceof Error) || !REFUSAL.test(error.message)) throw error;
+  if (isNeeded || !isRefusedByPackage(specifier, withoutQuery(importer), new Manifests())) throw error;
   return null;
 }
 
@@ -40,5 +43,5 @@ export function fileOnNode(
     preserveSymlinks,
     manifests: new Manifests(),
   });
-  return file && withSlashes(file) !== chosen ? withSlashes(file) : undefined;
+  return file && withSlashes(file);
 }
