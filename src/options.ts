@@ -28,6 +28,17 @@ const anyOf =
   (...tests: Rule[1][]) =>
   (value: unknown): boolean =>
     tests.some((test) => test(value));
+const isNames = (value: unknown): boolean => isStrings(value) && !(value as string[]).includes('');
+const isPlatforms = (value: unknown): boolean =>
+  isStrings(value) && (value as string[]).every((item) => /^[a-z\d]+-[a-z\d]+$/.test(item));
+const isLimit = (value: unknown): boolean => typeof value === 'number' && value >= 0;
+const objectOf =
+  (fields: Record<string, Rule[1]>) =>
+  (value: unknown): boolean =>
+    Object.prototype.toString.call(value) === '[object Object]' &&
+    Object.entries(value as object).every(
+      ([name, item]) => Object.hasOwn(fields, name) && (item === undefined || fields[name](item)),
+    );
 
 const BOOLEAN: Rule = ['true or false', isBoolean];
 const PATTERN: Rule = ['a glob, a regular expression or an array of them', isPattern];
@@ -72,6 +83,20 @@ const RULES: Record<OptionName, Rule> = {
   requireExternals: SELECTION,
   sloppy: [`false, ${PATTERN[0]}`, anyOf(oneOf(false), isPattern)],
   namedEntryExports: BOOLEAN,
+  runtimeFiles: [
+    '"packages", "all", false, or an object with "from" ("packages" or "all"), "include", "exclude" (arrays of strings), "platforms" (an array such as ["linux-x64"], or "all"), "maxBytes" and "maxFiles" (numbers)',
+    anyOf(
+      oneOf('packages', 'all', false),
+      objectOf({
+        from: oneOf('packages', 'all'),
+        include: isNames,
+        exclude: isNames,
+        platforms: anyOf(oneOf('all'), isPlatforms),
+        maxBytes: isLimit,
+        maxFiles: isLimit,
+      }),
+    ),
+  ],
   report: BOOLEAN,
   sourceMap: BOOLEAN,
 };
@@ -119,8 +144,8 @@ export function inapplicable(options: Options, names: OptionName[], why: string)
 }
 
 export function platformWarnings(options: Options): Diagnostic[] {
-  const isIdle = options.requireExternals && options.platform !== 'node';
-  return inapplicable(options, isIdle ? ['requireExternals'] : [], 'unless "platform" is "node"');
+  const forNode = (['requireExternals', 'runtimeFiles'] as const).filter((name) => options[name]);
+  return inapplicable(options, options.platform === 'node' ? [] : forNode, 'unless "platform" is "node"');
 }
 
 /** Differs between two sets of options that could give different output. */

@@ -1,6 +1,11 @@
 /** Turns checked options into the one form that the rest of the plugin asks. */
 import { resolve } from 'node:path';
-import type { DefaultIsModuleExportsOption, FilterPattern, RequireReturnsDefaultOption } from '../types';
+import type {
+  DefaultIsModuleExportsOption,
+  FilterPattern,
+  RequireReturnsDefaultOption,
+  RuntimeFilesOptions,
+} from '../types';
 import { DiagnosticError, invalidOptionResult } from './diagnostics';
 import { loadPluginUtils } from './libraries';
 import { DEFAULT_IMPORT, isStrings, REQUIRE_RESULT, type Options, type Rule } from './options';
@@ -42,6 +47,8 @@ export interface Settings {
   isSloppy: Predicate;
   allowsSloppy: boolean;
   namedEntryExports: boolean;
+  /** Absent where no files are copied, beyond addons and those of `require.resolve`. */
+  runtimeFiles?: RuntimeFilesOptions;
   report: boolean;
   sourceMap: boolean;
 }
@@ -113,6 +120,11 @@ function tryCatchRule(value: Options['ignoreTryCatch']): Settings['ignoreTryCatc
 
 export const isInNodeModules = (id: string): boolean => /[\\/]node_modules[\\/]/.test(id);
 
+export function runtimeFilesOf({ platform, runtimeFiles = 'packages' }: Options): Settings['runtimeFiles'] {
+  if (platform !== 'node' || !runtimeFiles) return undefined;
+  return typeof runtimeFiles === 'string' ? { from: runtimeFiles } : runtimeFiles;
+}
+
 export function toSettings(options: Options): Settings {
   const { platform = 'neutral', dynamicRequirePatterns: patterns, requireExternals } = options;
   const dynamicRequireTargets = [options.dynamicRequireTargets ?? []].flat();
@@ -163,6 +175,7 @@ export function toSettings(options: Options): Settings {
     isSloppy: matcher(options.sloppy || undefined),
     allowsSloppy: options.sloppy !== false,
     namedEntryExports: options.namedEntryExports ?? false,
+    runtimeFiles: runtimeFilesOf(options),
     report: options.report ?? false,
     sourceMap: options.sourceMap ?? true,
   };

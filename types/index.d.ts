@@ -7,6 +7,30 @@ export type RequireReturnsDefaultOption = boolean | 'auto' | 'preferred' | 'name
 
 export type DefaultIsModuleExportsOption = boolean | 'auto' | 'importer';
 
+export interface RuntimeFilesOptions {
+  /**
+   * Whose files are copied when the code points at them.
+   * @default 'packages'
+   */
+  from?: 'packages' | 'all';
+  /** More to copy: `'ejs'`, `'some-package/data/**'`, or a glob from the working folder. */
+  include?: readonly string[];
+  /** What not to copy and not to warn of, in the same forms. */
+  exclude?: readonly string[];
+  /** Whose binaries are copied, such as `['linux-arm64']`. By default those of the build machine. */
+  platforms?: readonly string[] | 'all';
+  /**
+   * The build fails if the files are larger than this together.
+   * @default 250_000_000
+   */
+  maxBytes?: number;
+  /**
+   * The build fails if there are more files than this.
+   * @default 10_000
+   */
+  maxFiles?: number;
+}
+
 export interface RollupCommonJSOptions {
   /**
    * Where the bundle runs. It decides what becomes of a require that is not bundled.
@@ -139,6 +163,12 @@ export interface RollupCommonJSOptions {
    * @default false
    */
   namedEntryExports?: boolean;
+  /**
+   * Under `platform: 'node'`, the files that go into the output beside the bundle: those that
+   * installed packages need at run time, or with `'all'` the project's own too.
+   * @default 'packages'
+   */
+  runtimeFiles?: 'packages' | 'all' | false | RuntimeFilesOptions;
   /**
    * Logs each module that was wrapped or kept whole, and each computed require that was not
    * bundled, with the reason.

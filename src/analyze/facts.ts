@@ -74,7 +74,7 @@ export interface ResolveCall extends Span {
 }
 
 export interface ComputedRequire extends Span {
-  /** Each pattern lists the fixed parts of a relative path; unknown text lies between them. */
+  /** Each pattern lists the fixed parts of a relative path or of one in a package; unknown text lies between them. */
   patterns: string[][];
   /** Every value of the argument is in `Facts.possible`. */
   isEnumerated: boolean;

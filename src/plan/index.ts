@@ -3,6 +3,7 @@
  * requires, never on who requires it. So it is the same in whatever order modules are loaded.
  */
 import type { DefaultIsModuleExportsOption } from '../../types';
+import { isInNodeModules } from '../settings';
 import { linkRequire, linkWhole } from './links';
 import { areHelpersVerified, type Scene } from './scene';
 import { outline, reachOf, type Outline } from './surface';
@@ -91,6 +92,7 @@ function complete(scene: Scene, shape: Outline): Decision {
       return below?.selfContained ? below.source : [];
     }),
     isOnNode: settings.platform === 'node',
+    mayHaveCopy: settings.runtimeFiles !== undefined && !scene.unit.isolated && isInNodeModules(id),
     isHot: scene.unit.isolated === true,
     replacesGlobal: settings.replacesGlobal && facts.kind !== 'mixed',
   };

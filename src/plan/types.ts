@@ -205,6 +205,8 @@ export interface Plan {
   importsFirst: string[];
   replacesGlobal: boolean;
   isOnNode: boolean;
+  /** The module's package may get a copy in the output, and its real `require` then starts from there. */
+  mayHaveCopy: boolean;
   /** A dev server may run a new version of the module beside the runtime that has the old one. */
   isHot: boolean;
 }

@@ -70,9 +70,9 @@ export function outputPath(fileName) {
 }
 
 /** Where the package is installed beside the bundle, the path of its file. Otherwise the module's id. */
-export function installedPath(specifier, id) {
+export function installedPath(specifier, id, real) {
   try {
-    return nodeRequire.resolve(specifier);
+    return real.resolve(specifier);
   } catch (error) {
     if (error.code === 'MODULE_NOT_FOUND') return id;
     throw error;

@@ -9,6 +9,8 @@ const UNKNOWN = '\0*';
 const DIRNAME = '\0d';
 const OWN_NAME = '\0n';
 const MAX_ALTERNATIVES = 32;
+/** A relative path, or a whole package name, up to a slash. */
+const FIXED_FOLDER = /^(?:\.\.?|(?:@[\w.-]+\/)?\w[\w.-]*)\//;
 
 export const isRelative = (specifier: string): boolean => /^\.\.?(?:\/|$)/.test(specifier);
 
@@ -164,7 +166,7 @@ export function specifiersOf(argument: Node, fileName?: string): Specifiers {
     .map((text) => (fileName && text.includes(OWN_NAME) ? text.split(OWN_NAME).join(fileName) : text));
   const possible = texts.filter((text) => !text.includes('\0'));
   const patterns = texts
-    .filter((text) => /^\.\.?\//.test(text) && text.includes(UNKNOWN) && !/\0[^*]/.test(text))
+    .filter((text) => FIXED_FOLDER.test(text) && text.includes(UNKNOWN) && !/\0[^*]/.test(text))
     .map((text) => text.split(UNKNOWN));
   const isSingle = texts.length === 1 && possible.length === 1 && !chooses(argument);
   return {

@@ -3,7 +3,6 @@ import { posix } from 'node:path';
 import type { Table } from '../../plan/types';
 import { parameterName, replaceName, type Draft } from './draft';
 import { valueOf } from '../code/expressions';
-import type { Names } from '../code/names';
 import { PURE, quote } from '../code/text';
 
 export function tableRows<Row extends { specifier: string; key?: string }>(
@@ -17,8 +16,15 @@ export function tableRows<Row extends { specifier: string; key?: string }>(
   return `[${lines.join(',')}${lines.length > 0 ? '\n' : ''}]`;
 }
 
-function fallbackOf({ fallback }: Table, names: Names): string | undefined {
-  if (fallback === 'node') return names.helper('nodeRequire');
+/** Node's own `require`. `hosts/runtime-files` fills in that of the package's copy, if there is one. */
+export const realRequireOf = ({ plan, names }: Draft): string =>
+  plan.mayHaveCopy
+    ? `(import.meta.copyRequire || ${names.helper('nodeRequire')})`
+    : names.helper('nodeRequire');
+
+function fallbackOf({ fallback }: Table, draft: Draft): string | undefined {
+  const { names } = draft;
+  if (fallback === 'node') return realRequireOf(draft);
   if (fallback === 'node-after-targets') return names.helper('nodeRequireAfterTargets');
   return fallback && `typeof require === 'function' ? require : void 0`;
 }
@@ -45,7 +51,7 @@ function requireOf(table: Table, draft: Draft): string {
     names,
   } = draft;
   const { aliasedProperties, cacheSites, mainSites } = environment;
-  const fallback = fallbackOf(table, names);
+  const fallback = fallbackOf(table, draft);
   const offers = (name: string, sites: unknown[]): boolean =>
     aliasedProperties.includes(name) || (plan.tabled && sites.length > 0);
   const settings = Object.entries({

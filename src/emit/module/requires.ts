@@ -3,6 +3,7 @@ import type { MemberRead, RequireCall } from '../../analyze/facts';
 import { readsOf } from '../../plan/links';
 import type { Link } from '../../plan/types';
 import type { Draft } from './draft';
+import { realRequireOf } from './environment';
 import {
   handleOf,
   memberOf,
@@ -152,7 +153,10 @@ export function rewriteRequires(draft: Draft): void {
     const link = plan.resolves[index];
     if (link.kind === 'key') editor.replace(call, quote(link.key));
     if (link.kind === 'installed')
-      editor.replace(call, `${names.helper('installedPath')}(${quote(call.specifier)}, ${quote(link.key)})`);
+      editor.replace(
+        call,
+        `${names.helper('installedPath')}(${quote(call.specifier)}, ${quote(link.key)}, ${realRequireOf(draft)})`,
+      );
     if (link.kind === 'asset') editor.replace(call, `${names.import(link.source, EXPORTS.require)}()`);
     if (link.kind === 'throw') editor.replace(call, notFound(call.specifier, names));
     if (link.kind === 'node')

@@ -1,6 +1,7 @@
 /** Finds the files that a computed require with a relative prefix may load. */
 import { dirname, extname, resolve } from 'node:path';
 import type { ComputedRequire, Facts } from '../../analyze/facts';
+import { isRelative } from '../../analyze/requires/specifiers';
 import { DiagnosticError, tooManyMatches } from '../../diagnostics';
 import type { Settings } from '../../settings';
 import { specifierFrom, withoutQuery } from './paths';
@@ -78,6 +79,7 @@ export function findMatches(
   for (const call of facts.computed) {
     const found = new Set<string>();
     for (const pattern of settings.bundlesPatterns(id) ? call.patterns : []) {
+      if (!isRelative(pattern[0])) continue;
       const { base, files } = matchPattern(
         pattern,
         folder,

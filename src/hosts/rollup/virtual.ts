@@ -2,9 +2,6 @@
  * The code of the modules that the plugin makes up. It is written in the `transform` hook: `load`
  * holds one of Rollup's `maxParallelFileOps` slots, and must not wait for other modules.
  */
-import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
-import { basename } from 'node:path';
 import type { PluginContext } from 'rollup';
 import {
   emitLink,
@@ -21,6 +18,7 @@ import { linkExternal, proxyLink } from '../../plan/externals';
 import { accessOf } from '../../plan/links';
 import type { Link, Surface, Target } from '../../plan/types';
 import { isFile, readText } from '../files/packages';
+import { copiedFileName } from '../runtime-files/single-file';
 import { isJsonFile } from '../source';
 import type { Build, Instance } from './build';
 import { isBundled, type Virtual } from './ids';
@@ -161,13 +159,10 @@ async function targets({ of }: Of<'targets'>, build: Build): Promise<string> {
 }
 
 function copied({ of, kind }: Of<'addon' | 'asset'>, context: PluginContext, build: Build): string {
-  const source = readFileSync(of);
-  // The file keeps its own name, which code may look at.
-  const fileName = `assets/${createHash('sha256').update(source).digest('hex').slice(0, 8)}/${basename(of)}`;
   build.context.addWatchFile(of);
-  context.emitFile({ type: 'asset', fileName, source });
+  const fileName = copiedFileName(of, context, build.options.plugins);
   return emitRequirable(of, build.linker, (names) => {
-    const path = `${names.helper('outputPath')}(${quote(fileName)})`;
+    const path = `${names.helper('outputPath')}(${fileName})`;
     return kind === 'addon' ? `${names.helper('nodeRequire')}(${path})` : path;
   });
 }
