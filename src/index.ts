@@ -53,7 +53,7 @@ export function commonjs(given?: RollupCommonJSOptions): Plugin {
 
     async applyToEnvironment(environment: ViteEnvironment & { getTopLevelConfig(): { command: string } }) {
       if (environment.getTopLevelConfig().command === 'build') return true;
-      const { devPlugin } = await import('./hosts/vite/dev');
+      const { devPlugin } = await import('./hosts/dev/modules');
       return devPlugin(PLUGIN_NAME, optionsIn(environment), warnings, environment);
     },
   };

@@ -12,7 +12,7 @@ import { runtimeSource } from '../emit/code/runtime';
 import { quote } from '../emit/code/text';
 import type { Settings } from '../settings';
 import { readText } from './files/packages';
-import { isProxyId, proxySource, stepForExternal } from './in-place';
+import { isProxyId, proxySource, stepForExternal } from './external-proxies';
 import { readScript } from './source';
 
 const NAMESPACE = 'uncommon';

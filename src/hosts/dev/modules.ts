@@ -23,13 +23,13 @@ import { Manifests, withoutBom } from '../files/packages';
 import { keyOf, withoutQuery, withSlashes } from '../files/paths';
 import { findMatches } from '../files/patterns';
 import { findDynamicTargets } from '../files/targets';
-import { flawOfFile, type Resolves } from '../flaws';
+import { whyUnloadable, type Resolves } from '../unloadable';
 import { checkSloppy, hasModuleName, hasScriptName, isJsonFile, readScript } from '../source';
-import { bodyId, parseVariant, proxiedBy, viewId, type Variant } from './dev-ids';
-import { leadImportsToViews, type ViewFinder } from './dev-imports';
-import { Peeker, resolveRequire } from './dev-peek';
-import { DevTargets } from './dev-targets';
-import type { ViteEnvironment } from './options';
+import { bodyId, parseVariant, proxiedBy, viewId, type Variant } from './ids';
+import { leadImportsToViews, type ViewFinder } from './imports';
+import { Peeker, resolveRequire } from './sources';
+import { DevTargets } from './targets';
+import type { ViteEnvironment } from '../vite/options';
 
 const TARGETS = `${RUNTIME_PREFIX}targets.js`;
 const LINKER: Linker = { specifierOf: String, location: 'import.meta.url' };
@@ -71,7 +71,7 @@ class DevHost {
       const flaw =
         !required.has(specifier) &&
         isRelative(specifier) &&
-        (await flawOfFile(join(path, '..', specifier), settings, resolves));
+        (await whyUnloadable(join(path, '..', specifier), settings, resolves));
       if (flaw && !facts.candidates.includes(specifier)) context.warn(skippedMatch(path, specifier, flaw));
       if (required.has(specifier) || (target.kind === 'opaque' && !flaw)) targets.set(specifier, target);
     }

@@ -2,30 +2,30 @@
 import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import type { NormalizedInputOptions, Plugin, TransformPluginContext, TransformResult } from 'rolldown';
-import type { Facts, RequireCall } from '../analyze/facts';
-import { isRelative } from '../analyze/requires/specifiers';
+import type { Facts, RequireCall } from '../../analyze/facts';
+import { isRelative } from '../../analyze/requires/specifiers';
 import {
   DiagnosticError,
   outsideRoot,
   skippedMatch,
   unresolvedImport,
   type Diagnostic,
-} from '../diagnostics';
-import { rewrite, type Completion, type Row, type Step } from '../emit/in-place';
-import { RUNTIME_PREFIX, runtimeSource } from '../emit/code/runtime';
-import { inapplicable, platformWarnings, type OptionName, type Options } from '../options';
-import { toSettings, type Settings } from '../settings';
-import { handsOnRequire, optionalSpecifiers, runsSloppy } from '../plan/table';
-import { commonFolder, isOutside, keyOf, specifierFrom, withoutQuery } from './files/paths';
-import { findMatches } from './files/patterns';
-import { findDynamicTargets, type DynamicTarget } from './files/targets';
-import { flawOfFile } from './flaws';
-import { isProxyId, proxySource, stepForExternal } from './in-place';
-import { describeModule } from './meta';
-import { requireExternals } from './require-externals';
-import { checkSloppy, hasScriptName, isJsonFile, readScript } from './source';
-import type { ViteEnvironment } from './vite/options';
-import { fileOnNode, forgiveRefusal } from './vite/resolver';
+} from '../../diagnostics';
+import { rewrite, type Completion, type Row, type Step } from '../../emit/in-place';
+import { RUNTIME_PREFIX, runtimeSource } from '../../emit/code/runtime';
+import { inapplicable, platformWarnings, type OptionName, type Options } from '../../options';
+import { toSettings, type Settings } from '../../settings';
+import { handsOnRequire, optionalSpecifiers, runsSloppy } from '../../plan/table';
+import { commonFolder, isOutside, keyOf, specifierFrom, withoutQuery } from '../files/paths';
+import { findMatches } from '../files/patterns';
+import { findDynamicTargets, type DynamicTarget } from '../files/targets';
+import { whyUnloadable } from '../unloadable';
+import { isProxyId, proxySource, stepForExternal } from '../external-proxies';
+import { describeModule } from '../meta';
+import { requireExternals } from '../require-externals';
+import { checkSloppy, hasScriptName, isJsonFile, readScript } from '../source';
+import type { ViteEnvironment } from '../vite/options';
+import { fileOnNode, forgiveRefusal } from '../vite/resolver';
 
 const LOCATION = `${RUNTIME_PREFIX}location.js`;
 const NOT_COMMONJS = { meta: { commonjs: { isCommonJS: false } } };
@@ -86,7 +86,7 @@ class Module {
     if (!resolved || (isBuiltin(specifier) && !facts.possible.includes(specifier))) return [];
     if (resolved.external)
       return [{ specifier, step: await this.step({ specifier, inTry: false, conditional: true }) }];
-    const flaw = await flawOfFile(resolved.id, build.settings, (source, importer, isRequire) =>
+    const flaw = await whyUnloadable(resolved.id, build.settings, (source, importer, isRequire) =>
       this.context.resolve(source, importer, { kind: isRequire ? 'require-call' : 'import-statement' }),
     );
     if (flaw && !facts.candidates.includes(specifier)) this.warnings.push(skippedMatch(id, specifier, flaw));

@@ -10,10 +10,10 @@ import { isInNodeModules, type Settings } from '../../settings';
 import { isFile } from '../files/packages';
 import { keyOf, withoutQuery, withSlashes } from '../files/paths';
 import { hasScriptName, isJsonFile } from '../source';
-import { bodyId, proxyId } from './dev-ids';
-import { resolveRequire, type Peeker } from './dev-peek';
-import type { ViteEnvironment } from './options';
-import { fileOnNode, forgiveRefusal } from './resolver';
+import { bodyId, proxyId } from './ids';
+import { resolveRequire, type Peeker } from './sources';
+import type { ViteEnvironment } from '../vite/options';
+import { fileOnNode, forgiveRefusal } from '../vite/resolver';
 
 const COMPILED = /^\.[cm]?[jt]sx?$/;
 
