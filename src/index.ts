@@ -1,5 +1,7 @@
 import type { InputOptions, Plugin } from 'rollup';
 import type { RollupCommonJSOptions } from '../types';
+import type { DevEnvironment } from './hosts/dev/vite-server';
+import { withEarlyLoad, withWebDevServer } from './hosts/dev/web-hooks';
 import { listPlugins, rollupHooks, withCompanions } from './hosts/rollup';
 import { PLUGIN_NAME } from './hosts/rollup/ids';
 import { replaceBuiltIn, workerConfig } from './hosts/vite/build';
@@ -28,8 +30,9 @@ export function commonjs(given?: RollupCommonJSOptions): Plugin {
       order: 'post' as const,
       async handler(this: { meta: object }, input: InputOptions): Promise<InputOptions> {
         const environment = environmentOf(this);
-        const plugins = await listPlugins(input.plugins);
         const isThis = (other: Plugin): boolean => other.api?.optionsIn === optionsIn;
+        const listed = await listPlugins(input.plugins);
+        const plugins = listed.map((other) => (isThis(other) ? withEarlyLoad(other) : other));
         if ('rolldownVersion' in this.meta) {
           const { rolldownPlugin } = await import('./hosts/rolldown');
           const replacement = rolldownPlugin(
@@ -46,18 +49,20 @@ export function commonjs(given?: RollupCommonJSOptions): Plugin {
     },
 
     /** Vite asks this of the plugins in `plugins`. It warns of a `config` hook in any other list. */
-    apply(): boolean {
-      Object.assign(plugin, { config: () => workerConfig(() => commonjs(options)) });
+    apply(_config: unknown, { command }: { command: string }): boolean {
+      // The dev server's plugins have to see a component after it has been compiled.
+      const enforce = command === 'serve' ? 'post' : undefined;
+      Object.assign(plugin, { enforce, config: () => workerConfig(() => commonjs(options)) });
       return true;
     },
 
-    async applyToEnvironment(environment: ViteEnvironment & { getTopLevelConfig(): { command: string } }) {
+    async applyToEnvironment(environment: DevEnvironment) {
       if (environment.getTopLevelConfig().command === 'build') return true;
-      const { devPlugin } = await import('./hosts/dev/modules');
-      return devPlugin(PLUGIN_NAME, optionsIn(environment), warnings, environment);
+      const { devPlugins } = await import('./hosts/dev/vite');
+      return devPlugins(PLUGIN_NAME, optionsIn(environment), warnings, environment);
     },
   };
-  return plugin;
+  return withWebDevServer(plugin, options, warnings);
 }
 
 export default commonjs;

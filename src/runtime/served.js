@@ -34,3 +34,8 @@ export function namespaceOfCommonjs(exports, defaultExport) {
     Object.getOwnPropertyNames(holder).forEach(add);
   return Object.freeze(namespace);
 }
+
+/** What `require` gives for an ES module: its export `"module.exports"`, if it has one. */
+export function chosenExports(namespace, otherwise) {
+  return 'module.exports' in namespace ? namespace['module.exports'] : otherwise();
+}

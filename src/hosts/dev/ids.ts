@@ -1,19 +1,23 @@
 /**
- * In the dev server a file's own id is its ES view, since a page or `ssrLoadModule` asks for that.
+ * In a dev server a file's own id is its ES view, since a page or `ssrLoadModule` asks for that.
  * Queries select the other forms of the same file.
  */
 import type { DefaultRule } from '../../plan/types';
 
 export type Variant =
-  /** Exports `__require`, whatever kind of module the file is. */
-  | { kind: 'body' }
+  /** The file under its own id. */
+  | { kind: 'own' }
+  /** The view with every name that the source shows, for `export *`. */
+  | { kind: 'all' }
   /** The view for one import statement, with the names that it asks for. */
-  | { kind: 'view'; rule?: DefaultRule; names: string[] };
+  | { kind: 'view'; rule: DefaultRule; names: string[] }
+  /** Exports `__require`, whatever kind of module the file is. */
+  | { kind: 'body' };
 
-const QUERY = /[?&]uncommon=(body|view-(\w+)-(\w*))/;
+const QUERY = /[?&]uncommon=(body|all|view-(\w+)-(\w*))/;
 const PROXY = '\0uncommon-proxy:';
 
-const withQuery = (id: string, value: string): string =>
+export const withQuery = (id: string, value: string): string =>
   `${id}${id.includes('?') ? '&' : '?'}uncommon=${value}`;
 
 export const bodyId = (id: string): string => withQuery(id, 'body');
@@ -23,9 +27,9 @@ export const viewId = (id: string, rule: DefaultRule, names: string[]): string =
 
 export function parseVariant(id: string): { file: string; variant: Variant } {
   const [query, kind, rule, names] = QUERY.exec(id) ?? [];
-  if (!query) return { file: id, variant: { kind: 'view', names: [] } };
+  if (!query) return { file: id, variant: { kind: 'own' } };
   const file = id.replace(query, '');
-  if (kind === 'body') return { file, variant: { kind } };
+  if (kind === 'body' || kind === 'all') return { file, variant: { kind } };
   return {
     file,
     variant: {
@@ -36,7 +40,7 @@ export function parseVariant(id: string): { file: string; variant: Variant } {
   };
 }
 
-/** For what is not a script of the project: JSON, styles, assets and pre-bundled packages. */
+/** Exports `__require` for an ES module, or for what the server makes one of. */
 export const proxyId = (id: string): string => `${PROXY}${Buffer.from(id).toString('hex')}`;
 
 export const proxiedBy = (id: string): string | undefined =>

@@ -1,51 +1,77 @@
-/** The dev server cannot wait for another module, so what it needs to know of one is read from disk. */
+/** A dev server cannot wait for another module, so what it needs to know of one is read from disk. */
+import { extname } from 'node:path';
 import type { PluginContext } from 'rollup';
 import type { Facts } from '../../analyze/facts';
+import { runsSloppy } from '../../plan/table';
 import type { Settings } from '../../settings';
-import { readText, statOf } from '../files/packages';
+import { Manifests, readText, statOf } from '../files/packages';
 import { withoutQuery } from '../files/paths';
 import { hasScriptName, readScript } from '../source';
+import type { DevServer } from './server';
 
-export interface Peeked {
-  isCommonJS: boolean;
+export interface Reading {
+  /** Absent for an ES module, and for what cannot be read. */
   facts?: Facts;
+  /** It is JavaScript as it stands on disk. */
+  isPlain: boolean;
 }
 
-export const resolveRequire = (
-  context: PluginContext,
-  specifier: string,
-  importer: string,
-): ReturnType<PluginContext['resolve']> =>
-  context.resolve(specifier, importer, {
-    custom: { 'node-resolve': { isRequire: true } },
-    kind: 'require-call',
-  } as object);
+export const hasCodeExtension = (path: string): boolean => /^\.[cm]?[jt]sx?$/.test(extname(path));
 
-export class Peeker {
-  private readonly files = new Map<string, Peeked & { version: string }>();
+const MAY_EXPORT = /\b(?:module|exports)\b|\bexport\s*[=/]/;
 
-  constructor(private readonly settings: Settings) {}
+export class Sources {
+  private readonly files = new Map<string, { version: string; reading: Promise<Reading> }>();
+  /** For each file without a trace of either kind, whether it is served as CommonJS. */
+  private readonly scripts = new Map<string, boolean>();
 
-  peek(id: string): Peeked {
+  constructor(
+    private readonly settings: Settings,
+    private readonly server: DevServer,
+  ) {}
+
+  async read(id: string): Promise<Reading> {
     const path = withoutQuery(id);
     const stats = statOf(path);
-    if (!stats?.isFile()) return { isCommonJS: false };
+    if (!stats?.isFile()) return { isPlain: false };
     const version = `${stats.mtimeMs} ${stats.size}`;
-    if (this.files.get(path)?.version !== version) this.files.set(path, { ...this.read(path), version });
-    return this.files.get(path)!;
+    if (this.files.get(path)?.version !== version)
+      this.files.set(path, { version, reading: this.analyze(path, readText(path)) });
+    return this.files.get(path)!.reading;
   }
 
-  private read(path: string): Peeked {
-    const code = readText(path);
-    try {
-      const { facts } = readScript(path, code, this.settings);
-      // A plain script has to be the one instance that a require gets.
-      const isScript = facts?.kind === 'script' && hasScriptName(path, this.settings);
-      return { isCommonJS: isScript || facts?.kind === 'commonjs', facts };
-    } catch {
-      // TypeScript or JSX. A wrong guess costs nothing, as a view passes an ES module through.
-      return { isCommonJS: /\bmodule\.exports\b|^exports\.|^export =/m.test(code) };
-    }
+  private async analyze(path: string, code: string): Promise<Reading> {
+    const attempt = (text: string | undefined): Pick<Reading, 'facts'> | undefined => {
+      try {
+        return text === undefined ? undefined : { facts: readScript(path, text, this.settings).facts };
+      } catch {
+        return undefined;
+      }
+    };
+    const plain = attempt(code);
+    if (plain) return { ...plain, isPlain: true };
+    const isWorthCompiling = hasCodeExtension(path) && MAY_EXPORT.test(code);
+    return {
+      ...attempt(isWorthCompiling ? await this.server.compile(path, code) : undefined),
+      isPlain: false,
+    };
+  }
+
+  /**
+   * A file without a trace of either kind has to run once, so its first user chooses: it stays an ES
+   * module unless that user `needsExports`, or its code needs CommonJS.
+   */
+  isCommonJS(path: string, facts: Facts | undefined, needsExports: boolean): boolean {
+    if (facts?.kind !== 'script') return facts?.kind === 'commonjs';
+    if (!this.scripts.has(path)) this.scripts.set(path, needsExports || this.needsCommonJS(path, facts));
+    return this.scripts.get(path)!;
+  }
+
+  private needsCommonJS(path: string, facts: Facts): boolean {
+    const { settings } = this;
+    if (!hasScriptName(path, settings) || new Manifests().isModuleByNode(path)) return false;
+    const differs = facts.sloppySites.length + facts.environment.globalSites.length > 0;
+    return differs || path.endsWith('.cjs') || runsSloppy(path, facts, settings);
   }
 
   /** The names that a module passes on from others. */
@@ -54,9 +80,9 @@ export class Peeker {
     const queue = new Map([[id, facts]]);
     for (const [importer, { exports, requires }] of queue) {
       for (const call of [...exports.forwards, ...exports.stars.map((star) => star.call)]) {
-        const resolved = await resolveRequire(context, requires[call].specifier, importer).catch(() => null);
-        const below =
-          resolved && !resolved.external && !queue.has(resolved.id) && this.peek(resolved.id).facts;
+        const { specifier } = requires[call];
+        const resolved = await this.server.resolveRequire(context, specifier, importer).catch(() => null);
+        const below = resolved && !queue.has(resolved.id) && (await this.read(resolved.id)).facts;
         if (!below) continue;
         context.addWatchFile(withoutQuery(resolved.id));
         queue.set(resolved.id, below);

@@ -1,21 +1,17 @@
-/** What a file is to the dev server, and what a require leads to there. */
+/** What a file is to a dev server, and what a require leads to there. */
 import { isBuiltin } from 'node:module';
-import { extname } from 'node:path';
+import { isAbsolute } from 'node:path';
 import type { PluginContext } from 'rollup';
 import type { Facts } from '../../analyze/facts';
-import { isRelative } from '../../analyze/requires/specifiers';
 import { readsResolved } from '../../plan/table';
 import type { Target } from '../../plan/types';
-import { isInNodeModules, type Settings } from '../../settings';
+import type { Settings } from '../../settings';
 import { isFile } from '../files/packages';
-import { keyOf, withoutQuery, withSlashes } from '../files/paths';
+import { keyOf, withoutQuery } from '../files/paths';
 import { hasScriptName, isJsonFile } from '../source';
 import { bodyId, proxyId } from './ids';
-import { resolveRequire, type Peeker } from './sources';
-import type { ViteEnvironment } from '../vite/options';
-import { fileOnNode, forgiveRefusal } from '../vite/resolver';
-
-const COMPILED = /^\.[cm]?[jt]sx?$/;
+import type { DevServer } from './server';
+import { hasCodeExtension, type Sources } from './sources';
 
 export class DevTargets {
   /** The folder that the ids of modules start from. */
@@ -23,75 +19,60 @@ export class DevTargets {
 
   constructor(
     private readonly settings: Settings,
-    private readonly environment: ViteEnvironment,
-    private readonly peeker: Peeker,
+    private readonly server: DevServer,
+    private readonly sources: Sources,
   ) {
-    this.root =
-      settings.dynamicRequireTargets.length > 0 ? settings.dynamicRequireRoot : environment.config.root;
+    this.root = settings.dynamicRequireTargets.length > 0 ? settings.dynamicRequireRoot : server.root;
   }
 
-  isPrebundled(id: string): boolean {
-    return id.startsWith(`${withSlashes(this.environment.config.cacheDir)}/`);
+  /** Whether the plugin may change the file at all. */
+  isOpen(id: string): boolean {
+    const { server, settings } = this;
+    if (id.startsWith('\0') || server.isPrebundled(id) || server.isAsset(id)) return false;
+    return isJsonFile(id) || settings.isIncluded(withoutQuery(id));
   }
 
-  /** Whether the file is one that this plugin gets to see as JavaScript. */
-  isScript(id: string, isRequired = false): boolean {
+  /** Whether its name shows that the plugin gets to see the file as JavaScript. */
+  isScript(id: string): boolean {
     const path = withoutQuery(id);
-    if (
-      id.startsWith('\0') ||
-      this.isPrebundled(id) ||
-      /[?&](?:raw|url|worker|inline)\b(?!_)/.test(id) ||
-      isJsonFile(id) ||
-      !this.settings.isIncluded(path)
-    )
-      return false;
-    if (hasScriptName(path, this.settings) || COMPILED.test(extname(path))) return true;
-    // Nothing says whether another plugin claims the extension, so the text has to.
-    return (
-      isRequired &&
-      !this.environment.config.assetsInclude(path) &&
-      this.peeker.peek(path).facts?.kind === 'commonjs'
-    );
+    return this.isOpen(id) && (hasScriptName(path, this.settings) || hasCodeExtension(path));
   }
 
-  sourceFor(id: string): string {
-    return this.isScript(id, true) ? bodyId(id) : proxyId(id);
+  /** The module that exports `__require` for a file. */
+  async sourceFor(id: string): Promise<string> {
+    if (!this.isOpen(id)) return proxyId(id);
+    // Nothing says whether another plugin claims any other extension, so the parser has to.
+    const isScript =
+      this.isScript(id) || isJsonFile(id) || (await this.sources.read(id)).facts?.kind === 'commonjs';
+    return isScript ? bodyId(id) : proxyId(id);
   }
 
   async find(context: PluginContext, specifier: string, importer: string, facts: Facts): Promise<Target> {
     const { settings } = this;
     if (settings.isIgnored(specifier)) return { kind: 'ignored' };
-    const onNode = settings.platform === 'node';
     const builtin = isBuiltin(specifier);
     const resolved =
-      onNode && builtin
+      builtin && settings.platform === 'node'
         ? null
-        : await resolveRequire(context, specifier, importer).catch((error: unknown) =>
-            forgiveRefusal(error, specifier, importer, facts, settings),
-          );
-    const isOpen = !builtin && !resolved?.external;
-    const id =
-      (isOpen && fileOnNode(specifier, importer, resolved?.id, settings, this.environment)) || resolved?.id;
-    // On the server Node loads addons, and installed packages as Vite has it for imports.
-    const isLeftToNode =
-      onNode && id && (id.endsWith('.node') || (!isRelative(specifier) && isInNodeModules(id)));
-    if (id && !resolved?.external && !isLeftToNode) {
+        : await this.server.resolveRequire(context, specifier, importer, facts);
+    if (resolved && !resolved.external) {
+      const { id } = resolved;
       const isRead =
         !facts.requires.some((call) => call.specifier === specifier) &&
         readsResolved(specifier, facts, settings);
       return isRead && isFile(id)
         ? { kind: 'file', key: id }
-        : { kind: 'opaque', source: this.sourceFor(id), key: keyOf(id, this.root), mayLoop: true };
+        : { kind: 'opaque', source: await this.sourceFor(id), key: keyOf(id, this.root), mayLoop: true };
     }
     return {
       kind: 'external',
       id: specifier,
       source: specifier,
       proxy: proxyId(specifier),
-      request: id ? withoutQuery(id) : specifier,
+      request: resolved && isAbsolute(resolved.id) ? withoutQuery(resolved.id) : specifier,
       fromOutput: false,
       builtin,
-      missing: !id && !builtin,
+      missing: !resolved && !builtin,
     };
   }
 }

@@ -1,0 +1,89 @@
+/**
+ * A dev server transforms each file by itself, on request. So nothing is looked into: every module
+ * is wrapped, and every require goes through a `__require` function.
+ */
+import { join } from 'node:path';
+import type { PluginContext } from 'rollup';
+import type { Facts } from '../../analyze/facts';
+import { isRelative } from '../../analyze/requires/specifiers';
+import { skippedMatch } from '../../diagnostics';
+import { RUNTIME_PREFIX } from '../../emit/code/runtime';
+import { decide } from '../../plan';
+import { handsOnRequire, optionalSpecifiers } from '../../plan/table';
+import type { Decision, Target } from '../../plan/types';
+import type { Settings } from '../../settings';
+import { keyOf, withoutQuery, withSlashes } from '../files/paths';
+import { findMatches } from '../files/patterns';
+import { whyUnloadable, type Resolves } from '../unloadable';
+import { bodyId } from './ids';
+import type { DevServer } from './server';
+import type { DevTargets } from './targets';
+
+export const TARGET_TABLE = `${RUNTIME_PREFIX}targets.js`;
+
+export class Planner {
+  /** The folders whose files a computed require may load, with the files that depend on them. */
+  private readonly patternFolders = new Map<string, Set<string>>();
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly server: DevServer,
+    private readonly targets: DevTargets,
+  ) {}
+
+  /** The files with a computed require that a new or removed file may concern. */
+  matchersOf(file: string): string[] {
+    return [...this.patternFolders].flatMap(([folder, files]) =>
+      file.startsWith(`${folder}/`) ? [...files] : [],
+    );
+  }
+
+  /** A view needs only the module's own surface. */
+  forView(file: string, facts: Facts): Decision {
+    return this.decide(file, facts, new Map(), []);
+  }
+
+  async forBody(context: PluginContext, file: string, facts: Facts): Promise<Decision> {
+    const { settings, server } = this;
+    const path = withoutQuery(file);
+    const matches = findMatches(path, facts, settings);
+    for (const folder of matches.folders.map(withSlashes))
+      this.patternFolders.set(folder, (this.patternFolders.get(folder) ?? new Set()).add(path));
+    const required = new Set([...facts.requires, ...facts.resolves].map(({ specifier }) => specifier));
+    const optional = [...new Set([...optionalSpecifiers(path, facts, settings), ...matches.specifiers])];
+    const resolves: Resolves = (source, importer, isRequire) =>
+      isRequire
+        ? server.resolveRequire(context, source, importer)
+        : server.resolveImport(context, source, importer);
+    const targets = new Map<string, Target>();
+    for (const specifier of new Set([...required, ...optional])) {
+      const target = await this.targets.find(context, specifier, path, facts);
+      const isNear = !required.has(specifier) && isRelative(specifier);
+      const why = isNear && (await whyUnloadable(join(path, '..', specifier), settings, resolves));
+      if (why && !facts.candidates.includes(specifier)) context.warn(skippedMatch(path, specifier, why));
+      const isFound = target.kind === 'opaque' || (isNear && target.kind === 'external' && !target.missing);
+      if (required.has(specifier) || (isFound && !why)) targets.set(specifier, target);
+    }
+    const found = optional.filter((specifier) => targets.has(specifier));
+    return this.decide(file, facts, targets, found);
+  }
+
+  private decide(file: string, facts: Facts, targets: Map<string, Target>, optional: string[]): Decision {
+    const { settings } = this;
+    const isDynamic = facts.computed.length > 0 || handsOnRequire(facts);
+    const unit = {
+      id: facts.kind === 'mixed' ? file : bodyId(file),
+      key: keyOf(withoutQuery(file), this.targets.root),
+      facts,
+      settings,
+      role: 'module',
+      wrapBecause: 'is served by the dev server',
+      isolated: true,
+      sideEffectFree: false,
+      targets,
+      optional,
+      targetTable: isDynamic && settings.dynamicRequireTargets.length > 0 ? TARGET_TABLE : undefined,
+    } as const;
+    return decide([unit], () => undefined)[0];
+  }
+}

@@ -1,0 +1,101 @@
+import { isBuiltin } from 'node:module';
+import type { PluginContext } from 'rollup';
+import type { Facts } from '../../analyze/facts';
+import { isRelative } from '../../analyze/requires/specifiers';
+import type { Linker } from '../../emit/code/names';
+import { isInNodeModules, type Settings } from '../../settings';
+import { withoutQuery, withSlashes } from '../files/paths';
+import { isJsonFile } from '../source';
+import type { ViteEnvironment } from '../vite/options';
+import { fileOnNode, forgiveRefusal } from '../vite/resolver';
+import { withQuery } from './ids';
+import type { DevServer, Resolved } from './server';
+
+export interface DevEnvironment extends ViteEnvironment {
+  getTopLevelConfig(): { command: string; plugins: readonly { name: string }[] };
+  pluginContainer: { transform(code: string, id: string): Promise<unknown> };
+  moduleGraph: {
+    getModulesByFile(file: string): Set<unknown> | undefined;
+    invalidateModule(module: unknown): void;
+  };
+}
+
+// Vite's own tests for style sheets, and for the queries that ask for something other than the module.
+const STYLE = /\.(?:css|less|s[ac]ss|styl|stylus|pcss|postcss|sss)(?:\?|$)/;
+const SPECIAL_QUERY = /[?&](?:raw|url|worker|sharedworker|inline)\b(?!_)/;
+
+/** One environment of Vite's dev server. */
+export class ViteServer implements DevServer {
+  readonly root: string;
+  readonly linker: Linker = { specifierOf: String, location: 'import.meta.url' };
+  /** What the other plugins have made of the files that `compile` has sent through them. */
+  private readonly compiled = new Map<string, string | undefined>();
+  private compilations = 0;
+
+  constructor(
+    protected readonly settings: Settings,
+    protected readonly environment: DevEnvironment,
+  ) {
+    this.root = environment.config.root;
+  }
+
+  /** On the server Node loads addons, and installed packages as Vite has it for imports. */
+  private isLeftToNode(specifier: string, id: string): boolean {
+    const isPackage = !isRelative(specifier) && isInNodeModules(id);
+    return this.settings.platform === 'node' && (isPackage || id.endsWith('.node'));
+  }
+
+  async resolveRequire(
+    context: PluginContext,
+    specifier: string,
+    importer: string,
+    facts?: Facts,
+  ): Promise<Resolved | null> {
+    const { settings } = this;
+    const options = { custom: { 'node-resolve': { isRequire: true } }, kind: 'require-call' };
+    const resolved = await context.resolve(specifier, importer, options).catch((error: unknown) => {
+      if (!facts) throw error;
+      return forgiveRefusal(error, specifier, importer, facts, settings);
+    });
+    if (resolved?.external || isBuiltin(specifier)) return resolved;
+    const id = fileOnNode(specifier, importer, resolved?.id, settings, this.environment) ?? resolved?.id;
+    return id ? { id, external: this.isLeftToNode(specifier, id) } : null;
+  }
+
+  async resolveImport(context: PluginContext, specifier: string, importer: string): Promise<Resolved | null> {
+    const resolved = await context.resolve(specifier, importer);
+    return (
+      resolved && { ...resolved, external: resolved.external || this.isLeftToNode(specifier, resolved.id) }
+    );
+  }
+
+  isPrebundled(id: string): boolean {
+    return id.startsWith(`${withSlashes(this.environment.config.cacheDir)}/`);
+  }
+
+  isAsset(id: string): boolean {
+    const { config } = this.environment;
+    return (
+      isJsonFile(id) || STYLE.test(id) || SPECIAL_QUERY.test(id) || config.assetsInclude(withoutQuery(id))
+    );
+  }
+
+  async compile(path: string, code: string): Promise<string | undefined> {
+    const id = withQuery(path, `source-${++this.compilations}`);
+    this.compiled.set(id, undefined);
+    // The file's own request reports an error, and what happens after `intercepts` does not matter.
+    await this.environment.pluginContainer.transform(code, id).catch(() => {});
+    const result = this.compiled.get(id);
+    this.compiled.delete(id);
+    return result;
+  }
+
+  /** Takes the code if `compile` has asked for it. */
+  intercepts(code: string, id: string): boolean {
+    return this.compiled.has(id) && Boolean(this.compiled.set(id, code));
+  }
+
+  leavesAlone(..._file: Parameters<DevServer['leavesAlone']>): boolean | Promise<boolean> {
+    return false;
+  }
+}

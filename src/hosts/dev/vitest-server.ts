@@ -1,0 +1,92 @@
+/**
+ * Vitest runs CommonJS by itself, with Node's `require`, and mocks and spies count on that. So a file
+ * stays as it is unless Node cannot load it, or something that it requires: an alias, TypeScript, a style.
+ */
+import { createRequire, isBuiltin } from 'node:module';
+import { extname } from 'node:path';
+import type { PluginContext } from 'rollup';
+import type { Facts } from '../../analyze/facts';
+import { quote } from '../../emit/code/text';
+import { EXPORTS } from '../../emit/code/names';
+import { loadAcorn } from '../../libraries';
+import { isInNodeModules } from '../../settings';
+import { withSlashes } from '../files/paths';
+import { bodyId } from './ids';
+import type { Resolved } from './server';
+import { Sources } from './sources';
+import { ViteServer, type DevEnvironment } from './vite-server';
+
+/** In its browser mode the page runs the files, as in any dev server. */
+export function isRunByVitest(environment: DevEnvironment): boolean {
+  const names = environment.getTopLevelConfig().plugins.map(({ name }) => name);
+  const isPage = environment.name === 'client' && names.includes('vitest:browser');
+  return !isPage && names.some((name) => /^vitest(?::project|:workspace)?$/.test(name));
+}
+
+/** The file under its own id, where Vitest provides `module` and `exports` and makes a namespace of them. */
+export const emitForVitest = (file: string): string =>
+  `import { ${EXPORTS.require} as load } from ${quote(bodyId(file))};
+var value = load();
+if (Object(value) === value && Object.hasOwn(value, '__esModule')) Object.assign(exports, value);
+else module.exports = value;
+`;
+
+function fileForNode(specifier: string, importer: string): string | undefined {
+  try {
+    return withSlashes(createRequire(importer).resolve(specifier));
+  } catch {
+    return undefined;
+  }
+}
+
+/** Vitest runs every file as strict code, which the host's parser does not check. */
+function isValidStrict(code: string): boolean {
+  try {
+    const options = {
+      ecmaVersion: 'latest',
+      sourceType: 'module',
+      allowReturnOutsideFunction: true,
+    } as const;
+    return Boolean(loadAcorn().parse(code, options));
+  } catch {
+    return false;
+  }
+}
+
+export class VitestServer extends ViteServer {
+  private readonly sources = new Sources(this.settings, this);
+
+  /** Whether one of the files that Node is to require, or of those below them, is beyond it. */
+  private async needsVite(context: PluginContext, queue: Map<string, Facts | undefined>): Promise<boolean> {
+    for (const [path, known] of queue) {
+      if (!known && (isInNodeModules(path) || /^\.(?:json|node)$/.test(extname(path)))) continue;
+      if (!known && (this.isAsset(path) || /^\.[cm]?tsx?$/.test(extname(path)))) return true;
+      const { facts, isPlain } = known ? { facts: known, isPlain: true } : await this.sources.read(path);
+      if (!isPlain || (!facts && !process.features.require_module)) return true;
+      for (const { specifier, inTry } of facts?.requires ?? []) {
+        if (inTry || isBuiltin(specifier) || this.settings.isIgnored(specifier)) continue;
+        const file = fileForNode(specifier, path);
+        if (file && !queue.has(file)) queue.set(file, undefined);
+        if (!file && (await super.resolveRequire(context, specifier, path).catch(() => null))) return true;
+      }
+    }
+    return false;
+  }
+
+  override async leavesAlone(context: PluginContext, path: string, code: string, facts: Facts) {
+    const isRunnable = facts.kind === 'mixed' || isValidStrict(code);
+    return isRunnable && !(await this.needsVite(context, new Map([[path, facts]])));
+  }
+
+  override async resolveRequire(
+    context: PluginContext,
+    specifier: string,
+    importer: string,
+    facts?: Facts,
+  ): Promise<Resolved | null> {
+    const id =
+      fileForNode(specifier, importer) ??
+      (await super.resolveRequire(context, specifier, importer, facts))?.id;
+    return id ? { id, external: !(await this.needsVite(context, new Map([[id, undefined]]))) } : null;
+  }
+}
