@@ -5,18 +5,8 @@ import { rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { loadRollup } from './rollup.js';
 import { geometricMean, median, printTable } from './table.js';
-import {
-  graph,
-  hotLoop,
-  lodashEs,
-  mainWorkloads,
-  partInputs,
-  partLibrary,
-  scratch,
-  typescript,
-} from './workloads.js';
+import { graph, hotLoop, lodashEs, mainWorkloads, scratch, typescript } from './workloads.js';
 
 const { values, positionals } = parseArgs({
   options: { runs: { type: 'string', default: '5' } },
@@ -27,7 +17,7 @@ const ratio = (a, b) => (a / b).toFixed(2);
 const ms = (value) => `${Math.round(value).toLocaleString('en')} ms`;
 
 function run(job) {
-  const script = fileURLToPath(new URL(job.part ? 'part.js' : 'contestant.js', import.meta.url));
+  const script = fileURLToPath(new URL('contestant.js', import.meta.url));
   const printed = execFileSync(process.execPath, [script, JSON.stringify(job)], { encoding: 'utf8' });
   return JSON.parse(printed.trim().split('\n').at(-1));
 }
@@ -125,25 +115,6 @@ const SECTIONS = {
       },
     );
     printTable(['Running the bundle', 'Incumbent', 'This plugin'], rows);
-  },
-
-  async parts() {
-    const isRollup4 = (await loadRollup()).VERSION.startsWith('4');
-    const parts = {
-      'Parse, own walk': 'walk',
-      'Parse, estree-walker and is-reference': 'estree-walker',
-      ...(!isRollup4 && { 'Parse off-thread, own walk': 'async', '`parseAndWalk`': 'parseAndWalk' }),
-      'Edit and map, own editor': 'editor',
-      'Edit and map, magic-string': 'magic-string',
-    };
-    const [inputs, library] = [partInputs(), partLibrary()];
-    const columns = Object.values(inputs).map((files) =>
-      compare(Object.values(parts).map((part) => ({ part, files, library }))),
-    );
-    printTable(
-      ['Step', ...Object.keys(inputs)],
-      Object.keys(parts).map((name, index) => [name, ...columns.map((column) => ms(column[index].ms))]),
-    );
   },
 };
 

@@ -1,7 +1,6 @@
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { buildSync } from 'esbuild';
 
 const packages = fileURLToPath(new URL('packages', import.meta.url));
 export const scratch = join(packages, '.tmp/time');
@@ -78,23 +77,4 @@ function run() {
 globalThis.used = [open, run()];
 `,
   );
-}
-
-/** Many small files, and one large one. */
-export const partInputs = () => ({
-  'every public `lodash/*` file': lodashFiles().map(installed),
-  '`react-dom` client, one file': [installed('react-dom/cjs/react-dom-client.development.js')],
-});
-
-/** One file with the plugin's walk and editor, and the libraries that they stand in for. */
-export function partLibrary() {
-  const contents = `
-    export { walk } from '../../src/analyze/walk';
-    export { Editor } from '../../src/emit/editor';
-    export { walk as walkEstree } from 'estree-walker';
-    export { default as isReference } from 'is-reference';
-    export { default as MagicString } from 'magic-string';`;
-  const outfile = join(scratch, 'parts.mjs');
-  buildSync({ stdin: { contents, resolveDir: packages }, bundle: true, format: 'esm', outfile });
-  return outfile;
 }

@@ -94,6 +94,12 @@ export const sloppyRefused = (id: string, reason: string, at: number): Diagnosti
   at,
 });
 
+export const analysisFailed = (id: string, failure: string): Diagnostic => ({
+  code: 'ANALYSIS_FAILED',
+  message: `The analysis of ${shortPath(id)} failed (${failure}), so it is wrapped and kept whole. The bundle is right, and may be larger. Please report this with the file.`,
+  at: 0,
+});
+
 export const outsideRoot = (id: string, root: string, at: number): Diagnostic => ({
   code: 'DYNAMIC_REQUIRE_OUTSIDE_ROOT',
   message: `"${id}" has a computed require, and is not inside dynamicRequireRoot ("${root}"). Set dynamicRequireRoot to a folder that contains it.`,

@@ -29,6 +29,7 @@ export interface Settings {
   /** `undefined` leaves the choice to the plan. */
   mustWrap: (id: string) => boolean | undefined;
   listsWrapped: boolean;
+  shakesExports: Predicate;
   defaultIsModuleExports: (id: string) => DefaultIsModuleExportsOption;
   requireReturnsDefault: (id: string) => RequireResult;
   isEsmExternal: Predicate;
@@ -80,12 +81,21 @@ function matcher(pattern: FilterPattern | undefined): Predicate {
   return !pattern || (Array.isArray(pattern) && pattern.length === 0) ? () => false : filter(pattern);
 }
 
+/** Asks a function once for each id. */
+function remembered<T>(ask: (id: string) => T): (id: string) => T {
+  const answers = new Map<string, T>();
+  return (id) => {
+    if (!answers.has(id)) answers.set(id, ask(id));
+    return answers.get(id)!;
+  };
+}
+
 function selection(value: boolean | readonly string[] | Predicate | undefined): Predicate {
-  if (typeof value === 'function') return (id) => Boolean(value(id));
+  if (typeof value === 'function') return remembered((id) => Boolean(value(id)));
   return typeof value === 'object' ? (id) => value.includes(id) : () => value === true;
 }
 
-/** Asks a function once for each id, and checks its answer. */
+/** Checks what a function answers. */
 function perModule<T>(
   name: string,
   value: T | ((id: string) => T) | undefined,
@@ -93,15 +103,22 @@ function perModule<T>(
   [takes, accepts]: Rule,
 ): (id: string) => T {
   if (typeof value !== 'function') return () => value ?? fallback;
-  const answers = new Map<string, T>();
-  return (id) => {
-    if (!answers.has(id)) {
-      const answer = (value as (id: string) => T)(id) ?? fallback;
-      if (!accepts(answer)) throw new DiagnosticError(invalidOptionResult(name, takes, answer, id));
-      answers.set(id, answer);
-    }
-    return answers.get(id)!;
-  };
+  return remembered((id) => {
+    const answer = (value as (id: string) => T)(id) ?? fallback;
+    if (!accepts(answer)) throw new DiagnosticError(invalidOptionResult(name, takes, answer, id));
+    return answer;
+  });
+}
+
+/** A glob that starts with `!` leaves its matches out. */
+function shakeRule(value: Options['shakeExports'] = true): Predicate {
+  if (typeof value === 'boolean') return () => value;
+  const patterns = [value ?? []].flat();
+  const isNegation = (pattern: string | RegExp): boolean =>
+    typeof pattern === 'string' && /^!(?!\()/.test(pattern);
+  const excluded = patterns.filter(isNegation).map((pattern) => (pattern as string).slice(1));
+  const included = patterns.filter((pattern) => !isNegation(pattern));
+  return remembered(excluded.length > 0 ? filter(included, excluded) : matcher(included));
 }
 
 function wrapRule(value: Options['strictRequires'] = 'auto'): Settings['mustWrap'] {
@@ -112,10 +129,10 @@ function wrapRule(value: Options['strictRequires'] = 'auto'): Settings['mustWrap
 function tryCatchRule(value: Options['ignoreTryCatch']): Settings['ignoreTryCatch'] {
   if (typeof value === 'object') return (specifier) => value.includes(specifier);
   if (typeof value !== 'function') return () => value;
-  return (specifier) => {
+  return remembered((specifier) => {
     const answer = value(specifier);
     return answer === 'remove' ? answer : Boolean(answer);
-  };
+  });
 }
 
 export const isInNodeModules = (id: string): boolean => /[\\/]node_modules[\\/]/.test(id);
@@ -142,6 +159,7 @@ export function toSettings(options: Options): Settings {
     isIncluded: filter(options.include, options.exclude),
     extensions: options.extensions ?? ['.js'],
     mustWrap: wrapRule(options.strictRequires),
+    shakesExports: shakeRule(options.shakeExports),
     listsWrapped: options.strictRequires === 'debug',
     defaultIsModuleExports: perModule(
       'defaultIsModuleExports',

@@ -4,13 +4,15 @@ import { describe, expect, test } from 'vitest';
 import { readCases } from './support/cases.js';
 import { build, project, runNode } from './support/project.js';
 
+const PLAIN = { strictRequires: true, shakeExports: false };
+
 async function check(program, { warnings }) {
   const { files, entry, external, installed, options } = program;
   const root = project(files);
   const expected = program.stdout ?? (await runNode(join(root, entry)));
   expect(expected).not.toBe('');
   const built = await build(join(root, entry), { options, external });
-  const wrapped = await build(join(root, entry), { options: { strictRequires: true, ...options }, external });
+  const plain = await build(join(root, entry), { options: { ...PLAIN, ...options }, external });
   rmSync(root, { recursive: true });
 
   const isPointedOut = ({ plugin, loc }) => plugin?.startsWith('uncommon') && loc !== undefined;
@@ -18,8 +20,9 @@ async function check(program, { warnings }) {
 
   const output = { installed, inlineDynamicImports: true };
   for (const format of program.formats) expect(await built.run({ ...output, format }), format).toBe(expected);
-  expect(await wrapped.run({ ...output, format: program.formats[0] }), 'strictRequires: true').toBe(expected);
+  expect(await plain.run({ ...output, format: program.formats[0] }), 'the plain form').toBe(expected);
 
+  expect(built.codes()).not.toContain('ANALYSIS_FAILED');
   const code = await built.code({ inlineDynamicImports: true });
   expect(code).not.toContain(root);
   for (const text of program.keeps) expect(code).toContain(text);

@@ -7,6 +7,8 @@ import { describe, expect, test } from 'vitest';
 import { projectWith } from './hosts/support.js';
 import { build, project, rollup, runNode, writeFiles } from './support/project.js';
 
+import { respell, SPELLINGS } from './support/spellings.js';
+
 const SOURCES = {
   'index.js': `import first from './first.js'; import * as all from './named.js';
     export * from './starred.js';
@@ -56,19 +58,15 @@ async function withRollup() {
 const COMPILERS = {
   TypeScript: typescript({}),
   'TypeScript with tslib': typescript({ importHelpers: true }),
-  'TypeScript, minified': async () =>
-    Object.fromEntries(
-      Object.entries(typescript({})()).map(([name, code]) => [
-        name,
-        esbuild.transformSync(code, { minifyWhitespace: true, minifySyntax: true }).code,
-      ]),
-    ),
   Babel: babel({}),
   'Babel, loose': babel({ loose: true }),
   'Babel with its runtime': babel({}, ['@babel/plugin-transform-runtime', { version: '7.26.0' }]),
   esbuild: eachFile((code) => esbuild.transformSync(code, { format: 'cjs' }).code),
   Rollup: withRollup,
 };
+
+const minified = (compile) => async () => respell(await compile(), SPELLINGS.minified);
+for (const [name, compile] of Object.entries(COMPILERS)) COMPILERS[`${name}, minified`] = minified(compile);
 
 const USES = {
   'require.js':
@@ -80,13 +78,13 @@ const USES = {
     "const named = require('./named.js'), lib = require('./index.js'); console.log(Reflect.set(named, 'label', 'patched'), Reflect.set(require('./starred.js'), 'starred', () => 1), lib.own(), (0, lib.starred)());",
 };
 
-describe.concurrent.each(Object.entries(COMPILERS))('%s', (_name, compile) => {
+describe.concurrent.each(Object.entries(COMPILERS))('%s', (name, compile) => {
   test.each(Object.keys(USES))('%s', async (entry) => {
     const root = writeFiles(projectWith(['tslib', '@babel/runtime'], USES), await compile());
     // Node finds the names of an import by looking at the text, and misses those of minified code.
     const expected =
       entry === 'import.mjs' ? 'firstlabel starred second\n' : await runNode(join(root, entry));
-    for (const platform of ['neutral', 'node']) {
+    for (const platform of name.endsWith('minified') ? ['node'] : ['neutral', 'node']) {
       const built = await build(join(root, entry), { options: { platform } });
       expect(await built.run()).toBe(expected);
       if (entry === 'require.js' || entry === 'import.mjs')

@@ -67,6 +67,12 @@ export interface RollupCommonJSOptions {
    */
   strictRequires?: boolean | 'auto' | 'debug' | FilterPattern;
   /**
+   * Which modules have their unused exports dropped: all, none, or those that match. The others stay
+   * whole. A glob that starts with `!` keeps its matches whole.
+   * @default true
+   */
+  shakeExports?: boolean | FilterPattern;
+  /**
    * What the default import of a CommonJS module is.
    * - `true`: `module.exports`. `false`: `exports.default`.
    * - `"auto"`: `exports.default` if it exists and `__esModule` is set, or else `module.exports`.

@@ -1,19 +1,17 @@
 /** Puts the facts of a file together from its walked tree. */
-import type { Node } from 'estree';
 import { span, stringValue } from './syntax/nodes';
 import { addLoaderCalls, findCandidates, loaderNames } from './requires/candidates';
-import { isLive } from './scopes/timing';
-import { createdRequires } from './requires/create-require';
+import { isLive } from './scopes/context';
+import { createdRequires, dismissRenewals } from './requires/create-require';
 import { findEffects } from './effects';
 import { findAliasedProperties, findEnvironment } from './environment';
 import { findExports } from './exports';
 import { ExportCollector } from './exports/collector';
-import type { Facts } from './facts';
-import { Helpers } from './helpers';
+import { usesWrapper } from './exports/added-imports';
+import type { Environment, Facts } from './facts';
 import { dollarNames, findNamedFunctions, functionNames } from './scopes/names';
 import type { HostParser, Parsed } from './syntax/parse';
-import { findPurity } from './purity';
-import { findRequires, wrapperReferences } from './requires/calls';
+import { findRequires, wrapperReferences, type Requires } from './requires/calls';
 import { findSloppiness } from './sloppy';
 import { describeUses, findInterop } from './requires/uses';
 import type { Tree } from './scopes/tree';
@@ -29,32 +27,64 @@ export interface AnalyzeOptions {
   createRequire?: boolean;
   /** The file belongs to a package of compiler helpers. */
   providesHelpers?: boolean;
-  /** A compiler may have put imports of its own into the file, as it does for JSX. */
-  mayHaveAddedImports?: boolean;
-  /** A package or the user says that the module has no side effects. */
-  sideEffectFree?: boolean;
+  /** Whether the file had no import statement before other plugins saw it. */
+  wasWrittenWithoutImports?: () => boolean;
 }
+
+type Savings = Pick<Facts, 'exports' | 'effects' | 'trustedHelpers' | 'helperReads' | 'failure'>;
 
 const SHEBANG = /^#!.*/;
 // An annotation or a doc comment belongs to the code after it.
 const LEADING_COMMENT = /\s*(?:\/\/.*(?:\r?\n|$)|\/\*(?!\s*[#@]__)[^]*?\*\/(?:\r?\n)?)/y;
 
 /** Where the code begins, after the shebang and the leading comments. */
-export function bodyStartOf(code: string): number {
+function bodyStartOf(code: string): number {
   let end = SHEBANG.exec(code)?.[0].length ?? 0;
   for (LEADING_COMMENT.lastIndex = end; LEADING_COMMENT.test(code);) end = LEADING_COMMENT.lastIndex;
   return end;
 }
 
-/** `hidden` are the names in blanked bodies. Gives nothing if those bodies turn out to matter. */
-export function describe(
-  tree: Tree,
-  parsed: Parsed,
-  options: AnalyzeOptions,
-  hidden = new Set<string>(),
-): Facts | undefined {
+/** The facts that only make a bundle smaller. */
+function findSavings(tree: Tree, requires: Requires, environment: Environment): Savings {
+  const results = findInterop(requires, tree.code);
+  const requireOf = new Map(results.map((node, index) => [node, index]));
+  const collector = new ExportCollector({ tree, requireOf });
+  for (const node of results) collector.accept(node);
+  const exports = tree.isModule ? collector.facts : findExports(collector, requires, environment);
+  describeUses(requires.calls, results, collector.accounted);
+  return {
+    exports,
+    effects: findEffects(collector),
+    trustedHelpers: collector.trusted,
+    helperReads: collector.helperReads,
+  };
+}
+
+/** What holds for any module. `failure` is why nothing more is known. */
+function withoutSavings(tree: Tree, requires: Requires, failure: string): Savings {
+  const cause = { reason: 'could not be analyzed', at: 0 };
+  requires.calls = requires.nodes.map((_node, index) => ({
+    ...requires.calls[index],
+    use: { kind: 'whole', cause },
+    interop: undefined,
+    anchor: undefined,
+  }));
+  const { facts } = new ExportCollector({ tree, requireOf: new Map() });
+  return {
+    exports: { ...facts, shape: { kind: 'opaque', cause }, replacedLate: true },
+    effects: { level: 'effect', cause },
+    trustedHelpers: [],
+    helperReads: [],
+    failure,
+  };
+}
+
+/** Gives nothing for an ES module that needs no change. */
+export function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions): Facts | undefined {
   const { code, isModule } = tree;
-  const created = options.createRequire && code.includes('createRequire') ? createdRequires(tree) : [];
+  const mayCreate = options.createRequire && code.includes('createRequire');
+  const renewals = mayCreate ? dismissRenewals(tree) : [];
+  const created = mayCreate ? createdRequires(tree) : [];
   const free = isModule
     ? (tree.globals.get('require') ?? []).filter((id) => options.mixed && isLive(id))
     : wrapperReferences(tree, 'require');
@@ -66,14 +96,13 @@ export function describe(
   }
 
   const environment = findEnvironment(tree, requires);
-  const helpers = new Helpers(tree, requires);
-  const accounted = new Set<Node>();
-  const results = findInterop(requires, helpers, accounted);
-  const requireOf = new Map(results.map((node, index) => [node, index]));
-  const collector = new ExportCollector({ tree, requireOf }, helpers, accounted);
-  const exports = isModule ? collector.facts : findExports(collector, requires, environment);
-  describeUses(requires.calls, results, accounted);
-  const effects = findEffects(collector);
+  for (const renewal of renewals) environment.constants.push({ ...span(renewal), text: 'void 0' });
+  let savings: Savings;
+  try {
+    savings = findSavings(tree, requires, environment);
+  } catch (error) {
+    savings = withoutSavings(tree, requires, String(error));
+  }
 
   const handsOnRequire =
     environment.requireEscapes ||
@@ -85,21 +114,15 @@ export function describe(
     ...(handsOnRequire ? wrapperReferences(tree, 'module') : []),
   ];
   const loaders = handsOnRequire || requires.computed.length > 0 ? loaderNames(tree, holders) : undefined;
-  if (hidden.size > 0 && (handsOnRequire || [...(loaders ?? [])].some((name) => hidden.has(name))))
-    return undefined;
   if (loaders) addLoaderCalls(tree, loaders, requires);
   if (loaders && environment.requireEscapes)
     environment.aliasedProperties = findAliasedProperties(tree, loaders);
 
   const shebang = SHEBANG.exec(code)?.[0] ?? '';
   const thrown = tree.notable.find(({ type }) => type === 'ThrowStatement');
-  const usesWrapper = ['module', 'exports', 'require'].some(
-    (name) =>
-      tree.top.variables.get(name)?.kind === 'wrapper' && tree.top.variables.get(name)!.references.length > 0,
-  );
   const hasOtherTrace = environment.thisSites.length + environment.entryTests.length > 0;
   return {
-    kind: isModule ? 'mixed' : usesWrapper || hasOtherTrace ? 'commonjs' : 'script',
+    kind: isModule ? 'mixed' : usesWrapper(tree) || hasOtherTrace ? 'commonjs' : 'script',
     shebang,
     bodyStart: bodyStartOf(code),
     addedImports: isModule
@@ -114,20 +137,13 @@ export function describe(
       const specifier = stringValue(node.source);
       return specifier === undefined ? [] : { ...span(node), specifier };
     }),
-    exports,
     environment,
-    effects,
-    purity:
-      options.sideEffectFree && !isModule && exports.shape.kind !== 'opaque'
-        ? findPurity(collector, exports)
-        : undefined,
+    ...savings,
     throws: thrown && { reason: 'may throw as it loads', at: thrown.start },
-    trustedHelpers: helpers.trusted,
-    helperReads: helpers.reads,
-    namedFunctions: isModule ? [] : findNamedFunctions(tree, effects.level === 'inert'),
+    namedFunctions: isModule ? [] : findNamedFunctions(tree),
     ...(isModule ? { sloppySites: [] } : findSloppiness(tree, parsed.htmlComments)),
-    unterminated: tree.unterminated,
-    dollarNames: dollarNames(tree, hidden),
+    seams: tree.seams,
+    dollarNames: dollarNames(tree),
     functionNames: functionNames(tree),
   };
 }

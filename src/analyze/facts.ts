@@ -24,9 +24,9 @@ export interface MemberRead extends Span {
   name: string;
   object: Span;
   called: boolean;
-  /** All that becomes of it is to be assigned. */
-  stored: boolean;
   atLoad: boolean;
+  /** The variable `object` may not have been set when this is read: at all, or only in a cycle. */
+  early?: 'maybe' | 'in-cycle';
 }
 
 /** What an `interopRequireDefault` or `importStar` helper does to the value that it is given. */
@@ -60,6 +60,8 @@ export interface RequireCall extends Span {
   annotation?: Span;
   /** Calls the result of `createRequire`, and not the free `require`. */
   created?: boolean;
+  /** Is `module.require(…)`. */
+  viaModule?: boolean;
   use: RequireUse;
   /** The helper call that the result goes through before `use`. */
   interop?: Span & InteropBehaviour & { annotation?: Span };
@@ -120,6 +122,8 @@ export interface ExportMember {
   mutable: boolean;
   receiver: Receiver;
   writes: ExportWrite[];
+  /** It is also changed in ways that `writes` does not list. */
+  untracked?: boolean;
   /** A property of the literal that replaces `module.exports`. */
   inLiteral?: boolean;
   getter?: Getter;
@@ -143,6 +147,16 @@ export interface StarBehaviour {
   keepsOwn: boolean;
   copiesDefault: boolean;
 }
+
+/** What a compiler's helper does. */
+export type Helper =
+  | ({ kind: 'interop' } & InteropBehaviour)
+  /** With `excludes` it leaves out the names in an object that it is given. */
+  | ({ kind: 'star'; excludes?: boolean } & StarBehaviour)
+  /** Turns the functions of an object literal into getters. It may set the marker too. */
+  | { kind: 'getters'; marks: boolean }
+  /** esbuild's `__toCommonJS`, which makes a marked copy of an object's getters. */
+  | { kind: 'conversion' };
 
 /** A statement that passes on the members of another module. */
 export interface Star extends Span, StarBehaviour {
@@ -217,6 +231,8 @@ export interface Environment {
   moduleProperties: string[];
   thisSites: Span[];
   globalSites: NameSite[];
+  /** Every mention of `__filename` and `__dirname`. */
+  pathSites: (NameSite & { name: string })[];
   /** Expressions whose value is fixed in a bundle, such as `typeof module`. */
   constants: (Span & { text: string })[];
   mainSites: Span[];
@@ -242,27 +258,6 @@ export interface Environment {
   needsFunction?: Cause;
 }
 
-/** A statement or a declarator of the top level. Others are referred to by their index. */
-export interface Definition {
-  /** Its own code may change something. */
-  impure: boolean;
-  /** It calls or changes something as the module loads. */
-  runs: boolean;
-  holdsData: boolean;
-  mentions: number[];
-  /** The members of required modules that it mentions. `null` is the whole module. */
-  imports: [call: number, name: string | null][];
-  /** The calls that it makes as the module loads. */
-  calls: Span[];
-}
-
-export interface Purity {
-  definitions: Definition[];
-  /** The definitions behind each export, and behind `module.exports`. */
-  members: [name: string, definitions: number[]][];
-  value?: number;
-}
-
 /** A function whose `name` comes from a top-level variable, which a bundler may rename. */
 export type NamedFunction =
   | (Span & { kind: 'declaration'; name: string; usedEarlier: boolean })
@@ -276,19 +271,26 @@ export type SloppySite = Span &
     | { kind: 'global'; name: string; shorthand?: boolean }
     /** `arguments.callee` in a function that has a name. */
     | { kind: 'own-name'; name: string; renamed: boolean }
-    /** `isConstructed` is set in `new this.Part()`, where a call in its place needs brackets. */
-    | { kind: 'this'; isConstructed: boolean }
+    | { kind: 'this' }
     /** A function expression that has to keep `name`. */
     | { kind: 'name'; name: string }
     /** The same for a declaration; the span is the place where its scope begins. */
     | { kind: 'declared-name'; name: string }
     /** A function in a block, which also assigns the variable of the scope at `scopeAt`, if not -1. */
     | { kind: 'block-function'; name: string; scopeAt: number; declares: boolean; braces: boolean }
-    /** An assignment to the read-only `name` or `length` of a function. `accessor` is `.name =`. */
-    | { kind: 'ignored-write'; name: string; accessor: Span }
+    /** An object on which a read-only property is assigned. */
+    | { kind: 'ignored-write' }
     | { kind: 'parameter-write'; name: string; index: number }
     | { kind: 'arguments-alias'; names: string[] }
   );
+
+/** The places where an edit could change how the code around it is parsed. */
+export interface Seams {
+  /** The end of each statement that lacks its semicolon, and the start of the next one. */
+  unterminated: [end: number, next: number][];
+  /** The starts of the expressions that follow `new`. */
+  constructed: number[];
+}
 
 export interface Facts {
   /** `mixed` is an ES module whose requires are bundled. A `script` has no trace of either kind. */
@@ -309,8 +311,8 @@ export interface Facts {
   exports: ExportFacts;
   environment: Environment;
   effects: Effects;
-  /** Only worked out for a module that is said to have no side effects. */
-  purity?: Purity;
+  /** The message of an analysis that failed. The other facts then claim nothing that needs proof. */
+  failure?: string;
   /** A `throw` outside every function. */
   throws?: Cause;
   /** Helpers of other packages that were taken for what their names say. */
@@ -321,8 +323,7 @@ export interface Facts {
   sloppySites: SloppySite[];
   /** Sloppy code that no rewrite can make strict. */
   needsSloppy?: Cause;
-  /** Starts of statements whose predecessor has no semicolon. */
-  unterminated: number[];
+  seams: Seams;
   /** The identifiers that a generated name could clash with. Every generated name has a `$`. */
   dollarNames: string[];
   /** The functions that the top level declares. */

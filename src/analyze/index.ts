@@ -1,19 +1,18 @@
-import type { Node } from 'estree';
-import { contains, forEachChild } from './syntax/nodes';
+/** Turns source text into facts, with one parse and one walk. */
+import type { Program } from 'estree';
 import { describe, type AnalyzeOptions } from './describe';
+import { assignsExports, usesWrapper } from './exports/added-imports';
 import type { Facts } from './facts';
-import { verifiedHelpers } from './helpers';
+import { verifiedHelpers } from './helpers/packages';
+import { buildTree, isModuleStatement } from './scopes/tree';
 import {
-  htmlCommentMarkers,
+  evidentlyExports,
   isEvidentlyModule,
+  mayHaveHtmlComment,
   parse,
   parseExactly,
   type HostParser,
-  type Parsed,
 } from './syntax/parse';
-import { analyzeSkimmed } from './skimmed';
-import { hoistBlockFunctions } from './sloppy/block-functions';
-import { walk } from './scopes/tree';
 
 export type { AnalyzeOptions };
 
@@ -23,64 +22,45 @@ export interface Analysis {
   verifiedHelpers?: string[];
 }
 
-/** Below this size skimming saves less than it costs. */
-const SKIM_FROM = 20_000;
+const WRAPPER_USE = /\b(?:require\s*[(./]|(?:module|exports)\s*[.[/])/;
 
-function isInText(position: number, root: Node): boolean {
-  for (let node: Node | undefined = root; node;) {
-    if (node.type === 'Literal' || node.type === 'TemplateElement') return true;
-    const current: Node = node;
-    node = undefined;
-    forEachChild(current, (child) => {
-      if (contains(child, { start: position, end: position + 2 })) node = child;
-    });
-  }
-  return false;
+/** Whether a file is CommonJS with import statements, which a compiler or a plugin may have put in. */
+function isCommonJSWithImports({ body }: Program, code: string, options: AnalyzeOptions): boolean {
+  if (body.some(({ type }) => type.startsWith('Export')) || !WRAPPER_USE.test(code)) return false;
+  const tree = buildTree(code, parse(code, options.hostParser, options.jsx).program, true);
+  return assignsExports(tree) || (usesWrapper(tree) && options.wasWrittenWithoutImports?.() === true);
 }
 
-/** Host parsers do not report HTML comments, so a file that may have one is parsed again. */
-function mayHaveHtmlComment(code: string, { program }: Parsed): boolean {
-  return htmlCommentMarkers(code).some((position) => {
-    const before = code.slice(code.lastIndexOf('\n', position) + 1, position);
-    const isPlaced =
-      code[position] === '<' ? !/^\s*(?:\/\/|\/?\*)/.test(before) : /^\s*$|\*\/\s*$/.test(before);
-    return isPlaced && !isInText(position, program);
-  });
-}
-
-/** Turns source text into facts, with one parse and one walk. Throws a `ParseFailure`. */
+/** Throws a `ParseFailure`. */
 export function analyze(code: string, options: AnalyzeOptions = {}): Analysis {
-  const assignsExports =
-    options.mayHaveAddedImports && /^(?:module\.exports|exports\.[\w$]+)(?:\.[\w$]+)? =/m.test(code);
-  const createsRequire = options.createRequire && code.includes('createRequire');
   const looksIntoModules =
-    assignsExports ||
     options.providesHelpers ||
     (options.mixed && /\brequire\b/.test(code)) ||
-    createsRequire;
-  if (!looksIntoModules && isEvidentlyModule(code)) return {};
-  const isSkimmable =
-    code.length > SKIM_FROM &&
-    !options.jsx &&
-    !options.sideEffectFree &&
-    !options.providesHelpers &&
-    !createsRequire;
-  const skimmedFacts = isSkimmable && analyzeSkimmed(code, options);
-  if (skimmedFacts) return { facts: skimmedFacts };
+    (options.createRequire && code.includes('createRequire'));
+  if (!looksIntoModules && isEvidentlyModule(code) && (!WRAPPER_USE.test(code) || evidentlyExports(code)))
+    return {};
   let parsed = parse(code, options.hostParser, options.jsx);
-  const hasModuleStatement = parsed.program.body.some(({ type }) => /^(?:Import|Export)/.test(type));
-  if (hasModuleStatement && !looksIntoModules) return {};
-  if (!hasModuleStatement && !options.jsx && mayHaveHtmlComment(code, parsed)) parsed = parseExactly(code);
-  const hasAddedImports =
-    assignsExports &&
-    hasModuleStatement &&
-    !parsed.program.body.some(({ type }) => type.startsWith('Export'));
-  const tree = walk(code, parsed.program, hasAddedImports);
-  hoistBlockFunctions(tree);
+  const hasModuleStatement = parsed.program.body.some(isModuleStatement);
+  const hasAddedImports = hasModuleStatement && isCommonJSWithImports(parsed.program, code, options);
+  if (hasModuleStatement && !hasAddedImports && !looksIntoModules) return {};
+  let tree = buildTree(code, parsed.program, hasAddedImports);
+  if (!hasModuleStatement && !options.jsx && options.hostParser && mayHaveHtmlComment(code, tree.literals)) {
+    parsed = parseExactly(code);
+    tree = buildTree(code, parsed.program);
+  }
   return {
     facts: describe(tree, parsed, options),
-    verifiedHelpers: options.providesHelpers ? verifiedHelpers(tree) : undefined,
+    verifiedHelpers: options.providesHelpers ? verifiedHelpers(tree.identifiers) : undefined,
   };
+}
+
+/** Whether the code parses, and has no import or export statement. */
+export function isScript(code: string, hostParser?: HostParser): boolean {
+  try {
+    return !isEvidentlyModule(code) && !parse(code, hostParser).program.body.some(isModuleStatement);
+  } catch {
+    return false;
+  }
 }
 
 /** Above this size JSON is parsed at run time, which is faster for the engine and the bundler. */

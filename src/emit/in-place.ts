@@ -49,7 +49,7 @@ class Rewriter implements Workpiece {
   ) {
     const names = new Names(id, { specifierOf: String, location: '' }, facts.dollarNames);
     const helpers = new Set<Helper>();
-    this.editor = new Editor(code, facts.unterminated);
+    this.editor = new Editor(code, facts.seams);
     this.names = {
       fresh: (wish) => names.fresh(wish),
       shared: (wish, key) => names.shared(wish, key),
@@ -68,7 +68,7 @@ class Rewriter implements Workpiece {
       case 'keep':
         return `require(${quote(step.file ?? specifier)})`;
       case 'remove':
-        return '(void 0)';
+        return 'void 0';
       case 'throw':
         return `${this.names.helper('throwModuleNotFound')}(${quote(specifier)})`;
       case 'node':
@@ -83,7 +83,7 @@ class Rewriter implements Workpiece {
       const step = steps[index];
       const isLiteral = /^require\s*\(\s*['"][^'"]*['"]\s*\)$|^[\w$]+$/.test(this.editor.text(call));
       const isLeft = step.kind === 'keep' && !step.file && (isLiteral || call.created || !foldsConstants);
-      if (!isLeft) this.editor.replace(call, this.valueOf(step, call.specifier));
+      if (!isLeft) this.editor.substitute(call, this.valueOf(step, call.specifier));
     }
   }
 

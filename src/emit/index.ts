@@ -20,7 +20,7 @@ function keepFunctionNames({ facts, editor }: Draft): void {
   for (const named of facts.namedFunctions) {
     const { name } = named;
     if (named.kind === 'expression') {
-      editor.wrap(named, `{ ${name}: `, ` }.${name}`);
+      editor.wrap(named, `{ ${name === '__proto__' ? `['${name}']` : name}: `, ` }.${name}`);
     } else if (!facts.sloppySites.some((site) => site.kind === 'rename' && site.name === name)) {
       editor.wrap(named, `var ${name} = `, named.usedEarlier ? ';\n' : ';');
       if (named.usedEarlier) editor.moveToTop(named);
@@ -183,7 +183,7 @@ export function emit(
   withMap: boolean,
 ): Emitted {
   const { form } = plan;
-  const editor = new Editor(code, facts.unterminated);
+  const editor = new Editor(code, facts.seams);
   const names = new Names(id, linker, facts.dollarNames);
   const draft: Draft = { facts, plan, editor, names, header: [], prelude: [], epilogue: [], footer: [] };
   const { bodyStart } = facts;

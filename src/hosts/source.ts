@@ -1,10 +1,11 @@
 /** From a file's text to its facts, or to the message that says why there are none. Every host uses it. */
 import { basename } from 'node:path';
-import { analyze, analyzeJson, type Analysis, type AnalyzeOptions } from '../analyze';
-import { isHelperPackage } from '../analyze/helpers';
+import { analyze, analyzeJson, isScript, type Analysis, type AnalyzeOptions } from '../analyze';
+import { isHelperPackage } from '../analyze/helpers/packages';
 import { ParseFailure, type HostParser } from '../analyze/syntax/parse';
 import type { Facts } from '../analyze/facts';
 import {
+  analysisFailed,
   DiagnosticError,
   invalidJson,
   sloppyFallback,
@@ -14,6 +15,7 @@ import {
   type Diagnostic,
 } from '../diagnostics';
 import type { Settings } from '../settings';
+import { isFile, readText } from './files/packages';
 import { withoutQuery } from './files/paths';
 
 export interface Source extends Analysis {
@@ -44,7 +46,7 @@ export function readScript(
   id: string,
   code: string,
   settings: Settings,
-  hints: Pick<AnalyzeOptions, 'hostParser' | 'jsx' | 'sideEffectFree'> = {},
+  hints: Pick<AnalyzeOptions, 'hostParser' | 'jsx'> = {},
 ): Source {
   if (isUtf16(code)) throw new DiagnosticError(unsupportedEncoding(id));
   try {
@@ -54,7 +56,9 @@ export function readScript(
       mixed: settings.transformMixedEsModules,
       createRequire: settings.platform === 'node',
       providesHelpers: isHelperPackage(id),
-      mayHaveAddedImports: endsWithAny(id, ['.jsx', '.tsx', '.cts', '.cjs']),
+      wasWrittenWithoutImports: () =>
+        endsWithAny(id, ['.cts', '.cjs']) ||
+        (isFile(withoutQuery(id)) && isScript(readText(withoutQuery(id)), hints.hostParser)),
     });
     return { code, ...analysis };
   } catch (error) {
@@ -92,10 +96,11 @@ function locateToken(text: string, message: string): number {
   );
 }
 
-/** The warning about code that has to run as true non-strict code. Throws where that is forbidden. */
-export function checkSloppy(id: string, { needsSloppy }: Facts, settings: Settings): Diagnostic[] {
-  if (!needsSloppy || settings.isSloppy(id)) return [];
+/** The warnings that follow from a file's facts. Throws where non-strict code is needed and forbidden. */
+export function checkSloppy(id: string, { needsSloppy, failure }: Facts, settings: Settings): Diagnostic[] {
+  const warnings = failure === undefined ? [] : [analysisFailed(id, failure)];
+  if (!needsSloppy || settings.isSloppy(id)) return warnings;
   const { reason, at } = needsSloppy;
   if (!settings.allowsSloppy) throw new DiagnosticError(sloppyRefused(id, reason, at));
-  return [sloppyFallback(id, reason, at)];
+  return [...warnings, sloppyFallback(id, reason, at)];
 }

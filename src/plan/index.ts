@@ -77,9 +77,8 @@ function complete(scene: Scene, shape: Outline): Decision {
     droppable: surface.droppable && !shape.isAlias,
     tabled,
     sloppy,
-    trustsHelpers: areHelpersVerified(scene),
-    pureCalls: shape.pureCalls,
-    pureReads: scene.unit.sideEffectFree,
+    trustsHelpers: areHelpersVerified(scene) && settings.shakesExports(id),
+    inLoop: scene.inLoop,
     links,
     resolves: planResolves(scene),
     stars: (surface.shaken ? stars : []).map(({ call }, index) => ({
@@ -104,11 +103,13 @@ export function decide(units: Unit[], below: (source: string) => Surface | undef
   const cycle = new Map(units.map((unit) => [unit.id, unit]));
   const outlines = new Map<string, Outline>();
   const reach = reachOf(units, (source) => (cycle.has(source) ? undefined : below(source)));
+  const isCyclic = ({ id, targets }: Unit): boolean =>
+    units.length > 1 ||
+    [...targets.values()].some((target) => target.kind === 'commonjs' && target.source === id);
   const scenes = units.map((unit): Scene => ({
     unit,
-    cyclic:
-      units.length > 1 ||
-      [...unit.targets.values()].some((target) => target.kind === 'commonjs' && target.source === unit.id),
+    cyclic: isCyclic(unit),
+    inLoop: reach.mayLoop || isCyclic(unit),
     isInSameCycle: (source) => cycle.has(source),
     factsOf: (source) => cycle.get(source)!.facts,
     surfaceOf: (source) => outlines.get(source)?.surface ?? below(source),

@@ -1,4 +1,4 @@
-import type { Cause, RequireCall } from '../analyze/facts';
+import type { Cause, MemberRead, RequireCall } from '../analyze/facts';
 import { resultFor } from '../settings';
 import { linkExternal, proxyLink } from './externals';
 import { areHelpersVerified, type Scene } from './scene';
@@ -18,7 +18,11 @@ export const accessOf = ({ source, via, lazy, shaken, cyclic }: Access): Access 
   cyclic,
 });
 
-type Read = { name: string; called: boolean; start: number };
+type Read = Pick<MemberRead, 'name' | 'called' | 'start' | 'early'>;
+
+/** Whether the read may come before its require. */
+export const isEarly = ({ early }: Read, inLoop: boolean): boolean =>
+  early === 'maybe' || (early === 'in-cycle' && inLoop);
 
 /** The members that a require is used for, or `undefined` if it is used for more. */
 export function readsOf({ use, start }: RequireCall): Read[] | undefined {
@@ -65,11 +69,12 @@ function whyNotMembers(call: RequireCall, surface: Surface, inCycle: boolean): C
   return undefined;
 }
 
-function unwraps(call: RequireCall, { value }: Surface): boolean {
+function unwraps(call: RequireCall, { value }: Surface, { inLoop }: Scene): boolean {
   if (!call.interop || !value.unmarked || (call.use.kind !== 'binding' && call.use.kind !== 'member'))
     return false;
   return readsOf(call)!.every(
-    ({ name, called }) => name === 'default' && (!called || value.receiver === 'ignores'),
+    (read) =>
+      read.name === 'default' && (!read.called || value.receiver === 'ignores') && !isEarly(read, inLoop),
   );
 }
 
@@ -126,7 +131,10 @@ function linkModule(
     exports.includes(name) &&
     !scene.unit.facts.functionNames.includes(name) &&
     (!called || target.helpers !== undefined);
-  return reads.every(isDirect) ? { kind: 'namespace', source } : undefined;
+  return reads.every((read) => isDirect(read) && !isEarly(read, scene.inLoop)) &&
+    scene.unit.settings.shakesExports(source)
+    ? { kind: 'namespace', source }
+    : undefined;
 }
 
 /** `needsObject` is set where a re-export will enumerate the result. */
@@ -139,7 +147,7 @@ export function linkRequire(call: RequireCall, needsObject: boolean, scene: Scen
   const surface = scene.surfaceOf(target.source)!;
   const inCycle = scene.isInSameCycle(target.source);
   if (!surface.shaken)
-    return { link: !inCycle && unwraps(call, surface) ? { ...whole, unwrap: true } : whole };
+    return { link: !inCycle && unwraps(call, surface, scene) ? { ...whole, unwrap: true } : whole };
   const cause = needsObject
     ? { reason: 'all its exports are copied', at: call.start }
     : whyNotMembers(call, surface, inCycle);

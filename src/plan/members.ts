@@ -53,7 +53,7 @@ function ownMember(member: ExportMember, scene: Scene): Member {
   const origin = reexport && receiver.kind === 'required' ? memberBehind(receiver, scene) : undefined;
   // What a getter passes on from a module that cannot be looked into may change at any time.
   const isHidden = reexport && receiver.kind === 'required' && !origin && isChangeable(receiver.call, scene);
-  const followsOwn = member.mutable && (!getter || variable !== undefined);
+  const followsOwn = member.mutable && !member.untracked && (!getter || variable !== undefined);
   return {
     bound: true,
     route: getter ? 'getter' : 'value',

@@ -5,6 +5,8 @@ import type { Surface, Unit } from './types';
 export interface Scene {
   unit: Unit;
   cyclic: boolean;
+  /** In a cycle, or in one that goes through an ES module and so cannot be seen. */
+  inLoop: boolean;
   isInSameCycle(source: string): boolean;
   /** For a member of the same cycle. */
   factsOf(source: string): Facts;

@@ -2,7 +2,6 @@
 import type { Cause } from '../analyze/facts';
 import { footprintOf } from './effects';
 import { planMembers, traitsOf, type Members } from './members';
-import { planPurity } from './purity';
 import { surfaceBelow, type Scene } from './scene';
 import { runsSloppy } from './table';
 import type { Plan, Reasons, Surface, Unit } from './types';
@@ -37,7 +36,6 @@ export interface Outline {
   starNames: Members['starNames'];
   tabled: boolean;
   sloppy: boolean;
-  pureCalls: Plan['pureCalls'];
   reasons: Reasons;
 }
 
@@ -69,7 +67,14 @@ function aliasOf(scene: Scene, reach: Reach): Surface | undefined {
     facts.requires.length === 1 &&
     facts.effects.level === 'inert' &&
     facts.environment.cacheSites.length === 0;
-  if (shape.kind !== 'forward' || !isBare || role === 'main' || wrapBecause || reach.mayLoop)
+  if (
+    shape.kind !== 'forward' ||
+    !isBare ||
+    !settings.shakesExports(id) ||
+    role === 'main' ||
+    wrapBecause ||
+    reach.mayLoop
+  )
     return undefined;
   const below = surfaceBelow(scene, shape.call);
   if (!below || below.replacedLate || below.via === 'entry' || below.readsParent || settings.isSloppy(id))
@@ -93,7 +98,6 @@ export function outline(scene: Scene, reach: Reach): Outline {
       starNames: [],
       tabled: false,
       sloppy: false,
-      pureCalls: [],
       reasons: { keepsWhole: [] },
     };
   }
@@ -101,7 +105,6 @@ export function outline(scene: Scene, reach: Reach): Outline {
   const sloppy = runsSloppy(id, facts, settings);
   const tabled = sloppy || environment.requireReassigned || environment.introspects !== undefined;
   const { noticeable, removable, quiet } = footprintOf(scene);
-  const pure = planPurity(scene);
   const isMain = role === 'main';
   const wrapped =
     isMain && settings.mustWrap(id) !== true ? undefined : whyWrapped(scene, reach, noticeable, sloppy);
@@ -109,8 +112,9 @@ export function outline(scene: Scene, reach: Reach): Outline {
   const planned = planMembers(scene, reach.throws);
   const { members, starNames } = planned;
   const mayRunEarly = reach.mayLoop || (cyclic && !lazy);
+  const shakes = settings.shakesExports(id);
   const obstacle =
-    planned.obstacle ??
+    (shakes ? planned.obstacle : { reason: '`shakeExports` says so', at: 0 }) ??
     (tabled || mayRunEarly
       ? {
           reason: tabled ? 'needs the environment of Node as it is' : 'may be required before it is set up',
@@ -131,7 +135,6 @@ export function outline(scene: Scene, reach: Reach): Outline {
         live: losesLive ? undefined : member.live,
       });
   }
-  for (const name of pure.members) members.set(name, { ...members.get(name)!, pure: shaken });
   if (shape.kind === 'default') members.clear();
 
   const isPlain = shape.kind === 'members' && stars.length === 0;
@@ -147,11 +150,12 @@ export function outline(scene: Scene, reach: Reach): Outline {
     compiled,
     settledEarly,
     replacedLate,
-    value: { ...traitsOf(value.receiver, scene), unmarked: value.unmarked, pure: pure.value },
+    value: { ...traitsOf(value.receiver, scene), unmarked: value.unmarked && shakes },
     inert: !noticeable,
-    quiet,
+    quiet: quiet && shakes,
     droppable:
       (removable || unit.sideEffectFree) &&
+      shakes &&
       !isMain &&
       !reach.mayLoop &&
       !environment.introspects &&
@@ -170,7 +174,6 @@ export function outline(scene: Scene, reach: Reach): Outline {
     starNames,
     tabled,
     sloppy,
-    pureCalls: tabled ? [] : pure.calls,
     reasons: { wrapped, keptWhole, keepsWhole: [] },
   };
 }

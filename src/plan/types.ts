@@ -1,4 +1,4 @@
-import type { Cause, Facts, Span } from '../analyze/facts';
+import type { Cause, Facts } from '../analyze/facts';
 import type { Settings } from '../settings';
 
 /** What a specifier leads to, as the host found it. `source` is what to import it by. */
@@ -73,8 +73,6 @@ export interface Member {
   returnsIgnoring: boolean;
   /** The shaken modules that the value was taken from. `receiver` holds while none of them escapes. */
   lenders?: Access[];
-  /** Calling it, or anything in it, changes nothing. */
-  pure?: boolean;
   /** The variable that follows later assignments, for a live import. */
   live?: { source: string; name: string };
 }
@@ -105,7 +103,7 @@ export interface Surface extends Access {
   compiled: boolean;
   settledEarly: boolean;
   replacedLate: boolean;
-  value: Traits & { unmarked: boolean; pure: boolean };
+  value: Traits & { unmarked: boolean };
   inert: boolean;
   /** No code with effects runs while it loads, so nothing can require it in the middle of that. */
   quiet: boolean;
@@ -190,9 +188,8 @@ export interface Plan {
   sloppy: boolean;
   /** The helpers that were taken by their names are what they seem. */
   trustsHelpers: boolean;
-  pureCalls: Span[];
-  /** Reading a member of a required module counts as reading an import: it has no effect. */
-  pureReads: boolean;
+  /** Another module may call this one's exports before it has finished. */
+  inLoop: boolean;
   links: Link[];
   resolves: (
     | { kind: 'key' | 'installed'; key: string }

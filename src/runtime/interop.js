@@ -44,6 +44,10 @@ export function readExport(exports, name) {
   return exports === null || exports === undefined ? undefined : exports[name];
 }
 
+export function markExports(exports) {
+  Object.defineProperty(exports, '__esModule', { value: true });
+}
+
 export function defineExportGetter(exports, name, get) {
   Object.defineProperty(exports, name, { enumerable: true, get: get });
 }
@@ -74,7 +78,7 @@ export function markedNamespace(namespace, isUnmarked) {
     };
     marked.prototype = target.prototype || marked.prototype;
   }
-  Object.defineProperty(marked, '__esModule', { value: true });
+  markExports(marked);
   Object.keys(namespace).forEach(function (name) {
     if (name !== 'prototype' || typeof marked !== 'function') {
       defineExportGetter(marked, name, function () {

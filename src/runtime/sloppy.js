@@ -23,3 +23,23 @@ export function aliasArguments(args, accessors) {
     Object.defineProperty(args, i, { get: accessors[2 * i], set: accessors[2 * i + 1] });
   }
 }
+
+/** Stands in for the object of an assignment or a `delete` that may fail, which sloppy code ignores. */
+export function forgiving(object) {
+  return new Proxy(
+    {},
+    {
+      get: function (_stand, key) {
+        return object[key];
+      },
+      set: function (_stand, key, value) {
+        Reflect.set(object, key, value);
+        return true;
+      },
+      deleteProperty: function (_stand, key) {
+        Reflect.deleteProperty(object, key);
+        return true;
+      }
+    }
+  );
+}

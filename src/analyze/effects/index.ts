@@ -20,10 +20,11 @@ import {
   propertyName,
 } from '../syntax/nodes';
 import { evaluate, MAX_DEPTH, truthOf } from '../scopes/values';
-import { hasFixedType, isHelperLookup } from '../environment';
+import { hasFixedType } from '../environment';
+import { isExportsObject, isHelperLookup } from '../scopes/wrapper';
 import type { ExportCollector } from '../exports/collector';
 import type { Effects } from '../facts';
-import { underlyingValue } from '../scopes/scope';
+import { underlyingValue } from '../scopes/order';
 
 const STANDARD_GLOBAL =
   /^(?:Array|BigInt|Boolean|Date|\w*Error|Function|JSON|Map|Math|Number|Object|Promise|Reflect|RegExp|Set|String|Symbol|WeakMap|WeakSet|globalThis|isFinite|isNaN|parseFloat|parseInt)$/;
@@ -91,8 +92,12 @@ class Judge {
   private declarator({ id, init }: VariableDeclarator, depth: number): void {
     if (!init) return;
     if (id.type === 'Identifier') {
-      if (id.variable?.kind === 'wrapper') this.note('quiet', `assigns to \`${id.name}\``, id);
-      if (!this.collector.helpers.variables.has(id.variable!)) this.expression(init, depth);
+      if (id.variable?.kind === 'wrapper') {
+        const isAlias =
+          id.name === 'exports' && isExportsObject(init.type === 'AssignmentExpression' ? init.left : init);
+        this.note(isAlias ? 'quiet' : 'effect', `assigns to \`${id.name}\``, id);
+      }
+      if (!this.collector.helpers.has(id.variable!)) this.expression(init, depth);
       return;
     }
     const isSimple =
@@ -175,10 +180,11 @@ class Judge {
   }
 
   private isExportsObject(node: Node): boolean {
-    const isParameter = (id: Node, name: string): boolean =>
-      id.type === 'Identifier' && id.name === name && id.variable?.kind === 'wrapper';
     if (node.type === 'ThisExpression') return this.collector.values.tree.top.thisNodes.includes(node);
-    return isParameter(node, 'exports') || (isMember(node, 'exports') && isParameter(node.object, 'module'));
+    const isAlias =
+      node.type === 'Identifier' && node.name === 'exports' && node.variable?.kind === 'wrapper';
+    // Any assignment to `exports` but the one that keeps it `module.exports` counts as an effect.
+    return isAlias || isExportsObject(node);
   }
 
   /** Whether `node` is an object that this module made, on which `name` is a plain property. */
@@ -192,7 +198,6 @@ class Judge {
     const onPrototype = isMember(node, 'prototype');
     const holder = onPrototype ? node.object : node;
     const value = underlyingValue(holder);
-    if (value.type !== 'FunctionDeclaration' && value !== holder && value.end > holder.start) return false;
     if (value.type === 'ObjectExpression' && !onPrototype) {
       return value.properties.every(
         (property) =>
@@ -222,8 +227,13 @@ class Judge {
     const { object } = node;
     const name = memberName(node);
     if (this.isExportsObject(node)) return;
-    if (this.collector.helpers.reads.some(({ start }) => start === node.start)) return;
-    if (name !== undefined && this.isOwnProperty(object, name)) return this.objectOf(node, depth);
+    if (this.collector.helperReads.some(({ start }) => start === node.start)) return;
+    if (name !== undefined && this.isOwnProperty(object, name)) {
+      // A polyfill may replace what every object or function inherits.
+      if (name in Function.prototype && name !== 'prototype')
+        this.note('quiet', `reads \`${name}\` as it loads`, node);
+      return this.objectOf(node, depth);
+    }
     let root: Node = object;
     if (isMember(root, 'prototype')) root = root.object;
     const isStandard =

@@ -1,10 +1,19 @@
 /** The ways, besides `require.main === module`, in which a file asks whether it is the entry. */
 import type { Identifier, Node } from 'estree';
-import { isMember, memberOn, span } from '../syntax/nodes';
+import { descendants } from '../syntax/walk';
+import { isGlobalMember, isMember, memberOn, span } from '../syntax/nodes';
 import type { Span } from '../facts';
-import type { Tree } from '../scopes/tree';
+import { isWrapperParameter } from '../scopes/wrapper';
 
-const ENTRY_PATH = /\b(?:require\.main|process\.mainModule)\??\.filename\b|\bprocess\.argv\[1\]/;
+/** Whether the expression is `require.main.filename` or `process.argv[1]`, or is worked out from one. */
+const givesEntryPath = (root: Node): boolean =>
+  descendants(root).some((node) => {
+    if (node.type !== 'MemberExpression') return false;
+    const { object, property } = node;
+    if (isGlobalMember(object, 'process', 'argv')) return property.type === 'Literal' && property.value === 1;
+    const isMain = isMember(object, 'main') && isWrapperParameter(object.object, 'require');
+    return isMember(node, 'filename') && (isMain || isGlobalMember(object, 'process', 'mainModule'));
+  });
 
 function comparedWith(node: Node): Node | undefined {
   const { parent } = node;
@@ -13,11 +22,11 @@ function comparedWith(node: Node): Node | undefined {
 }
 
 /** Every module of a bundle has the same `__filename`, so each would take itself for the entry. */
-export function findEntryTests({ code }: Tree, filenames: Identifier[], modules: Identifier[]): Span[] {
+export function findEntryTests(filenames: Identifier[], modules: Identifier[]): Span[] {
   const members = modules.flatMap((id) => (isMember(id.parent, 'filename') ? (memberOn(id) ?? []) : []));
   const isTest = (path: Node): boolean => {
     const other = comparedWith(path);
-    return other !== undefined && ENTRY_PATH.test(code.slice(other.start, other.end));
+    return other !== undefined && givesEntryPath(other);
   };
   return [...filenames, ...members].filter(isTest).map(span);
 }

@@ -11,13 +11,14 @@ import {
   nameSite,
   span,
 } from '../syntax/nodes';
-import { fixedType, isOverwritten } from '../scopes/values';
-import { inSourceOrder, isLive } from '../scopes/timing';
+import { fixedType } from '../scopes/values';
+import { isHelperLookup, isHelperLookupPart, isOverwritten } from '../scopes/wrapper';
+import { inSourceOrder, isLive } from '../scopes/context';
 import { findEntryTests, findProcessMain } from './entry-tests';
 import type { Cause, Environment } from '../facts';
 import { wrapperReferences, type Requires } from '../requires/calls';
-import { constantValue } from '../scopes/scope';
-import { WRAPPER_PARAMETERS, type Tree } from '../scopes/tree';
+import { constantValue, WRAPPER_PARAMETERS, type Variable } from '../scopes/scope';
+import type { Tree } from '../scopes/tree';
 
 const NODE_MODULE_PROPERTIES =
   /^(?:id|filename|path|paths|loaded|parent|children|require|constructor|_compile)$/;
@@ -25,32 +26,18 @@ const NODE_MODULE_PROPERTIES =
 export const hasFixedType = (node: Node): boolean =>
   isOperandOf(node, 'typeof') && fixedType(node) !== undefined;
 
-/** `this && this.__helper`, with which TypeScript looks for a helper that no module exports. */
-export function isHelperLookup(node: Node): boolean {
-  return (
-    node.type === 'LogicalExpression' &&
-    node.operator === '&&' &&
-    node.left.type === 'ThisExpression' &&
-    node.right.type === 'MemberExpression' &&
-    node.right.object.type === 'ThisExpression' &&
-    /^__[a-z]/.test(memberName(node.right) ?? '') &&
-    node.parent.type === 'LogicalExpression' &&
-    node.parent.parent.type === 'VariableDeclarator'
-  );
-}
+/** The uses of the top-level `this` as the exports object. */
+export const exportsThis = ({ top }: Tree): Node[] =>
+  top.thisNodes.filter((node) => !isHelperLookupPart(node));
 
-/** The live uses of the top-level `this` as the exports object. */
-export function exportsThis({ top }: Tree): Node[] {
-  return top.thisNodes.filter(
-    (node) => !isHelperLookup(node.parent) && !isHelperLookup(node.parent.parent) && isLive(node),
-  );
-}
-
-function collectModuleProperties(node: Node, properties: Set<string>): void {
+function collectModuleProperties(node: Node, properties: Set<string>, aliases = new Set<Variable>()): void {
   const member = memberOn(node);
   if (member) {
     const name = memberName(member) ?? '*';
     if (name === '*' || NODE_MODULE_PROPERTIES.test(name)) properties.add(name);
+    // Only the plain spelling of this assignment is followed.
+    if (name === 'exports' && isChanged(member) && (aliases.size > 0 || node.type !== 'Identifier'))
+      properties.add('exports');
     // The parent is given this module's `require`.
     if (name === 'parent' && isMember(member.parent, 'require')) properties.add('require');
     return;
@@ -58,15 +45,15 @@ function collectModuleProperties(node: Node, properties: Set<string>): void {
   const { parent } = node;
   if (isOnlyTested(node) || isTarget(node) || isOperandOf(node, 'typeof')) return;
   if (parent.type === 'BinaryExpression') return;
-  if (parent.type === 'LogicalExpression') return collectModuleProperties(parent, properties);
+  if (parent.type === 'LogicalExpression') return collectModuleProperties(parent, properties, aliases);
   if (parent.type === 'VariableDeclarator' && parent.id.type === 'Identifier') {
     const { variable } = parent.id;
     // `var module = module || {}` changes nothing.
     if (variable?.kind === 'wrapper') return;
-    if (variable && constantValue(variable) && parent.start <= node.start) {
-      for (const reference of variable.references) {
-        if (reference.start > parent.end) collectModuleProperties(reference, properties);
-      }
+    if (variable && constantValue(variable)) {
+      if (aliases.has(variable)) return;
+      aliases.add(variable);
+      for (const reference of variable.references) collectModuleProperties(reference, properties, aliases);
       return;
     }
   }
@@ -110,7 +97,7 @@ export function findEnvironment(tree: Tree, requires: Requires): Environment {
   const globalReferences = globals.get('global') ?? [];
   const moduleProperties = new Set<string>();
   for (const reference of used('module')) collectModuleProperties(reference, moduleProperties);
-  const entryTests = findEntryTests(tree, used('__filename'), used('module'));
+  const entryTests = findEntryTests(used('__filename'), used('module'));
   if (entryTests.length > 0) moduleProperties.add('id');
 
   const environment: Environment = {
@@ -120,9 +107,13 @@ export function findEnvironment(tree: Tree, requires: Requires): Environment {
     dirname: used('__dirname').some((id) => !isFolded(id, requires)) || declared('__dirname'),
     shadowed: WRAPPER_PARAMETERS.filter((name) => top.variables.get(name)?.kind !== 'wrapper'),
     moduleProperties: [...moduleProperties].sort(),
-    thisSites: top.thisNodes
-      .filter((node) => !isHelperLookup(node.parent) && !isHelperLookup(node.parent.parent))
-      .map(span),
+    thisSites: exportsThis(tree).map(span),
+    pathSites: ['__filename', '__dirname'].flatMap((name) => {
+      const { kind, declarations = [], references = [] } = top.variables.get(name) ?? {};
+      return kind === 'wrapper'
+        ? [...declarations, ...references].map((id) => ({ ...nameSite(id), name }))
+        : [];
+    }),
     globalSites: globalReferences.some(isChanged) ? [] : globalReferences.map(nameSite),
     constants: [],
     mainSites: findProcessMain(used('module')),

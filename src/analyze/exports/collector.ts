@@ -10,11 +10,12 @@ import {
   writeTo,
 } from '../syntax/nodes';
 import { evaluate } from '../scopes/values';
-import { contextOf, inSourceOrder, isTopLevelStatement } from '../scopes/timing';
-import type { Cause, ExportFacts, ExportMember, Span, Write } from '../facts';
-import type { Helpers } from '../helpers';
+import { contextOf, inSourceOrder, isTopLevelStatement } from '../scopes/context';
+import type { Cause, ExportFacts, ExportMember, Facts, MemberRead, Span, Write } from '../facts';
+import { helperOf } from '../helpers';
 import { eitherReceiver, receiverOf, type Values } from './receivers';
-import { underlyingValue } from '../scopes/scope';
+import { runsBefore, underlyingValue } from '../scopes/order';
+import type { Variable } from '../scopes/scope';
 
 /** The expression that a getter returns, if that is all it does. */
 function returnedBy(getter: Node): Node | undefined {
@@ -68,13 +69,38 @@ export class ExportCollector {
   settledAt = 0;
   /** Calls that only define exports. */
   readonly definitions = new Set<Node>();
+  /** Nodes that a recognized statement explains, so that they need no look of their own. */
+  readonly accounted = new Set<Node>();
+  /** The variables that hold recognized helpers. Defining them has no effect. */
+  readonly helpers = new Set<Variable>();
+  readonly trusted: Facts['trustedHelpers'] = [];
+  readonly helperReads: MemberRead[] = [];
+  private readonly targets: [ExportMember, Node][] = [];
 
-  constructor(
-    readonly values: Values,
-    readonly helpers: Helpers,
-    /** Nodes that a recognized statement explains, so that they need no look of their own. */
-    readonly accounted: Set<Node>,
-  ) {}
+  constructor(readonly values: Values) {}
+
+  /** Notes that the facts rely on what a helper does, if `call` is the call of one. */
+  accept(call: Node): void {
+    const { variables = [], packaged } = helperOf(call) ?? {};
+    for (const variable of variables) this.helpers.add(variable);
+    if (!packaged) return;
+    const { name, required } = packaged;
+    const index = this.values.requireOf.get(required)!;
+    if (this.trusted.some((helper) => helper.call === index && helper.name === name)) return;
+    this.trusted.push({ call: index, name });
+    const read = memberRead(required, true);
+    if (read) this.helperReads.push(read);
+  }
+
+  /** `exports.a = void 0` is only a placeholder if no other write can come before it. */
+  settlePlaceholders(): void {
+    for (const [{ writes }, target] of this.targets) {
+      for (const write of writes) {
+        if (write.placeholder && runsBefore(target, write.start, this.values.tree.top) !== 'never')
+          write.placeholder = false;
+      }
+    }
+  }
 
   escapes(reason: string, node: Span): void {
     if (!this.escape || node.start < this.escape.at) this.escape = { reason, at: node.start };
@@ -116,7 +142,12 @@ export class ExportCollector {
     if (read) return void this.facts.reads.push(read);
     if (object.type !== 'Identifier') this.facts.objects.push(span(object));
     const write = writeTo(member);
-    if (!write) return this.escapes('deletes an export, or assigns one in a pattern', member);
+    if (!write) {
+      const mutable = isChanged(member) && !contextOf(member).atLoad;
+      if (mutable)
+        Object.assign(this.member(name, member), { mutable, untracked: true, receiver: { kind: 'unknown' } });
+      return this.escapes('deletes an export, or assigns one in a pattern', member);
+    }
     const value = assignedValue(member);
     if (name !== '__esModule') return this.write(name, member, write, value);
     if (value && evaluate(value)?.value && isTopLevelStatement(member.parent)) this.mark(member.parent, true);
@@ -132,6 +163,10 @@ export class ExportCollector {
     const leads = value !== undefined && leadsStatement(target.parent);
     if (/^(?:\|\||&&|\?\?)=$/.test(write.operator))
       this.escapes('assigns an export with a logical operator', target);
+    const operator = value || !write.value ? '' : this.values.tree.code.slice(target.end, write.value.start);
+    if (operator && operator.replace(/[\s(]/g, '') !== write.operator)
+      this.escapes('has a bracket or a comment before the operator that updates an export', target);
+    if (!atLoad) this.targets.push([member, target]);
     if (member.getter && !placeholder) this.escapes('assigns an export that has a getter', target);
     member.writes.push(Object.assign(write, { leads, placeholder }));
     member.always ||= !conditional;
@@ -181,6 +216,7 @@ export class ExportCollector {
     if (targets.length === 0) return;
     member.mutable = true;
     const writes = inSourceOrder(targets).map(writeTo);
-    if (writes.every((write) => write !== undefined)) member.variable = { name, writes };
+    if (variable!.scope === this.values.tree.top && writes.every((write) => write !== undefined))
+      member.variable = { name, writes };
   }
 }

@@ -1,11 +1,12 @@
 import type { AssignmentExpression, Node } from 'estree';
-import { assignedValue, contains, isMember, memberName, memberOn, span } from '../syntax/nodes';
-import { isOverwritten } from '../scopes/values';
-import { inSourceOrder } from '../scopes/timing';
+import { assignedValue, contains, isChanged, isMember, memberName, memberOn, span } from '../syntax/nodes';
+import { isOverwritten } from '../scopes/wrapper';
+import { inSourceOrder, isLive } from '../scopes/context';
 import { exportsThis, hasFixedType } from '../environment';
 import type { Environment, ExportFacts } from '../facts';
 import { wrapperReferences, type Requires } from '../requires/calls';
-import { findImplicitStars, handleCall } from './calls';
+import { findStars } from './stars';
+import { handleCall } from './calls';
 import type { ExportCollector } from './collector';
 import { shapeOf } from './replacement';
 
@@ -46,7 +47,7 @@ export function findExports(
   const { facts } = collector;
   const objects: Node[] = [
     ...wrapperReferences(tree, 'exports').filter((id) => !hasFixedType(id)),
-    ...exportsThis(tree),
+    ...exportsThis(tree).filter(isLive),
   ];
   const assignments: AssignmentExpression[] = [];
   let isModuleUsed = false;
@@ -71,9 +72,10 @@ export function findExports(
   const [entryTest] = environment.entryTests;
   if (entryTest) collector.escapes('asks whether it is the entry', entryTest);
 
-  findImplicitStars(collector);
+  findStars(collector);
   const shape = shapeOf(assignments, inSourceOrder(objects), collector);
   for (const object of objects) if (!collector.accounted.has(object)) handleObject(object, collector);
+  collector.settlePlaceholders();
   if (isModuleUsed || collector.escape) collectFactoryNames(collector);
 
   const unknownRead = facts.reads.find(({ name }) => !collector.members.has(name));
@@ -88,13 +90,15 @@ export function findExports(
   if (facts.shape.kind === 'opaque') {
     facts.value = { receiver: { kind: 'unknown' }, unmarked: false };
     facts.replacedLate ||=
-      environment.moduleProperties.includes('*') || environment.introspects !== undefined;
+      objects.some((object) => object.type === 'MemberExpression' && isChanged(object)) ||
+      environment.moduleProperties.some((name) => name === '*' || name === 'exports') ||
+      environment.introspects !== undefined;
   }
   facts.members = [...collector.members.values()];
   facts.stars.sort((a, b) => a.start - b.start);
   facts.settledEarly = requires.calls.every(
     (call, index) =>
-      call.start > collector.settledAt || collector.helpers.trusted.some((helper) => helper.call === index),
+      call.start > collector.settledAt || collector.trusted.some((helper) => helper.call === index),
   );
   return facts;
 }

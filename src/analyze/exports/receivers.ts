@@ -1,7 +1,7 @@
 import type { Function as FunctionNode, Node } from 'estree';
 import { isFunction, memberName, withoutComma } from '../syntax/nodes';
 import type { Receiver } from '../facts';
-import { underlyingValue } from '../scopes/scope';
+import { underlyingValue } from '../scopes/order';
 import type { Tree } from '../scopes/tree';
 
 const UNKNOWN: Receiver = { kind: 'unknown' };
@@ -44,7 +44,9 @@ export function receiverOf(node: Node, values: Values): Receiver {
   if (isFunction(value)) return { kind: 'uses' };
   if (value.type === 'Identifier') {
     // `const { name } = require('x')`
-    const property = value.variable && !value.variable.reassigned && value.variable.declarations[0]?.parent;
+    const { variable } = value;
+    const isFixed = variable?.declarations.length === 1 && !variable.reassigned && !variable.scope.isOpen;
+    const property = isFixed && variable.declarations[0].parent;
     if (!property || property.type !== 'Property' || property.key.type !== 'Identifier') return UNKNOWN;
     const declarator = property.parent.parent;
     const call = declarator.type === 'VariableDeclarator' ? requireOf.get(declarator.init!) : undefined;

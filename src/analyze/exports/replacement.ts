@@ -2,8 +2,8 @@
 import type { AssignmentExpression, Node } from 'estree';
 import {
   assignedValue,
-  contains,
   isAnonymousDefinition,
+  isChanged,
   isFunction,
   isMember,
   leadsStatement,
@@ -12,28 +12,32 @@ import {
   propertyName,
   span,
 } from '../syntax/nodes';
-import { contextOf, isTopLevelStatement } from '../scopes/timing';
+import { contextOf, isTopLevelStatement } from '../scopes/context';
 import type { ExportShape, Replacement } from '../facts';
 import { receiverOf } from './receivers';
-import { constantValue, underlyingValue } from '../scopes/scope';
+import { helperOf } from '../helpers';
+import { constantValue } from '../scopes/scope';
+import { heldValue, underlyingValue } from '../scopes/order';
 import { defineGetters, namedProperties } from './calls';
 import type { ExportCollector } from './collector';
 
 /** esbuild collects getters on an object of its own, and then exports a marked copy of it. */
 function convertsOwnObject(value: Node, collector: ExportCollector): boolean {
-  if (value.type !== 'CallExpression' || value.arguments.length !== 1) return false;
-  const [own] = value.arguments;
-  if (own.type !== 'Identifier' || namedProperties(constantValue(own.variable))?.size !== 0) return false;
-  if (!collector.helpers.isToCommonJS(value)) return false;
-  return own.variable!.references.every((reference) => {
-    const call = reference.parent;
-    if (call === value) return true;
-    if (call.type !== 'CallExpression' || call.arguments[0] !== reference) return false;
-    // `__reExport(own, require('x'), module.exports)` is met again at its last argument.
-    if (call.arguments.length === 3)
-      return isMember(call.arguments[2], 'exports') && call.start > value.start;
-    return call.start < value.start && defineGetters(call, collector);
-  });
+  const helper = helperOf(value);
+  if (helper?.kind !== 'conversion') return false;
+  const [own] = helper.roles.object;
+  if (namedProperties(heldValue(own))?.size !== 0) return false;
+  const calls = own.variable!.references.map(({ parent }) => parent).filter((call) => call !== value);
+  // `__reExport(own, require('x'), module.exports)` is a star like any other.
+  const isStar = (call: Node): boolean =>
+    call.start > value.start && collector.facts.stars.some(({ start }) => start === call.start);
+  const isUnderstood = calls.every(
+    (call) =>
+      isStar(call) ||
+      (call.type === 'CallExpression' && call.start < value.start && defineGetters(call, collector)),
+  );
+  if (isUnderstood) collector.accept(value);
+  return isUnderstood;
 }
 
 /** Adds the names that a value is seen to have, for the views that must list them. */
@@ -71,9 +75,9 @@ function collectNames(value: Node, collector: ExportCollector): void {
 function literalShape(assignment: AssignmentExpression, others: Node[], collector: ExportCollector): boolean {
   const { right, parent } = assignment;
   const isSoleUse = right.type !== 'Identifier' || right.variable?.references.length === 1;
-  const literal = right.type === 'Identifier' ? constantValue(right.variable) : right;
+  const literal = right.type === 'Identifier' ? heldValue(right) : right;
   const properties = namedProperties(literal);
-  if (!isSoleUse || !properties || literal!.end > assignment.end || properties.has('__esModule'))
+  if (!isSoleUse || !properties || assignment.left.start !== assignment.start || properties.has('__esModule'))
     return false;
   if (
     parent.type !== 'ExpressionStatement' ||
@@ -85,9 +89,7 @@ function literalShape(assignment: AssignmentExpression, others: Node[], collecto
   // Any other use must be of the new object. Only a read may come from a function.
   const usesNewObject = (object: Node): boolean =>
     object.type === 'MemberExpression' &&
-    (contextOf(object).atLoad
-      ? object.start > assignment.end
-      : !assignedValue(object.parent) && object.parent.parent.type !== 'UpdateExpression');
+    (contextOf(object).atLoad ? object.start > assignment.end : !isChanged(object.parent));
   if (!others.every(usesNewObject)) return false;
   for (const [name, property] of properties) {
     const member = collector.member(name, property);
@@ -117,10 +119,18 @@ function isHandedOn(definition: Node, exported: Node): boolean {
     if (elements.some((element) => element.type === 'StaticBlock' || ('static' in element && element.static)))
       return true;
   }
-  const references = exported.type === 'Identifier' ? (exported.variable?.references ?? []) : [];
+  const names = [exported, ...('id' in definition && definition.id ? [definition.id] : [])];
+  // Each variable on the way to the function is another name for it.
+  for (const name of names) {
+    const held = name.type === 'Identifier' ? constantValue(name.variable) : undefined;
+    if (held?.type === 'Identifier' && !names.includes(held)) names.push(held);
+  }
+  const references = names.flatMap((name) =>
+    name.type === 'Identifier' ? (name.variable?.references ?? []) : [],
+  );
   return references.some((reference) => {
     const { parent } = reference;
-    if (reference === exported || ('callee' in parent && parent.callee === reference)) return false;
+    if (names.includes(reference) || ('callee' in parent && parent.callee === reference)) return false;
     const member = memberOn(reference);
     return !member || /^__/.test(memberName(member) ?? '__');
   });
@@ -170,10 +180,7 @@ export function shapeOf(
       return { kind: 'members', conversion: span(assignment) };
     }
     if (literalShape(assignment, others, collector)) {
-      // The literal reads from the module's own exports before they are replaced, or not at all.
-      if (!others.some((object) => contains(right, object) && contextOf(object).atLoad)) {
-        return { kind: 'members', literal: replacement };
-      }
+      return { kind: 'members', literal: replacement };
     }
     const value = defaultValue(assignment, others);
     if (value) {
@@ -184,7 +191,7 @@ export function shapeOf(
       collectNames(right, collector);
       describeValue(right, collector);
       const call =
-        right.type === 'CallExpression' && !collector.helpers.calls.has(right)
+        right.type === 'CallExpression' && !helperOf(right)
           ? collector.values.requireOf.get(right)
           : undefined;
       return call === undefined ? { kind: 'value', replacement } : { kind: 'forward', call, replacement };
@@ -203,9 +210,15 @@ export function shapeOf(
 /** Whether every function around `node` is called where it stands, as a UMD wrapper is. */
 function isCalledAtOnce(node: Node): boolean {
   for (let current = node; current.type !== 'Program'; current = current.parent) {
+    if (current.type === 'PropertyDefinition') return false;
     if (!isFunction(current)) continue;
     const callee = isMember(current.parent, 'call') ? current.parent : current;
-    if (current.async || callee.parent.type !== 'CallExpression' || callee.parent.callee !== callee)
+    if (
+      current.async ||
+      current.generator ||
+      callee.parent.type !== 'CallExpression' ||
+      callee.parent.callee !== callee
+    )
       return false;
   }
   return true;

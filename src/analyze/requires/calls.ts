@@ -1,7 +1,7 @@
 import type { CallExpression, Identifier, Node } from 'estree';
 import { callOf, pureAnnotation, isOnlyTested, isOperandOf, memberName, memberOn } from '../syntax/nodes';
-import { isOverwritten } from '../scopes/values';
-import { contextOf, inSourceOrder, isDiscarded, isLive } from '../scopes/timing';
+import { isOverwritten } from '../scopes/wrapper';
+import { contextOf, inSourceOrder, isDiscarded, isLive } from '../scopes/context';
 import type { ComputedRequire, RequireCall, ResolveCall } from '../facts';
 import { specifiersOf } from './specifiers';
 import type { Tree } from '../scopes/tree';
@@ -82,6 +82,7 @@ export function findRequires(tree: Tree, references: Identifier[], fileName?: st
         conditional,
         atLoad,
         annotation: pureAnnotation(tree.code, call),
+        viaModule: callee.type === 'MemberExpression' || undefined,
         use: { kind: 'discarded' },
       });
       if (callee.type === 'MemberExpression') found.consumed.add(callee.object);

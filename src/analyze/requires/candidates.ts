@@ -1,6 +1,6 @@
 import type { Function as FunctionNode, Identifier, Literal, Node } from 'estree';
 import { callOf, isFunction, memberName, span } from '../syntax/nodes';
-import { inSourceOrder, isLive } from '../scopes/timing';
+import { inSourceOrder, isLive } from '../scopes/context';
 import type { Requires } from './calls';
 import { variableOf } from '../scopes/scope';
 import { isRelative, specifiersOf } from './specifiers';

@@ -1,8 +1,11 @@
 import { posix } from 'node:path';
 import type { CallExpression, Node } from 'estree';
 import { memberName, propertyName, stringValue, withoutComma } from '../syntax/nodes';
-import { evaluate, initializedValue, MAX_DEPTH } from '../scopes/values';
+import { helperOf } from '../helpers';
+import { heldValue, underlyingValue } from '../scopes/order';
 import { constantValue } from '../scopes/scope';
+import { evaluate, MAX_DEPTH } from '../scopes/values';
+import { isWrapperParameter, literalRequire } from '../scopes/wrapper';
 
 // Stand-ins inside a folded path. No file name can contain NUL.
 const UNKNOWN = '\0*';
@@ -14,29 +17,14 @@ const FIXED_FOLDER = /^(?:\.\.?|(?:@[\w.-]+\/)?\w[\w.-]*)\//;
 
 export const isRelative = (specifier: string): boolean => /^\.\.?(?:\/|$)/.test(specifier);
 
-const isWrapperParameter = (node: Node, name: string): boolean =>
-  node.type === 'Identifier' &&
-  node.name === name &&
-  node.variable?.kind === 'wrapper' &&
-  !node.variable.reassigned;
-
-/** The specifier in `require('literal')`. */
-export function literalRequire(node: Node | undefined): string | undefined {
-  return node?.type === 'CallExpression' && isWrapperParameter(node.callee, 'require')
-    ? stringValue(node.arguments[0])
-    : undefined;
-}
-
 function isPathModule(node: Node | null | undefined): boolean {
   if (!node) return false;
   if (node.type === 'MemberExpression') {
     return /^(?:default|posix)$/.test(memberName(node) ?? '') && isPathModule(node.object);
   }
-  let value = node.type === 'Identifier' ? constantValue(node.variable) : node;
-  // Compiled code wraps the require in an interop helper.
-  if (value?.type === 'CallExpression' && literalRequire(value) === undefined) {
-    value = value.arguments[0];
-  }
+  const held = node.type === 'Identifier' ? constantValue(node.variable) : node;
+  const helper = held && helperOf(held);
+  const value = helper?.kind === 'interop' ? underlyingValue(helper.roles.source[0]) : held;
   return /^(?:node:)?path(?:\/posix)?$/.test(literalRequire(value) ?? '');
 }
 
@@ -75,6 +63,34 @@ function combine(parts: string[][], separator: string): string[] {
   return texts;
 }
 
+/** Whether the expression is sure to give a string, if its parts are known. */
+function isText(node: Node, depth: number): boolean {
+  const constant = evaluate(node);
+  if (constant || depth > MAX_DEPTH / 4) return typeof constant?.value === 'string';
+  const next = (child: Node): boolean => isText(child, depth + 1);
+  switch (node.type) {
+    case 'Identifier':
+      return node.variable?.kind === 'wrapper' || (heldValue(node) !== undefined && next(heldValue(node)!));
+    case 'BinaryExpression':
+      return node.operator === '+' && summands(node).some(next);
+    case 'ConditionalExpression':
+      return next(node.consequent) && next(node.alternate);
+    case 'LogicalExpression':
+      return next(node.left) && next(node.right);
+    default:
+      return fold(node, depth + 1).every((text) => text !== UNKNOWN);
+  }
+}
+
+/** `+` joins text only from the first string on. What comes before that may be a sum of numbers. */
+function foldSum(sum: Node, depth: number): string[] {
+  const parts = summands(sum);
+  const first = parts.findIndex((part) => isText(part, depth));
+  if (first < 0) return [UNKNOWN];
+  const joined = parts.slice(first > 1 ? first : 0).map((part) => fold(part, depth + 1));
+  return combine(first > 1 ? [[UNKNOWN], ...joined] : joined, '');
+}
+
 function foldCall(call: CallExpression, depth: number): string[] {
   const parts = (nodes: Node[]): string[][] => nodes.map((node) => fold(node, depth + 1));
   const { callee } = call;
@@ -106,13 +122,13 @@ function fold(node: Node, depth: number): string[] {
     case 'Identifier': {
       if (isWrapperParameter(node, '__dirname')) return [DIRNAME];
       if (isWrapperParameter(node, '__filename')) return [`${DIRNAME}/${OWN_NAME}`];
-      const value = initializedValue(node);
+      const value = heldValue(node);
       return value ? fold(value, depth + 4) : [UNKNOWN];
     }
     case 'MemberExpression':
       return memberName(node) === 'sep' && isPathModule(node.object) ? ['/'] : [UNKNOWN];
     case 'BinaryExpression':
-      return node.operator === '+' ? combine(summands(node).map(next), '') : [UNKNOWN];
+      return node.operator === '+' ? foldSum(node, depth) : [UNKNOWN];
     case 'TemplateLiteral':
       return combine(
         node.quasis.flatMap(({ value }, index) => [
@@ -149,7 +165,8 @@ export interface Specifiers {
 
 function chooses(node: Node): boolean {
   if (evaluate(node)) return false;
-  if (node.type === 'CallExpression') return node.arguments.some(chooses);
+  if (node.type === 'MemberExpression') return chooses(node.object);
+  if (node.type === 'CallExpression') return [node.callee, ...node.arguments].some(chooses);
   if (node.type === 'TemplateLiteral') return node.expressions.some(chooses);
   if (node.type === 'BinaryExpression') return node.operator !== '+' || summands(node).some(chooses);
   return node.type === 'ConditionalExpression' || node.type === 'LogicalExpression';

@@ -1,17 +1,11 @@
 import type { Node, ObjectPattern, VariableDeclarator } from 'estree';
-import {
-  contains,
-  isMember,
-  memberOn,
-  memberRead,
-  propertyName,
-  pureAnnotation,
-  span,
-} from '../syntax/nodes';
-import { contextOf, inSourceOrder, isDiscarded, isLive } from '../scopes/timing';
+import { callOf, memberOn, memberRead, propertyName, pureAnnotation, span } from '../syntax/nodes';
+import { contextOf, inSourceOrder, isDiscarded, isLive } from '../scopes/context';
 import type { MemberRead, RequireCall, RequireUse } from '../facts';
-import type { Helpers } from '../helpers';
+import { helperOf } from '../helpers';
+import { heldValue, isUnsetAt } from '../scopes/order';
 import type { Requires } from './calls';
+import { isExportsObject } from '../scopes/wrapper';
 import { constantValue } from '../scopes/scope';
 import { RESERVED } from '../sloppy/identifiers';
 
@@ -33,7 +27,7 @@ function destructuredUse(pattern: ObjectPattern, declarator: VariableDeclarator)
   return { kind: 'destructured', pattern: span(pattern), names, end: declarator.end };
 }
 
-function bindingUse(declarator: VariableDeclarator, accounted: Set<Node>): RequireUse {
+function bindingUse(declarator: VariableDeclarator, accounted: Set<Node>, results: Set<Node>): RequireUse {
   const { id } = declarator;
   if (declarator.parent.parent.type === 'ExportNamedDeclaration') return whole('it is exported', id);
   if (id.type === 'ObjectPattern') return destructuredUse(id, declarator);
@@ -41,15 +35,13 @@ function bindingUse(declarator: VariableDeclarator, accounted: Set<Node>): Requi
     return whole('the variable that holds it is assigned again', id);
   }
   const reads: MemberRead[] = [];
-  const { parent: block } = declarator.parent;
+  const isInterop = (reference: Node): boolean => results.has(reference.parent) && !callOf(reference);
   for (const reference of inSourceOrder(id.variable!.references)) {
-    if (accounted.has(reference) || !isLive(reference)) continue;
+    if (accounted.has(reference) || isInterop(reference) || !isLive(reference)) continue;
     const read = memberRead(reference, contextOf(reference).atLoad);
     if (!read) return whole('its exports object is used as a value, or is changed', reference);
-    // Such a read has to throw if the variable is still unset.
-    const isInBlock = block.type === 'Program' || (block.type === 'BlockStatement' && contains(block, read));
-    if (!isInBlock || (read.atLoad && read.start < declarator.end))
-      return whole('it is read where the require may not have run', reference);
+    const early = isUnsetAt(reference);
+    if (early !== 'never') read.early = early;
     reads.push(read);
   }
   return { kind: 'binding', reads };
@@ -63,8 +55,7 @@ function anchorOf(result: Node): RequireCall['anchor'] {
   }
   const target = parent.type === 'AssignmentExpression' && parent.operator === '=' ? parent.left : undefined;
   const object = target?.type === 'MemberExpression' && !target.computed ? target.object : undefined;
-  const isExport =
-    object && (object.type === 'Identifier' ? object.name === 'exports' : isMember(object, 'exports'));
+  const isExport = isExportsObject(object);
   return isExport && parent.parent.type === 'ExpressionStatement'
     ? { kind: 'statement', at: parent.parent.start }
     : undefined;
@@ -80,36 +71,31 @@ function isInGetter(call: Node): boolean {
   );
 }
 
-function interopAround(node: Node, helpers: Helpers): RequireCall['interop'] {
+function interopAround(node: Node, code: string): RequireCall['interop'] {
   const { parent } = node;
   if (parent.type !== 'CallExpression' || parent.arguments[0] !== node) return undefined;
   if (isDiscarded(parent) || !(contextOf(parent).atLoad || isInGetter(parent))) return undefined;
-  const behaviour = helpers.interop(parent);
-  return (
-    behaviour && {
-      start: parent.start,
-      end: parent.end,
-      ...behaviour,
-      annotation: pureAnnotation(helpers.tree.code, parent),
-    }
-  );
+  const helper = helperOf(parent);
+  if (helper?.kind !== 'interop') return undefined;
+  const { passesMarked, copiesMembers, copies } = helper;
+  return { ...span(parent), passesMarked, copiesMembers, copies, annotation: pureAnnotation(code, parent) };
 }
 
 /**
  * Marks the requires that go through an interop helper, and returns the node of each result.
  * In `var a = require('a'), b = helper(a)`, the second `a` counts as a require of its own.
  */
-export function findInterop(requires: Requires, helpers: Helpers, accounted: Set<Node>): Node[] {
+export function findInterop(requires: Requires, code: string): Node[] {
   const { calls, nodes } = requires;
   const results = nodes.map((node, index) => {
-    calls[index].interop = interopAround(node, helpers);
+    calls[index].interop = interopAround(node, code);
     return calls[index].interop ? node.parent : node;
   });
-  for (const [index, { parent, end }] of nodes.entries()) {
+  for (const [index, { parent }] of nodes.entries()) {
     if (parent.type !== 'VariableDeclarator' || parent.id.type !== 'Identifier') continue;
     if (calls[index].conditional || !constantValue(parent.id.variable)) continue;
     for (const reference of inSourceOrder(parent.id.variable!.references)) {
-      const interop = reference.start > end && interopAround(reference, helpers);
+      const interop = heldValue(reference) && interopAround(reference, code);
       if (!interop || !isLive(reference)) continue;
       calls.push({
         ...calls[index],
@@ -120,7 +106,6 @@ export function findInterop(requires: Requires, helpers: Helpers, accounted: Set
         interop,
       });
       results.push(reference.parent);
-      accounted.add(reference);
     }
   }
   return results;
@@ -131,6 +116,7 @@ export function findInterop(requires: Requires, helpers: Helpers, accounted: Set
  * statements use, which the export facts describe.
  */
 export function describeUses(calls: RequireCall[], results: Node[], accounted: Set<Node>): void {
+  const all = new Set(results);
   for (const [index, result] of results.entries()) {
     const call = calls[index];
     const { parent } = result;
@@ -138,7 +124,7 @@ export function describeUses(calls: RequireCall[], results: Node[], accounted: S
     call.anchor = anchorOf(read ? parent : result);
     if (isDiscarded(result) || accounted.has(result)) call.use = { kind: 'discarded' };
     else if (read) call.use = { kind: 'member', read };
-    else if (parent.type === 'VariableDeclarator') call.use = bindingUse(parent, accounted);
+    else if (parent.type === 'VariableDeclarator') call.use = bindingUse(parent, accounted, all);
     else call.use = whole('its exports object is used as a value, or is changed', result);
   }
 }

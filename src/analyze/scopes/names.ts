@@ -1,6 +1,7 @@
 import type { Node } from 'estree';
 import { assignedValue, callOf, isAnonymousDefinition, isChanged, isFunction } from '../syntax/nodes';
 import type { NamedFunction } from '../facts';
+import { callableBefore } from './order';
 import { constantValue } from './scope';
 import type { Tree } from './tree';
 
@@ -8,7 +9,7 @@ import type { Tree } from './tree';
  * Finds the functions whose `name` a bundler would change if it renamed a top-level variable.
  * A function that is only ever called shows its name to nobody.
  */
-export function findNamedFunctions({ top }: Tree, inert: boolean): NamedFunction[] {
+export function findNamedFunctions({ top }: Tree): NamedFunction[] {
   const found: NamedFunction[] = [];
   for (const { name, declarations, references, reassigned } of top.variables.values()) {
     if (references.every((id) => callOf(id) || isChanged(id))) continue;
@@ -18,9 +19,7 @@ export function findNamedFunctions({ top }: Tree, inert: boolean): NamedFunction
       if (parent.type === 'AssignmentPattern') values.push(parent.right);
       // As an expression, a function could no longer assign to its own name.
       if (parent.type !== 'FunctionDeclaration' || reassigned) continue;
-      // In an inert module nothing is called as it loads, so only a direct use can come early.
-      const usedEarlier =
-        !inert || references.some((id) => id.start < parent.start && id.scope.functionScope === top);
+      const usedEarlier = callableBefore(parent, parent.start, top) !== 'never';
       found.push({ start: parent.start, end: parent.end, kind: 'declaration', name, usedEarlier });
     }
     for (const value of values) {
@@ -37,8 +36,8 @@ export function functionNames({ top }: Tree): string[] {
     .map(({ name }) => name);
 }
 
-export function dollarNames({ identifiers }: Tree, hidden: Set<string>): string[] {
-  const names = new Set([...hidden].filter((name) => name.includes('$')));
+export function dollarNames({ identifiers }: Tree): string[] {
+  const names = new Set<string>();
   for (const { name } of identifiers) if (name.includes('$')) names.add(name);
   return [...names].sort();
 }

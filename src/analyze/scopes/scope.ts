@@ -1,5 +1,7 @@
 import type { Expression, Function as FunctionNode, Identifier, Node } from 'estree';
 
+export const WRAPPER_PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname'];
+
 /** `wrapper` is one of the parameters that Node gives a module. */
 export type VariableKind = 'wrapper' | 'parameter' | 'var' | 'function' | 'lexical' | 'own-name';
 
@@ -24,6 +26,10 @@ export class Scope {
   readonly thisNodes: Node[] = [];
   readonly argumentsNodes: Identifier[] = [];
   readonly returns: (Expression | null | undefined)[] = [];
+  /** The functions and instance fields that stand in this function's own code, and run later. */
+  readonly deferred: Node[] = [];
+  /** A direct `eval` or a `with` may assign to the variables here, or stand between them and their names. */
+  isOpen = false;
 
   constructor(
     readonly node: Node,
@@ -33,6 +39,17 @@ export class Scope {
   ) {
     this.functionScope = parent && kind === 'block' ? parent.functionScope : this;
     this.thisScope = parent && kind !== 'function' ? parent.thisScope : this;
+    if (parent && kind !== 'block' && !runsWithClass(node)) parent.functionScope.defer(node);
+  }
+
+  private defer(node: Node): void {
+    this.deferred.push(node);
+    if (runsWithClass(this.node)) this.parent!.functionScope.defer(node);
+  }
+
+  open(): void {
+    this.isOpen = true;
+    this.parent?.open();
   }
 
   add(name: string, kind: VariableKind): Variable {
@@ -59,36 +76,36 @@ export class Scope {
     id.variable = variable;
   }
 
-  find(name: string): Variable | undefined {
-    let variable = this.variables.get(name);
-    for (let outer = this.parent; outer && !variable; outer = outer.parent) {
-      variable = outer.variables.get(name);
-    }
+  /** `at` is where the name stands: a default parameter does not see the variables of the body. */
+  find(name: string, at = Infinity): Variable | undefined {
+    let variable = this.own(name, at);
+    for (let outer = this.parent; outer && !variable; outer = outer.parent) variable = outer.own(name, at);
     return variable;
+  }
+
+  private own(name: string, at: number): Variable | undefined {
+    const variable = this.variables.get(name);
+    if (!variable || variable.kind === 'parameter' || variable.kind === 'own-name') return variable;
+    return this.functionScope === this && 'params' in this.node && at < this.node.body.start
+      ? undefined
+      : variable;
   }
 }
 
-/** The expression, function or class that a variable holds for all its life, if there is one. */
+const runsWithClass = (node: Node): boolean =>
+  node.type === 'StaticBlock' || (node.type === 'PropertyDefinition' && node.static);
+
+/** The only expression, function or class that a variable is ever given. See `isUnsetAt` for when. */
 export function constantValue(variable: Variable | undefined): Node | undefined {
   if (!variable || variable.reassigned || variable.declarations.length !== 1) return undefined;
   if (variable.kind === 'wrapper' || variable.kind === 'parameter') return undefined;
   const [id] = variable.declarations;
   const { parent } = id;
+  if (variable.scope.isOpen) return undefined;
   if (parent.type === 'VariableDeclarator') {
     return parent.id === id ? (parent.init ?? undefined) : undefined;
   }
   return 'id' in parent && parent.id === id ? parent : undefined;
-}
-
-/** Follows constant variables to the expression behind them. */
-export function underlyingValue(node: Node): Node {
-  let current = node;
-  for (let steps = 0; steps < 8 && current.type === 'Identifier'; steps++) {
-    const value = constantValue(current.variable);
-    if (!value) break;
-    current = value;
-  }
-  return current;
 }
 
 /** The variable through which the code around a function refers to it. */

@@ -1,20 +1,23 @@
+/** The one walk of a file: it builds the scopes, and lists the nodes that the analyses start from. */
 import type {
   Function as FunctionNode,
   FunctionDeclaration,
   Identifier,
   ImportExpression,
-  CallExpression,
   Literal,
   MemberExpression,
   Node,
   Program,
 } from 'estree';
-import { forEachChild, isTarget } from '../syntax/nodes';
-import { Scope, type VariableKind } from './scope';
+import isReference from 'is-reference';
+import type { Seams } from '../facts';
+import { callOf, isFunction, isTarget } from '../syntax/nodes';
+import { recordSeams } from '../syntax/seams';
+import { walk } from '../syntax/walk';
+import { hoistBlockFunctions } from './block-functions';
+import { declareNames } from './declarations';
+import { Scope, WRAPPER_PARAMETERS } from './scope';
 
-export const WRAPPER_PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname'];
-
-/** The result of the one walk: resolved scopes, and the nodes that later steps look at. */
 export interface Tree {
   code: string;
   program: Program;
@@ -30,33 +33,167 @@ export interface Tree {
   blockFunctions: { node: FunctionDeclaration; scope: Scope }[];
   dynamicImports: ImportExpression[];
   members: MemberExpression[];
-  /** The calls outside functions. */
-  loadCalls: CallExpression[];
-  throws: Node[];
   /** `with`, `delete`, and `throw` and `new.target` outside functions. */
   notable: Node[];
-  unterminated: number[];
+  seams: Seams;
 }
 
-function hasUseStrict(body: Node[]): boolean {
+export const isModuleStatement = ({ type }: Node): boolean => /^(?:Import|Export)\w*Declaration$/.test(type);
+
+function hasUseStrict(body: Node[], code: string): boolean {
   for (const statement of body) {
-    if (statement.type !== 'ExpressionStatement') break;
-    const { expression } = statement;
-    if (expression.type !== 'Literal' || typeof expression.value !== 'string') break;
-    if (expression.value === 'use strict') return true;
+    if (statement.type !== 'ExpressionStatement' || statement.expression.type !== 'Literal') break;
+    const { start, end, value } = statement.expression;
+    if (typeof value !== 'string' || start !== statement.start) break;
+    if (code.slice(start + 1, end - 1) === 'use strict') return true;
   }
   return false;
 }
 
-const MODULE_STATEMENT = /^(?:Import|Export)/;
+function functionScope(node: FunctionNode, outer: Scope, tree: Tree): Scope {
+  const { body, type } = node;
+  const strict = outer.strict || (body.type === 'BlockStatement' && hasUseStrict(body.body, tree.code));
+  const scope = new Scope(node, outer, type === 'ArrowFunctionExpression' ? 'arrow' : 'function', strict);
+  tree.functions.set(node, scope);
+  for (const parameter of node.params) declareNames(parameter, scope, 'parameter');
+  if (body.type !== 'BlockStatement') scope.returns.push(body);
+  return scope;
+}
 
-/**
- * Visits every node once. The stack is explicit, so that the depth of an expression cannot
- * overflow the call stack. Nodes are visited in no particular order.
- */
-export function walk(code: string, program: Program, hasAddedImports = false): Tree {
-  const isModule = !hasAddedImports && program.body.some(({ type }) => MODULE_STATEMENT.test(type));
-  const top = new Scope(program, undefined, 'function', isModule || hasUseStrict(program.body));
+const blockScope = (node: Node, outer: Scope, strict = outer.strict): Scope =>
+  new Scope(node, outer, 'block', strict);
+
+/** Declares the names of a node, and gives the scope of its children. */
+function scopeWithin(node: Node, parent: Node, scope: Scope, tree: Tree): Scope {
+  switch (node.type) {
+    case 'BlockStatement':
+      return isFunction(parent) ? scope : blockScope(node, scope);
+    case 'ForStatement':
+    case 'ForInStatement':
+    case 'ForOfStatement':
+    case 'SwitchStatement':
+      return blockScope(node, scope);
+    case 'VariableDeclaration':
+      for (const { id } of node.declarations) {
+        if (node.kind === 'var') declareNames(id, scope.functionScope, 'var');
+        else declareNames(id, scope, 'lexical');
+      }
+      return scope;
+    case 'FunctionDeclaration': {
+      const declaration = node as FunctionDeclaration;
+      const home = parent.type === 'IfStatement' ? blockScope(node, scope) : scope;
+      declareNames(node.id, home, 'function');
+      if (home !== home.functionScope && !home.strict)
+        tree.blockFunctions.push({ node: declaration, scope: home });
+      return functionScope(declaration, home, tree);
+    }
+    case 'FunctionExpression':
+    case 'ArrowFunctionExpression': {
+      if (node.type === 'ArrowFunctionExpression' || !node.id) return functionScope(node, scope, tree);
+      const home = blockScope(node, scope);
+      declareNames(node.id, home, 'own-name');
+      return functionScope(node, home, tree);
+    }
+    case 'ClassDeclaration':
+    case 'ClassExpression': {
+      const inner = blockScope(node, scope, true);
+      declareNames(node.id, node.type === 'ClassDeclaration' ? scope : inner, 'lexical');
+      return inner;
+    }
+    case 'PropertyDefinition':
+    case 'StaticBlock':
+      return new Scope(node, scope, 'function', true);
+    case 'CatchClause': {
+      const inner = blockScope(node, scope);
+      declareNames(node.param, inner, 'parameter');
+      return inner;
+    }
+    case 'ImportDeclaration':
+      for (const { local } of node.specifiers) declareNames(local, scope, 'lexical');
+      return scope;
+    default:
+      return scope;
+  }
+}
+
+/** The key of a field and the value of a `switch` stand outside the scope that their parent opens. */
+function scopeOf(node: Node, parent: Node, inherited: Scope): Scope {
+  const isOutside =
+    (parent.type === 'PropertyDefinition' && parent.key === node) ||
+    (parent.type === 'SwitchStatement' && parent.discriminant === node);
+  return isOutside ? inherited.parent! : inherited;
+}
+
+/** Lists the node, if an analysis starts from its kind. */
+function record(node: Node, scope: Scope, tree: Tree): void {
+  const isAtTop = scope.functionScope === tree.top;
+  switch (node.type) {
+    case 'MemberExpression':
+      tree.members.push(node);
+      break;
+    case 'ThisExpression':
+    case 'Super':
+      scope.thisScope.thisNodes.push(node);
+      break;
+    case 'ReturnStatement':
+      scope.functionScope.returns.push(node.argument);
+      break;
+    case 'UnaryExpression':
+      if (node.operator === 'delete') tree.notable.push(node);
+      break;
+    case 'ThrowStatement':
+      if (isAtTop) tree.notable.push(node);
+      break;
+    case 'WithStatement':
+      tree.notable.push(node);
+      scope.open();
+      break;
+    case 'ImportExpression':
+      tree.dynamicImports.push(node);
+      break;
+    case 'AwaitExpression':
+    case 'ForOfStatement':
+      if (isAtTop && (node.type === 'AwaitExpression' || node.await)) tree.isModule = true;
+      break;
+    case 'MetaProperty':
+      if (node.meta.name === 'new' && scope.thisScope === tree.top) tree.notable.push(node);
+      break;
+  }
+}
+
+/** is-reference leaves these to the caller: they name a keyword, an attribute or another module's export. */
+const NAMES_NO_VARIABLE = new Set(['MetaProperty', 'ImportAttribute', 'ExportAllDeclaration']);
+
+function isJsxReference({ type, name }: { type: string; name?: string }, parent: Node): boolean {
+  if (type !== 'JSXIdentifier') return false;
+  const holder = parent as { type: string; object?: { name?: string } };
+  if (holder.type === 'JSXMemberExpression') return holder.object!.name === name;
+  return holder.type === 'JSXOpeningElement' && !/^[a-z]/.test(name!);
+}
+
+function resolve(reference: Identifier, tree: Tree): void {
+  const { name, scope, parent } = reference;
+  if (parent.type === 'ExportSpecifier' && 'source' in parent.parent && parent.parent.source) return;
+  const variable = scope.find(name, reference.start);
+  if (variable) {
+    reference.variable = variable;
+    variable.references.push(reference);
+    if (!variable.reassigned && isTarget(reference)) variable.reassigned = true;
+  } else if (name === 'arguments') {
+    scope.thisScope.argumentsNodes.push(reference);
+  } else {
+    if (name === 'eval' && callOf(reference)) scope.open();
+    const others = tree.globals.get(name);
+    if (others) others.push(reference);
+    else tree.globals.set(name, [reference]);
+  }
+}
+
+/** With `asCommonJS` the file gets Node's wrapper although it has imports. */
+export function buildTree(code: string, program: Program, asCommonJS = false): Tree {
+  const isModule = !asCommonJS && program.body.some(isModuleStatement);
+  const directives = program.body.filter(({ type }) => type !== 'ImportDeclaration');
+  const top = new Scope(program, undefined, 'function', isModule || hasUseStrict(directives, code));
   if (!isModule) for (const name of WRAPPER_PARAMETERS) top.add(name, 'wrapper');
   const tree: Tree = {
     code,
@@ -70,291 +207,35 @@ export function walk(code: string, program: Program, hasAddedImports = false): T
     blockFunctions: [],
     dynamicImports: [],
     members: [],
-    loadCalls: [],
-    throws: [],
     notable: [],
-    unterminated: [],
+    seams: { unterminated: [], constructed: [] },
   };
   const references: Identifier[] = [];
-  const nodes: Node[] = [];
-  const scopes: Scope[] = [];
-
-  function push(child: Node | null | undefined, parent: Node, scope: Scope): void {
-    if (!child) return;
-    child.parent = parent;
-    if (child.type === 'Identifier') {
-      child.scope = scope;
-      references.push(child);
-    } else if (child.type === 'Literal') {
-      tree.literals.push(child);
+  recordSeams(program, code, tree.seams);
+  walk(program, top, (node, parent, inherited) => {
+    const scope = scopeOf(node, parent, inherited);
+    if (node.type === 'Literal') {
+      tree.literals.push(node);
+    } else if (node.type === 'Identifier' || isJsxReference(node, parent)) {
+      const id = node as Identifier;
+      const isName =
+        id.type !== 'Identifier' || (isReference(id, parent) && !NAMES_NO_VARIABLE.has(parent.type));
+      if (isName || 'label' in parent) tree.identifiers.push(id);
+      if (isName)
+        id.scope = 'id' in parent && parent.id === id && scope.node === parent ? scope.parent! : scope;
+      if (isName && !id.variable) references.push(id);
     } else {
-      nodes.push(child);
-      scopes.push(scope);
+      if (node.type === 'MetaProperty' && node.meta.name === 'import' && !asCommonJS) tree.isModule = true;
+      record(node, scope, tree);
+      recordSeams(node, code, tree.seams);
+      return scopeWithin(node, parent, scope, tree);
     }
-  }
-
-  function pushAll(children: readonly (Node | null)[], parent: Node, scope: Scope): void {
-    for (const child of children) push(child, parent, scope);
-  }
-
-  function pushStatements(body: Node[], parent: Node, scope: Scope): void {
-    for (let i = 1; i < body.length; i++) {
-      if (body[i].type === 'ExpressionStatement' && code[body[i - 1].end - 1] !== ';') {
-        tree.unterminated.push(body[i].start);
-      }
-    }
-    pushAll(body, parent, scope);
-  }
-
-  function bind(node: Node | null, parent: Node, scope: Scope, into: Scope, kind: VariableKind) {
-    if (!node) return;
-    node.parent = parent;
-    switch (node.type) {
-      case 'Identifier':
-        node.scope = scope;
-        into.declare(node, kind);
-        tree.identifiers.push(node);
-        break;
-      case 'ObjectPattern':
-        for (const property of node.properties) bind(property, node, scope, into, kind);
-        break;
-      case 'Property':
-        if (node.computed) push(node.key, node, scope);
-        bind(node.value, node, scope, into, kind);
-        break;
-      case 'ArrayPattern':
-        for (const element of node.elements) bind(element, node, scope, into, kind);
-        break;
-      case 'AssignmentPattern':
-        bind(node.left, node, scope, into, kind);
-        push(node.right, node, scope);
-        break;
-      case 'RestElement':
-        bind(node.argument, node, scope, into, kind);
-        break;
-    }
-  }
-
-  const block = (node: Node, outer: Scope, strict = outer.strict): Scope =>
-    new Scope(node, outer, 'block', strict);
-
-  function enterFunction(node: FunctionNode, outer: Scope): void {
-    const { body } = node;
-    const strict = outer.strict || (body.type === 'BlockStatement' && hasUseStrict(body.body));
-    const kind = node.type === 'ArrowFunctionExpression' ? 'arrow' : 'function';
-    const scope = new Scope(node, outer, kind, strict);
-    tree.functions.set(node, scope);
-    for (const parameter of node.params) bind(parameter, node, scope, scope, 'parameter');
-    if (body.type === 'BlockStatement') {
-      body.parent = node;
-      pushStatements(body.body, body, scope);
-    } else {
-      scope.returns.push(body);
-      push(body, node, scope);
-    }
-  }
-
-  function visit(node: Node, scope: Scope): void {
-    switch (node.type) {
-      case 'MemberExpression':
-        tree.members.push(node);
-        push(node.object, node, scope);
-        if (node.computed) push(node.property, node, scope);
-        break;
-      case 'CallExpression':
-      case 'NewExpression':
-        if (scope.functionScope === top) tree.loadCalls.push(node);
-        push(node.callee, node, scope);
-        pushAll(node.arguments, node, scope);
-        break;
-      case 'ExpressionStatement':
-      case 'ChainExpression':
-        push(node.expression, node, scope);
-        break;
-      case 'AssignmentExpression':
-      case 'AssignmentPattern':
-      case 'BinaryExpression':
-      case 'LogicalExpression':
-        push(node.left, node, scope);
-        push(node.right, node, scope);
-        break;
-      case 'BlockStatement':
-        pushStatements(node.body, node, block(node, scope));
-        break;
-      case 'VariableDeclaration':
-        for (const declarator of node.declarations) {
-          declarator.parent = node;
-          if (node.kind === 'var') bind(declarator.id, declarator, scope, scope.functionScope, 'var');
-          else bind(declarator.id, declarator, scope, scope, 'lexical');
-          push(declarator.init, declarator, scope);
-        }
-        break;
-      case 'IfStatement':
-      case 'ConditionalExpression':
-        push(node.test, node, scope);
-        push(node.consequent, node, scope);
-        push(node.alternate, node, scope);
-        break;
-      case 'ReturnStatement':
-        scope.functionScope.returns.push(node.argument);
-        push(node.argument, node, scope);
-        break;
-      case 'UnaryExpression':
-        if (node.operator === 'delete') tree.notable.push(node);
-        push(node.argument, node, scope);
-        break;
-      case 'ThrowStatement':
-        tree.throws.push(node);
-        if (scope.functionScope === top) tree.notable.push(node);
-        push(node.argument, node, scope);
-        break;
-      case 'AwaitExpression':
-        if (scope.functionScope === top) tree.isModule = true;
-        push(node.argument, node, scope);
-        break;
-      case 'UpdateExpression':
-      case 'SpreadElement':
-      case 'RestElement':
-      case 'YieldExpression':
-        push(node.argument, node, scope);
-        break;
-      case 'ObjectExpression':
-      case 'ObjectPattern':
-        pushAll(node.properties, node, scope);
-        break;
-      case 'ArrayExpression':
-      case 'ArrayPattern':
-        pushAll(node.elements, node, scope);
-        break;
-      case 'Property':
-      case 'MethodDefinition':
-        if (node.computed || node.key.type === 'Literal') push(node.key, node, scope);
-        push(node.value, node, scope);
-        break;
-      case 'SequenceExpression':
-      case 'TemplateLiteral':
-        pushAll(node.expressions, node, scope);
-        break;
-      case 'ThisExpression':
-      case 'Super':
-        scope.thisScope.thisNodes.push(node);
-        break;
-      case 'FunctionDeclaration': {
-        const home = node.parent.type === 'IfStatement' ? block(node, scope) : scope;
-        bind(node.id, node, home, home, 'function');
-        if (home !== home.functionScope && !home.strict) {
-          tree.blockFunctions.push({ node: node as FunctionDeclaration, scope: home });
-        }
-        enterFunction(node as FunctionDeclaration, home);
-        break;
-      }
-      case 'FunctionExpression': {
-        const home = node.id ? block(node, scope) : scope;
-        if (node.id) bind(node.id, node, home, home, 'own-name');
-        enterFunction(node, home);
-        break;
-      }
-      case 'ArrowFunctionExpression':
-        enterFunction(node, scope);
-        break;
-      case 'ClassDeclaration':
-      case 'ClassExpression': {
-        const inner = block(node, scope, true);
-        const home = node.type === 'ClassDeclaration' ? scope : inner;
-        bind(node.id ?? null, node, home, home, 'lexical');
-        push(node.superClass, node, inner);
-        node.body.parent = node;
-        pushAll(node.body.body, node.body, inner);
-        break;
-      }
-      case 'PropertyDefinition':
-        if (node.computed) push(node.key, node, scope);
-        push(node.value, node, new Scope(node, scope, 'function', true));
-        break;
-      case 'StaticBlock':
-        pushStatements(node.body, node, new Scope(node, scope, 'function', true));
-        break;
-      case 'ForStatement':
-        pushAll(
-          [node.init ?? null, node.test ?? null, node.update ?? null, node.body],
-          node,
-          block(node, scope),
-        );
-        break;
-      case 'ForInStatement':
-      case 'ForOfStatement':
-        if ('await' in node && node.await && scope.functionScope === top) tree.isModule = true;
-        pushAll([node.left, node.right, node.body], node, block(node, scope));
-        break;
-      case 'SwitchStatement':
-        push(node.discriminant, node, scope);
-        pushAll(node.cases, node, block(node, scope));
-        break;
-      case 'SwitchCase':
-        push(node.test, node, scope);
-        pushStatements(node.consequent, node, scope);
-        break;
-      case 'CatchClause': {
-        const inner = block(node, scope);
-        bind(node.param, node, inner, inner, 'parameter');
-        push(node.body, node, inner);
-        break;
-      }
-      case 'LabeledStatement':
-      case 'BreakStatement':
-      case 'ContinueStatement':
-        if (node.label) {
-          node.label.parent = node;
-          tree.identifiers.push(node.label);
-        }
-        if (node.type === 'LabeledStatement') push(node.body, node, scope);
-        break;
-      case 'MetaProperty':
-        if (node.meta.name === 'import') tree.isModule ||= !hasAddedImports;
-        else if (scope.thisScope === top) tree.notable.push(node);
-        break;
-      case 'ImportDeclaration':
-        for (const specifier of node.specifiers) {
-          specifier.parent = node;
-          bind(specifier.local, specifier, scope, scope, 'lexical');
-        }
-        break;
-      case 'ExportNamedDeclaration':
-        push(node.declaration, node, scope);
-        break;
-      case 'ExportAllDeclaration':
-        break;
-      default:
-        if (node.type === 'WithStatement') tree.notable.push(node);
-        if (node.type === 'ImportExpression') tree.dynamicImports.push(node);
-        forEachChild(node, (child) => push(child, node, scope));
-    }
-  }
-
-  pushStatements(program.body, program, top);
-  for (let node = nodes.pop(); node; node = nodes.pop()) visit(node, scopes.pop()!);
-  if (tree.isModule) {
-    for (const name of WRAPPER_PARAMETERS) {
-      if (top.variables.get(name)?.declarations.length === 0) top.variables.delete(name);
-    }
+    return scope;
+  });
+  for (const name of tree.isModule ? WRAPPER_PARAMETERS : []) {
+    if (top.variables.get(name)?.declarations.length === 0) top.variables.delete(name);
   }
   for (const reference of references) resolve(reference, tree);
+  hoistBlockFunctions(tree.blockFunctions, tree.globals);
   return tree;
-}
-
-function resolve(reference: Identifier, tree: Tree): void {
-  const { name, scope } = reference;
-  tree.identifiers.push(reference);
-  const variable = scope.find(name);
-  if (variable) {
-    reference.variable = variable;
-    variable.references.push(reference);
-    if (!variable.reassigned && isTarget(reference)) variable.reassigned = true;
-  } else if (name === 'arguments') {
-    scope.thisScope.argumentsNodes.push(reference);
-  } else {
-    const others = tree.globals.get(name);
-    if (others) others.push(reference);
-    else tree.globals.set(name, [reference]);
-  }
 }

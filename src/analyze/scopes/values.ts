@@ -1,6 +1,6 @@
-import type { Identifier, Node } from 'estree';
-import { isFunction } from '../syntax/nodes';
-import { constantValue, type Variable } from './scope';
+import type { Node } from 'estree';
+import { heldValue } from './order';
+import { isOverwritten } from './wrapper';
 
 export type Constant = { value: unknown } | undefined;
 
@@ -13,14 +13,6 @@ const WRAPPER_TYPES = new Map([
   ['require', 'function'],
 ]);
 
-/** Whether a wrapper parameter may come to hold something other than what Node passed. */
-export function isOverwritten(variable: Variable): boolean {
-  return (
-    variable.reassigned ||
-    variable.declarations.some(({ parent }) => parent.type !== 'VariableDeclarator' || parent.init)
-  );
-}
-
 /** The result of `typeof node` where a bundle fixes it. `define` is hidden, for UMD wrappers. */
 export function fixedType(node: Node): string | undefined {
   if (node.type !== 'Identifier') return undefined;
@@ -28,18 +20,6 @@ export function fixedType(node: Node): string | undefined {
   if (!variable) return name === 'define' ? 'undefined' : undefined;
   if (variable.kind !== 'wrapper' || isOverwritten(variable)) return undefined;
   return WRAPPER_TYPES.get(name);
-}
-
-/** The initial value of a constant variable, where `reference` cannot run ahead of it. */
-export function initializedValue(reference: Identifier): Node | undefined {
-  const { variable } = reference;
-  const value = constantValue(variable);
-  if (!variable || !value || value.end > reference.start) return undefined;
-  if (variable.kind !== 'var') return value;
-  const holder = value.parent.parent.parent;
-  const unconditional =
-    holder.type === 'Program' || (holder.type === 'BlockStatement' && isFunction(holder.parent));
-  return unconditional ? value : undefined;
 }
 
 function compare(operator: string, left: unknown, right: unknown): Constant {
@@ -53,6 +33,7 @@ function compare(operator: string, left: unknown, right: unknown): Constant {
     case '!=':
       return { value: left != right };
     case '+':
+      if (typeof left === 'number' && typeof right === 'number') return { value: left + right };
       return typeof left === 'string' || typeof right === 'string' ? { value: `${left}${right}` } : undefined;
     case '<':
     case '>':
@@ -72,8 +53,13 @@ export function evaluate(node: Node, depth = 0): Constant {
       return 'regex' in node ? undefined : { value: node.value };
     case 'Identifier': {
       if (!node.variable) return node.name === 'undefined' ? { value: undefined } : undefined;
-      const value = initializedValue(node);
-      if (value && node.variable.constant === null) node.variable.constant = next(value);
+      if (node.variable.constant === undefined) return undefined;
+      const value = heldValue(node);
+      if (value && node.variable.constant === null) {
+        // An initializer may lead back to its variable.
+        node.variable.constant = undefined;
+        node.variable.constant = next(value);
+      }
       return (value && node.variable.constant) ?? undefined;
     }
     case 'TemplateLiteral': {

@@ -3,7 +3,9 @@ import {
   callOf,
   isChanged,
   isFunction,
+  isGlobalMember,
   isMember,
+  isOnlyTested,
   isTarget,
   memberName,
   memberOn,
@@ -11,11 +13,13 @@ import {
   span,
   writeTo,
 } from '../syntax/nodes';
-import { underlyingValue, type Scope } from '../scopes/scope';
-import type { Sloppiness } from '.';
-import { RESERVED, scopeStart } from './identifiers';
+import { underlyingValue } from '../scopes/order';
+import type { Scope } from '../scopes/scope';
+import { RESERVED } from './identifiers';
+import { scopeStart, type Sloppiness } from './sites';
 
-const MUTATING_METHOD = /^(?:shift|unshift|splice|sort|reverse|fill|copyWithin)$/;
+const READING_METHOD =
+  /^(?:slice|concat|join|indexOf|includes|map|filter|forEach|reduce|some|every|toString)$/;
 const CALLEE = 'callee';
 
 function inferredName({ parent }: Node): string {
@@ -48,7 +52,8 @@ function rewriteCallee(node: FunctionNode, uses: Identifier[], { tree, sites, re
     );
   }
   if (id || isMethod) return;
-  const keyword = /^(?:async\s+)?function\s*\*?/.exec(tree.code.slice(node.start, node.body.start))!;
+  const keyword = /^(?:async\s+)?function\s*\*?(?=\s*\()/.exec(tree.code.slice(node.start, node.body.start));
+  if (!keyword) return refuse('uses `arguments.callee` in a function that cannot be given a name', node);
   const at = node.start + keyword[0].length;
   sites.push(
     { start: at, end: at, kind: 'rename', name: CALLEE },
@@ -56,15 +61,25 @@ function rewriteCallee(node: FunctionNode, uses: Identifier[], { tree, sites, re
   );
 }
 
-/** Whether the use may change an element of `arguments`. */
-function writesElements(use: Identifier): boolean {
+/** Whether the use is one of those that leave the elements of `arguments` as they are. */
+function onlyReads(use: Identifier, aliases = new Set<Node>()): boolean {
+  const { parent } = use;
   const member = memberOn(use);
-  if (member) return member.computed && isTarget(member);
-  const call = use.parent;
-  if (call.type !== 'CallExpression' || call.arguments[0] !== use || call.callee.type !== 'MemberExpression')
-    return false;
-  const method = underlyingValue(call.callee.object);
-  return method.type === 'MemberExpression' && MUTATING_METHOD.test(memberName(method) ?? '');
+  if (member) return !member.computed || !isChanged(member);
+  if (parent.type === 'SpreadElement' || parent.type === 'ForOfStatement' || isOnlyTested(use)) return true;
+  if (parent.type === 'VariableDeclarator' && parent.id.type === 'Identifier') {
+    if (aliases.has(parent)) return true;
+    aliases.add(parent);
+    return parent.id.variable!.references.every((alias) => isTarget(alias) || onlyReads(alias, aliases));
+  }
+  if (parent.type !== 'CallExpression' || parent.callee.type !== 'MemberExpression') return false;
+  const { callee } = parent;
+  if (parent.arguments[0] !== use) return isMember(callee, 'apply');
+  const method = underlyingValue(callee.object);
+  return (
+    isGlobalMember(callee, 'Array', 'from') ||
+    (method.type === 'MemberExpression' && READING_METHOD.test(memberName(method) ?? ''))
+  );
 }
 
 /** Whether the use may see the element at `index`. */
@@ -97,7 +112,8 @@ function rewriteAliasing(node: FunctionNode, scope: Scope, { sites }: Sloppiness
   const params = node.params as Identifier[];
   const uses = scope.argumentsNodes;
   const writes = [];
-  let needsAccessors = uses.some(writesElements);
+  let needsAccessors =
+    !uses.every((use) => onlyReads(use)) && params.some(({ variable }) => variable!.references.length > 0);
   for (const [index, param] of params.entries()) {
     const { references, declarations, name } = param.variable!;
     const redeclared = declarations.filter(

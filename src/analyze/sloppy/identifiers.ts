@@ -2,18 +2,11 @@ import type { Identifier, Node } from 'estree';
 import { assignedValue, isAnonymousDefinition, isOperandOf, isTarget, nameSite, span } from '../syntax/nodes';
 import type { SloppySite } from '../facts';
 import type { Scope } from '../scopes/scope';
-import type { Sloppiness } from '.';
+import { scopeStart, type Sloppiness } from './sites';
 
 export const RESERVED = new Set(
   'await implements interface let package private protected public static yield'.split(' '),
 );
-
-/** The place where code can be put to run first in a scope. */
-export function scopeStart({ node }: Scope): number | undefined {
-  const block = 'body' in node && !Array.isArray(node.body) ? (node.body as Node) : node;
-  if (block.type !== 'Program' && block.type !== 'BlockStatement') return undefined;
-  return block.type === 'Program' ? 0 : block.start + 1;
-}
 
 /** The sites that keep the name of a function or class that is defined as `id`. */
 function keepName(id: Identifier, { refuse }: Sloppiness): SloppySite[] {

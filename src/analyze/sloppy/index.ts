@@ -1,5 +1,4 @@
 /** Finds what has to change for sloppy code to mean the same in strict mode, as an ES module is. */
-import type { Node } from 'estree';
 import { span } from '../syntax/nodes';
 import type { Cause, SloppySite, Span } from '../facts';
 import type { Tree } from '../scopes/tree';
@@ -7,15 +6,9 @@ import { findArgumentsSites } from './arguments';
 import { findBlockFunctions } from './block-functions';
 import { findImplicitGlobals, findReservedNames } from './identifiers';
 import { findOctals } from './literals';
+import type { Sloppiness } from './sites';
 import { findThisSites } from './this';
 import { findIgnoredWrites } from './writes';
-
-export interface Sloppiness {
-  tree: Tree;
-  sites: SloppySite[];
-  /** Records code that no rewrite can make strict. */
-  refuse(reason: string, node: Node): void;
-}
 
 function findStatements({ tree, sites, refuse }: Sloppiness): void {
   for (const node of tree.notable) {

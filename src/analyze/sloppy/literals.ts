@@ -1,5 +1,5 @@
 import { span } from '../syntax/nodes';
-import type { Sloppiness } from '.';
+import type { Sloppiness } from './sites';
 
 const ESCAPE = /\\(?:([0-3][0-7]{0,2}|[4-7][0-7]?)|([89])|[^])/g;
 

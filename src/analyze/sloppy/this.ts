@@ -1,9 +1,9 @@
 /** A sloppy function gets the global object for a missing receiver, and an object for a primitive one. */
 import type { Function as FunctionNode, Node } from 'estree';
 import { callOf, isMember, memberName, memberOn } from '../syntax/nodes';
-import { evaluate } from '../scopes/values';
+import { underlyingValue } from '../scopes/order';
 import { variableOf } from '../scopes/scope';
-import type { Sloppiness } from '.';
+import type { Sloppiness } from './sites';
 
 const PRIMITIVE_CLASS = /^(?:String|Number|Boolean|Symbol|BigInt|Object)$/;
 
@@ -18,7 +18,11 @@ function isPrimitivePrototype(node: Node): boolean {
 
 /** Whether the call `node.call(receiver)` or its like surely passes an object. */
 function passesObject(receiver: Node | undefined): boolean {
-  return receiver !== undefined && evaluate(receiver) === undefined;
+  const value = receiver && underlyingValue(receiver);
+  if (value?.type === 'Identifier') return value.variable?.kind === 'wrapper' && !value.name.startsWith('__');
+  return /^(?:This|Object|Array|New|(?:Arrow)?Function|Class)(?:Expression|Declaration)$/.test(
+    value?.type ?? '',
+  );
 }
 
 type Role = 'method' | 'constructor' | 'plain' | 'unknown';
@@ -60,15 +64,18 @@ function mayLackReceiver(node: FunctionNode, guardsItself: boolean): boolean {
   const roles = new Set(mentions.map(roleAt));
   if (guardsItself) return false;
   if (roles.has('plain')) return true;
-  const isConstructor = roles.has('constructor') || /^[A-Z]/.test((variable ?? ownName)?.name ?? '');
-  return !isConstructor && roles.has('unknown');
+  return !roles.has('constructor') && roles.has('unknown');
 }
 
-function isConstructed(node: Node): boolean {
-  let callee = node;
-  while (memberOn(callee)) callee = callee.parent;
-  return callee.parent.type === 'NewExpression' && callee.parent.callee === callee;
+/** Code that asks what its `this` is expects to be called without an object. */
+function asksForReceiver({ parent }: Node): boolean {
+  if (parent.type === 'BinaryExpression')
+    return /^[!=]=/.test(parent.operator) && [parent.left, parent.right].some(isGlobalValue);
+  return /^(?:Unary|Logical)Expression$|^IfStatement$/.test(parent.type);
 }
+
+const isGlobalValue = (node: Node): boolean =>
+  node.type === 'Literal' || (node.type === 'Identifier' && !node.variable);
 
 export function findThisSites({ tree, sites }: Sloppiness): void {
   for (const [node, scope] of tree.functions) {
@@ -80,8 +87,7 @@ export function findThisSites({ tree, sites }: Sloppiness): void {
     const guardsItself = scope.thisNodes.some(
       (use) => isTest(use) && use.parent.parent.type === 'UnaryExpression',
     );
-    if (uses.length === 0 || !mayLackReceiver(node, guardsItself)) continue;
-    for (const use of uses)
-      sites.push({ start: use.start, end: use.end, kind: 'this', isConstructed: isConstructed(use) });
+    if (uses.length === 0 || !(uses.some(asksForReceiver) || mayLackReceiver(node, guardsItself))) continue;
+    for (const use of uses) sites.push({ start: use.start, end: use.end, kind: 'this' });
   }
 }

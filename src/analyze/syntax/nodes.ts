@@ -7,7 +7,7 @@ import type {
   Node,
   Property,
 } from 'estree';
-import type { Context } from '../scopes/timing';
+import type { Context } from '../scopes/context';
 import type { MemberRead, NameSite, Span, Write } from '../facts';
 import type { Scope, Variable } from '../scopes/scope';
 
@@ -161,11 +161,7 @@ export function memberRead(object: Node, atLoad: boolean): MemberRead | undefine
   const { parent } = member;
   const called =
     callOf(member) !== undefined || (parent.type === 'TaggedTemplateExpression' && parent.tag === member);
-  const stored =
-    parent.type === 'VariableDeclarator' ||
-    parent.type === 'AssignmentExpression' ||
-    parent.type === 'Property';
-  return { start: member.start, end: member.end, name, object: span(object), called, stored, atLoad };
+  return { start: member.start, end: member.end, name, object: span(object), called, atLoad };
 }
 
 /** Describes the assignment or update of `target`. Patterns and loop heads have no description. */
@@ -200,29 +196,18 @@ export function pureAnnotation(code: string, call: Node): Span | undefined {
   const match = PURE_ANNOTATION.exec(code.slice(from, call.start));
   const isInner = (memberOn(call) ?? callOf(call))?.start === call.start;
   if (!match || isInner) return undefined;
-  return { start: from + match.index, end: from + match.index + match[1].length };
+  // Only the end of a line comment can look like an annotation and be none.
+  const at = from + match.index;
+  if (/[\r\n]/.test(match[0]) && code.slice(code.lastIndexOf('\n', at) + 1, at).includes('//'))
+    return undefined;
+  return { start: at, end: at + match[1].length };
 }
 
 /** Whether the expression begins a statement at the top level, so that `var` can go before it. */
 export function leadsStatement(node: Node): boolean {
   const { parent } = node;
+  if (node.type === 'AssignmentExpression' && node.left.start !== node.start) return false;
   return (
     parent.type === 'ExpressionStatement' && parent.parent.type === 'Program' && parent.start === node.start
   );
-}
-
-/** Calls `visit` for each child of any node. Subtrees that need no scopes are searched with it. */
-export function forEachChild(node: Node, visit: (child: Node) => void): void {
-  for (const [key, value] of Object.entries(node)) {
-    if (key === 'parent' || typeof value !== 'object' || value === null) continue;
-    for (const child of Array.isArray(value) ? value : [value]) {
-      if (typeof child?.type === 'string' && typeof child.start === 'number') visit(child);
-    }
-  }
-}
-
-export function descendants(root: Node): Node[] {
-  const nodes = [root];
-  for (const node of nodes) forEachChild(node, (child) => nodes.push(child));
-  return nodes;
 }

@@ -1,5 +1,6 @@
 import type { Program } from 'estree';
 import { loadAcorn } from '../../libraries';
+import { partitionPoint } from '../../search';
 import type { Span } from '../facts';
 
 /** The host's parser, which is fast, and refuses or misreads some sloppy code. */
@@ -21,40 +22,57 @@ export class ParseFailure extends Error {
 
 const LEADING_TRIVIA = /(?:\s+|\/\/.*|\/\*[^]*?\*\/|^#!.*)/y;
 const MODULE_STATEMENT = /(?:import\s*[{*'"]|import\s+[\w$]|export\s*[{*]|export\s+[a-z])/y;
-const MODULE_LINE = /^(?:import\s.*\sfrom\s*['"]|export\s+(?:default|const|function|class|\{))/m;
-const COMMONJS_WORD = /\b(?:require|module|exports)\b/;
+const MODULE_LINE = /^(?:import[ \t]+[\w${*'"]|export[ \t]+(?:default|const|function|class|[{*]))/m;
+const EXPORT_LINE = /^export[ \t]+(?:default|const|function|class|[{*])/m;
 
-/** Recognizes most ES modules without a parse. */
+/** Whether a line starts so, where no comment, template or continued string can be open. */
+function hasLine(pattern: RegExp, code: string): boolean {
+  const line = pattern.exec(code);
+  if (!line) return false;
+  const before = code.slice(0, line.index);
+  const opened = before.lastIndexOf('/*');
+  return (
+    !before.includes('`') &&
+    !/[\\.]\s*$/.test(before.slice(-20)) &&
+    (opened < 0 || before.includes('*/', opened + 2))
+  );
+}
+
+/** Shows for most ES modules, without a parse, that they have an export statement. */
+export const evidentlyExports = (code: string): boolean => hasLine(EXPORT_LINE, code);
+
+/** The same for any statement that only an ES module can have. */
 export function isEvidentlyModule(code: string): boolean {
   let position = 0;
   for (LEADING_TRIVIA.lastIndex = 0; LEADING_TRIVIA.test(code);) position = LEADING_TRIVIA.lastIndex;
   MODULE_STATEMENT.lastIndex = position;
-  if (MODULE_STATEMENT.test(code)) return true;
-  const line = MODULE_LINE.exec(code);
-  if (!line || COMMONJS_WORD.test(code)) return false;
-  // The line could be the text of a comment or a template.
-  const before = code.slice(0, line.index);
-  return !before.includes('`') && before.lastIndexOf('/*') <= before.lastIndexOf('*/');
+  return MODULE_STATEMENT.test(code) || hasLine(MODULE_LINE, code);
 }
 
-// Rollup's parser panics on `with`, and prints to stderr as it does. In a comment the word
-// follows another word; as a statement it follows a line start or punctuation.
-const WITH_STATEMENT = /(?:^|[;{}):]|\belse|\bdo|\*\/)[ \t]*with\s*\(/m;
-const WITH_WORD = /\bwith\s*\(/g;
+const WITH_WORD = /\bwith\s*[(/<-]/g;
+// In a comment the word follows another one. A statement starts a line, or follows one of these.
+const STATEMENT_START = /(?<=(?:^|[;{}):/]|\belse|\bdo)[^\S\n]*)/my;
 const HTML_COMMENT = /<!--|-->/g;
 
+/** Rollup's parser panics on `with`, and early versions abort the process. */
 function mayUseWith(code: string): boolean {
   for (const { index } of code.matchAll(WITH_WORD)) {
-    const lineStart = code.lastIndexOf('\n', index) + 1;
-    const text = code.slice(Math.max(lineStart, index - 200), index + 200);
-    if (WITH_STATEMENT.test(text)) return true;
+    STATEMENT_START.lastIndex = index;
+    if (STATEMENT_START.test(code)) return true;
   }
   return false;
 }
 
-/** Where `<!--` and `-->` stand. Strings and comments are among the places. */
-export function htmlCommentMarkers(code: string): number[] {
-  return Array.from(code.matchAll(HTML_COMMENT), ({ index }) => index);
+/** Host parsers do not report HTML comments. Any marker outside the file's strings may be one. */
+export function mayHaveHtmlComment(code: string, literals: Span[]): boolean {
+  const markers = Array.from(code.matchAll(HTML_COMMENT), ({ index }) => index);
+  const sorted = markers.length > 0 ? literals.toSorted((a, b) => a.start - b.start) : [];
+  return markers.some((at) => {
+    if (code[at] === '-' && !/(?:^|[\n\r\u2028\u2029]|\*\/)\s*$/.test(code.slice(Math.max(0, at - 200), at)))
+      return false;
+    const literal = sorted[partitionPoint(sorted.length, (index) => sorted[index].end <= at)];
+    return !literal || literal.start > at;
+  });
 }
 
 function parseAs(code: string, sourceType: 'script' | 'module'): Parsed {
@@ -86,10 +104,10 @@ export function parseExactly(code: string): Parsed {
   throw failures[1].at > failures[0].at ? failures[1] : failures[0];
 }
 
-/** For code that is known to have no `with` statement. Gives nothing if it does not parse. */
-export function parseWithHost(code: string, hostParser: HostParser | undefined): Parsed | undefined {
+/** Gives nothing if the code does not parse. */
+function parseWithHost(code: string, hostParser: HostParser): Parsed | undefined {
   try {
-    return hostParser ? { program: hostParser(code) as Program, htmlComments: [] } : parseExactly(code);
+    return { program: hostParser(code) as Program, htmlComments: [] };
   } catch {
     return undefined;
   }

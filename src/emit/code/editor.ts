@@ -1,6 +1,8 @@
-import type { Span } from '../../analyze/facts';
+/** The one place that changes source text. It adds the spaces, brackets and semicolons that edits need. */
+import MagicString from 'magic-string';
+import type { Seams, Span } from '../../analyze/facts';
 import { partitionPoint } from '../../search';
-import { encodeMappings, type Piece } from '../mappings';
+import { shapeOf } from './expression-shape';
 
 export interface Emitted {
   code: string;
@@ -11,24 +13,36 @@ export interface Emitted {
 enum Phase {
   Close,
   Header,
+  /** Takes the place of a statement that is moved. */
+  Gap,
   Insert,
-  /** The next edits belong to a statement that is moved. */
-  Lift,
+  Semicolon,
   Open,
   Replace,
 }
 
-interface Edit {
-  at: number;
+interface Edit extends Span {
   phase: Phase;
   /** Orders the edits of one phase at one position. */
   rank: number;
   text: string;
-  /** The other end of the span. */
-  end: number;
 }
 
-const CONTINUES_STATEMENT = /^(?:\/\*.*?\*\/ )*[([]/;
+const point = (at: number, phase: Phase, text: string, rank = 0): Edit => ({
+  start: at,
+  end: at,
+  phase,
+  rank,
+  text,
+});
+
+const WORD = /[\w$\\\u0080-\uffff]/;
+/** What can follow a call and not continue it. */
+const AFTER_CALL = /\s*(?:[;,:)\]}=&|\w$]|$)/y;
+
+/** Whether two characters would become one token, or open a comment. */
+const fuse = (left = ' ', right = ' '): boolean =>
+  (WORD.test(left) && WORD.test(right)) || ['//', '/*', '++', '--'].includes(left + right);
 
 /**
  * Collects edits in any order and applies them so that they nest: a wrap goes around the edits
@@ -36,14 +50,16 @@ const CONTINUES_STATEMENT = /^(?:\/\*.*?\*\/ )*[([]/;
  */
 export class Editor {
   private readonly edits: Edit[] = [];
-  private readonly replaced: Span[] = [];
   private readonly wraps: (Span & { before: string; after: string })[] = [];
+  private readonly moved: Span[] = [];
+  private readonly constructed: Set<number>;
 
   constructor(
     readonly code: string,
-    /** Starts of statements where a leading bracket would continue the statement before. */
-    private readonly unterminated: number[] = [],
-  ) {}
+    private readonly seams: Seams = { unterminated: [], constructed: [] },
+  ) {
+    this.constructed = new Set(seams.constructed);
+  }
 
   get isEmpty(): boolean {
     return this.edits.length + this.wraps.length === 0;
@@ -53,98 +69,94 @@ export class Editor {
     return this.code.slice(start, end);
   }
 
-  replace({ start, end }: Span, text: string): void {
-    if (start === end) return this.insert(start, text);
-    this.replaced.push({ start, end });
-    this.edits.push({ at: start, phase: Phase.Replace, rank: -end, text, end });
+  /** Puts an expression where the expression `node` stood. */
+  substitute(node: Span, expression: string): void {
+    this.replace(node, this.needsBrackets(node, expression) ? `(${expression})` : expression);
   }
 
+  /** Makes the expression `node` a part of a larger one. */
+  surround(node: Span, before: string, after: string): void {
+    if (this.needsBrackets(node, `${before}node${after}`)) this.wrap(node, `(${before}`, `${after})`);
+    else this.wrap(node, before, after);
+  }
+
+  /** For statements, and for parts of one that are no expression. */
+  replace({ start, end }: Span, text: string): void {
+    this.edits.push({ start, end, phase: start === end ? Phase.Insert : Phase.Replace, rank: -end, text });
+  }
+
+  /** Likewise, and for an expression whose value is unused or is assigned once more. */
   wrap({ start, end }: Span, before: string, after = ''): void {
     this.wraps.push({ start, end, before, after });
   }
 
   insert(at: number, text: string): void {
-    this.edits.push({ at, phase: Phase.Insert, rank: 0, text, end: at });
+    this.replace({ start: at, end: at }, text);
   }
 
   /** Moves a statement, with the edits on it, to just after the header. */
   moveToTop({ start, end }: Span): void {
-    this.edits.push({ at: start, phase: Phase.Lift, rank: 0, text: '', end });
+    this.moved.push({ start, end });
   }
 
-  private sortedEdits(bodyStart: number, header: string): Edit[] {
-    const edits: Edit[] = [
-      ...this.edits,
-      { at: bodyStart, phase: Phase.Header, rank: 0, text: header, end: bodyStart },
-    ];
+  private needsBrackets({ start, end }: Span, expression: string): boolean {
+    const shape = shapeOf(expression);
+    AFTER_CALL.lastIndex = end;
+    if (shape === 'loose' || (shape === 'marked' && !AFTER_CALL.test(this.code))) return true;
+    return shape !== 'tight' && this.constructed.has(start);
+  }
+
+  /** The edits that no replacement discards. */
+  private survivors(): Edit[] {
     const covered: Span[] = [];
-    for (const span of this.replaced.sort((a, b) => a.start - b.start || b.end - a.end)) {
-      if (span.start >= (covered.at(-1)?.end ?? 0)) covered.push(span);
+    const replacements = this.edits.filter(({ phase }) => phase === Phase.Replace);
+    for (const edit of replacements.sort((a, b) => a.start - b.start || b.end - a.end)) {
+      if (edit.start >= (covered.at(-1)?.end ?? 0)) covered.push(edit);
     }
+    const isCovered = (at: number): boolean =>
+      covered[partitionPoint(covered.length, (index) => covered[index].end <= at)]?.start < at;
+    const edits = [
+      ...(covered as Edit[]),
+      ...this.edits.filter(({ start, end }) => start === end && !isCovered(start)),
+    ];
     for (const [index, { start, end, before, after }] of this.wraps.entries()) {
-      if (isInside(covered, start) || isInside(covered, end)) continue;
+      if (isCovered(start) || isCovered(end)) continue;
       const size = end - start + index / this.wraps.length;
-      edits.push(
-        { at: start, phase: Phase.Open, rank: -size, text: before, end },
-        { at: end, phase: Phase.Close, rank: size, text: after, end },
-      );
+      edits.push(point(start, Phase.Open, before, -size), point(end, Phase.Close, after, size));
     }
-    return edits.sort((a, b) => a.at - b.at || a.phase - b.phase || a.rank - b.rank);
-  }
-
-  private pieces(bodyStart: number, header: string): Piece[] {
-    const unterminated = new Set(this.unterminated);
-    const [main, lifted]: Piece[][] = [[], []];
-    let [position, headerAt, liftEnd] = [0, 0, -1];
-    let pieces = main;
-    const advance = (to: number): void => {
-      if (to > position) pieces.push({ start: position, end: (position = to) });
-    };
-    for (const { at, phase, text, end } of this.sortedEdits(bodyStart, header)) {
-      if (at < position) continue;
-      if (pieces === lifted && (at > liftEnd || (at === liftEnd && phase !== Phase.Close))) {
-        advance(liftEnd);
-        pieces = main;
-      }
-      advance(at);
-      if (phase === Phase.Lift) {
-        if (at === bodyStart) continue;
-        main.push({ text: ';' });
-        [pieces, liftEnd] = [lifted, end];
-      } else if (text) {
-        const isFirst = phase >= Phase.Open && !/^\/\*.*\*\/ $/.test(text) && unterminated.delete(at);
-        pieces.push({
-          text: isFirst && CONTINUES_STATEMENT.test(text) ? `;${text}` : text,
-          origin: phase >= Phase.Open ? at : undefined,
-        });
-      }
-      if (phase === Phase.Header) headerAt = main.length;
-      if (phase === Phase.Replace) position = end;
+    // Where a line break has ended a statement, a change at either side of it could join the two.
+    const touched = new Set(edits.flatMap(({ start, end }) => [start, end]));
+    for (const [end, next] of this.seams.unterminated) {
+      if ((touched.has(end) || touched.has(next)) && !isCovered(end))
+        edits.push(point(end, Phase.Semicolon, ';'));
     }
-    if (pieces === lifted) advance(liftEnd);
-    pieces = main;
-    advance(this.code.length);
-    return lifted.length > 0 ? [...main.slice(0, headerAt), ...lifted, ...main.slice(headerAt)] : main;
+    return edits;
   }
 
   /** Puts `header` at `bodyStart` and `footer` at the end. */
   finish(bodyStart: number, header: string, footer: string, withMap: boolean): Emitted {
-    const pieces = [...this.pieces(bodyStart, header), { text: footer }];
-    const code = pieces.map((piece) => ('text' in piece ? piece.text : this.text(piece))).join('');
-    return {
-      code,
-      map: {
-        version: 3,
-        sources: [''],
-        names: [],
-        mappings: withMap ? encodeMappings(this.code, pieces) : '',
-      },
-    };
+    const { code } = this;
+    const moved = this.moved.filter(({ start }) => start !== bodyStart);
+    const edits = [
+      ...this.survivors(),
+      point(bodyStart, Phase.Header, header),
+      ...moved.map(({ start }) => point(start, Phase.Gap, ';')),
+    ].sort((a, b) => a.start - b.start || a.phase - b.phase || a.rank - b.rank);
+    const output = new MagicString(code);
+    let [position, last]: [number, string | undefined] = [0, undefined];
+    for (const [index, { start, end, phase, text }] of edits.entries()) {
+      if (start > position) last = code[start - 1];
+      position = end;
+      let spaced = fuse(last, text[0]) ? ` ${text}` : text;
+      last = text.at(-1) ?? last;
+      if (edits[index + 1]?.start !== end && fuse(last, code[end])) spaced += ' ';
+      if (phase === Phase.Replace) output.update(start, end, spaced);
+      else if (phase < Phase.Insert) output.appendLeft(start, spaced);
+      else output.appendRight(start, spaced);
+    }
+    for (const { start, end } of moved) output.move(start, end, bodyStart);
+    output.append(footer);
+    const mappings = withMap ? output.generateMap({ hires: 'boundary' }).mappings : '';
+    return { code: output.toString(), map: { version: 3, sources: [''], names: [], mappings } };
   }
-}
-
-/** Whether the position lies strictly inside one of the sorted, disjoint spans. */
-function isInside(spans: Span[], position: number): boolean {
-  const span = spans[partitionPoint(spans.length, (index) => spans[index].end <= position)];
-  return span !== undefined && span.start < position;
 }

@@ -64,7 +64,7 @@ export function valueOf(link: Link, specifier: string, names: Names, pure = fals
     case 'keep':
       return `require(${quote(specifier)})`;
     case 'remove':
-      return '(void 0)';
+      return 'void 0';
     case 'throw':
       return notFound(specifier, names);
     case 'node':

@@ -18,12 +18,14 @@ export type Helper =
 const FILES = { environment, interop, modules, node, require: dynamicRequire, served, sloppy };
 
 export const RUNTIME_PREFIX = '\0uncommon/';
-export const NODE_RUNTIME = `${RUNTIME_PREFIX}node.js`;
+/** `manualChunks` rules that were written for @rollup/plugin-commonjs look for this file name. */
+const runtimeId = (name: string): string => `${RUNTIME_PREFIX}${name}/commonjsHelpers.js`;
+export const NODE_RUNTIME = runtimeId('node');
 
 const sources = new Map<string, string>();
 const homes = new Map<string, string>();
 for (const [name, code] of Object.entries(FILES)) {
-  const id = `${RUNTIME_PREFIX}${name}.js`;
+  const id = runtimeId(name);
   sources.set(id, code);
   for (const [, helper] of code.matchAll(/^export (?:var|function) (\w+)/gm)) homes.set(helper, id);
 }
@@ -40,7 +42,7 @@ export function runtimeSource(
     ?.replace(/^ *(?:\/\/.*|\/\*[* ][^]*?\*\/)\n/gm, '')
     .replace(/^\n+/, '')
     .replace(
-      /from '\.\/(\w+\.js)'/g,
-      (_match, file: string) => `from ${JSON.stringify(specifierOf(RUNTIME_PREFIX + file))}`,
+      /from '\.\/(\w+)\.js'/g,
+      (_match, file: string) => `from ${JSON.stringify(specifierOf(runtimeId(file)))}`,
     );
 }

@@ -24,8 +24,9 @@ export interface Draft extends Workpiece {
   footer: string[];
 }
 
-export function replaceName(site: NameSite, text: string, editor: Editor): void {
-  editor.replace(site, site.shorthand ? `${editor.text(site)}: ${text}` : text);
+export function replaceName(site: NameSite, expression: string, editor: Editor): void {
+  if (site.shorthand) editor.replace(site, `${editor.text(site)}: ${expression}`);
+  else editor.substitute(site, expression);
 }
 
 /** The name of a wrapper parameter, or another one if the file declares that name itself. */

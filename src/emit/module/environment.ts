@@ -125,8 +125,12 @@ export function provideEnvironment(draft: Draft, asArguments: boolean): void {
     );
   }
   if (asArguments) return;
-  if (environment.filename) prelude.push(`var __filename = ${filenameOf(draft)};`);
-  if (environment.dirname) prelude.push(`var __dirname = ${dirnameOf(draft)};`);
+  // At the top level of a bundle, a banner may have declared Node's names.
+  const nameOf = (name: string): string => (plan.form.kind === 'wrapped' ? name : names.own(name.slice(2)));
+  if (environment.filename) prelude.push(`var ${nameOf('__filename')} = ${filenameOf(draft)};`);
+  if (environment.dirname) prelude.push(`var ${nameOf('__dirname')} = ${dirnameOf(draft)};`);
+  for (const site of plan.form.kind === 'wrapped' || plan.sloppy ? [] : environment.pathSites)
+    replaceName(site, nameOf(site.name), draft.editor);
 }
 
 function rewriteCache(draft: Draft): void {
@@ -134,7 +138,7 @@ function rewriteCache(draft: Draft): void {
   const { cacheSites, filename, dirname, moduleProperties } = facts.environment;
   const hasPaths = filename || dirname || moduleProperties.includes('filename');
   for (const site of cacheSites) {
-    editor.replace(site, cacheOf(draft));
+    editor.substitute(site, cacheOf(draft));
     if (site.key && hasPaths)
       editor.wrap(site.key, `${names.helper('cacheKey')}((`, `), ${quote(plan.key)}, ${filenameOf(draft)})`);
   }
@@ -143,12 +147,12 @@ function rewriteCache(draft: Draft): void {
 export function rewriteEnvironment(draft: Draft): void {
   const { facts, plan, editor, names } = draft;
   const { environment } = facts;
-  for (const constant of environment.constants) editor.replace(constant, constant.text);
+  for (const constant of environment.constants) editor.substitute(constant, constant.text);
   for (const site of plan.replacesGlobal ? environment.globalSites : [])
     replaceName(site, names.helper('commonjsGlobal'), editor);
   if (plan.tabled) return;
-  for (const site of environment.mainSites) editor.replace(site, `${names.helper('mainModule')}()`);
-  for (const site of environment.entryTests) editor.wrap(site, `(${names.own('isEntry')} && `, ')');
+  for (const site of environment.mainSites) editor.substitute(site, `${names.helper('mainModule')}()`);
+  for (const site of environment.entryTests) editor.surround(site, `${names.own('isEntry')} && `, '');
   rewriteCache(draft);
   for (const site of plan.table ? environment.requireSites : [])
     replaceName(site, names.own('require'), editor);

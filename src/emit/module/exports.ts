@@ -45,9 +45,9 @@ class VariableExports {
       const value = this.variableValue(read.name);
       const current = this.handle + property(read.name);
       const method = (): string => `${names.helper('methodOfExports')}(${this.handle}, ${current}, ${value})`;
-      editor.replace(
+      editor.substitute(
         read,
-        this.isShaken ? `(${this.isEscaped} ? ${read.called ? method() : current} : ${value})` : value,
+        this.isShaken ? `${this.isEscaped} ? ${read.called ? method() : current} : ${value}` : value,
       );
     }
     for (const mark of marks) {
@@ -86,7 +86,7 @@ class VariableExports {
   }
 
   private get marker(): string {
-    return `Object.defineProperty(${this.handle}, '__esModule', { value: true })`;
+    return `${this.draft.names.helper('markExports')}(${this.handle})`;
   }
 
   private variableValue(name: string): string {
@@ -146,7 +146,7 @@ class VariableExports {
     if (!value) {
       const update = (target: string): string => (postfix ? target + operator : operator + target);
       const onObject = `${this.escaped} ? [${update(current)}, ${variable} = ${current}][0] : `;
-      return editor.replace(write, `(${this.isShaken ? onObject : ''}${update(variable)})`);
+      return editor.substitute(write, (this.isShaken ? onObject : '') + update(variable));
     }
     if (write.anonymous) editor.wrap(value, ...UNNAMED);
     if (operator === '=') return editor.wrap(write, start);
@@ -201,7 +201,7 @@ class VariableExports {
         steps.push(this.assign(name, false) + (star.live ? `function () { return ${read}; }` : read));
       }
       steps.push(...this.openPassage(index));
-      for (const source of star.sources) editor.replace(source, whole);
+      for (const source of star.sources) editor.substitute(source, whole);
       editor.wrap(star, [...steps, `${this.escaped} && `].join(', '));
     }
   }
@@ -210,7 +210,7 @@ class VariableExports {
 /** Makes a write also update the variable that a live import refers to. */
 function mirror(write: Write, variable: string, current: Span | string, { editor }: Draft): void {
   const text = typeof current === 'string' ? current : editor.text(current);
-  editor.wrap(write, '[', `, ${variable} = ${text}][0]`);
+  editor.surround(write, '[', `, ${variable} = ${text}][0]`);
 }
 
 function emitLiveVariables(draft: Draft): void {

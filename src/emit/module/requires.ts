@@ -1,6 +1,6 @@
 /** Replaces each static require, and the reads of its result, by its link. */
 import type { MemberRead, RequireCall } from '../../analyze/facts';
-import { readsOf } from '../../plan/links';
+import { isEarly, readsOf } from '../../plan/links';
 import type { Link } from '../../plan/types';
 import type { Draft } from './draft';
 import { realRequireOf } from './environment';
@@ -43,25 +43,32 @@ function linkMembers(
   const routeOf = new Map(routes.map(([name, route]) => [name, route]));
   const lendersOf = new Map(routes.map(([name, , lenders]) => [name, lenders]));
   const variable = (name: string): string => memberOf(access, name, routeOf.get(name)!, names);
+  // A read that comes before the require has to throw, as it does on Node.
+  const isGuarded = (read: MemberRead): boolean => isEarly(read, draft.plan.inLoop);
   const rewrite = (read: MemberRead, object: string, own: string): void => {
-    if (!read.called) return editor.wrap(read, `(${escaped()} ? `, ` : ${own})`);
-    editor.wrap(
+    const test = isGuarded(read) ? `${escaped()} || !${object}` : escaped();
+    if (!read.called) return editor.surround(read, `${test} ? `, ` : ${own}`);
+    editor.surround(
       read,
-      `(${escaped()} ? ${names.helper('methodOfExports')}(${object}, `,
-      `, ${variable(read.name)}) : ${own})`,
+      `${test} ? ${names.helper('methodOfExports')}(${object}, `,
+      `, ${variable(read.name)}) : ${own}`,
     );
     // A patch of the module that the function comes from may use `this`, and so needs the object.
     const patched = lendersOf.get(read.name)?.map((lender) => names.of(lender, EXPORTS.escaped));
     if (!patched) return;
     const whole = wholeOf(access, names);
     const method = `${names.helper('methodOfExports')}(${whole}, ${whole}${property(read.name)})`;
-    editor.wrap(read, `(${patched.join(' || ')} ? ${method} : `, ')');
+    editor.surround(read, `${patched.join(' || ')} ? ${method} : `, '');
   };
+  const value =
+    use.kind === 'binding' && use.reads.some(isGuarded)
+      ? `${escaped()} ? ${handle} : (${handle}, true)`
+      : handle;
   if (keepsHelper) {
-    editor.replace(call, handle);
-    editor.wrap(interop!, `(${escaped()} ? `, ` : ${handle})`);
+    editor.substitute(call, handle);
+    editor.surround(interop!, `${escaped()} ? `, ` : ${value}`);
   } else {
-    editor.replace(interop ?? call, handle);
+    editor.substitute(interop ?? call, value);
   }
   if (use.kind === 'binding') {
     for (const read of use.reads) rewrite(read, editor.text(read.object), variable(read.name));
@@ -80,7 +87,7 @@ function linkNamespace(call: RequireCall, { source }: LinkOf<'namespace'>, draft
   const { editor, names } = draft;
   const { use } = call;
   const namespace = names.import(source, '*');
-  editor.replace(call.interop ?? call, use.kind === 'member' ? namespace : 'void 0');
+  editor.substitute(call.interop ?? call, use.kind === 'member' ? namespace : 'void 0');
   if (use.kind === 'binding') for (const { object } of use.reads) editor.replace(object, namespace);
   if (use.kind === 'destructured') splitPattern(use, (_object, name) => namespace + property(name), draft);
 }
@@ -89,7 +96,9 @@ function linkNamespace(call: RequireCall, { source }: LinkOf<'namespace'>, draft
 function throughSharedHelper(call: RequireCall, value: string, { names }: Draft): string | undefined {
   const { passesMarked, copies } = call.interop!;
   const reads = passesMarked ? readsOf(call) : undefined;
-  if (reads?.every(({ name }) => name === 'default')) return `${names.helper('withDefaultMember')}(${value})`;
+  // A helper that copies values runs every getter.
+  if (copies !== 'values' && reads?.every(({ name }) => name === 'default'))
+    return `${names.helper('withDefaultMember')}(${value})`;
   if (!reads || !copies) return undefined;
   return `${names.helper('withAllMembers')}(${value}${copies === 'descriptors' ? '' : `, '${copies}'`})`;
 }
@@ -114,22 +123,23 @@ function linkValue(call: RequireCall, link: Link, draft: Draft): void {
   }
   const value = valueOf(link, call.specifier, names, pure);
   if (isUnwrapped) {
-    editor.replace(use.kind === 'member' ? use.read : interop!, value);
+    editor.substitute(use.kind === 'member' ? use.read : interop!, value);
     if (use.kind === 'binding') for (const read of use.reads) editor.replace(read, editor.text(read.object));
     return;
   }
   const shared =
     keepsHelper && draft.plan.trustsHelpers ? throughSharedHelper(call, value, draft) : undefined;
-  editor.replace(shared ? interop! : call, shared ?? value);
-  if (keepsHelper && draft.plan.trustsHelpers)
-    editor.wrap(interop, use.kind === 'member' ? `(${PURE}` : PURE, use.kind === 'member' ? ')' : '');
-  const isHelper = draft.plan.trustsHelpers && facts.helperReads.some(({ start }) => start === call.start);
-  const reads = use.kind === 'binding' ? use.reads : use.kind === 'member' ? [use.read] : [];
-  // For a direct read, the require inside has to be one that may be dropped too.
-  const isDroppable = use.kind === 'binding' || isHelper || link.kind === 'import' || isSplit;
-  for (const read of isDroppable && (isHelper || keepsHelper || draft.plan.pureReads) ? reads : []) {
-    if (read.atLoad && read.stored) editor.wrap(read, `${PURE}(function () { return `, '; })()');
-  }
+  const isPure = keepsHelper && draft.plan.trustsHelpers && interop.copies !== 'values';
+  if (shared) editor.substitute(interop!, (isPure ? PURE : '') + shared);
+  else editor.substitute(call, value);
+  if (isPure && !shared) editor.surround(interop, PURE, '');
+  // Taking a known helper from its package has no effect.
+  if (
+    use.kind === 'member' &&
+    draft.plan.trustsHelpers &&
+    facts.helperReads.some(({ start }) => start === call.start)
+  )
+    editor.surround(use.read, `${PURE}(function () { return `, '; })()');
 }
 
 export function rewriteRequires(draft: Draft): void {
@@ -138,8 +148,7 @@ export function rewriteRequires(draft: Draft): void {
     const link = plan.links[index];
     if (link.kind === 'keep') {
       // `module.require` only exists where a table does.
-      if (!plan.tabled && !call.created && /^module\b/.test(editor.text(call)))
-        editor.replace(call, valueOf(link, call.specifier, names));
+      if (!plan.tabled && call.viaModule) editor.substitute(call, valueOf(link, call.specifier, names));
       continue;
     }
     for (const annotation of [call.annotation, call.interop?.annotation])
@@ -148,18 +157,17 @@ export function rewriteRequires(draft: Draft): void {
     else if (link.kind === 'namespace') linkNamespace(call, link, draft);
     else linkValue(call, link, draft);
   }
-  for (const call of plan.pureCalls) editor.wrap(call, PURE);
   for (const [index, call] of (plan.tabled ? [] : facts.resolves).entries()) {
     const link = plan.resolves[index];
-    if (link.kind === 'key') editor.replace(call, quote(link.key));
+    if (link.kind === 'key') editor.substitute(call, quote(link.key));
     if (link.kind === 'installed')
-      editor.replace(
+      editor.substitute(
         call,
         `${names.helper('installedPath')}(${quote(call.specifier)}, ${quote(link.key)}, ${realRequireOf(draft)})`,
       );
-    if (link.kind === 'asset') editor.replace(call, `${names.import(link.source, EXPORTS.require)}()`);
-    if (link.kind === 'throw') editor.replace(call, notFound(call.specifier, names));
+    if (link.kind === 'asset') editor.substitute(call, `${names.import(link.source, EXPORTS.require)}()`);
+    if (link.kind === 'throw') editor.substitute(call, notFound(call.specifier, names));
     if (link.kind === 'node')
-      editor.replace(call, `${names.helper('nodeRequire')}.resolve(${nodeRequest(link, names)})`);
+      editor.substitute(call, `${names.helper('nodeRequire')}.resolve(${nodeRequest(link, names)})`);
   }
 }

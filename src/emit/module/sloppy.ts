@@ -1,7 +1,7 @@
 import type { SloppySite } from '../../analyze/facts';
 import { parameterName, replaceName, type Workpiece } from './draft';
 import { Editor } from '../code/editor';
-import { quote } from '../code/text';
+import { PURE, quote } from '../code/text';
 
 function rewriteSite(site: SloppySite, { editor, names, prelude }: Workpiece): void {
   const renamed = (name: string): string => names.shared(`${name}$`, `renamed ${name}`);
@@ -11,22 +11,15 @@ function rewriteSite(site: SloppySite, { editor, names, prelude }: Workpiece): v
     case 'text':
       return editor.replace(site, site.text);
     case 'rename':
-      return replaceName(site, (site.start === site.end ? ' ' : '') + renamed(site.name), editor);
+      return replaceName(site, renamed(site.name), editor);
     case 'own-name':
       return editor.replace(site, site.renamed ? renamed(site.name) : site.name);
     case 'global':
       return replaceName(site, `${names.helper('commonjsGlobal')}.${site.name}`, editor);
     case 'this':
-      return editor.replace(
-        site,
-        site.isConstructed ? `(${names.helper('sloppyThis')}(this))` : `${names.helper('sloppyThis')}(this)`,
-      );
+      return editor.substitute(site, `${names.helper('sloppyThis')}(this)`);
     case 'name':
-      return editor.wrap(
-        site,
-        `(/*#__PURE__*/ ${names.helper('withFunctionName')}(`,
-        `, ${quote(site.name)}))`,
-      );
+      return editor.surround(site, `${PURE}${names.helper('withFunctionName')}(`, `, ${quote(site.name)})`);
     case 'declared-name':
       return startScope(
         site.start,
@@ -48,10 +41,9 @@ function rewriteSite(site: SloppySite, { editor, names, prelude }: Workpiece): v
       );
     }
     case 'ignored-write':
-      editor.replace(site.accessor, `, ${quote(site.name)}, `);
-      return editor.wrap(site, 'Reflect.set(', ')');
+      return editor.surround(site, `${names.helper('forgiving')}(`, ')');
     case 'parameter-write':
-      return editor.wrap(site, `${names.helper('setArgument')}(arguments, ${site.index}, `, ')');
+      return editor.surround(site, `${names.helper('setArgument')}(arguments, ${site.index}, `, ')');
     case 'arguments-alias': {
       const accessors = site.names.map(
         (name) => `function () { return ${name}; }, function (value$) { ${name} = value$; }`,
@@ -81,7 +73,7 @@ export function sloppyFunction(workpiece: Workpiece): string {
   const inner = new Editor(editor.code);
   const imports = facts.dynamicImports.map((call) => {
     const name = names.fresh('import$');
-    inner.replace(call, `${name}()`);
+    inner.substitute(call, `${name}()`);
     return { name, load: `function () { return ${editor.text(call)}; }` };
   });
   if (facts.shebang) inner.replace({ start: 0, end: 2 }, '//');

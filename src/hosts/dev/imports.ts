@@ -3,7 +3,8 @@
  * imported from CommonJS. So each import statement gets a view with the names that it asks for.
  */
 import type { Identifier, Literal, Node, Program } from 'estree';
-import { descendants, stringValue } from '../../analyze/syntax/nodes';
+import { stringValue } from '../../analyze/syntax/nodes';
+import { descendants } from '../../analyze/syntax/walk';
 import { Editor, type Emitted } from '../../emit/code/editor';
 import { EXPORTS } from '../../emit/code/names';
 import { quote } from '../../emit/code/text';

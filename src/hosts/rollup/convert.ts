@@ -2,7 +2,7 @@
 import type { ModuleInfo, TransformPluginContext, TransformResult } from 'rollup';
 import type { CommonJSMeta } from '../../../types';
 import type { Facts } from '../../analyze/facts';
-import { isHelperPackage } from '../../analyze/helpers';
+import { isHelperPackage } from '../../analyze/helpers/packages';
 import { DiagnosticError, nativeAddon, type Diagnostic } from '../../diagnostics';
 import { emit } from '../../emit';
 import type { Plan } from '../../plan/types';
@@ -158,8 +158,7 @@ function read(
   const jsx = Boolean(build.options.jsx);
   const parse = (text: string): unknown => context.parse(text, { allowReturnOutsideFunction: true, jsx });
   if (isJsonFile(id)) return readJson(id, code, parse);
-  const sideEffectFree = infoOf(id, build).moduleSideEffects === false;
-  return readScript(id, code, settings, { hostParser: parse, jsx, sideEffectFree });
+  return readScript(id, code, settings, { hostParser: parse, jsx });
 }
 
 /** The cache check has planned the module already, and found that its code has to change. */

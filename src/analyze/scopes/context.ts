@@ -1,4 +1,5 @@
 import type { Node } from 'estree';
+import { isDeferred } from './order';
 import { truthOf } from './values';
 
 /** When a piece of code runs. */
@@ -20,6 +21,7 @@ function branch(outer: Context, test: Node, taken: boolean): Context {
 
 function within(outer: Context, node: Node): Context {
   const { parent } = node;
+  if (isDeferred(node)) return outer.atLoad ? { ...outer, conditional: true, atLoad: false } : outer;
   switch (parent.type) {
     case 'IfStatement':
     case 'ConditionalExpression':
@@ -30,11 +32,6 @@ function within(outer: Context, node: Node): Context {
       return branch(outer, parent.left, parent.operator === '&&');
     case 'TryStatement':
       return { ...outer, conditional: true, inTry: outer.inTry || parent.block === node };
-    case 'FunctionDeclaration':
-    case 'FunctionExpression':
-    case 'ArrowFunctionExpression':
-    case 'PropertyDefinition':
-      return outer.atLoad ? { ...outer, conditional: true, atLoad: false } : outer;
     case 'AssignmentExpression':
       return /^(?:\|\||&&|\?\?)=$/.test(parent.operator) ? { ...outer, conditional: true } : outer;
     case 'AssignmentPattern':
@@ -46,6 +43,7 @@ function within(outer: Context, node: Node): Context {
     case 'LabeledStatement':
     case 'SwitchCase':
     case 'WhileStatement':
+    case 'WithStatement':
       return { ...outer, conditional: true };
     default:
       return outer;
@@ -68,11 +66,11 @@ export function contextOf(node: Node): Context {
 
 export const isLive = (node: Node): boolean => !contextOf(node).dead;
 
-/** Whether the expression is a statement, or part of a comma list that is one. */
+/** Whether the expression is a statement, or a part of a comma list whose value is not used. */
 export function isDiscarded(node: Node): boolean {
   const { parent } = node;
-  const holder = parent.type === 'SequenceExpression' ? parent.parent : parent;
-  return holder.type === 'ExpressionStatement';
+  if (parent.type !== 'SequenceExpression') return parent.type === 'ExpressionStatement';
+  return parent.expressions.at(-1) !== node || isDiscarded(parent);
 }
 
 /** Whether the expression is a statement that runs exactly once, as the module loads. */

@@ -1,0 +1,31 @@
+/** What tells CommonJS with import statements from an ES module that exports nothing. */
+import type { Node } from 'estree';
+import type { Tree } from '../scopes/tree';
+import { isExportsObject } from '../scopes/wrapper';
+import { assignedValue, memberOn } from '../syntax/nodes';
+
+const mentions = ({ top }: Tree, names: string[]): Node[] =>
+  names.flatMap((name) => {
+    const variable = top.variables.get(name);
+    return variable?.kind === 'wrapper' ? variable.references : [];
+  });
+
+export const usesWrapper = (tree: Tree): boolean =>
+  mentions(tree, ['module', 'exports', 'require']).length > 0;
+
+/** Whether the file is sure to assign to its exports, which would throw in an ES module. */
+export function assignsExports(tree: Tree): boolean {
+  return mentions(tree, ['module', 'exports']).some((id) => {
+    const object = isExportsObject(id) ? id : memberOn(id);
+    const target = object && isExportsObject(object) && (memberOn(object) ?? object);
+    // A test such as `typeof module` is what an ES module guards the assignment with.
+    return target && assignedValue(target) && isUnguarded(target);
+  });
+}
+
+function isUnguarded(node: Node): boolean {
+  let current = node;
+  while (/^(?:Assignment|Sequence)Expression$|^ExpressionStatement$/.test(current.parent.type))
+    current = current.parent;
+  return current.parent.type === 'Program';
+}

@@ -1,0 +1,45 @@
+/** In sloppy code a function in a block also assigns a variable of the function around it (ECMA-262, B.3.2). */
+import type { FunctionDeclaration, Identifier } from 'estree';
+import { contains, isChanged } from '../syntax/nodes';
+import type { Scope, Variable } from './scope';
+
+type Globals = Map<string, Identifier[]>;
+
+/** Whether a `var` of the function's name could stand in the place of its declaration. */
+export function isHoistable({ id, async, generator }: FunctionDeclaration, scope: Scope): boolean {
+  for (let outer = scope.parent; outer && !async && !generator; outer = outer.parent) {
+    const kind = outer.variables.get(id.name)?.kind;
+    if (outer === scope.functionScope)
+      return kind !== 'lexical' && kind !== 'parameter' && kind !== 'wrapper';
+    if (kind === 'lexical' || kind === 'function') return false;
+  }
+  return false;
+}
+
+/** Makes the uses of `name` in `home` that reach no nearer variable refer to one of `home`. */
+function capture(name: string, home: Scope, globals: Globals): Variable | undefined {
+  const existing = home.variables.get(name);
+  if (existing) return existing;
+  const outer = home.find(name);
+  const list = outer?.references ?? globals.get(name) ?? [];
+  const captured = list.filter((id) => contains(home.node, id));
+  if (captured.length === 0) return undefined;
+  const variable = home.add(name, 'var');
+  for (const id of captured) {
+    list.splice(list.indexOf(id), 1);
+    id.variable = variable;
+    variable.references.push(id);
+  }
+  if (outer) outer.reassigned = outer.references.some(isChanged);
+  return variable;
+}
+
+export function hoistBlockFunctions(
+  functions: { node: FunctionDeclaration; scope: Scope }[],
+  globals: Globals,
+): void {
+  for (const { node, scope } of functions) {
+    const variable = isHoistable(node, scope) && capture(node.id.name, scope.functionScope, globals);
+    if (variable) variable.reassigned = true;
+  }
+}
