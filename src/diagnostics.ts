@@ -122,7 +122,13 @@ export const partialReload = (id: string, target: string): Diagnostic => ({
   message: `${shortPath(id)} uses require.cache, and ${shortPath(target)} is hoisted. If its entry is deleted or replaced, other modules keep the first instance. Set "strictRequires: true" to change it for all.`,
 });
 
-export const stalled = (ids: string[]): Diagnostic => ({
+export const loadCycle = (ids: string[]): Diagnostic => ({
+  code: 'LOAD_CYCLE',
+  message: `Another plugin waits for a module that in turn waits for that plugin: ${ids.map(shortPath).join(', ')}. Have that plugin leave ids that start with \\0 alone, or not await this.load for them.`,
+  ids,
+});
+
+export const linkedBlindly = (ids: string[]): Diagnostic => ({
   code: 'LOAD_CYCLE',
   message: `Another plugin waits for a module that in turn waits for that plugin, around ${ids.slice(0, 3).map(shortPath).join(', ')}. These modules are linked without looking at what they require: the bundle is right, and may be larger.`,
   ids,

@@ -2,7 +2,8 @@ import type { InputOptions, Plugin } from 'rollup';
 import type { RollupCommonJSOptions } from '../types';
 import type { DevEnvironment } from './hosts/dev/vite-server';
 import { withEarlyLoad, withWebDevServer } from './hosts/dev/web-hooks';
-import { listPlugins, rollupHooks, withCompanions } from './hosts/rollup';
+import { rollupHooks } from './hosts/rollup';
+import { listPlugins, rollupOptions } from './hosts/rollup/companions';
 import { PLUGIN_NAME } from './hosts/rollup/ids';
 import { replaceBuiltIn, workerConfig } from './hosts/vite/build';
 import { environmentOf, viteOptions, type ViteEnvironment } from './hosts/vite/options';
@@ -44,7 +45,7 @@ export function commonjs(given?: RollupCommonJSOptions): Plugin {
           return { ...input, plugins: plugins.map((other) => (isThis(other) ? replacement : other)) };
         }
         const isOurs = ({ name }: Plugin): boolean => name === PLUGIN_NAME;
-        return { ...input, plugins: withCompanions(environment ? replaceBuiltIn(plugins, isOurs) : plugins) };
+        return rollupOptions(input, environment ? replaceBuiltIn(plugins, isOurs) : plugins);
       },
     },
 

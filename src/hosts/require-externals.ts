@@ -6,6 +6,7 @@ import { isRelative } from '../analyze/requires/specifiers';
 import { Editor, type Emitted } from '../emit/code/editor';
 import { listed, property, quote } from '../emit/code/text';
 import type { Settings } from '../settings';
+import { importableAs } from './files/node-resolution';
 import { offersOnlyCommonJS } from './files/packages';
 
 interface Host {
@@ -21,16 +22,19 @@ interface Chunk {
 const nameOf = (node: Identifier | Literal): string =>
   node.type === 'Identifier' ? node.name : String(node.value);
 
+/** The folders from which an external may be installed. */
+function foldersOf(id: string, host: Host, chunk: Chunk): string[] {
+  const files = [...(host.getModuleInfo(id)?.importers ?? []), ...chunk.moduleIds].filter((file) =>
+    isAbsolute(file),
+  );
+  return [...files.slice(0, 1).map(dirname), process.cwd()];
+}
+
 function selectExternals(host: Host, chunk: Chunk, choice: true | ((id: string) => boolean)): Set<string> {
   const isSelected = (id: string): boolean => {
     if (choice !== true) return choice(id);
     if (isBuiltin(id) || isRelative(id) || isAbsolute(id)) return false;
-    const files = [...(host.getModuleInfo(id)?.importers ?? []), ...chunk.moduleIds].filter((file) =>
-      isAbsolute(file),
-    );
-    return [...files.slice(0, 1).map(dirname), process.cwd()].some((folder) =>
-      offersOnlyCommonJS(id, folder),
-    );
+    return foldersOf(id, host, chunk).some((folder) => offersOnlyCommonJS(id, folder));
   };
   return new Set(chunk.imports.filter(isSelected));
 }
@@ -71,15 +75,29 @@ export function requireExternals(
   const fresh = (): string => `${prefix}${++count}`;
   const editor = new Editor(code);
   let setup = `import { createRequire as ${prefix}create } from 'node:module'; var ${prefix}require = ${prefix}create(import.meta.url); `;
-  for (const statement of (host.parse(code) as Program).body) {
+  const { body } = host.parse(code) as Program;
+  const lastImport = body.findLast((node) => {
+    const source = 'source' in node && node.source?.value;
+    return (
+      typeof source === 'string' &&
+      !isBuiltin(source) &&
+      (!selected.has(source) || node.type === 'ExportAllDeclaration')
+    );
+  });
+  for (const statement of body) {
     // An `export *` has no names that Node could fail to find, and none that could be listed here.
     if (statement.type !== 'ImportDeclaration' && statement.type !== 'ExportNamedDeclaration') continue;
     const specifier = statement.source?.value;
     if (typeof specifier !== 'string' || !selected.has(specifier)) continue;
     const module = fresh();
+    // Every import runs before any require. One for the effects alone keeps the module's turn.
+    const early =
+      lastImport &&
+      statement.start < lastImport.start &&
+      importableAs(specifier, foldersOf(specifier, host, chunk));
     editor.replace(
       statement,
-      `${setup}var ${module} = ${prefix}require(${quote(specifier)});${bindingsOf(statement, module, fresh)}`,
+      `${early ? `import ${quote(early)}; ` : ''}${setup}var ${module} = ${prefix}require(${quote(specifier)});${bindingsOf(statement, module, fresh)}`,
     );
     setup = '';
   }

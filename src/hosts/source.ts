@@ -68,6 +68,17 @@ export function readScript(
   }
 }
 
+/** What another plugin has made of a JSON file: a module of either kind. */
+function readConverted(code: string, hostParser?: HostParser): Source | undefined {
+  try {
+    const { facts } = analyze(code, { hostParser });
+    return facts?.kind === 'script' ? undefined : { code, facts };
+  } catch (error) {
+    if (error instanceof ParseFailure) return undefined;
+    throw error;
+  }
+}
+
 /** Gives no facts for a file that another plugin has turned into an ES module. */
 export function readJson(id: string, text: string, hostParser?: HostParser): Source {
   if (isUtf16(text)) throw new DiagnosticError(unsupportedEncoding(id));
@@ -75,7 +86,8 @@ export function readJson(id: string, text: string, hostParser?: HostParser): Sou
     return { ...analyzeJson(text, hostParser), isJson: true };
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
-    if (/(?:^|[;\n])\s*export\b/.test(text)) return { code: text };
+    const converted = readConverted(text, hostParser);
+    if (converted) return converted;
     const at =
       /position (\d+)/.exec(error.message)?.[1] ??
       (/end of JSON/.test(error.message) ? text.length : locateToken(text, error.message));

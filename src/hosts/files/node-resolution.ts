@@ -1,8 +1,16 @@
 /** Node's rules for `require`, from the "All together" section of its manual on modules. */
 import { realpathSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import { isRelative } from '../../analyze/requires/specifiers';
-import { installedFolder, isFile, packageName, readManifest, type Manifests } from './packages';
+import {
+  installedFolder,
+  isFile,
+  offersOnlyCommonJS,
+  packageName,
+  readManifest,
+  type Manifests,
+} from './packages';
 import { isOutside, withSlashes } from './paths';
 
 /** What a path without an extension is tried with: the option, and then Node's own list. */
@@ -22,7 +30,7 @@ export function asFolder(folder: string, extensions: readonly string[]): string 
   return (start && (asFile(start, extensions) ?? index(start))) ?? index(folder);
 }
 
-const namesFolder = (specifier: string): boolean => /(?:^|\/)\.{0,2}$/.test(specifier);
+export const namesFolder = (specifier: string): boolean => /(?:^|\/)\.{0,2}$/.test(specifier);
 
 /** Finds the file of a relative or absolute specifier. */
 export function resolvePath(
@@ -107,17 +115,46 @@ export function nodeChoice(
   return withSlashes(file) === withSlashes(chosen) || isBrowserFile(chosen, rules) ? undefined : file;
 }
 
-const NODE_CONDITIONS = ['node', 'node-addons', 'require', 'module-sync', 'default'];
+/** A specifier under which Node's `import` runs the very file that `require` does, if there is one. */
+export function importableAs(specifier: string, folders: string[]): string | undefined {
+  if (isBuiltin(specifier)) return undefined;
+  const name = packageName(specifier);
+  const from =
+    isRelative(specifier) || isAbsolute(specifier)
+      ? undefined
+      : folders.find((folder) => installedFolder(name, folder));
+  if (!from) return name === specifier || /\.c?js$/.test(specifier) ? specifier : undefined;
+  if (!offersOnlyCommonJS(specifier, from) || /\.(?:json|node)$/.test(specifier)) return undefined;
+  const home = installedFolder(name, from)!;
+  const exports = readManifest(home)?.exports;
+  if (exports)
+    return offers(exportsMap(exports), `.${specifier.slice(name.length)}`, IMPORT_CONDITIONS)
+      ? specifier
+      : undefined;
+  // Unlike `require`, `import` adds no extension and opens no folder, except for the package itself.
+  const file = resolvePath(`.${specifier.slice(name.length)}`, home, requireExtensions([]), true);
+  if (!file || !/\.c?js$/.test(file)) return undefined;
+  return name === specifier ? name : `${name}/${withSlashes(relative(home, file))}`;
+}
 
-function leadsSomewhere(target: unknown): boolean {
+const IMPORT_CONDITIONS = ['node', 'node-addons', 'import', 'module-sync', 'default'];
+const REQUIRE_CONDITIONS = ['node', 'node-addons', 'require', 'module-sync', 'default'];
+
+function leadsSomewhere(target: unknown, conditions: string[]): boolean {
   if (typeof target !== 'object' || target === null) return typeof target === 'string';
   return Object.entries(target).some(
-    ([key, value]) => (Array.isArray(target) || NODE_CONDITIONS.includes(key)) && leadsSomewhere(value),
+    ([key, value]) =>
+      (Array.isArray(target) || conditions.includes(key)) && leadsSomewhere(value, conditions),
   );
 }
 
-/** Whether an `exports` or `imports` map has a file for `require` under the key. */
-function offers(map: Record<string, unknown>, key: string): boolean {
+function exportsMap(exports: unknown): Record<string, unknown> {
+  const hasPaths = Object.keys(Object(exports)).some((key) => key.startsWith('.'));
+  return hasPaths ? Object(exports) : { '.': exports };
+}
+
+/** Whether an `exports` or `imports` map has a file under the key. */
+function offers(map: Record<string, unknown>, key: string, conditions = REQUIRE_CONDITIONS): boolean {
   const [pattern] = Object.keys(map)
     .filter((candidate) => {
       const [start, end] = candidate.split('*');
@@ -126,7 +163,7 @@ function offers(map: Record<string, unknown>, key: string): boolean {
       );
     })
     .sort((a, b) => b.indexOf('*') - a.indexOf('*') || b.length - a.length);
-  return leadsSomewhere(Object.hasOwn(map, key) ? map[key] : map[pattern]);
+  return leadsSomewhere(Object.hasOwn(map, key) ? map[key] : map[pattern], conditions);
 }
 
 /** Whether the package of a specifier is there, and has no file for it. On Node such a require throws. */
@@ -140,6 +177,5 @@ export function isRefusedByPackage(specifier: string, importer: string, manifest
   const path = `.${specifier.slice(name.length)}`;
   const exports = readManifest(home)?.exports;
   if (!exports) return !resolvePath(path, home, requireExtensions([]), true);
-  const hasPaths = typeof exports === 'object' && Object.keys(exports).some((key) => key.startsWith('.'));
-  return !offers(hasPaths ? Object(exports) : { '.': exports }, path);
+  return !offers(exportsMap(exports), path);
 }

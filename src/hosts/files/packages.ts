@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { readFileSync, statSync, type Stats } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { withoutQuery } from './paths';
@@ -41,6 +42,7 @@ export function readManifest(folder: string): Manifest | undefined {
 /** Reads each `package.json` once. It lives as long as one build, so it cannot go stale. */
 export class Manifests {
   private readonly byFolder = new Map<string, Manifest | undefined>();
+  private readonly digests = new Map<string, string>();
 
   /** The manifest that governs the files of a folder. */
   nearest(folder: string): Manifest | undefined {
@@ -57,6 +59,15 @@ export class Manifests {
     if (!manifest) return [];
     const parent = dirname(manifest.folder);
     return parent === manifest.folder ? [manifest] : [manifest, ...this.above(parent)];
+  }
+
+  /** A text that changes if those manifests name other files. */
+  entryPointsAbove(folder: string): string {
+    if (!this.digests.has(folder)) {
+      const fields = this.above(folder).map((it) => [it.main, it.module, it.browser, it.exports, it.imports]);
+      this.digests.set(folder, createHash('sha1').update(JSON.stringify(fields)).digest('base64'));
+    }
+    return this.digests.get(folder)!;
   }
 
   /** Whether Node takes the file for an ES module by its name and place. */

@@ -4,6 +4,10 @@ import type { DefaultRule } from '../../plan/types';
 import type { RequireResult } from '../../settings';
 
 export const PLUGIN_NAME = 'uncommon';
+export const FRONT_NAME = `${PLUGIN_NAME}:front`;
+export const LATE_NAME = `${PLUGIN_NAME}:late`;
+
+export const isOwnPlugin = ({ name }: { name?: string }): boolean => name?.split(':')[0] === PLUGIN_NAME;
 
 /** What an importer takes of a module: no more than its default export, names, or its namespace. */
 export type Taken = 'default' | 'names' | 'namespace';

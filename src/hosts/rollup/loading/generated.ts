@@ -2,7 +2,7 @@
  * The code of the modules that the plugin makes up. It is written in the `transform` hook: `load`
  * holds one of Rollup's `maxParallelFileOps` slots, and must not wait for other modules.
  */
-import type { PluginContext } from 'rollup';
+import type { ModuleInfo, PluginContext, TransformResult } from 'rollup';
 import {
   emitLink,
   emitProxy,
@@ -10,19 +10,21 @@ import {
   emitTargetTable,
   emitView,
   type View,
-} from '../../emit/facades';
-import { EXPORTS } from '../../emit/code/names';
-import { PURE, quote } from '../../emit/code/text';
-import { defaultRule } from '../../plan';
-import { linkExternal, proxyLink } from '../../plan/externals';
-import { accessOf } from '../../plan/links';
-import type { Link, Surface, Target } from '../../plan/types';
-import { isFile, readText } from '../files/packages';
-import { copiedFileName } from '../runtime-files/single-file';
-import { isJsonFile } from '../source';
-import type { Build, Instance } from './build';
-import { isBundled, type Virtual } from './ids';
-import { resolveRequire } from './resolve-require';
+} from '../../../emit/facades';
+import { EXPORTS } from '../../../emit/code/names';
+import { PURE, quote } from '../../../emit/code/text';
+import { defaultRule } from '../../../plan';
+import { linkExternal, proxyLink } from '../../../plan/externals';
+import { accessOf } from '../../../plan/links';
+import type { Link, Surface } from '../../../plan/types';
+import { isFile, readText } from '../../files/packages';
+import { copiedFileName } from '../../runtime-files/single-file';
+import { isJsonFile } from '../../source';
+import type { Build } from '../build';
+import { isBundled, virtualId, type Virtual } from '../ids';
+import type { Instance } from '../instance';
+import type { Step } from '../waiting/waits';
+import { storedOf } from './stored';
 import { targetOf } from './targets';
 
 type Of<Kind> = Extract<Virtual, { kind: Kind }>;
@@ -32,27 +34,33 @@ export interface Generated {
   syntheticNamedExports?: string;
 }
 
+const stepOf = (virtual: Virtual): Step => ['code', virtualId(virtual)];
+
+const loaded = (id: string, waiter: Step, build: Build): Promise<ModuleInfo | undefined> =>
+  build.modules.load({ id }, waiter, 'needed');
+
 /** The surface of a CommonJS module, or nothing if it turns out not to be one, or fails. */
-async function surfaceOf(id: string, build: Build): Promise<Surface | undefined> {
-  const state = build.find(id)?.isMain ? build.state(id) : build.request({ id });
-  if ((await state.classified) !== 'commonjs') return undefined;
-  return state.planned!.then(
+async function surfaceOf(id: string, waiter: Step, { modules, waits }: Build): Promise<Surface | undefined> {
+  const stage = await modules.stageOf(modules.request({ id }), waiter, 'needed');
+  if (stage.kind !== 'commonjs') return undefined;
+  const surface = stage.outcome.then(
     ({ decision }) => decision.surface,
     () => undefined,
   );
+  return waits.until(waiter, ['plan', id], surface, 'needed');
 }
 
-async function passThrough(id: string, build: Build): Promise<Generated> {
+async function passThrough(id: string, waiter: Step, build: Build): Promise<Generated> {
   const from = quote(build.linker.specifierOf(id));
-  const info = await build.request({ id }).loaded;
+  const info = await loaded(id, waiter, build);
   return {
     code: `export * from ${from};\n${info?.hasDefaultExport ? `export { default } from ${from};\n` : ''}`,
   };
 }
 
-async function view({ of, rule, taken }: Of<'view'>, build: Build): Promise<Generated> {
-  const surface = await surfaceOf(of, build);
-  if (!surface) return passThrough(of, build);
+async function view({ of, rule, taken }: Of<'view'>, waiter: Step, build: Build): Promise<Generated> {
+  const surface = await surfaceOf(of, waiter, build);
+  if (!surface) return passThrough(of, waiter, build);
   if (taken === 'default')
     return {
       code: emitView(surface, { default: rule, lists: () => false, purpose: 'listed' }, build.linker),
@@ -72,16 +80,15 @@ async function view({ of, rule, taken }: Of<'view'>, build: Build): Promise<Gene
   };
 }
 
-async function entry({ of }: Of<'entry'>, build: Build): Promise<Generated> {
-  const surface = await surfaceOf(of, build);
-  await build.request({ id: of }).loaded;
-  if (!surface) return passThrough(of, build);
+async function entry({ of }: Of<'entry'>, waiter: Step, build: Build): Promise<Generated> {
+  const surface = await surfaceOf(of, waiter, build);
+  if (!surface) return passThrough(of, waiter, build);
   // An entry runs even if its package says that it has no side effects.
   for (const id of [of, surface.source]) {
-    const info = await build.request({ id }).loaded;
+    const info = await loaded(id, waiter, build);
     if (info) info.moduleSideEffects ||= true;
   }
-  const { settings } = build.state(of).owner!;
+  const { settings } = build.modules.conversionOf(of)!.instance;
   const rule = surface.isScript ? undefined : defaultRule(settings.defaultIsModuleExports(of));
   return {
     code: emitView(
@@ -92,9 +99,9 @@ async function entry({ of }: Of<'entry'>, build: Build): Promise<Generated> {
   };
 }
 
-async function proxy({ of, result }: Of<'proxy'>, build: Build): Promise<string> {
+async function proxy({ of, result }: Of<'proxy'>, waiter: Step, build: Build): Promise<string> {
   const { linker } = build;
-  const info = isBundled(of) ? await build.request({ id: of }).loaded : undefined;
+  const info = isBundled(of) ? await loaded(of, waiter, build) : undefined;
   if (info && isJsonFile(of)) {
     // A JSON plugin writes a literal, in which `__proto__` sets the prototype.
     if (!info.code?.includes('__proto__') || !isFile(of)) return emitProxy(of, true, undefined, linker);
@@ -113,16 +120,27 @@ async function proxy({ of, result }: Of<'proxy'>, build: Build): Promise<string>
   return emitProxy(of, result, info?.exports ?? undefined, linker);
 }
 
-async function linkTo(
-  target: Target,
+/** Resolves and links a require that no plan has looked at. */
+async function link(
   specifier: string,
+  importer: string,
+  waiter: Step,
   build: Build,
-  { settings }: Instance,
+  instance: Instance,
   call = { inTry: false, conditional: true },
 ): Promise<Link> {
+  const { settings } = instance;
+  const resolution = await build.resolver.require(specifier, importer, instance, waiter);
+  const target = await targetOf(resolution?.resolved ?? null, {
+    specifier,
+    importer,
+    waiter,
+    build,
+    instance,
+  });
   switch (target.kind) {
     case 'commonjs': {
-      const surface = await surfaceOf(target.source, build);
+      const surface = await surfaceOf(target.source, waiter, build);
       return surface ? { kind: 'whole', access: accessOf(surface) } : proxyLink(target.source);
     }
     case 'external':
@@ -136,25 +154,24 @@ async function linkTo(
   }
 }
 
-async function deferred({ of, specifier }: Of<'deferred'>, build: Build): Promise<string> {
-  const { owner, node } = build.state(of);
-  const request = { specifier, importer: of, build, instance: owner! };
-  const target = await targetOf(await resolveRequire(specifier, of, build, owner!), request);
-  const call = node?.unit?.facts.requires.find((candidate) => candidate.specifier === specifier);
-  return emitLink(specifier, await linkTo(target, specifier, build, owner!, call), specifier, build.linker);
+async function deferred({ of, specifier }: Of<'deferred'>, waiter: Step, build: Build): Promise<string> {
+  const { instance, input } = build.modules.conversionOf(of)!;
+  const call = input.facts.requires.find((candidate) => candidate.specifier === specifier);
+  return emitLink(
+    specifier,
+    await link(specifier, of, waiter, build, instance, call),
+    specifier,
+    build.linker,
+  );
 }
 
-async function targets({ of }: Of<'targets'>, build: Build): Promise<string> {
+async function targets({ of }: Of<'targets'>, waiter: Step, build: Build): Promise<string> {
   const instance = build.instances[Number(of)];
-  const rows = instance.dynamicTargets.map(async ({ key, file }) => {
-    const resolved = (await resolveRequire(file, file, build, instance)) ?? { id: file };
-    const target = await targetOf(resolved, { specifier: file, importer: file, build, instance });
-    return {
-      specifier: key,
-      link: await linkTo(target, key, build, instance),
-      key: build.keyOf(file, instance),
-    };
-  });
+  const rows = instance.dynamicTargets.map(async ({ key, file }) => ({
+    specifier: key,
+    link: await link(file, file, waiter, build, instance),
+    key: build.keyOf(file, instance),
+  }));
   return emitTargetTable(await Promise.all(rows), build.linker);
 }
 
@@ -168,19 +185,31 @@ function copied({ of, kind }: Of<'addon' | 'asset'>, context: PluginContext, bui
 }
 
 export async function generate(virtual: Virtual, context: PluginContext, build: Build): Promise<Generated> {
+  const waiter = stepOf(virtual);
   switch (virtual.kind) {
     case 'view':
-      return view(virtual, build);
+      return view(virtual, waiter, build);
     case 'entry':
-      return entry(virtual, build);
+      return entry(virtual, waiter, build);
     case 'proxy':
-      return { code: await proxy(virtual, build) };
+      return { code: await proxy(virtual, waiter, build) };
     case 'deferred':
-      return { code: await deferred(virtual, build) };
+      return { code: await deferred(virtual, waiter, build) };
     case 'targets':
-      return { code: await targets(virtual, build) };
+      return { code: await targets(virtual, waiter, build) };
     case 'addon':
     case 'asset':
       return { code: copied(virtual, context, build) };
   }
+}
+
+export async function transformGenerated(
+  context: PluginContext,
+  virtual: Virtual,
+  id: string,
+  build: Build,
+): Promise<TransformResult> {
+  const generated = await generate(virtual, context, build);
+  storedOf(id, build).generated = generated.code;
+  return { ...generated, map: { mappings: '' } };
 }

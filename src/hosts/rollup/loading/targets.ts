@@ -2,17 +2,21 @@
 import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import type { ModuleInfo, PartialResolvedId } from 'rollup';
-import { isRelative } from '../../analyze/requires/specifiers';
-import { isInNodeModules } from '../../settings';
-import type { Target } from '../../plan/types';
-import { specifierFrom } from '../files/paths';
-import type { Build, Instance, ModuleState } from './build';
-import { mayLoop } from './imports';
-import { copyId, externalSource, unresolvedSource, virtualId } from './ids';
+import { isRelative } from '../../../analyze/requires/specifiers';
+import { isInNodeModules } from '../../../settings';
+import type { Target } from '../../../plan/types';
+import { specifierFrom } from '../../files/paths';
+import type { Build } from '../build';
+import { copyId, externalSource, unresolvedSource, virtualId } from '../ids';
+import type { Instance } from '../instance';
+import type { Step } from '../waiting/waits';
+import { mayLoop } from './import-graph';
+import type { ModuleRecord } from './modules';
 
 export interface Request {
   specifier: string;
   importer: string;
+  waiter: Step;
   build: Build;
   instance: Instance;
 }
@@ -44,36 +48,39 @@ const exportsOf = (info: ModuleInfo): string[] | undefined =>
   info.syntheticNamedExports ? undefined : (info.exports ?? undefined);
 
 async function moduleTarget(
-  state: ModuleState,
-  { importer, build, instance }: Omit<Request, 'specifier'>,
+  module: ModuleRecord,
+  { specifier, importer, waiter, build, instance }: Request,
 ): Promise<Target> {
-  const { id } = state;
+  const { id } = module;
   const key = build.keyOf(id, instance);
-  const kind = state.kind ?? (await state.classified);
-  if (kind === 'commonjs') return { kind, source: id, key, copy: copyId(id) };
+  const stage = await build.modules.stageOf(module, waiter, 'optional');
+  if (stage.kind === 'commonjs') return { kind: 'commonjs', source: id, key, copy: copyId(id) };
   // A mixed module waits for the plans of its own requires, and one of them may be the importer's.
-  const info = state.isMixed ? undefined : await state.loaded;
-  if (!info && !state.isMixed) return { kind: 'opaque', source: id, mayLoop: false };
-  const isConverted = Boolean(info?.meta.commonjs?.isCommonJS);
+  const info = stage.kind === 'mixed' ? undefined : await build.modules.load({ id }, waiter, 'optional');
+  if (!info && stage.kind !== 'mixed') return { kind: 'opaque', source: id, mayLoop: false };
+  // A plugin that writes a require of its own `\0` id means the default export, as with @rollup/plugin-commonjs.
+  const givesDefault = Boolean(
+    info?.meta.commonjs?.isCommonJS || (specifier[0] === '\0' && info?.hasDefaultExport),
+  );
   return {
     kind: 'module',
     source: id,
     proxy: virtualId({
       kind: 'proxy',
       of: id,
-      result: isConverted || instance.settings.requireReturnsDefault(id),
+      result: givesDefault || instance.settings.requireReturnsDefault(id),
     }),
     key,
-    exports: info && !isConverted ? exportsOf(info) : undefined,
-    mayLoop: !info || (await mayLoop(id, importer, build)),
-    helpers: state.verifiedHelpers,
+    exports: info && !givesDefault ? exportsOf(info) : undefined,
+    mayLoop: !info || (await mayLoop(id, importer, waiter, build)),
+    helpers: stage.kind === 'module' ? stage.verifiedHelpers : undefined,
   };
 }
 
 export function targetOf(resolved: PartialResolvedId | null, request: Request): Target | Promise<Target> {
   const { build, instance } = request;
   if (!resolved || resolved.external) return externalTarget(resolved, request);
-  if (resolved.id.endsWith('.node') && instance.settings.platform === 'node') {
+  if (resolved.id.endsWith('.node') && resolved.id[0] !== '\0' && instance.settings.platform === 'node') {
     return {
       kind: 'opaque',
       source: virtualId({ kind: 'addon', of: resolved.id }),
@@ -81,8 +88,7 @@ export function targetOf(resolved: PartialResolvedId | null, request: Request): 
       mayLoop: false,
     };
   }
-  build.state(resolved.id).isRequired = true;
-  return moduleTarget(build.request(resolved), request);
+  return moduleTarget(build.modules.require(resolved), request);
 }
 
 /** In watch mode, a file that is missing now may appear later. */

@@ -1,77 +1,64 @@
 /** Finds what each specifier of one module leads to. */
-import { dirname, resolve } from 'node:path';
 import type { PartialResolvedId } from 'rollup';
-import type { Facts } from '../../analyze/facts';
-import { isRelative } from '../../analyze/requires/specifiers';
-import { shortPath, skippedMatch, type Diagnostic } from '../../diagnostics';
-import { linkExternal } from '../../plan/externals';
-import { readsResolved } from '../../plan/table';
-import type { Target } from '../../plan/types';
-import { isInNodeModules } from '../../settings';
-import { isFile } from '../files/packages';
-import { forgiveRefusal } from '../vite/resolver';
-import type { Build, Instance } from './build';
-import { virtualId } from './ids';
-import { describeFailure, flawOfModule } from './imports';
-import { resolveRequire } from './resolve-require';
+import { isRelative } from '../../../analyze/requires/specifiers';
+import { shortPath, skippedMatch, type Diagnostic } from '../../../diagnostics';
+import { linkExternal } from '../../../plan/externals';
+import { readsResolved } from '../../../plan/table';
+import type { Target } from '../../../plan/types';
+import { isFile } from '../../files/packages';
+import { forgiveRefusal } from '../../vite/resolver';
+import type { Build } from '../build';
+import { originalOf, virtualId } from '../ids';
+import type { Instance } from '../instance';
+import type { Resolution } from '../resolving/resolver';
+import { ifGivenUp, LoadCycle, type Step } from '../waiting/waits';
+import { describeFailure, flawOfModule } from './import-graph';
+import type { Input } from './modules';
 import { targetOf, watchMissing, type Request } from './targets';
-import { STALLED } from './watchdog';
 
-export type Resolutions = [specifier: string, resolved: PartialResolvedId][];
-
-export interface Input {
-  facts: Facts;
-  sideEffectFree: boolean;
-  /** The answers of the build that the module is cached from. */
-  resolutions?: Resolutions;
-}
-
-/** Whether asking the resolvers again would surely give the same file. */
-function stillHolds(specifier: string, importer: string, { id, external }: PartialResolvedId): boolean {
-  if (external || (!id.startsWith('\0') && !isFile(id))) return false;
-  if (isInNodeModules(importer) || (!isRelative(specifier) && isInNodeModules(id))) return true;
-  const path = resolve(dirname(importer), specifier);
-  return id === path || (id === `${path}.js` && !isFile(path) && !isFile(`${path}.mjs`));
-}
-
-export class Gatherer {
+export class Requires {
   readonly targets = new Map<string, Target>();
-  readonly resolutions: Resolutions = [];
+  readonly resolutions: [string, Resolution][] = [];
   readonly warnings: Diagnostic[] = [];
+  /** Why importing the module would fail the build, or the start of the bundle. */
   flaw: string | undefined;
-  private readonly known: Map<string, PartialResolvedId>;
+  private readonly earlier: Map<string, Resolution>;
+  private readonly importer: string;
+  private readonly waiter: Step;
 
   constructor(
-    private readonly importer: string,
+    id: string,
     private readonly input: Input,
     private readonly build: Build,
     private readonly instance: Instance,
   ) {
-    this.known = new Map(input.resolutions);
+    this.earlier = new Map(input.resolutions);
+    this.importer = originalOf(id) ?? id;
+    this.waiter = ['plan', id];
   }
 
   private request(specifier: string): Request {
-    return { specifier, importer: this.importer, build: this.build, instance: this.instance };
+    const { importer, waiter, build, instance } = this;
+    return { specifier, importer, waiter, build, instance };
   }
 
   private async resolve(specifier: string): Promise<PartialResolvedId | null> {
     const { importer, build, instance } = this;
-    const known = this.known.get(specifier);
-    const resolved =
-      known && stillHolds(specifier, importer, known)
-        ? known
-        : await resolveRequire(specifier, importer, build, instance).catch((error: unknown) =>
-            forgiveRefusal(error, specifier, importer, this.input.facts, instance.settings),
-          );
-    if (resolved) this.resolutions.push([specifier, resolved]);
+    const resolution = await build.resolver
+      .require(specifier, importer, instance, this.waiter, this.earlier.get(specifier))
+      .catch((error: unknown) => {
+        if (error instanceof LoadCycle) throw error;
+        return forgiveRefusal(error, specifier, importer, this.input.facts, instance.settings);
+      });
+    if (resolution) this.resolutions.push([specifier, resolution]);
     else watchMissing(this.request(specifier));
-    return resolved;
+    return resolution?.resolved ?? null;
   }
 
-  async required(specifier: string): Promise<Target> {
+  private async required(specifier: string): Promise<Target> {
     const resolved = await this.resolve(specifier);
     const target = await targetOf(resolved, this.request(specifier));
-    const below = resolved && this.build.find(resolved.id);
+    const below = resolved && this.build.modules.find(resolved.id);
     if (below?.error) this.flaw ??= describeFailure(below);
     if (target.kind === 'external' && target.missing && !target.builtin) {
       const calls = this.input.facts.requires.filter((call) => call.specifier === specifier);
@@ -87,15 +74,15 @@ export class Gatherer {
   }
 
   /** `isStated`: the code spells the specifier out as the argument of a require. */
-  async optional(specifier: string, isStated: boolean): Promise<Target | undefined> {
+  private async optional(specifier: string, isStated: boolean): Promise<Target | undefined> {
     const resolved = await this.resolve(specifier);
     const target = await targetOf(resolved, this.request(specifier));
     if (target.kind === 'external') return (target.builtin ? isStated : !target.missing) ? target : undefined;
-    const below = this.build.find(resolved!.id);
+    const below = this.build.modules.find(resolved!.id);
     const flaw = below?.error
       ? describeFailure(below)
       : target.kind === 'module'
-        ? await flawOfModule(target.source, this.build)
+        ? await flawOfModule(target.source, this.waiter, this.build)
         : undefined;
     if (!flaw) return target;
     // Any string may look like a path. Only what a require is seen to ask for is worth a warning.
@@ -104,7 +91,7 @@ export class Gatherer {
     return undefined;
   }
 
-  async asked(specifier: string): Promise<Target> {
+  private async asked(specifier: string): Promise<Target> {
     const resolved = await this.resolve(specifier);
     if (!resolved || resolved.external) return targetOf(resolved, this.request(specifier));
     const isRead = readsResolved(specifier, this.input.facts, this.instance.settings) && isFile(resolved.id);
@@ -119,7 +106,7 @@ export class Gatherer {
   }
 
   /** Fills `targets`, in the order of the code whatever the order of the answers. */
-  async gather(optional: string[]): Promise<void> {
+  async find(optional: string[]): Promise<void> {
     const {
       importer,
       build,
@@ -138,19 +125,19 @@ export class Gatherer {
     for (const specifier of optional)
       add(specifier, () => this.optional(specifier, facts.possible.includes(specifier)));
     for (const { specifier } of facts.resolves) add(specifier, () => this.asked(specifier));
-    const answers = await Promise.all([...lookups.values()].map((lookup) => build.watchdog.guard(lookup)));
+    const deferred = (specifier: string): Target => {
+      build.waits.givenUp.add(importer);
+      return {
+        kind: 'opaque',
+        source: virtualId({ kind: 'deferred', of: importer, specifier }),
+        mayLoop: true,
+      };
+    };
+    const answers = await Promise.all(
+      [...lookups].map(([specifier, lookup]) => lookup.catch(ifGivenUp(() => deferred(specifier)))),
+    );
     for (const [index, specifier] of [...lookups.keys()].entries()) {
-      const answer = answers[index];
-      if (answer === STALLED) {
-        build.stalled.add(importer);
-        this.targets.set(specifier, {
-          kind: 'opaque',
-          source: virtualId({ kind: 'deferred', of: importer, specifier }),
-          mayLoop: true,
-        });
-      } else if (answer) {
-        this.targets.set(specifier, answer);
-      }
+      if (answers[index]) this.targets.set(specifier, answers[index]);
     }
   }
 }

@@ -1,4 +1,4 @@
-import { components } from '../../plan/cycles';
+import { components } from '../../../plan/cycles';
 
 interface Task<T> {
   /** Unset until the task is ready. */
@@ -36,16 +36,18 @@ export class Schedule<T> {
     if (this.unready === 0) this.runCycles();
   }
 
-  /** Runs the cycles below which everything is ready. Returns whether there was one. */
-  runCycles(): boolean {
-    const before = this.waiting.size;
-    const open = (item: T): T[] => this.task(item).needs?.filter((need) => !this.task(need).done) ?? [];
+  openNeeds(item: T): T[] {
+    return this.task(item).needs?.filter((need) => !this.task(need).done) ?? [];
+  }
+
+  /** Runs the cycles below which everything is ready. */
+  runCycles(): void {
+    const open = (item: T): T[] => this.openNeeds(item);
     for (const group of components(this.waiting, open)) {
       const members = new Set(group);
       if (group.every((item) => this.waiting.has(item) && open(item).every((need) => members.has(need))))
         this.finish(group);
     }
-    return this.waiting.size < before;
   }
 
   private task(item: T): Task<T> {

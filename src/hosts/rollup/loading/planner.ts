@@ -1,6 +1,7 @@
-import { shortPath } from '../../diagnostics';
-import { decide } from '../../plan';
-import type { Decision, Target, Unit } from '../../plan/types';
+import { shortPath } from '../../../diagnostics';
+import { decide } from '../../../plan';
+import type { Decision, Target, Unit } from '../../../plan/types';
+import type { Step, Waits } from '../waiting/waits';
 import { Schedule } from './schedule';
 
 /** A converted module in the graph of requires. */
@@ -19,19 +20,30 @@ const sourceOf = (target: Target | undefined): string | undefined =>
   target?.kind === 'commonjs' ? target.source : undefined;
 
 /** Plans each module as soon as all that it requires is known. */
-export class Graph {
+export class Planner {
   private readonly nodes = new Map<string, Node>();
   private readonly schedule = new Schedule<Node>((group) => this.run(group));
 
-  announce(id: string): Node {
+  constructor(waits: Waits) {
+    const needs = (id: string): Step[] =>
+      this.schedule.openNeeds(this.nodes.get(id)!).map((need): Step => ['plan', need.id]);
+    // Cycles are looked for when no module is unready. While a neighbour loads, one may stay so.
+    waits.define('plan', needs, () => this.schedule.runCycles());
+  }
+
+  find(id: string): Readonly<Node> | undefined {
+    return this.nodes.get(id);
+  }
+
+  announce(id: string): Readonly<Node> {
     const node: Node = { id, skipped: [] };
     this.nodes.set(id, node);
     this.schedule.announce(node);
     return node;
   }
 
-  plan(node: Node, unit: Unit): Promise<Decision> {
-    node.unit = unit;
+  plan(unit: Unit, flaw: string | undefined): Promise<Decision> {
+    const node = Object.assign(this.nodes.get(unit.id)!, { unit, flaw });
     return new Promise((resolve, reject) => {
       node.settle = (outcome) => (outcome instanceof Error ? reject(outcome) : resolve(outcome));
       const needs = [...unit.targets.values()].flatMap(
@@ -42,13 +54,8 @@ export class Graph {
   }
 
   /** Lets the requirers of a module go on, which will never have a plan. */
-  abandon(node: Node, flaw: string): void {
-    node.flaw = flaw;
-    this.schedule.ready(node, []);
-  }
-
-  runCycles(): boolean {
-    return this.schedule.runCycles();
+  abandon(id: string, flaw: string): void {
+    this.schedule.ready(Object.assign(this.nodes.get(id)!, { flaw }), []);
   }
 
   private below({ targets }: Unit, specifier: string): Node | undefined {

@@ -1,0 +1,13 @@
+import type { PluginContext } from 'rollup';
+import type { Settings } from '../../settings';
+import type { DynamicTarget } from '../files/targets';
+
+/** One plugin object's part in one build. */
+export interface Instance {
+  settings: Settings;
+  /** Rollup skips the plugin that a `this.resolve` comes from, so each instance has its own. */
+  context: PluginContext;
+  dynamicTargets: DynamicTarget[];
+  /** What the plugin object has written in earlier builds. */
+  outputs: Set<string>;
+}

@@ -1,0 +1,64 @@
+/** Decides whether a module from Rollup's cache would come out the same in this build. */
+import type { PluginContext, ResolvedId } from 'rollup';
+import type { Build } from '../build';
+import { parseVirtual, sourceOf } from '../ids';
+import { mayBeCommonJS, needsFacade } from '../resolving/imports';
+import { startConversion } from './conversion';
+import { generate } from './generated';
+import { store, type Stored } from './stored';
+
+interface CachedModule {
+  id: string;
+  meta: { uncommon?: Stored };
+  resolvedSources: Record<string, ResolvedId>;
+}
+
+/** Rollup also caches what imports led to, and one may have changed between ES and CommonJS. */
+async function hasNewImport({ id, resolvedSources }: CachedModule, build: Build): Promise<boolean> {
+  const changes = Object.entries(resolvedSources).map(async ([source, resolved]) => {
+    const target: ResolvedId = resolved.meta.uncommonTarget ?? resolved;
+    // Which files of such a package are taken depends on the whole graph.
+    if (target.meta?.uncommonDual) return true;
+    if (resolved.external || sourceOf(source) !== undefined || !mayBeCommonJS(target.id, build)) return false;
+    const module = build.modules.request(target);
+    return (
+      (await needsFacade(module, ['code', id], build)) !== (target !== resolved) ||
+      module.stage.kind === 'broken'
+    );
+  });
+  return (await Promise.all(changes)).includes(true);
+}
+
+/** Plans the module again from its stored facts, since what it requires may have changed. */
+async function hasNewPlan(
+  module: CachedModule,
+  { input, plan, owner }: NonNullable<Stored['converted']>,
+  build: Build,
+): Promise<boolean> {
+  const { id } = module;
+  const conversion = startConversion(id, input, build, build.instances[owner]);
+  // The transform hook reports the failure, with a code frame.
+  const outcome = await conversion.outcome.catch(() => undefined);
+  if (!outcome || JSON.stringify(outcome.decision.plan) !== JSON.stringify(plan)) return true;
+  if (await hasNewImport(module, build)) return true;
+  build.infoOf(id).meta.commonjs = store(id, conversion, outcome, build);
+  for (const warning of outcome.warnings) build.warn(warning, id);
+  return false;
+}
+
+export async function isStale(context: PluginContext, module: CachedModule, build: Build): Promise<boolean> {
+  const { id, meta } = module;
+  const stored = meta.uncommon;
+  if (stored?.stamp !== build.stamp) return true;
+  const virtual = parseVirtual(id);
+  if (virtual)
+    return (
+      virtual.kind === 'addon' ||
+      virtual.kind === 'asset' ||
+      (await generate(virtual, context, build)).code !== stored.generated
+    );
+  if (stored.wasSkipped && build.modules.find(id)?.isRequired) return true;
+  if (stored.converted) return hasNewPlan(module, stored.converted, build);
+  build.modules.classify(id, { kind: 'module', verifiedHelpers: stored.verifiedHelpers });
+  return hasNewImport(module, build);
+}

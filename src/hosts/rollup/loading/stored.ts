@@ -1,0 +1,56 @@
+/** What the plugin keeps in a module's `meta`. */
+import type { CommonJSMeta } from '../../../../types';
+import type { Plan } from '../../../plan/types';
+import { describeModule } from '../../meta';
+import type { Build } from '../build';
+import type { Conversion, Input, Outcome } from './modules';
+
+/** Under `meta.uncommon`, for the next build that has this one's cache. */
+export interface Stored {
+  /** Names the version of the plugin and the options of every instance. */
+  stamp: string;
+  verifiedHelpers?: string[];
+  /** The code of a module that the plugin made up. */
+  generated?: string;
+  /** `owner` is the number of the plugin instance. */
+  converted?: { input: Input; plan: Plan; owner: number };
+  /** The name alone does not make it CommonJS, and nothing had required it. */
+  wasSkipped?: boolean;
+}
+
+/** Also gives every module its `meta.commonjs`. The plugin that converts it may say more later. */
+export function storedOf(id: string, build: Build): Stored {
+  const { meta } = build.infoOf(id);
+  const { stamp } = build;
+  meta.commonjs ??= { isCommonJS: false };
+  if (meta.uncommon?.stamp !== stamp) meta.uncommon = { stamp };
+  return meta.uncommon;
+}
+
+/** Keeps a conversion for the next build, and returns its `meta.commonjs`. */
+export function store(
+  id: string,
+  { input, instance }: Conversion,
+  outcome: Outcome,
+  build: Build,
+): CommonJSMeta {
+  const { code, facts } = input;
+  const { plan, surface, reasons } = outcome.decision;
+  const converted = {
+    input: { ...input, resolutions: outcome.resolutions },
+    plan,
+    owner: build.instances.indexOf(instance),
+  };
+  build.infoOf(id).meta.uncommon = { stamp: build.stamp, converted } satisfies Stored;
+  // A file without a trace of either kind is only CommonJS to those who require it.
+  const isCommonJS =
+    facts.kind === 'commonjs' ||
+    (facts.kind === 'script' && (build.modules.find(id)!.isRequired || /\.c[jt]s$/.test(id)));
+  const form = surface.lazy || reasons.wrapped ? 'withRequireFunction' : true;
+  return describeModule(
+    { id, code, settings: instance.settings },
+    isCommonJS && form,
+    reasons,
+    outcome.unmatched,
+  );
+}

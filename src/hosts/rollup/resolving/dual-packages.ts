@@ -1,0 +1,42 @@
+import { dirname } from 'node:path';
+import type { Manifests } from '../../files/packages';
+import { packageRoot } from '../../files/paths';
+import type { EsSide } from '../loading/es-side';
+
+/**
+ * Node ignores the `module` field, so to it a package with `main` and `module` is one instance. In
+ * the bundle everybody gets Node's files if the package is required, and else the resolver's.
+ * An import waits for the requires that can be found without it, so the order of loading has no say.
+ */
+export class DualPackages {
+  private readonly choices = new Map<string, 'node' | 'resolver'>();
+
+  constructor(
+    private readonly manifests: Manifests,
+    private readonly esSide: EsSide,
+  ) {}
+
+  /** `file` is any file of the package. */
+  forRequire(file: string): 'node' | 'resolver' {
+    return this.choose(file, 'node');
+  }
+
+  async forImport(file: string, importer: string): Promise<'node' | 'resolver'> {
+    if (this.choices.has(this.homeOf(file)) || !(await this.esSide.includes(importer, ['imports', importer])))
+      return this.choose(file, 'node');
+    await this.esSide.afterTheRest(importer);
+    return this.choose(file, 'resolver');
+  }
+
+  private homeOf(file: string): string {
+    return (
+      packageRoot(file) || (this.manifests.above(dirname(file)).find(({ name }) => name)?.folder ?? file)
+    );
+  }
+
+  private choose(file: string, wish: 'node' | 'resolver'): 'node' | 'resolver' {
+    const home = this.homeOf(file);
+    if (!this.choices.has(home)) this.choices.set(home, wish);
+    return this.choices.get(home)!;
+  }
+}

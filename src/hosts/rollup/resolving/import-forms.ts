@@ -1,0 +1,44 @@
+/** What an ES module takes of each module that it imports. */
+import type { Node, Program } from 'estree';
+import type { ModuleInfo } from 'rollup';
+import { forEachChild, stringValue } from '../../../analyze/syntax/nodes';
+import type { Taken } from '../ids';
+
+const BY_SIZE: Taken[] = ['default', 'names', 'namespace'];
+// Between `import` and its bracket there can only be spaces and comments.
+const MAY_IMPORT_DYNAMICALLY = /\bimport\s*[(/]/;
+
+function takenByStatement(node: Program['body'][number]): Taken {
+  if (node.type === 'ExportAllDeclaration') return node.exported ? 'namespace' : 'names';
+  if (node.type !== 'ImportDeclaration') return 'names';
+  if (node.specifiers.some(({ type }) => type === 'ImportNamespaceSpecifier')) return 'namespace';
+  return node.specifiers.every(({ type }) => type === 'ImportDefaultSpecifier') ? 'default' : 'names';
+}
+
+export function importForms(program: Program, code: string): Map<string, Taken> {
+  const forms = new Map<string, Taken>();
+  const add = (source: Node | null | undefined, taken: Taken): void => {
+    const specifier = stringValue(source);
+    if (
+      specifier !== undefined &&
+      BY_SIZE.indexOf(taken) >= BY_SIZE.indexOf(forms.get(specifier) ?? 'default')
+    )
+      forms.set(specifier, taken);
+  };
+  for (const node of program.body) if ('source' in node) add(node.source, takenByStatement(node));
+  const nodes: Node[] = MAY_IMPORT_DYNAMICALLY.test(code) ? [program] : [];
+  for (let node = nodes.pop(); node; node = nodes.pop()) {
+    if (node.type === 'ImportExpression') add(node.source, 'namespace');
+    forEachChild(node, (child) => nodes.push(child));
+  }
+  return forms;
+}
+
+const known = new WeakMap<ModuleInfo, Map<string, Taken>>();
+
+/** The whole namespace is right where the importer does not show the specifier. */
+export function takenBy(importer: ModuleInfo | null, specifier: string): Taken {
+  if (typeof importer?.code !== 'string') return 'namespace';
+  if (!known.has(importer)) known.set(importer, importForms(importer.ast as Program, importer.code));
+  return known.get(importer)!.get(specifier) ?? 'namespace';
+}

@@ -1,0 +1,142 @@
+/** Leads ES imports and entries that mean a CommonJS module to its facade. */
+import { isAbsolute } from 'node:path';
+import type { PartialResolvedId, PluginContext, ResolveIdResult } from 'rollup';
+import { defaultRule } from '../../../plan';
+import { hasScriptName, isJsonFile } from '../../source';
+import type { Build } from '../build';
+import { externalOf, parseVirtual, sourceOf, virtualId, type Taken } from '../ids';
+import type { ModuleRecord } from '../loading/modules';
+import { ifGivenUp, type Step } from '../waiting/waits';
+import { takenBy } from './import-forms';
+import type { ImportOptions, Trace } from './resolver';
+import { isExternal } from './shared-answers';
+
+/** Whether an import of the id has to wait until it is known whether the module is CommonJS. */
+export function mayBeCommonJS(id: string, { instances }: Build): boolean {
+  return (
+    id[0] !== '\0' &&
+    (isJsonFile(id) ||
+      instances.some(({ settings }) => hasScriptName(id, settings) && settings.isIncluded(id)))
+  );
+}
+
+/** Whether the module is CommonJS. If that cannot be waited for, its facade finds out later. */
+export async function needsFacade(module: ModuleRecord, waiter: Step, build: Build): Promise<boolean> {
+  try {
+    return (await build.modules.stageOf(module, waiter, 'optional')).kind === 'commonjs';
+  } catch (error) {
+    return ifGivenUp(() => (build.waits.givenUp.add(module.id), true))(error);
+  }
+}
+
+async function leadEntry(
+  resolved: PartialResolvedId,
+  source: string,
+  build: Build,
+): Promise<PartialResolvedId> {
+  const { entries, modules } = build;
+  const { id } = resolved;
+  if (entries.isSole(id) || (!modules.find(id) && entries.claimSole(id))) return resolved;
+  if (!mayBeCommonJS(id, build)) return resolved;
+  const module = modules.request(resolved);
+  entries.loadEarly(module.id, source, module.loaded!);
+  if (!(await needsFacade(module, ['es-side'], build))) return resolved;
+  return { id: virtualId({ kind: 'entry', of: module.id }), moduleSideEffects: true };
+}
+
+async function leadImport(
+  resolved: PartialResolvedId,
+  importer: string,
+  taken: () => Taken,
+  build: Build,
+): Promise<PartialResolvedId> {
+  const { modules } = build;
+  if (!mayBeCommonJS(resolved.id, build)) return resolved;
+  let module = modules.request(resolved);
+  build.esSide.addImport(importer, resolved);
+  if (!(await needsFacade(module, ['imports', importer], build))) return resolved;
+  if (module.id !== resolved.id) {
+    // On Node an import with attributes and a require of the file get one object.
+    const plain = modules.request({ ...resolved, attributes: {} });
+    if (await needsFacade(plain, ['imports', importer], build)) module = plain;
+  }
+  const { settings } = modules.conversionOf(module.id)?.instance ?? build.instances[0];
+  const option = settings.defaultIsModuleExports(resolved.id);
+  const rule = defaultRule(option, option === 'importer' && build.manifests.isModuleByNode(importer));
+  // The facade is what runs the module. Whether that has an effect is up to the module.
+  return {
+    id: virtualId({ kind: 'view', of: module.id, rule, taken: taken() }),
+    moduleSideEffects: true,
+    meta: { uncommonTarget: resolved },
+    ...(build.modules.idsHaveAttributes && { attributes: {} }),
+  };
+}
+
+async function intercept(
+  context: PluginContext,
+  source: string,
+  importer: string | undefined,
+  options: ImportOptions,
+  build: Build,
+): Promise<PartialResolvedId | null> {
+  const resolved = await build.resolver.import(context, source, importer, options, build.instances);
+  // Rollup would decide again whether the path is relative, and this time by the specifier.
+  if (resolved?.external === true && isAbsolute(resolved.id)) return { ...resolved, external: 'relative' };
+  if (!resolved || resolved.external) return resolved;
+  if (options.isEntry) return leadEntry(resolved, source, build);
+  return leadImport(
+    resolved,
+    importer!,
+    () => takenBy(build.context.getModuleInfo(importer!), source),
+    build,
+  );
+}
+
+/** Rollup takes another plugin's answer to `resolveDynamicImport` as it is, and calls no `resolveId`. */
+export async function leadDynamicImport(
+  result: unknown,
+  specifier: unknown,
+  importer: string,
+  build: Build,
+): Promise<ResolveIdResult> {
+  const answer = (await result) as ResolveIdResult;
+  // For a computed specifier a string is code, not an id.
+  const resolved = typeof answer === 'string' ? typeof specifier === 'string' && { id: answer } : answer;
+  if (!resolved || resolved.external || build.esSide.isClosed || parseVirtual(resolved.id)) return answer;
+  if (isExternal(build.options, resolved.id, importer, true)) return answer;
+  const led = await leadImport(resolved, importer, () => 'namespace', build);
+  return led === resolved ? answer : led;
+}
+
+function resolveGenerated(source: string, build: Build): PartialResolvedId {
+  const external = externalOf(source);
+  if (external !== undefined) return build.externals.get(external) ?? { id: external, external: true };
+  // Rollup 4 warns if two imports of a module differ in their attributes.
+  const attributes = !build.modules.idsHaveAttributes && build.context.getModuleInfo(source)?.attributes;
+  return { id: source, ...(attributes && { attributes }) };
+}
+
+export function resolveId(
+  context: PluginContext,
+  source: string,
+  importer: string | undefined,
+  options: ImportOptions,
+  build: Build,
+): ResolveIdResult | Promise<ResolveIdResult> {
+  const generated = source[0] === '\0' ? sourceOf(source) : undefined;
+  if (generated !== undefined) return resolveGenerated(generated, build);
+  if (parseVirtual(source)) return source;
+  const { custom, isEntry } = options;
+  const trace: Trace | undefined = custom?.uncommon;
+  if (trace && source !== trace.source && !custom!['node-resolve']?.resolved) trace.redirected = true;
+  // Rollup's own requests, and no plugin's, come with a frozen `custom`. A plugin that asks gets
+  // the module itself, and is not made to wait for it to load.
+  const isFromRollup =
+    custom !== undefined && !trace && Object.isFrozen(custom) && (isEntry || importer !== undefined);
+  if (!isFromRollup || build.esSide.isClosed) return null;
+  if (!isEntry) return intercept(context, source, importer, options, build);
+  build.entries.expect(source, importer);
+  const entry = intercept(context, source, importer, options, build);
+  void build.esSide.addEntry(entry);
+  return entry;
+}

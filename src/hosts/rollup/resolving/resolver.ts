@@ -1,0 +1,190 @@
+/** Finds the module that a require or an import means. Nothing else in the Rollup host calls `this.resolve`. */
+import { isBuiltin } from 'node:module';
+import { dirname, isAbsolute, resolve } from 'node:path';
+import type {
+  CustomPluginOptions,
+  NormalizedInputOptions,
+  PartialResolvedId,
+  PluginContext,
+  ResolvedId,
+} from 'rollup';
+import { isRelative } from '../../../analyze/requires/specifiers';
+import { isInNodeModules, type Settings } from '../../../settings';
+import { nodeChoice, resolvePath } from '../../files/node-resolution';
+import { isFile, type Manifests } from '../../files/packages';
+import { withoutQuery } from '../../files/paths';
+import type { Instance } from '../instance';
+import type { EsSide } from '../loading/es-side';
+import type { Step } from '../waiting/waits';
+import { DualPackages } from './dual-packages';
+import { SharedAnswers, staysBundled } from './shared-answers';
+
+/** Travels with a request under `custom.uncommon`, so that the `resolveId` hook can follow it. */
+export interface Trace {
+  source: string;
+  /** Another plugin has asked for something else in its place, as an alias does. */
+  redirected?: boolean;
+}
+
+/** The answer to a require, with what a later build needs to tell whether it still holds. */
+export interface Resolution {
+  resolved: PartialResolvedId;
+  /** What the manifests above the file said of their entry points. Unset if the answer must not be kept. */
+  entryPoints?: string;
+}
+
+export interface ImportOptions {
+  attributes: Record<string, string>;
+  custom?: CustomPluginOptions;
+  isEntry: boolean;
+}
+
+interface Answer {
+  resolved: ResolvedId | null;
+  /** No alias and no plugin with rules of its own has had a say. */
+  isPlain: boolean;
+}
+
+const GENERAL_RESOLVERS = new Set(['rollup', 'node-resolve', 'vite:resolve']);
+
+const isPath = (specifier: string): boolean => isRelative(specifier) || isAbsolute(specifier);
+
+async function ask(
+  context: PluginContext,
+  source: string,
+  importer: string | undefined,
+  options: Parameters<PluginContext['resolve']>[2],
+): Promise<Answer> {
+  const trace: Trace = { source };
+  const resolved = await context.resolve(source, importer, {
+    ...options,
+    custom: { ...options?.custom, uncommon: trace },
+  });
+  const isPlain =
+    !resolved ||
+    (!resolved.external &&
+      !trace.redirected &&
+      GENERAL_RESOLVERS.has(resolved.resolvedBy) &&
+      resolved.id[0] !== '\0');
+  return { resolved, isPlain };
+}
+
+// Resolvers take the `require` condition from this option of @rollup/plugin-node-resolve.
+const AS_REQUIRE = { skipSelf: false, isEntry: false, custom: { 'node-resolve': { isRequire: true } } };
+
+export class Resolver {
+  private readonly requires: SharedAnswers<Answer>;
+  private readonly imports: SharedAnswers<Answer>;
+  private readonly dualPackages: DualPackages;
+
+  constructor(
+    private readonly options: NormalizedInputOptions,
+    private readonly manifests: Manifests,
+    private readonly esSide: EsSide,
+  ) {
+    this.requires = new SharedAnswers(options, manifests);
+    this.imports = new SharedAnswers(options, manifests);
+    this.dualPackages = new DualPackages(manifests, esSide);
+  }
+
+  /** `earlier` is the answer of the build that the importer is cached from. */
+  async require(
+    specifier: string,
+    importer: string,
+    { context, settings }: Instance,
+    waiter: Step,
+    earlier?: Resolution,
+  ): Promise<Resolution | undefined> {
+    const request = (source: string): Promise<Answer> =>
+      this.esSide.discover(
+        waiter,
+        ['request', importer, source],
+        this.requires.get(source, importer, () => ask(context, source, importer, AS_REQUIRE)),
+        'optional',
+      );
+    const isOnNode = settings.platform === 'node';
+    const choiceFor = (id: string) =>
+      isOnNode && !isPath(specifier) && !id.endsWith('.json') ? this.dualPackages.forRequire(id) : 'node';
+    if (earlier && this.stillHolds(specifier, importer, earlier))
+      return (choiceFor(earlier.resolved.id), earlier);
+
+    const { resolved, isPlain } = await request(specifier);
+    const followsNode = isPlain && (!resolved || resolved.resolvedBy === 'rollup' || isOnNode);
+    const choice = resolved && isPlain ? choiceFor(resolved.id) : 'node';
+    const file = followsNode && this.fileOnNode(specifier, importer, resolved?.id, settings);
+    if (!file)
+      return resolved ? { resolved, entryPoints: this.entryPointsFor(specifier, resolved.id) } : undefined;
+    // The resolver still says whether that file has side effects, and `external` whether it is bundled.
+    const chosen = choice === 'node' ? ((await request(file)).resolved ?? { id: file }) : resolved!;
+    return { resolved: chosen, entryPoints: isPath(specifier) ? '' : undefined };
+  }
+
+  /** What Rollup would get without this plugin, unless that is nothing or a second instance of a package. */
+  async import(
+    context: PluginContext,
+    source: string,
+    importer: string | undefined,
+    options: ImportOptions,
+    instances: readonly Instance[],
+  ): Promise<PartialResolvedId | null> {
+    const isShared = importer && !options.isEntry && Object.keys(options.attributes).length === 0;
+    const request = (specifier: string): Promise<Answer> => {
+      const anew = () => ask(context, specifier, importer, { ...options, skipSelf: true });
+      return this.esSide.discover(
+        options.isEntry ? ['es-side'] : ['imports', importer!],
+        ['request', importer, specifier],
+        isShared ? this.imports.get(specifier, importer, anew) : anew(),
+        'needed',
+      );
+    };
+    const { resolved, isPlain } = await request(source);
+    const { preserveSymlinks } = this.options;
+    if (options.isEntry && resolved?.external) {
+      // `this.resolve` applies the option `external`, which Rollup does not do for an entry.
+      const file = resolvePath(source, importer ? dirname(importer) : '.', ['.mjs', '.js'], preserveSymlinks);
+      return file ? { id: file } : null;
+    }
+    if (!resolved && importer && isRelative(source)) {
+      const extensions = instances.flatMap(({ settings }) => settings.extensions);
+      const file = resolvePath(source, dirname(importer), extensions, preserveSymlinks);
+      return file ? (await request(file)).resolved : null;
+    }
+    const { settings } = instances[0];
+    const mayBeDual = resolved && isPlain && isShared && settings.platform === 'node' && !isPath(source);
+    const file = mayBeDual && this.fileOnNode(source, importer, resolved.id, settings);
+    if (!file) return resolved;
+    const isNodes = (await this.dualPackages.forImport(file, importer)) === 'node';
+    const chosen = (isNodes && (await request(file)).resolved) || resolved;
+    return { ...chosen, meta: { ...chosen.meta, uncommonDual: true } };
+  }
+
+  private fileOnNode(
+    specifier: string,
+    importer: string,
+    chosen: string | undefined,
+    { extensions }: Settings,
+  ) {
+    if (chosen && isBuiltin(specifier)) return undefined;
+    const rules = { extensions, preserveSymlinks: this.options.preserveSymlinks, manifests: this.manifests };
+    return nodeChoice(specifier, withoutQuery(importer), chosen, rules);
+  }
+
+  private entryPointsFor(specifier: string, id: string): string {
+    if (isPath(specifier) || !isAbsolute(id)) return '';
+    return this.manifests.entryPointsAbove(dirname(id));
+  }
+
+  /** Rollup keeps what a cached module's imports led to. A require is kept while the files say the same. */
+  private stillHolds(specifier: string, importer: string, { resolved, entryPoints }: Resolution): boolean {
+    const { id, external } = resolved;
+    if (external || (!id.startsWith('\0') && !isFile(id))) return false;
+    if (
+      entryPoints !== this.entryPointsFor(specifier, id) ||
+      !staysBundled(this.options, specifier, importer, id)
+    )
+      return false;
+    if (isInNodeModules(importer) || (!isRelative(specifier) && isInNodeModules(id))) return true;
+    const path = resolve(dirname(importer), specifier);
+    return id === path || (id === `${path}.js` && !isFile(path) && !isFile(`${path}.mjs`));
+  }
+}

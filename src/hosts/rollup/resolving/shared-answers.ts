@@ -1,0 +1,76 @@
+import { dirname, isAbsolute, resolve } from 'node:path';
+import type { NormalizedInputOptions, PartialResolvedId } from 'rollup';
+import { isRelative } from '../../../analyze/requires/specifiers';
+import { namesFolder } from '../../files/node-resolution';
+import type { Manifests } from '../../files/packages';
+import { isOwnPlugin } from '../ids';
+
+/** Asks the option `external`. Rollup 5 also hands its function the attributes. */
+export function isExternal(
+  { external }: NormalizedInputOptions,
+  id: string,
+  importer: string,
+  isResolved: boolean,
+): boolean {
+  const details = { attributes: {}, importerAttributes: {}, importerRawId: importer };
+  return Boolean((external as (...args: unknown[]) => unknown)(id, importer, isResolved, details));
+}
+
+/** Whether `external` leaves a request alone that a resolver has answered with `id`. */
+export const staysBundled = (
+  options: NormalizedInputOptions,
+  specifier: string,
+  importer: string,
+  id: string,
+): boolean =>
+  !isExternal(options, specifier, importer, false) &&
+  !isExternal(options, id, importer, false) &&
+  !isExternal(options, id, importer, true);
+
+/**
+ * Resolving is the largest cost of a build, so requests that must get one answer ask once. Any plugin
+ * may look at the importer. Only Rollup's own resolver and @rollup/plugin-node-resolve are known to
+ * look at no more than its folder, its `browser` map, and whether it is TypeScript.
+ */
+export class SharedAnswers<Answer extends { resolved: PartialResolvedId | null }> {
+  private readonly answers = new Map<string, Promise<Answer>>();
+  private readonly mapped = new Map<string, boolean>();
+  private readonly isEnabled: boolean;
+
+  constructor(
+    private readonly options: NormalizedInputOptions,
+    private readonly manifests: Manifests,
+  ) {
+    this.isEnabled = options.plugins.every(
+      (plugin) => !plugin.resolveId || plugin.name === 'node-resolve' || isOwnPlugin(plugin),
+    );
+  }
+
+  get(specifier: string, importer: string, ask: () => Promise<Answer>): Promise<Answer> {
+    const key = this.keyOf(specifier, importer);
+    if (key === undefined) return ask();
+    const shared = this.answers.get(key);
+    if (!shared) return this.answers.set(key, ask()).get(key)!;
+    return shared.then((answer) => {
+      const { resolved } = answer;
+      return resolved && !resolved.external && staysBundled(this.options, specifier, importer, resolved.id)
+        ? answer
+        : ask();
+    }, ask);
+  }
+
+  private keyOf(specifier: string, importer: string): string | undefined {
+    if (!this.isEnabled || !isAbsolute(importer) || importer.includes('\0')) return undefined;
+    const folder = dirname(importer);
+    if (!this.mapped.has(folder))
+      this.mapped.set(
+        folder,
+        this.manifests.above(folder).some(({ browser }) => typeof browser === 'object'),
+      );
+    if (this.mapped.get(folder)) return undefined;
+    const place = isRelative(specifier)
+      ? `${resolve(folder, specifier)}\0${namesFolder(specifier)}`
+      : `${folder}\0\0${specifier}`;
+    return `${/\.[cm]?tsx?$/.test(importer)}${place}`;
+  }
+}
