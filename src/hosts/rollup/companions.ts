@@ -1,11 +1,11 @@
 /** What the `options` hook adds to a build: the hooks that run before and after those of every other plugin. */
 import { readFileSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
 import type { InputOptions, Plugin, RollupCache } from 'rollup';
 import { buildFor, type Build } from './build';
 import { FRONT_NAME, isOwnPlugin, LATE_NAME, PLUGIN_NAME } from './ids';
 import { transformLate } from './loading/transform';
 import { resolveId } from './resolving/imports';
+import { readsDisk, type Trace } from './resolving/resolver';
 import { unwatched, watched } from './waiting/neighbours';
 
 export async function listPlugins(option: InputOptions['plugins']): Promise<Plugin[]> {
@@ -16,8 +16,7 @@ export async function listPlugins(option: InputOptions['plugins']): Promise<Plug
 
 /** Rollup would read the file next, asynchronously, which takes several times as long. */
 function readRequested(id: string, { options, modules, context }: Build): string | null {
-  const readsDisk = (options.fs?.readFile ?? readFile) === readFile;
-  if (!readsDisk || !modules.find(id)?.loaded || id[0] === '\0') return null;
+  if (!readsDisk(options) || !modules.find(id)?.loaded || id[0] === '\0') return null;
   try {
     const code = readFileSync(id, 'utf8');
     context.addWatchFile(id);
@@ -54,6 +53,13 @@ function withCompanions(given: Plugin[]): Plugin[] {
   const late: Plugin = {
     name: LATE_NAME,
     buildStart: { order: 'post', sequential: true, handler: () => build.esSide.start() },
+    resolveId: {
+      order: 'post',
+      handler(source, importer, { custom }) {
+        const trace: Trace | undefined = custom?.uncommon;
+        return (importer && trace?.source === source && trace.lastResort?.(importer)) || null;
+      },
+    },
     load: { order: 'post', handler: (id) => readRequested(id, build) },
     transform: {
       order: 'post',

@@ -1,4 +1,5 @@
 /** Finds the module that a require or an import means. Nothing else in the Rollup host calls `this.resolve`. */
+import { readFile } from 'node:fs/promises';
 import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import type {
@@ -13,6 +14,7 @@ import { isInNodeModules, type Settings } from '../../../settings';
 import { nodeChoice, resolvePath } from '../../files/node-resolution';
 import { isFile, type Manifests } from '../../files/packages';
 import { withoutQuery } from '../../files/paths';
+import { LATE_NAME } from '../ids';
 import type { Instance } from '../instance';
 import type { EsSide } from '../loading/es-side';
 import type { Step } from '../waiting/waits';
@@ -24,6 +26,8 @@ export interface Trace {
   source: string;
   /** Another plugin has asked for something else in its place, as an alias does. */
   redirected?: boolean;
+  /** The answer if no plugin has one. Rollup's own resolver would list the folder for each request. */
+  lastResort?: (importer: string) => string | undefined;
 }
 
 /** The answer to a require, with what a later build needs to tell whether it still holds. */
@@ -45,17 +49,20 @@ interface Answer {
   isPlain: boolean;
 }
 
-const GENERAL_RESOLVERS = new Set(['rollup', 'node-resolve', 'vite:resolve']);
+const GENERAL_RESOLVERS = new Set(['rollup', LATE_NAME, 'node-resolve', 'vite:resolve']);
 
 const isPath = (specifier: string): boolean => isRelative(specifier) || isAbsolute(specifier);
+
+export const readsDisk = ({ fs }: NormalizedInputOptions): boolean => (fs?.readFile ?? readFile) === readFile;
 
 async function ask(
   context: PluginContext,
   source: string,
   importer: string | undefined,
   options: Parameters<PluginContext['resolve']>[2],
+  lastResort?: Trace['lastResort'],
 ): Promise<Answer> {
-  const trace: Trace = { source };
+  const trace: Trace = { source, lastResort };
   const resolved = await context.resolve(source, importer, {
     ...options,
     custom: { ...options?.custom, uncommon: trace },
@@ -99,7 +106,13 @@ export class Resolver {
       this.esSide.discover(
         waiter,
         ['request', importer, source],
-        this.requires.get(source, importer, () => ask(context, source, importer, AS_REQUIRE)),
+        this.requires.get(source, importer, () =>
+          ask(context, source, importer, AS_REQUIRE, (from) =>
+            isPath(source) && readsDisk(this.options)
+              ? this.fileOnNode(source, from, undefined, settings)
+              : undefined,
+          ),
+        ),
         'optional',
       );
     const isOnNode = settings.platform === 'node';
