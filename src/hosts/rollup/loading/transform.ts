@@ -1,7 +1,7 @@
 /** The way of one module through Rollup's `transform` hook: analyze, plan, emit. */
 import type { ModuleInfo, TransformPluginContext, TransformResult } from 'rollup';
 import type { Facts } from '../../../analyze/facts';
-import { isHelperPackage } from '../../../analyze/helpers';
+import { isHelperPackage } from '../../../analyze/helpers/packages';
 import { DiagnosticError, nativeAddon } from '../../../diagnostics';
 import { emit } from '../../../emit';
 import type { Plan } from '../../../plan/types';
@@ -80,8 +80,7 @@ function read(
   const parse = (text: string): unknown => context.parse(text, { allowReturnOutsideFunction: true, jsx });
   const file = originalOf(id) ?? id;
   if (isJsonFile(file)) return readJson(file, code, parse);
-  const sideEffectFree = build.infoOf(file).moduleSideEffects === false;
-  return readScript(file, code, settings, { hostParser: parse, jsx, sideEffectFree });
+  return readScript(file, code, settings, { hostParser: parse, jsx });
 }
 
 const isUnknown = (id: string, { modules }: Build): boolean =>

@@ -1,6 +1,7 @@
 import type { FunctionDeclaration, Identifier, Node } from 'estree';
+import { walk } from 'estree-walker';
 import type { RenderedChunk } from 'rollup';
-import { forEachChild, isFunction } from '../../../analyze/syntax/nodes';
+import { isFunction } from '../../../analyze/syntax/nodes';
 import { Editor, type Emitted } from '../../../emit/code/editor';
 import type { Build } from '../build';
 import { parseVirtual } from '../ids';
@@ -13,13 +14,18 @@ const depthOf = (format: string): number =>
 
 /** Rollup keeps the names of its helpers from the top level of every module, so this one is its own. */
 function findHelper(program: Node, depth: number): FunctionDeclaration | undefined {
-  const open: [Node, number][] = [[program, 0]];
-  for (const [node, around] of open) {
-    if (around === depth && node.type === 'FunctionDeclaration' && node.id.name === MERGE_HELPER) return node;
-    if (around < depth || node === program || node.type === 'BlockStatement')
-      forEachChild(node, (child) => open.push([child, around + Number(isFunction(node))]));
-  }
-  return undefined;
+  let helper: FunctionDeclaration | undefined;
+  let around = 0;
+  walk(program, {
+    enter(node) {
+      if (around === depth && node.type === 'FunctionDeclaration' && node.id.name === MERGE_HELPER)
+        helper ??= node;
+      if (helper || (around === depth && isFunction(node))) this.skip();
+      else if (isFunction(node)) around++;
+    },
+    leave: (node) => void (isFunction(node) && around--),
+  });
+  return helper;
 }
 
 /**

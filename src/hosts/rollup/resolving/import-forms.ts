@@ -1,7 +1,8 @@
 /** What an ES module takes of each module that it imports. */
 import type { Node, Program } from 'estree';
+import { walk } from 'estree-walker';
 import type { ModuleInfo } from 'rollup';
-import { forEachChild, stringValue } from '../../../analyze/syntax/nodes';
+import { stringValue } from '../../../analyze/syntax/nodes';
 import type { Taken } from '../ids';
 
 const BY_SIZE: Taken[] = ['default', 'names', 'namespace'];
@@ -26,11 +27,10 @@ export function importForms(program: Program, code: string): Map<string, Taken> 
       forms.set(specifier, taken);
   };
   for (const node of program.body) if ('source' in node) add(node.source, takenByStatement(node));
-  const nodes: Node[] = MAY_IMPORT_DYNAMICALLY.test(code) ? [program] : [];
-  for (let node = nodes.pop(); node; node = nodes.pop()) {
-    if (node.type === 'ImportExpression') add(node.source, 'namespace');
-    forEachChild(node, (child) => nodes.push(child));
-  }
+  if (MAY_IMPORT_DYNAMICALLY.test(code))
+    walk(program, {
+      enter: (node) => void (node.type === 'ImportExpression' && add(node.source, 'namespace')),
+    });
   return forms;
 }
 
