@@ -81,6 +81,26 @@ const MEDDLERS = {
       if (is('c.js', id)) await this.load({ id: join(root, 'main.mjs'), resolveDependencies: true });
     },
   }),
+  'loads a partner with the context of buildStart': (root) => {
+    let context;
+    return {
+      buildStart() {
+        context = this;
+      },
+      async transform(_code, id) {
+        await null;
+        if (is('b.js', id)) await context.load({ id: join(root, 'a.js') }).catch(() => {});
+      },
+    };
+  },
+  'loads a partner through its own resolver': (root) => ({
+    async resolveId(source) {
+      return source === 'partner' ? (await this.load({ id: join(root, 'a.js') })).id : null;
+    },
+    async transform(_code, id) {
+      if (is('b.js', id)) await this.resolve('partner', id, { skipSelf: false });
+    },
+  }),
   'loads in moduleParsed': () => ({
     async moduleParsed({ importedIds }) {
       await Promise.all(importedIds.map((id) => this.load({ id })));
@@ -103,10 +123,72 @@ test('a circle of waits is broken, with a warning', async () => {
   expect(built.codes()).toEqual(['LOAD_CYCLE']);
 });
 
-test('a plugin that is only slow changes nothing', async () => {
-  const slow = { name: 'slow', transform: (_code, id) => (is('b.js', id) ? sleep(1500) : null) };
-  const [delayed, plain] = [await runWith(() => [slow, commonjs()]), await runWith(() => [commonjs()])];
+test.each([
+  ['is only slow', () => {}],
+  [
+    'starts a load and does not wait for it',
+    (context, root) => void context.load({ id: join(root, 'a.js') }),
+  ],
+  ['waits for a module below', (context, root) => context.load({ id: join(root, 'c.js') })],
+])('a plugin that %s changes nothing', async (_name, meddle) => {
+  const slow = (root) => ({
+    name: 'slow',
+    async transform(_code, id) {
+      if (is('b.js', id)) await Promise.all([meddle(this, root), sleep(100)]);
+    },
+  });
+  const [delayed, plain] = [
+    await runWith((root) => [slow(root), commonjs()]),
+    await runWith(() => [commonjs()]),
+  ];
   expect([delayed.logs, await delayed.code()]).toEqual([[], await plain.code()]);
+});
+
+test('a circle gives the same bytes whichever of its modules is slow', async () => {
+  const codeWith = async (name) => {
+    const slow = { name: 'slow', load: (id) => (is(name, id) ? sleep(50, null) : null) };
+    const meddler = (root) => ({ name: 'meddler', ...MEDDLERS['loads a partner in transform'](root) });
+    return (await runWith((root) => [slow, meddler(root), commonjs()])).code();
+  };
+  expect(new Set(await Promise.all(['b.js', 'c.js', 'view.mjs'].map(codeWith))).size).toBe(1);
+});
+
+test('a circle through a generated module is an error that names the modules', async () => {
+  const meddler = {
+    name: 'meddler',
+    async transform(_code, id) {
+      if (!is('view.mjs', id)) return;
+      const proxy = `\0${id}?commonjs-proxy&uncommon=proxy-false`;
+      await this.load({ id: proxy });
+    },
+  };
+  await expect(buildFiles(files, { plugins: [meddler, commonjs()] })).rejects.toMatchObject({
+    pluginCode: 'LOAD_CYCLE',
+    message: expect.stringContaining('view.mjs'),
+  });
+});
+
+test('another plugin finds itself in the options, and may be frozen or have private state', async () => {
+  const found = [];
+  const frozen = Object.freeze({
+    name: 'frozen',
+    buildStart: ({ plugins }) => void found.push(plugins.includes(frozen)),
+  });
+  class Stateful {
+    name = 'stateful';
+    #api = 'api';
+    get api() {
+      return this.#api;
+    }
+    transform() {}
+  }
+  const reader = {
+    name: 'reader',
+    renderStart: (_output, { plugins }) =>
+      void found.push(plugins.find(({ name }) => name === 'stateful').api),
+  };
+  await runWith(() => [frozen, new Stateful(), reader, commonjs()]);
+  expect(found).toEqual([true, 'api']);
 });
 
 test.each([
