@@ -4,7 +4,7 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 export default [
-  { ignores: ['**/dist', '**/.tmp', 'test/packages/probes'] },
+  { ignores: ['**/dist', '**/.tmp', 'test/packages/**/probes'] },
   js.configs.recommended,
   ...typescript.configs.recommended.map((config) => ({ ...config, files: ['**/*.ts'] })),
   { languageOptions: { globals: globals.node } },

@@ -117,6 +117,31 @@ export const skippedMatch = (id: string, specifier: string, why: string): Diagno
   message: `A computed require in ${shortPath(id)} may load "${specifier}", which cannot be bundled: ${why}. It is left out, and requiring it throws MODULE_NOT_FOUND. Fix the file, or leave it out with "dynamicRequirePatterns".`,
 });
 
+export const unfollowedFile = (where: string, what: string, line: string): Diagnostic => ({
+  code: 'UNFOLLOWED_FILE',
+  message: `${where} ${what}. If the program needs that when it is deployed, add to the plugin's options: ${line}`,
+});
+
+export const fileConflict = (file: string, fileName: string): Diagnostic => ({
+  code: 'FILE_CONFLICT',
+  message: `${shortPath(file)} is needed at run time as "${fileName}", where the output has something else. It is not copied. Give the chunk or asset another name.`,
+});
+
+export const tooManyFiles = (limit: 'maxBytes' | 'maxFiles', value: number, owner: string): Diagnostic => ({
+  code: 'TOO_MANY_FILES',
+  message: `The files that the bundle needs at run time come to more than ${value.toLocaleString('en')} ${limit === 'maxBytes' ? 'bytes' : 'files'}, the largest share from "${owner}". Leave some out with runtimeFiles: { exclude: [${JSON.stringify(owner)}] }, or raise runtimeFiles.${limit}.`,
+});
+
+export const unmatchedInclude = (entry: string): Diagnostic => ({
+  code: 'UNMATCHED_INCLUDE',
+  message: `"${entry}" in runtimeFiles.include is neither an installed package nor a glob that matches a file. Globs start from the working folder.`,
+});
+
+export const filesReport = (lines: string[]): Diagnostic => ({
+  code: 'REPORT',
+  message: `Files copied for run time:\n${lines.join('\n')}`,
+});
+
 export const partialReload = (id: string, target: string): Diagnostic => ({
   code: 'PARTIAL_RELOAD',
   message: `${shortPath(id)} uses require.cache, and ${shortPath(target)} is hoisted. If its entry is deleted or replaced, other modules keep the first instance. Set "strictRequires: true" to change it for all.`,

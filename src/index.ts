@@ -5,6 +5,7 @@ import { withEarlyLoad, withWebDevServer } from './hosts/dev/web-hooks';
 import { rollupHooks } from './hosts/rollup';
 import { listPlugins, rollupOptions } from './hosts/rollup/companions';
 import { PLUGIN_NAME } from './hosts/rollup/ids';
+import { withRuntimeFiles } from './hosts/runtime-files';
 import { replaceBuiltIn, workerConfig } from './hosts/vite/build';
 import { environmentOf, viteOptions, type ViteEnvironment } from './hosts/vite/options';
 import { checkOptions } from './options';
@@ -45,7 +46,8 @@ export function commonjs(given?: RollupCommonJSOptions): Plugin {
           return { ...input, plugins: plugins.map((other) => (isThis(other) ? replacement : other)) };
         }
         const isOurs = ({ name }: Plugin): boolean => name === PLUGIN_NAME;
-        return rollupOptions(input, environment ? replaceBuiltIn(plugins, isOurs) : plugins);
+        const own = environment ? replaceBuiltIn(plugins, isOurs) : plugins;
+        return rollupOptions(input, withRuntimeFiles(own, optionsIn(environment)));
       },
     },
 

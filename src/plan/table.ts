@@ -81,12 +81,15 @@ export function planTable(scene: Scene, tabled: boolean): Table | undefined {
   return { rows: [...rows.values()], fallback, targets: targetTable, extensions };
 }
 
-export function planResolves({ unit: { facts, settings, targets } }: Scene): Plan['resolves'] {
+export function planResolves({ unit: { facts, settings, targets, isolated } }: Scene): Plan['resolves'] {
   return facts.resolves.map(({ specifier }) => {
     const target = targets.get(specifier);
     if (target?.kind === 'file' && target.asset) return { kind: 'asset', source: target.asset };
     if (target?.kind === 'file' && target.prefersInstalled) return { kind: 'installed', key: target.key };
-    if (target && 'key' in target && target.key) return { kind: 'key', key: target.key };
+    // A script that is bundled may be started as a worker too, and then there is a copy of it.
+    const mayBeCopied = settings.runtimeFiles && !isolated && readsResolved(specifier, facts, settings);
+    if (target && 'key' in target && target.key)
+      return { kind: mayBeCopied ? 'copied' : 'key', key: target.key };
     if (target?.kind !== 'external') return { kind: 'keep' };
     const { request, fromOutput, missing, builtin } = target;
     if (settings.platform === 'node') return { kind: 'node', request, fromOutput, pure: false };

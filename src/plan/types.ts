@@ -192,7 +192,7 @@ export interface Plan {
   inLoop: boolean;
   links: Link[];
   resolves: (
-    | { kind: 'key' | 'installed'; key: string }
+    | { kind: 'key' | 'installed' | 'copied'; key: string }
     | { kind: 'asset'; source: string }
     | Extract<Link, { kind: 'keep' | 'throw' | 'node' }>
   )[];

@@ -60,6 +60,10 @@ export var nodeModuleCache = /*#__PURE__*/ (function () {
   });
 })();
 
+export function outputLocation() {
+  return import.meta.url;
+}
+
 /** A path relative to the output folder, from whichever chunk this code is in. */
 export function fromOutputFolder(path) {
   return import.meta.outputFolder + path;
@@ -72,7 +76,7 @@ export function outputPath(fileName) {
 /** Where the package is installed beside the bundle, the path of its file. Otherwise the module's id. */
 export function installedPath(specifier, id, real) {
   try {
-    return real.resolve(specifier);
+    return real ? real.resolve(specifier) : id;
   } catch (error) {
     if (error.code === 'MODULE_NOT_FOUND') return id;
     throw error;

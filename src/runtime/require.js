@@ -31,7 +31,9 @@ function indexRows(rows, folder) {
     if (row[2]) index[pathKey(row[2])] = row;
   });
   rows.forEach(function (row) {
-    index[isRelativeSpecifier(row[0]) ? pathKey(folder + '/' + row[0]) : row[0]] = row;
+    var isRelative = isRelativeSpecifier(row[0]);
+    index[pathKey(folder + (isRelative ? '/' : '/node_modules/') + row[0])] = row;
+    if (!isRelative) index[row[0]] = row;
   });
   return index;
 }

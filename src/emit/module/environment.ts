@@ -56,7 +56,9 @@ function requireOf(table: Table, draft: Draft): string {
     aliasedProperties.includes(name) || (plan.tabled && sites.length > 0);
   const settings = Object.entries({
     folder: quote(posix.dirname(plan.key)),
-    dirname: (environment.dirname || environment.filename) && dirnameOf(draft),
+    dirname:
+      (environment.dirname || environment.filename || plan.resolves.some(({ kind }) => kind === 'copied')) &&
+      dirnameOf(draft),
     targets: table.targets && names.import(table.targets, 'rows'),
     extensions: table.extensions.length > 0 && JSON.stringify(table.extensions),
     fallback,
@@ -118,12 +120,17 @@ export function provideEnvironment(draft: Draft, asArguments: boolean): void {
     prelude,
   } = draft;
   if (plan.table) prelude.push(`var ${names.own('require')} = ${requireOf(plan.table, draft)};`);
-  if (environment.moduleProperties.length > 0) describeModule(draft);
   if (environment.readsMainFile) {
+    // The entry is in the output file, also for a module that believes itself in a copy of its package.
+    const [filename, dirname] = (['outputFilename', 'outputDirname'] as const).map(
+      (helper) =>
+        `${PURE}${names.helper(helper)}(${plan.mayHaveCopy ? `${names.helper('outputLocation')}()` : locationOf(draft)})`,
+    );
     prelude.push(
-      `${names.helper('describeModule')}({}, '', ${filenameOf(draft)}, ${dirnameOf(draft)}, ${plan.table ? names.own('require') : 'void 0'}, ${names.helper('mainModule')});`,
+      `${names.helper('describeModule')}({}, '', ${filename}, ${dirname}, ${plan.table ? names.own('require') : 'void 0'}, ${names.helper('mainModule')});`,
     );
   }
+  if (environment.moduleProperties.length > 0) describeModule(draft);
   if (asArguments) return;
   // At the top level of a bundle, a banner may have declared Node's names.
   const nameOf = (name: string): string => (plan.form.kind === 'wrapped' ? name : names.own(name.slice(2)));

@@ -160,11 +160,13 @@ export function rewriteRequires(draft: Draft): void {
   for (const [index, call] of (plan.tabled ? [] : facts.resolves).entries()) {
     const link = plan.resolves[index];
     if (link.kind === 'key') editor.substitute(call, quote(link.key));
-    if (link.kind === 'installed')
+    if (link.kind === 'installed' || link.kind === 'copied') {
+      const real = link.kind === 'copied' ? 'import.meta.copyRequire' : realRequireOf(draft);
       editor.substitute(
         call,
-        `${names.helper('installedPath')}(${quote(call.specifier)}, ${quote(link.key)}, ${realRequireOf(draft)})`,
+        `${names.helper('installedPath')}(${quote(call.specifier)}, ${quote(link.key)}, ${real})`,
       );
+    }
     if (link.kind === 'asset') editor.substitute(call, `${names.import(link.source, EXPORTS.require)}()`);
     if (link.kind === 'throw') editor.substitute(call, notFound(call.specifier, names));
     if (link.kind === 'node')

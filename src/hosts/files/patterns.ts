@@ -1,9 +1,11 @@
-/** Finds the files that a computed require with a relative prefix may load. */
+/** Finds the files that a computed require with a fixed prefix may load. */
+import { isBuiltin } from 'node:module';
 import { dirname, extname, resolve } from 'node:path';
 import type { ComputedRequire, Facts } from '../../analyze/facts';
 import { isRelative } from '../../analyze/requires/specifiers';
 import { DiagnosticError, tooManyMatches } from '../../diagnostics';
 import type { Settings } from '../../settings';
+import { installedFolder, packageName, readManifest } from './packages';
 import { specifierFrom, withoutQuery } from './paths';
 import { search } from './search';
 
@@ -21,7 +23,7 @@ export interface Matches {
 const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 
 /** Whether `path` is the parts, in order, with any text between them. No backtracking is needed. */
-function fits(path: string, parts: string[]): boolean {
+export function fits(path: string, parts: string[]): boolean {
   if (!path.startsWith(parts[0]) || !path.endsWith(parts.at(-1)!)) return false;
   let position = parts[0].length;
   for (const part of parts.slice(1, -1)) {
@@ -66,6 +68,38 @@ function matchPattern(
   return { base, files };
 }
 
+const targetsIn = (value: unknown): string[] =>
+  typeof value === 'string' ? [value] : Object.values(value ?? {}).flatMap(targetsIn);
+
+/** For a pattern that begins with the name of an installed package: by file, the specifiers that may load it. */
+function matchInPackage(
+  pattern: string[],
+  from: string,
+  settings: Settings,
+  limit: number,
+): [string, string][] {
+  const name = packageName(pattern[0]);
+  const folder = settings.platform === 'node' && !isBuiltin(name) && installedFolder(name, from);
+  if (!folder) return [];
+  const exports = readManifest(folder)?.exports;
+  const inner = [`.${pattern[0].slice(name.length)}`, ...pattern.slice(1)];
+  const filesLike = (parts: string[]): string[] => matchPattern(parts, folder, settings, limit).files;
+  if (!exports) return filesLike(inner).map((file) => [file, name + specifierFrom(folder, file).slice(1)]);
+  // `exports` decides which subpaths there are. The resolver will choose among the conditions.
+  return Object.entries(exports).flatMap(([key, value]) =>
+    targetsIn(value).flatMap((target) => {
+      const [before, after] = target.split('*');
+      const files = after === undefined ? [resolve(folder, target)] : filesLike([before, after]);
+      return files.flatMap((file): [string, string][] => {
+        const path = specifierFrom(folder, file);
+        const subpath = key.replace('*', () => path.slice(before.length, path.length - (after ?? '').length));
+        const isMatch = path.endsWith(after ?? '') && !/\.d\.[cm]?ts$/.test(path) && fits(subpath, inner);
+        return isMatch ? [[file, name + subpath.slice(1)]] : [];
+      });
+    }),
+  );
+}
+
 /** `isOutput` tells the bundler's own output, which must not be bundled again. */
 export function findMatches(
   id: string,
@@ -78,20 +112,24 @@ export function findMatches(
   const { narrowPatterns } = settings;
   for (const call of facts.computed) {
     const found = new Set<string>();
+    const inPackages = new Map<string, string[]>();
     for (const pattern of settings.bundlesPatterns(id) ? call.patterns : []) {
-      if (!isRelative(pattern[0])) continue;
-      const { base, files } = matchPattern(
-        pattern,
-        folder,
-        settings,
-        narrowPatterns ? Infinity : MAX_MATCHES,
-      );
+      const limit = narrowPatterns ? Infinity : MAX_MATCHES;
+      if (!isRelative(pattern[0])) {
+        for (const [file, specifier] of matchInPackage(pattern, folder, settings, limit)) {
+          found.add(file);
+          inPackages.set(file, [...(inPackages.get(file) ?? []), specifier]);
+        }
+        continue;
+      }
+      const { base, files } = matchPattern(pattern, folder, settings, limit);
       matches.folders.push(base);
       for (const file of files) if (!isOutput(file)) found.add(file);
     }
     const files = narrowPatterns && found.size > 0 ? narrowPatterns([...found].sort(), id) : [...found];
     if (files.length > MAX_MATCHES) throw new DiagnosticError(tooManyMatches(id, MAX_MATCHES, call.start));
-    for (const file of files) matches.specifiers.push(specifierFrom(folder, resolve(folder, file)));
+    for (const file of files)
+      matches.specifiers.push(...(inPackages.get(file) ?? [specifierFrom(folder, resolve(folder, file))]));
     if (files.length === 0 && !call.isEnumerated) matches.unmatched.push(call);
   }
   matches.specifiers = [...new Set(matches.specifiers)].sort();
