@@ -3,6 +3,7 @@ import { span, stringValue } from './syntax/nodes';
 import { addLoaderCalls, findCandidates, loaderNames } from './requires/candidates';
 import { isLive } from './scopes/context';
 import { createdRequires, dismissRenewals } from './requires/create-require';
+import { onlyTriesModuleRequire } from './requires/disguises';
 import { findEffects } from './effects';
 import { findAliasedProperties, findEnvironment } from './environment';
 import { findExports } from './exports';
@@ -11,20 +12,16 @@ import { usesWrapper } from './exports/added-imports';
 import type { Environment, Facts } from './facts';
 import { dollarNames, findNamedFunctions, functionNames } from './scopes/names';
 import type { HostParser, Parsed } from './syntax/parse';
-import { findRequires, wrapperReferences, type Requires } from './requires/calls';
+import { findRequires, wrapperReferences, type RequireOptions, type Requires } from './requires/calls';
 import { findSloppiness } from './sloppy';
 import { describeUses, findInterop } from './requires/uses';
 import type { Tree } from './scopes/tree';
 
-export interface AnalyzeOptions {
-  /** The last segment of the file's path. */
-  fileName?: string;
+export interface AnalyzeOptions extends RequireOptions {
   hostParser?: HostParser;
   jsx?: boolean;
   /** Bundle the `require` calls of ES modules. */
   mixed?: boolean;
-  /** Bundle the calls of `createRequire(import.meta.url)` and `createRequire(__filename)`. */
-  createRequire?: boolean;
   /** The file belongs to a package of compiler helpers. */
   providesHelpers?: boolean;
   /** Whether the file had no import statement before other plugins saw it. */
@@ -82,13 +79,13 @@ function withoutSavings(tree: Tree, requires: Requires, failure: string): Saving
 /** Gives nothing for an ES module that needs no change. */
 export function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions): Facts | undefined {
   const { code, isModule } = tree;
-  const mayCreate = options.createRequire && code.includes('createRequire');
+  const mayCreate = options.isOnNode && code.includes('createRequire');
   const renewals = mayCreate ? dismissRenewals(tree) : [];
   const created = mayCreate ? createdRequires(tree) : [];
   const free = isModule
     ? (tree.globals.get('require') ?? []).filter((id) => options.mixed && isLive(id))
     : wrapperReferences(tree, 'require');
-  const requires = findRequires(tree, [...free, ...created], options.fileName);
+  const requires = findRequires(tree, [...free, ...created], options);
   for (const callee of created) requires.calls[requires.indexOf.get(callee.parent)!].created = true;
   if (isModule) {
     requires.others = [];
@@ -97,6 +94,9 @@ export function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions): F
 
   const environment = findEnvironment(tree, requires);
   for (const renewal of renewals) environment.constants.push({ ...span(renewal), text: 'void 0' });
+  const { moduleProperties } = environment;
+  if (!options.isOnNode && moduleProperties.includes('require') && onlyTriesModuleRequire(tree, requires.consumed))
+    moduleProperties.splice(moduleProperties.indexOf('require'), 1);
   let savings: Savings;
   try {
     savings = findSavings(tree, requires, environment);
@@ -132,7 +132,7 @@ export function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions): F
     resolves: requires.resolves,
     computed: requires.computed,
     possible: [...new Set(requires.possible)],
-    candidates: loaders ? findCandidates(tree, loaders) : [],
+    candidates: loaders ? findCandidates(tree, loaders, options.isOnNode) : [],
     dynamicImports: tree.dynamicImports.flatMap((node) => {
       const specifier = stringValue(node.source);
       return specifier === undefined ? [] : { ...span(node), specifier };

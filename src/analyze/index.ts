@@ -36,7 +36,7 @@ export function analyze(code: string, options: AnalyzeOptions = {}): Analysis {
   const looksIntoModules =
     options.providesHelpers ||
     (options.mixed && /\brequire\b/.test(code)) ||
-    (options.createRequire && code.includes('createRequire'));
+    (options.isOnNode && code.includes('createRequire'));
   if (!looksIntoModules && isEvidentlyModule(code) && (!WRAPPER_USE.test(code) || evidentlyExports(code)))
     return {};
   let parsed = parse(code, options.hostParser, options.jsx);

@@ -54,7 +54,7 @@ export function readScript(
       ...hints,
       fileName: basename(withoutQuery(id)),
       mixed: settings.transformMixedEsModules,
-      createRequire: settings.platform === 'node',
+      isOnNode: settings.platform === 'node',
       providesHelpers: isHelperPackage(id),
       wasWrittenWithoutImports: () =>
         endsWithAny(id, ['.cts', '.cjs']) ||

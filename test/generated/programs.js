@@ -1,5 +1,7 @@
 // Random programs, as fast-check arbitraries. A program is a list of modules; `render` makes files of it.
 import fc from 'fast-check';
+import { samples } from '../compiler-helpers/samples.js';
+import { SPELLINGS } from '../support/spellings.js';
 
 const NAMES = ['a', 'b', 'c', 'default'];
 const name = fc.constantFrom(...NAMES);
@@ -7,7 +9,20 @@ const target = fc.nat(7);
 const step = (kind, fields = {}) =>
   fc.record({ kind: fc.constant(kind), target, name, other: name, ...fields });
 
-const QUIET_STEPS = ['value', 'function', 'method', 'counter', 'lazy', 'binding', 'getter', 'own'];
+const QUIET_STEPS = [
+  'value',
+  'function',
+  'method',
+  'counter',
+  'lazy',
+  'binding',
+  'getter',
+  'own',
+  'class',
+  'hoisted',
+  'defaults',
+  'pattern',
+];
 const LOUD_STEPS = [
   'log',
   'bare',
@@ -25,6 +40,11 @@ const LOUD_STEPS = [
   'interop',
   'namespace',
   'module',
+  'chain',
+  'field',
+  'early',
+  'mutate',
+  'clear',
 ];
 
 const moduleOf = (steps) =>
@@ -53,6 +73,9 @@ export const anyProgram = fc.record({
   /** Without cycles, more of the modules are hoisted and shaken. */
   acyclic: fc.boolean(),
   esEntry: fc.boolean(),
+  /** Only for programs that print nothing as their modules load, where the claim is true. */
+  sideEffectFree: fc.boolean(),
+  minified: fc.boolean(),
   uses: fc.array(
     fc.oneof(
       ...['read', 'read', 'call', 'call', 'destructure', 'bare', 'keys', 'patch', 'caught'].map((kind) =>
@@ -63,10 +86,15 @@ export const anyProgram = fc.record({
   ),
 });
 
-const HELPERS = `var __createBinding = (this && this.__createBinding) || function (o, m, k) { Object.defineProperty(o, k, { enumerable: true, get: function () { return m[k]; } }); };
-var __exportStar = (this && this.__exportStar) || function (m, exports) { for (var p in m) if (p !== "default" && !Object.prototype.hasOwnProperty.call(exports, p)) __createBinding(exports, m, p); };
-var __importDefault = (this && this.__importDefault) || function (mod) { return (mod && mod.__esModule) ? mod : { "default": mod }; };
-var __importStar = (this && this.__importStar) || function (mod) { if (mod && mod.__esModule) return mod; var result = {}; if (mod != null) for (var k in mod) if (k !== "default" && Object.prototype.hasOwnProperty.call(mod, k)) __createBinding(result, mod, k); result["default"] = mod; return result; };`;
+const helperOf = (writer, kind) =>
+  samples.find((sample) => sample.writer.includes(writer) && sample.call.startsWith(kind)).definitions;
+const HELPERS = [
+  ...new Set(
+    ['__exportStar', '__importDefault', '__importStar'].flatMap((kind) =>
+      helperOf('TypeScript 4.9', kind).split(/^(?=var )/m),
+    ),
+  ),
+].join('');
 
 /** Prints a value without running any of it. */
 const SHOW = `globalThis.show = (label, value) => console.log(label, typeof value === 'function' ? 'function ' + value.name : typeof value === 'object' && value ? Object.keys(value).join() : value);
@@ -91,6 +119,24 @@ function renderStep({ kind, name, other }, { id, path, variable, define, own, ca
     getter: () =>
       canDefine
         ? `var ${variable} = ${required}; Object.defineProperty(${own}, 'g${variable}', { enumerable: true, get: function () { return ${variable}.${other}; } }); ${define(name, `() => typeof ${own}.g${variable}`)}`
+        : '',
+    class: () =>
+      `class C${variable} { static id = '${id}'; field = ${required}.${other}; } ${define(name, `() => typeof new C${variable}().field`)}`,
+    hoisted: () =>
+      `${define(name, `h${variable}`)} const ${variable} = ${required}; function h${variable}() { return typeof ${variable}.${other}; }`,
+    defaults: () =>
+      `var ${variable} = ${required}; ${define(name, `(given = ${variable}.${other}) => { var ${variable} = 1; return typeof given + ${variable}; }`)}`,
+    pattern: () => (canDefine ? define(name, `() => ([${own}.${other}] = ['${id}'])[0]`) : ''),
+    chain: () => `typeof ${required}.${other} === 'function' && ${required}.${other}();`,
+    field: () =>
+      `class C${variable} { static value = ${required}.${other}; static { show('${id}', this.value); } }`,
+    early: () =>
+      `try { show('${id}', e${variable}()); } catch (error) { console.log(error.name); } var ${variable} = ${required}; function e${variable}() { return ${variable}.${other}; }`,
+    mutate: () =>
+      `const o${variable} = {}; ((object) => { object.n = '${id}'; })(o${variable}); ${define(name, `o${variable}`)}`,
+    clear: () =>
+      canDefine && own !== 'this'
+        ? `s${variable}(); ${own}.${name} = void 0; function s${variable}() { ${own}.${name} = '${id}'; }`
         : '',
     log: () => `console.log('${id}');`,
     bare: () => `${required};`,
@@ -129,7 +175,8 @@ function renderModule({ style, strict, target, steps }, index, pathTo) {
     return `var ${properties.get(name)} = ${value};`;
   };
   const usable = steps.filter(
-    ({ kind, target }) => pathTo(target) || /^(?:value|function|method|counter|own|log|throw)$/.test(kind),
+    ({ kind, target }) =>
+      pathTo(target) || /^(?:value|function|method|counter|own|log|throw|pattern|mutate|clear)$/.test(kind),
   );
   const body = usable.map((step, at) =>
     renderStep(step, {
@@ -167,7 +214,7 @@ function renderModule({ style, strict, target, steps }, index, pathTo) {
   );
 }
 
-export function render({ modules, acyclic, esEntry, uses }) {
+export function render({ modules, acyclic, esEntry, uses, sideEffectFree, minified }) {
   const files = {};
   const pathOf = (index) => `./m${index % modules.length}.cjs`;
   const lines = uses.map((use, at) =>
@@ -187,6 +234,14 @@ export function render({ modules, acyclic, esEntry, uses }) {
     const above = modules.length - index - 1;
     const pathTo = (target) => (acyclic ? above > 0 && pathOf(index + 1 + (target % above)) : pathOf(target));
     files[`m${index}.cjs`] = renderModule(module, index, pathTo);
+  }
+  const isSilent = modules.every(({ steps }) =>
+    steps.every(({ kind }) => QUIET_STEPS.includes(kind) || kind === 'mutate'),
+  );
+  if (sideEffectFree && isSilent)
+    files['package.json'] = '{ "sideEffects": ["./main.*", "./uses.cjs", "./show.cjs"] }';
+  for (const name of minified ? Object.keys(files).filter((file) => /^m\d/.test(file)) : []) {
+    files[name] = SPELLINGS.minified(files[name]);
   }
   return files;
 }

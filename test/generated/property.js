@@ -1,13 +1,22 @@
 // What has to hold for every generated program.
-import { deepEqual, equal } from 'node:assert/strict';
+import { deepEqual, equal, ok } from 'node:assert/strict';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { format } from 'node:util';
 import fc from 'fast-check';
-import { build, commonjs, project, removeProjects, VERSION, writeFiles } from '../support/project.js';
+import {
+  build,
+  commonjs,
+  project,
+  removeProjects,
+  resolver,
+  VERSION,
+  writeFiles,
+} from '../support/project.js';
 import { anyModule, anyProgram, render } from './programs.js';
 
+const FORMS = { default: {}, plain: { strictRequires: true, shakeExports: false } };
 const load = createRequire(import.meta.url);
 
 /** What a file prints when Node's own loader runs it, and how it fails. */
@@ -44,23 +53,20 @@ async function check({ program, replacement, at, delays }) {
   const entry = join(root, Object.keys(files)[0]);
   const expected = observe(entry);
   const builds = [];
-  for (const strictRequires of ['auto', true]) {
+  for (const [form, options] of Object.entries(FORMS)) {
     // Node gives `module.exports` as the default import.
-    const plugin = () => commonjs({ strictRequires, defaultIsModuleExports: true });
+    const plugin = () => [resolver(), commonjs({ ...options, defaultIsModuleExports: true })];
     const built = await build(entry, { plugins: [plugin()] });
     deepEqual(
       observe(await built.write({ format: 'cjs' })),
       expected,
-      `prints what Node prints, under ${strictRequires}`,
+      `prints what Node prints, in the ${form} form`,
     );
+    ok(!built.codes().includes('ANALYSIS_FAILED'));
     const delayed = await build(entry, {
       plugins: [delaying(delays), plugin(), delaying(delays.toReversed())],
     });
-    equal(
-      await delayed.code(),
-      await built.code(),
-      `gives the same bytes with delays, under ${strictRequires}`,
-    );
+    equal(await delayed.code(), await built.code(), `gives the same bytes with delays, in the ${form} form`);
     builds.push({ plugin, cache: built.bundle.cache });
   }
 

@@ -1,8 +1,9 @@
 import type { CallExpression, Identifier, Node } from 'estree';
-import { callOf, pureAnnotation, isOnlyTested, isOperandOf, memberName, memberOn } from '../syntax/nodes';
+import { callOf, pureAnnotation, isOnlyTested, isOperandOf, memberName, memberOn, stringValue } from '../syntax/nodes';
 import { isOverwritten } from '../scopes/wrapper';
 import { contextOf, inSourceOrder, isDiscarded, isLive } from '../scopes/context';
 import type { ComputedRequire, RequireCall, ResolveCall } from '../facts';
+import { isGuardedPackage } from './disguises';
 import { specifiersOf } from './specifiers';
 import type { Tree } from '../scopes/tree';
 
@@ -23,6 +24,12 @@ export interface Requires {
   consumed: Set<Node>;
 }
 
+export interface RequireOptions {
+  /** The last segment of the file's path. */
+  fileName?: string;
+  isOnNode?: boolean;
+}
+
 /** The live references to one of the wrapper parameters. */
 export function wrapperReferences({ top }: Tree, name: string): Identifier[] {
   const variable = top.variables.get(name);
@@ -35,7 +42,7 @@ function invocationOf(node: Node): CallExpression | undefined {
 }
 
 /** Sorts the uses of `require` and `module.require` into static calls, computed calls and values. */
-export function findRequires(tree: Tree, references: Identifier[], fileName?: string): Requires {
+export function findRequires(tree: Tree, references: Identifier[], { fileName, isOnNode }: RequireOptions): Requires {
   const found: Requires = {
     calls: [],
     nodes: [],
@@ -63,9 +70,11 @@ export function findRequires(tree: Tree, references: Identifier[], fileName?: st
     // `require.resolve(__filename)` is `__filename`, which is the output file.
     const ownName = resolveCall ? undefined : fileName;
     const { single, possible, patterns, isEnumerated } = specifiersOf(call.arguments[0], ownName);
-    if (single === undefined || call.arguments.length > 1) {
+    const isHidden =
+      !isOnNode && !resolveCall && single !== undefined && stringValue(call.arguments[0]) === undefined && isGuardedPackage(call, single);
+    if (single === undefined || call.arguments.length > 1 || isHidden) {
       found.computed.push({ start: call.start, end: call.end, patterns, isEnumerated });
-      found.possible.push(...possible);
+      if (!isHidden) found.possible.push(...possible);
       if (callee.type === 'Identifier') found.computedCallees.push(callee);
     } else if (resolveCall) {
       const isUsed = !isDiscarded(call) && !isOnlyTested(call) && !isOperandOf(call, 'typeof');

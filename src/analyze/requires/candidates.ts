@@ -3,6 +3,7 @@ import { callOf, isFunction, memberName, span } from '../syntax/nodes';
 import { inSourceOrder, isLive } from '../scopes/context';
 import type { Requires } from './calls';
 import { variableOf } from '../scopes/scope';
+import { isGuardedPackage } from './disguises';
 import { isRelative, specifiersOf } from './specifiers';
 import type { Tree } from '../scopes/tree';
 
@@ -73,7 +74,7 @@ export function addLoaderCalls({ identifiers }: Tree, loaders: Set<string>, requ
  * The strings of a file that a `require` value may be called with: every relative path, and the
  * package names that are handed to something that holds `require`.
  */
-export function findCandidates(tree: Tree, loaders: Set<string>): string[] {
+export function findCandidates(tree: Tree, loaders: Set<string>, isOnNode = false): string[] {
   const candidates = new Set<string>();
   // A packed file lists its inner modules as keys, and never asks the outer `require` for them.
   const keys = new Set<unknown>();
@@ -91,6 +92,7 @@ export function findCandidates(tree: Tree, loaders: Set<string>): string[] {
     const isPath = isRelative(value) && /[^./]/.test(value) && parent.type !== 'BinaryExpression';
     const fits =
       isPath || ((isRelative(value) || PACKAGE_SPECIFIER.test(value)) && isHandedToLoader(literal, loaders));
+    if (!isOnNode && fits && isGuardedPackage(literal, value)) continue;
     // The dependency list of an AMD `define` lies in a dead branch, and still names what is needed.
     if (fits && (parent.type === 'ArrayExpression' || isLive(literal))) candidates.add(value);
   }
