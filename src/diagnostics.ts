@@ -159,6 +159,37 @@ export const linkedBlindly = (ids: string[]): Diagnostic => ({
   ids,
 });
 
+const WRAP_ALL = 'Set "strictRequires: true" to give every CommonJS module a `module` object';
+const DIFFERENCES = {
+  cache: `looks into require.cache, which lacks the modules that are hoisted. ${WRAP_ALL}`,
+  'cached-module':
+    'looks for an ES module in require.cache, which only holds CommonJS. Keep the result of its require instead',
+  children: `reads module.children, which lacks ES modules and the modules that are hoisted. ${WRAP_ALL}`,
+  main: 'calls require.main.require, which in a bundle looks for the file from this folder and not from that of the entry. Require the file by its path from here',
+  parent:
+    'calls module.parent.require, which in a bundle looks for the file from this folder and not from that of the requirer. Require the file by its path from here, or have it passed in',
+  paths:
+    'calls require.resolve with "paths", which a bundle cannot search for its own modules. Require the file by a relative path',
+  context:
+    'calls require.context with arguments that are not known at build time, so the call throws. Write them as literals',
+};
+export type Difference = keyof typeof DIFFERENCES;
+
+export const differsFromNode = (id: string, difference: Difference): Diagnostic => ({
+  code: 'DIFFERS_FROM_NODE',
+  message: `${shortPath(id)} ${DIFFERENCES[difference]}.`,
+});
+
+export const chunksRearranged = (chunks: string[]): Diagnostic => ({
+  code: 'CHUNKS_REARRANGED',
+  message: `With "manualChunks" as it is, chunks would import each other, and one would run before the other is set up. So modules of ${chunks.map((chunk) => `"${chunk}"`).join(', ')} are in another chunk. The bundle is right. To choose the chunks yourself, give the modules that both sides need a chunk of their own.`,
+});
+
+export const unresolvedChunkMember = (specifier: string, chunk: string): Diagnostic => ({
+  code: 'INVALID_OPTION',
+  message: `"${specifier}" is listed for the chunk "${chunk}" in "output.manualChunks", and is external or cannot be found. Remove it from the list.`,
+});
+
 export const wrappedIds = (ids: string[]): Diagnostic => ({
   code: 'WRAPPED_IDS',
   message:

@@ -92,10 +92,14 @@ export function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions): F
     if (requires.calls.length + requires.computed.length === 0) return undefined;
   }
 
-  const environment = findEnvironment(tree, requires);
+  const environment = findEnvironment(tree, requires, options.isOnNode);
   for (const renewal of renewals) environment.constants.push({ ...span(renewal), text: 'void 0' });
   const { moduleProperties } = environment;
-  if (!options.isOnNode && moduleProperties.includes('require') && onlyTriesModuleRequire(tree, requires.consumed))
+  if (
+    !options.isOnNode &&
+    moduleProperties.includes('require') &&
+    onlyTriesModuleRequire(tree, requires.consumed)
+  )
     moduleProperties.splice(moduleProperties.indexOf('require'), 1);
   let savings: Savings;
   try {

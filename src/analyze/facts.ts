@@ -80,6 +80,14 @@ export interface ComputedRequire extends Span {
   patterns: string[][];
   /** Every value of the argument is in `Facts.possible`. */
   isEnumerated: boolean;
+  /** Is webpack's `require.context`, whose one pattern is its folder. */
+  context?: { recursive: boolean; source: string; flags: string };
+}
+
+/** A use of Node's module system whose result in a bundle depends on the graph, or is another one. */
+export interface UnservedUse {
+  kind: 'cache' | 'children' | 'main' | 'parent' | 'paths' | 'context';
+  at: number;
 }
 
 /** Whether a value would notice the `this` that it is called with. */
@@ -242,6 +250,7 @@ export interface Environment {
   entryTests: Span[];
   /** `key` is the computed member that is taken from the cache. */
   cacheSites: (Span & { key?: Span })[];
+  unserved: UnservedUse[];
   /** Has a `require.resolve` with a computed argument. */
   usesResolve: boolean;
   /** Reaches `require.main` or `require.cache` through another variable. */

@@ -5,7 +5,7 @@ import { report, shortPath, type Diagnostic } from '../diagnostics';
 import type { Settings } from '../settings';
 import type { Reasons } from '../plan/types';
 
-function locator(code: string): (cause: Cause) => CommonJSReason {
+export function locator(code: string): (cause: Cause) => CommonJSReason {
   let [line, lineStart] = [1, 0];
   return ({ reason, at }) => {
     if (at < lineStart) [line, lineStart] = [1, 0];

@@ -59,6 +59,7 @@ export function planTable(scene: Scene, tabled: boolean): Table | undefined {
     !tabled &&
     !targetTable &&
     optional.length === 0 &&
+    !facts.computed.some(({ context }) => context) &&
     !facts.environment.moduleProperties.length;
   if (isLeftAlone) return undefined;
 

@@ -1,11 +1,9 @@
 // Only bundles for Node import this file.
 
-import { createRequire } from 'node:module';
 import { outputDirname, outputFilename } from './environment.js';
 import { moduleCache } from './modules.js';
+import { nodeRequire } from './real-require.js';
 import { throwDynamicRequire } from './require.js';
-
-export var nodeRequire = /*#__PURE__*/ createRequire(import.meta.url);
 
 /** The fallback behind `dynamicRequireTargets`, whose misses have a message of their own. */
 export var nodeRequireAfterTargets = /*#__PURE__*/ (function () {

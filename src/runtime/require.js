@@ -127,3 +127,21 @@ export function createCommonjsRequire(rows, settings) {
   if (settings.main) Object.defineProperty(require, 'main', { enumerable: true, get: settings.main });
   return require;
 }
+
+/** webpack's `require.context`. Each key is a path from `folder`, which ends in a slash. */
+export function createRequireContext(require, folder, keys) {
+  function pathOf(key) {
+    return keys.indexOf(key) < 0 ? throwModuleNotFound(key) : folder + key.slice(2);
+  }
+  function context(key) {
+    return require(pathOf(key));
+  }
+  context.keys = function () {
+    return keys.slice();
+  };
+  context.resolve = function (key) {
+    return require.resolve(pathOf(key));
+  };
+  context.id = folder;
+  return context;
+}

@@ -47,7 +47,7 @@ function delaying(delays) {
   return { name: 'delays', resolveId: sometimes, load: sometimes, transform: sometimes };
 }
 
-async function check({ program, replacement, at, delays }) {
+async function check({ program, replacement, at, delays, chunks }) {
   const files = render(program);
   const root = project(files);
   const entry = join(root, Object.keys(files)[0]);
@@ -61,6 +61,15 @@ async function check({ program, replacement, at, delays }) {
       observe(await built.write({ format: 'cjs' })),
       expected,
       `prints what Node prints, in the ${form} form`,
+    );
+    let asked = 0;
+    const split = chunks
+      ? { manualChunks: () => chunks[asked++ % chunks.length] }
+      : { preserveModules: true };
+    deepEqual(
+      observe(await built.write({ format: 'cjs', ...split })),
+      expected,
+      `runs in any chunks, in the ${form} form`,
     );
     ok(!built.codes().includes('ANALYSIS_FAILED'));
     const delayed = await build(entry, {
@@ -95,6 +104,7 @@ const anyRun = fc.record({
   program: anyProgram,
   replacement: anyModule,
   at: fc.nat(),
+  chunks: fc.option(fc.array(fc.constantFrom('a', 'b', 'c', undefined), { minLength: 2, maxLength: 9 })),
   delays: fc.array(fc.constantFrom(0, 0, 0, 1, 2), { minLength: 3, maxLength: 11 }),
 });
 

@@ -14,6 +14,7 @@ import {
 import { fixedType } from '../scopes/values';
 import { isHelperLookup, isHelperLookupPart, isOverwritten } from '../scopes/wrapper';
 import { inSourceOrder, isLive } from '../scopes/context';
+import { findUnservedUses } from './unserved';
 import { findEntryTests, findProcessMain } from './entry-tests';
 import type { Cause, Environment } from '../facts';
 import { wrapperReferences, type Requires } from '../requires/calls';
@@ -85,7 +86,7 @@ function findFunctionOnlySyntax({ top, notable }: Tree): Cause | undefined {
 }
 
 /** Finds what a module takes from the environment that Node gives it. */
-export function findEnvironment(tree: Tree, requires: Requires): Environment {
+export function findEnvironment(tree: Tree, requires: Requires, isOnNode?: boolean): Environment {
   const { top, globals } = tree;
   const used = (name: string): Identifier[] =>
     wrapperReferences(tree, name).filter((id) => !hasFixedType(id) && !requires.consumed.has(id));
@@ -120,6 +121,7 @@ export function findEnvironment(tree: Tree, requires: Requires): Environment {
     entryTests,
     readsMainFile: false,
     cacheSites: [],
+    unserved: findUnservedUses(tree, requires, isOnNode),
     usesResolve: requires.computedCallees.some(memberOn),
     aliasedProperties: [],
     requireSites: requires.computedCallees.map(nameSite),

@@ -1,8 +1,17 @@
 import type { CallExpression, Identifier, Node } from 'estree';
-import { callOf, pureAnnotation, isOnlyTested, isOperandOf, memberName, memberOn, stringValue } from '../syntax/nodes';
+import {
+  callOf,
+  pureAnnotation,
+  isOnlyTested,
+  isOperandOf,
+  memberName,
+  memberOn,
+  stringValue,
+} from '../syntax/nodes';
 import { isOverwritten } from '../scopes/wrapper';
 import { contextOf, inSourceOrder, isDiscarded, isLive } from '../scopes/context';
 import type { ComputedRequire, RequireCall, ResolveCall } from '../facts';
+import { describeContext } from './context';
 import { isGuardedPackage } from './disguises';
 import { specifiersOf } from './specifiers';
 import type { Tree } from '../scopes/tree';
@@ -42,7 +51,11 @@ function invocationOf(node: Node): CallExpression | undefined {
 }
 
 /** Sorts the uses of `require` and `module.require` into static calls, computed calls and values. */
-export function findRequires(tree: Tree, references: Identifier[], { fileName, isOnNode }: RequireOptions): Requires {
+export function findRequires(
+  tree: Tree,
+  references: Identifier[],
+  { fileName, isOnNode }: RequireOptions,
+): Requires {
   const found: Requires = {
     calls: [],
     nodes: [],
@@ -61,6 +74,13 @@ export function findRequires(tree: Tree, references: Identifier[], { fileName, i
 
   for (const callee of inSourceOrder([...references, ...viaModule])) {
     const member = memberOn(callee);
+    const contextCall = member && memberName(member) === 'context' ? callOf(member) : undefined;
+    const context = contextCall && callee.type === 'Identifier' && describeContext(contextCall);
+    if (context) {
+      found.computed.push(context);
+      found.computedCallees.push(callee);
+      continue;
+    }
     const resolveCall = member && memberName(member) === 'resolve' ? callOf(member) : undefined;
     const call = resolveCall ?? invocationOf(callee);
     if (!call?.arguments.length) {
@@ -71,7 +91,11 @@ export function findRequires(tree: Tree, references: Identifier[], { fileName, i
     const ownName = resolveCall ? undefined : fileName;
     const { single, possible, patterns, isEnumerated } = specifiersOf(call.arguments[0], ownName);
     const isHidden =
-      !isOnNode && !resolveCall && single !== undefined && stringValue(call.arguments[0]) === undefined && isGuardedPackage(call, single);
+      !isOnNode &&
+      !resolveCall &&
+      single !== undefined &&
+      stringValue(call.arguments[0]) === undefined &&
+      isGuardedPackage(call, single);
     if (single === undefined || call.arguments.length > 1 || isHidden) {
       found.computed.push({ start: call.start, end: call.end, patterns, isEnumerated });
       if (!isHidden) found.possible.push(...possible);

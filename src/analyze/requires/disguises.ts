@@ -8,15 +8,19 @@ import type { Tree } from '../scopes/tree';
 import { callOf, isMember, isOnlyTested, isOperandOf, stringValue } from '../syntax/nodes';
 import { descendants } from '../syntax/walk';
 
-const namesPackage = (specifier: string | undefined): boolean => specifier !== undefined && /^[\w@]/.test(specifier);
+const namesPackage = (specifier: string | undefined): boolean =>
+  specifier !== undefined && /^[\w@]/.test(specifier);
 
-export const isGuardedPackage = (call: Node, specifier: string): boolean => namesPackage(specifier) && contextOf(call).inTry;
+export const isGuardedPackage = (call: Node, specifier: string): boolean =>
+  namesPackage(specifier) && contextOf(call).inTry;
 
 /** Whether the call only runs where a test has found a member `require`. */
 function isAskedFor(call: CallExpression): boolean {
   for (let node: Node = call; node.type !== 'Program'; node = node.parent) {
     const { parent } = node;
-    const isBranch = (parent.type === 'IfStatement' || parent.type === 'ConditionalExpression') && parent.consequent === node;
+    const isBranch =
+      (parent.type === 'IfStatement' || parent.type === 'ConditionalExpression') &&
+      parent.consequent === node;
     const isRight = parent.type === 'LogicalExpression' && parent.operator === '&&' && parent.right === node;
     const test = isBranch ? parent.test : isRight ? parent.left : undefined;
     if (test && descendants(test).some((part) => isMember(part, 'require'))) return true;

@@ -2,6 +2,7 @@ import environment from '../../runtime/environment.js?raw';
 import interop from '../../runtime/interop.js?raw';
 import modules from '../../runtime/modules.js?raw';
 import node from '../../runtime/node.js?raw';
+import realRequire from '../../runtime/real-require.js?raw';
 import dynamicRequire from '../../runtime/require.js?raw';
 import served from '../../runtime/served.js?raw';
 import sloppy from '../../runtime/sloppy.js?raw';
@@ -11,11 +12,21 @@ export type Helper =
   | keyof typeof import('../../runtime/interop.js')
   | keyof typeof import('../../runtime/modules.js')
   | keyof typeof import('../../runtime/node.js')
+  | keyof typeof import('../../runtime/real-require.js')
   | keyof typeof import('../../runtime/require.js')
   | keyof typeof import('../../runtime/served.js')
   | keyof typeof import('../../runtime/sloppy.js');
 
-const FILES = { environment, interop, modules, node, require: dynamicRequire, served, sloppy };
+const FILES = {
+  environment,
+  interop,
+  modules,
+  node,
+  'real-require': realRequire,
+  require: dynamicRequire,
+  served,
+  sloppy,
+};
 
 export const RUNTIME_PREFIX = '\0uncommon/';
 /** `manualChunks` rules that were written for @rollup/plugin-commonjs look for this file name. */
@@ -42,7 +53,7 @@ export function runtimeSource(
     ?.replace(/^ *(?:\/\/.*|\/\*[* ][^]*?\*\/)\n/gm, '')
     .replace(/^\n+/, '')
     .replace(
-      /from '\.\/(\w+)\.js'/g,
+      /from '\.\/([\w-]+)\.js'/g,
       (_match, file: string) => `from ${JSON.stringify(specifierOf(runtimeId(file)))}`,
     );
 }

@@ -1,7 +1,8 @@
 /** Provides what a module takes from Node's environment, and nothing that it does not. */
 import { posix } from 'node:path';
+import { contextKeys } from '../../analyze/requires/context';
 import type { Table } from '../../plan/types';
-import { parameterName, replaceName, type Draft } from './draft';
+import { parameterName, replaceName, type Draft, type Workpiece } from './draft';
 import { valueOf } from '../code/expressions';
 import { PURE, quote } from '../code/text';
 
@@ -140,6 +141,28 @@ export function provideEnvironment(draft: Draft, asArguments: boolean): void {
     replaceName(site, nameOf(site.name), draft.editor);
 }
 
+/** Replaces each `require.context(…)`. `require` is the name of the module's table, which has the `rows`. */
+export function rewriteContexts(
+  require: string,
+  rows: { specifier: string }[],
+  { facts, editor, names }: Workpiece,
+): void {
+  for (const call of facts.computed) {
+    const { context, patterns } = call;
+    if (!context) continue;
+    const [[folder]] = patterns;
+    const paths = rows.flatMap(({ specifier }) =>
+      specifier.startsWith(folder) ? specifier.slice(folder.length) : [],
+    );
+    const files = paths.filter((path) => /^[^.].*\.\w+$/.test(path));
+    const keys = [...new Set(files.flatMap((path) => contextKeys(path, context)))].sort();
+    editor.substitute(
+      call,
+      `${PURE}${names.helper('createRequireContext')}(${require}, ${quote(folder)}, [${keys.map(quote).join(', ')}])`,
+    );
+  }
+}
+
 function rewriteCache(draft: Draft): void {
   const { facts, plan, editor, names } = draft;
   const { cacheSites, filename, dirname, moduleProperties } = facts.environment;
@@ -157,6 +180,7 @@ export function rewriteEnvironment(draft: Draft): void {
   for (const constant of environment.constants) editor.substitute(constant, constant.text);
   for (const site of plan.replacesGlobal ? environment.globalSites : [])
     replaceName(site, names.helper('commonjsGlobal'), editor);
+  if (plan.table) rewriteContexts(names.own('require'), plan.table.rows, draft);
   if (plan.tabled) return;
   for (const site of environment.mainSites) editor.substitute(site, `${names.helper('mainModule')}()`);
   for (const site of environment.entryTests) editor.surround(site, `${names.own('isEntry')} && `, '');

@@ -2,6 +2,7 @@
 import { isBuiltin } from 'node:module';
 import { dirname, extname, resolve } from 'node:path';
 import type { ComputedRequire, Facts } from '../../analyze/facts';
+import { contextKeys } from '../../analyze/requires/context';
 import { isRelative } from '../../analyze/requires/specifiers';
 import { DiagnosticError, tooManyMatches } from '../../diagnostics';
 import type { Settings } from '../../settings';
@@ -68,6 +69,23 @@ function matchPattern(
   return { base, files };
 }
 
+/** By file, its specifier. A context names its files itself, so it takes any kind. */
+function matchContext(
+  { patterns: [[prefix]], context }: ComputedRequire,
+  base: string,
+): Map<string, string[]> {
+  const found = new Map<string, string[]>();
+  search(base, {
+    enters: (_path, name) => context!.recursive && name !== 'node_modules' && name[0] !== '.',
+    onFile(path) {
+      if (!/(?:^|\/)\./.test(path) && contextKeys(path, context!).length > 0)
+        found.set(resolve(base, path), [prefix + path]);
+      return found.size <= MAX_MATCHES;
+    },
+  });
+  return found;
+}
+
 const targetsIn = (value: unknown): string[] =>
   typeof value === 'string' ? [value] : Object.values(value ?? {}).flatMap(targetsIn);
 
@@ -113,7 +131,15 @@ export function findMatches(
   for (const call of facts.computed) {
     const found = new Set<string>();
     const inPackages = new Map<string, string[]>();
-    for (const pattern of settings.bundlesPatterns(id) ? call.patterns : []) {
+    if (call.context) {
+      const base = resolve(folder, call.patterns[0][0]);
+      matches.folders.push(base);
+      for (const [file, specifiers] of matchContext(call, base)) {
+        if (!isOutput(file)) found.add(file);
+        inPackages.set(file, specifiers);
+      }
+    }
+    for (const pattern of settings.bundlesPatterns(id) && !call.context ? call.patterns : []) {
       const limit = narrowPatterns ? Infinity : MAX_MATCHES;
       if (!isRelative(pattern[0])) {
         for (const [file, specifier] of matchInPackage(pattern, folder, settings, limit)) {

@@ -1,7 +1,6 @@
 import { dirname, join, resolve } from 'node:path';
 import type { Plugin, PluginContext } from 'rollup';
 import type { Diagnostic } from '../../diagnostics';
-import { runtimeSource } from '../../emit/code/runtime';
 import { fingerprint, platformWarnings, type Options } from '../../options';
 import { toSettings } from '../../settings';
 import { readText } from '../files/packages';
@@ -13,7 +12,8 @@ import type { Instance } from './instance';
 import { isStale } from './loading/cache';
 import { transformGenerated } from './loading/generated';
 import { transformEarly, transformLate } from './loading/transform';
-import { renderImportMeta } from './output/import-meta';
+import { renderImportMeta, rollupRuntime, withCreateRequire } from './output/import-meta';
+import { resolveChunkLists, withoutChunkCircles } from './output/manual-chunks';
 import { completeNamespaces } from './output/namespaces';
 import { warnAtEnd } from './output/warnings';
 import { resolveId } from './resolving/imports';
@@ -77,7 +77,7 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       handler(id) {
         const original = originalOf(id);
         if (original) return readText(original);
-        return parseVirtual(id) ? '' : id[0] === '\0' ? (runtimeSource(id) ?? null) : null;
+        return parseVirtual(id) ? '' : id[0] === '\0' ? (rollupRuntime(id) ?? null) : null;
       },
     },
 
@@ -111,12 +111,22 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
     buildEnd(error) {
       const part = partOf(this);
       part?.build.esSide.close();
-      if (part && !error) warnAtEnd(part.build, part.instance, part.isVite);
+      if (part && !error) return warnAtEnd(part.build, part.instance, part.isVite);
     },
 
-    renderStart(_outputOptions, inputOptions) {
+    outputOptions: {
+      order: 'post',
+      handler(output) {
+        const part = partOf(this);
+        const hasCommonJS = [...this.getModuleIds()].some((id) => part?.build.modules.conversionOf(id));
+        return part?.isFirst && hasCommonJS ? withoutChunkCircles(output, this) : null;
+      },
+    },
+
+    renderStart({ manualChunks }, inputOptions) {
       const part = parts.get(inputOptions);
       if (part) remember(part, this.meta);
+      if (part?.isFirst) return resolveChunkLists(manualChunks);
     },
 
     resolveImportMeta(name, place) {
@@ -135,7 +145,7 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
         const required =
           format === 'es' &&
           requireExternals(this, completed?.code ?? code, chunk, part.instance.settings, withMap);
-        return required || completed;
+        return withCreateRequire(required || completed, code, chunk, format);
       },
     },
 

@@ -1,7 +1,9 @@
 /** Where a bundle finds itself at run time. */
 import { posix } from 'node:path';
-import { NODE_RUNTIME } from '../../../emit/code/runtime';
-import { quote } from '../../../emit/code/text';
+import type { Emitted } from '../../../emit/code/editor';
+import { homeOf, NODE_RUNTIME, runtimeSource } from '../../../emit/code/runtime';
+import { PURE, quote } from '../../../emit/code/text';
+import type { RenderedChunk } from 'rollup';
 import type { Build } from '../build';
 
 function renderLocation(format: string, chunkId: string): string | null {
@@ -11,11 +13,41 @@ function renderLocation(format: string, chunkId: string): string | null {
   return `(typeof __filename === 'string' ? __filename : ${quote(`/${chunkId}`)})`;
 }
 
+const REAL_REQUIRE = homeOf('nodeRequire');
+// Rollup would import it as `createRequire`, which many banners declare too.
+const CREATE_REQUIRE = 'createRequire$uncommon';
+
+/** The real `require` depends on the format, which is only known for each output. */
+export const rollupRuntime = (id: string): string | undefined =>
+  id === REAL_REQUIRE ? 'export var nodeRequire = import.meta.require;\n' : runtimeSource(id);
+
+function renderRequire(format: string): string {
+  if (format === 'es') return `${PURE}${CREATE_REQUIRE}(import.meta.url)`;
+  if (format !== 'amd' && format !== 'system') return 'require';
+  return `process.getBuiltinModule('node:module').createRequire(process.argv[1])`;
+}
+
+type Rendered = Emitted | { code: string; map: null } | null;
+
+/** An import is hoisted, so it can stand at the end, where it moves no other code. */
+export function withCreateRequire(
+  rendered: Rendered,
+  code: string,
+  chunk: RenderedChunk,
+  format: string,
+): Rendered {
+  const statement = `\nimport { createRequire as ${CREATE_REQUIRE} } from 'node:module';`;
+  if (format !== 'es' || !chunk.modules[REAL_REQUIRE]?.renderedLength || code.includes(statement))
+    return rendered;
+  return { map: null, ...rendered, code: (rendered?.code ?? code) + statement } as Rendered;
+}
+
 export function renderImportMeta(
   name: string | null,
   { moduleId, format, chunkId }: { moduleId: string; format: string; chunkId: string },
   { modules }: Build,
 ): string | null {
+  if (moduleId === REAL_REQUIRE) return renderRequire(format);
   if (moduleId === NODE_RUNTIME && name === 'outputFolder')
     return quote(`${posix.relative(posix.dirname(chunkId), '.') || '.'}/`);
   const isOurs = moduleId === NODE_RUNTIME || modules.find(moduleId)?.stage.kind === 'commonjs';

@@ -5,6 +5,7 @@ import { reportOn } from '../../meta';
 import type { Build } from '../build';
 import type { Instance } from '../instance';
 import { originalOf } from '../ids';
+import { warnOfDifferences } from './differences';
 
 function ownModules(build: Build, instance: Instance): ModuleInfo[] {
   const ids = [...build.context.getModuleIds()]
@@ -44,13 +45,14 @@ function warnOfMissing(id: string, build: Build, isVite: boolean): void {
   }
 }
 
-export function warnAtEnd(build: Build, instance: Instance, isVite: boolean): void {
+export async function warnAtEnd(build: Build, instance: Instance, isVite: boolean): Promise<void> {
   const { settings, context } = instance;
   const modules = ownModules(build, instance);
   if (build.waits.givenUp.size > 0 && instance === build.instances[0])
     build.warn(linkedBlindly([...build.waits.givenUp].sort()));
   for (const { id } of modules) warnOfMissing(id, build, isVite);
   warnOfPartialReloads(modules, build);
+  await warnOfDifferences(modules, build);
   if (settings.listsWrapped) {
     build.warn(
       wrappedIds(
