@@ -12,44 +12,13 @@ import * as esbuild from 'esbuild';
 import { rolldown } from 'rolldown';
 import { rollup } from 'rollup';
 import commonjs from '../dist/index.js';
+import { PROGRAMS } from './programs.js';
 import { geometricMean, printTable } from './table.js';
 
 const packages = fileURLToPath(new URL('packages', import.meta.url));
 const scratch = join(packages, '.tmp/size');
 const load = createRequire(`${packages}/`);
 const [webpack, terser] = [load('webpack'), load('terser')];
-
-// The names, the CommonJS build, the ES build, and what the program prints.
-const PROGRAMS = [
-  [
-    'addDays, differenceInDays',
-    'date-fns/index.js',
-    'date-fns/esm/index.js',
-    'differenceInDays(addDays(0, 3), 0)',
-  ],
-  [
-    'of, map',
-    'rxjs/dist/cjs/index.js',
-    'rxjs/dist/esm5/index.js',
-    'of(1).pipe(map((n) => n + 1)).subscribe(console.log).closed',
-  ],
-  ['map, add', 'ramda/src/index.js', 'ramda/es/index.js', 'map(add(1), [1, 2])'],
-  ['some, map', 'fp-ts/lib/Option.js', 'fp-ts/es6/Option.js', 'map((n) => n + 1)(some(1))'],
-  [
-    'BoltIcon, StarIcon',
-    '@heroicons/react/24/solid/index.js',
-    '@heroicons/react/24/solid/esm/index.js',
-    'BoltIcon.render({}).type, StarIcon.render({}).type',
-  ],
-  [
-    'Badge, Spinner',
-    'react-bootstrap/cjs/index.js',
-    'react-bootstrap/esm/index.js',
-    'Badge.displayName, Spinner.displayName',
-  ],
-  ['addDays, format', 'date-fns-3/index.js', 'date-fns-3/index.mjs', "format(addDays(0, 3), 'yyyy')"],
-  ['parse, print', 'graphql/index.js', 'graphql/index.mjs', "print(parse('{ a }'))"],
-];
 
 const isExternal = (id) => /^react(?:-dom)?(?:\/|$)/.test(id) || isBuiltin(id);
 const define = { 'process.env.NODE_ENV': '"production"' };

@@ -36,14 +36,13 @@ export function commonjs(given?: RollupCommonJSOptions): Plugin {
         const listed = await listPlugins(input.plugins);
         const plugins = listed.map((other) => (isThis(other) ? withEarlyLoad(other) : other));
         if ('rolldownVersion' in this.meta) {
-          const { rolldownPlugin } = await import('./hosts/rolldown');
-          const replacement = rolldownPlugin(
-            PLUGIN_NAME,
-            optionsIn(environment),
-            warnings,
-            environment,
-          ) as Plugin;
-          return { ...input, plugins: plugins.map((other) => (isThis(other) ? replacement : other)) };
+          const { rolldownPlugins } = await import('./hosts/rolldown');
+          const config = { ...input, plugins } as Parameters<typeof rolldownPlugins>[3];
+          const own = rolldownPlugins(PLUGIN_NAME, optionsIn(environment), warnings, config, environment);
+          return {
+            ...input,
+            plugins: plugins.flatMap((other) => (isThis(other) ? (own as Plugin[]) : other)),
+          };
         }
         const isOurs = ({ name }: Plugin): boolean => name === PLUGIN_NAME;
         const own = environment ? replaceBuiltIn(plugins, isOurs) : plugins;

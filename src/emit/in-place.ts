@@ -1,11 +1,12 @@
 /** Edits CommonJS that stays CommonJS, for hosts that link it by themselves. */
 import { posix } from 'node:path';
 import type { Facts } from '../analyze/facts';
+import { loadAcorn } from '../libraries';
 import { replaceName, type Workpiece } from './module/draft';
 import { Editor, type Emitted } from './code/editor';
 import { tableRows } from './module/environment';
 import { EXPORTS, Names } from './code/names';
-import { homeOf, type Helper } from './code/runtime';
+import { homeOf, RUNTIME_PREFIX, type Helper } from './code/runtime';
 import { rewriteSloppy, sloppyFunction } from './module/sloppy';
 import { quote } from './code/text';
 
@@ -27,6 +28,8 @@ export interface Row {
 /** What to do about the parts of Node's environment that the host leaves out. */
 export interface Completion {
   key: string;
+  /** Give `module` the properties that it has on Node. */
+  describesModule: boolean;
   isEntry: boolean;
   sloppy: boolean;
   replacesGlobal: boolean;
@@ -35,6 +38,17 @@ export interface Completion {
   /** The key of each file that `require.resolve` asks about. */
   resolves: (string | undefined)[];
   table?: { rows: Row[]; fallback?: Step['kind'] };
+}
+
+const HELPER = `${RUNTIME_PREFIX}helper/`;
+
+/** A CommonJS module whose value is one helper. A require of the runtime would keep all the others. */
+export const helperId = (name: Helper): string => `${HELPER}${name}/commonjsHelpers.js`;
+
+export function helperSource(id: string): string | undefined {
+  if (!id.startsWith(HELPER)) return undefined;
+  const [name] = id.slice(HELPER.length).split('/') as [Helper];
+  return `import { ${name} } from ${quote(homeOf(name))};\nmodule.exports = ${name};\n`;
 }
 
 class Rewriter implements Workpiece {
@@ -55,8 +69,7 @@ class Rewriter implements Workpiece {
       shared: (wish, key) => names.shared(wish, key),
       helper: (name) => {
         const local = names.shared(`${name}$`);
-        if (!helpers.has(name))
-          this.prelude.unshift(`var ${local} = require(${quote(homeOf(name))}).${name};`);
+        if (!helpers.has(name)) this.prelude.unshift(`var ${local} = require(${quote(helperId(name))});`);
         helpers.add(name);
         return local;
       },
@@ -107,7 +120,8 @@ class Rewriter implements Workpiece {
     return name;
   }
 
-  complete({ key, isEntry, sloppy, replacesGlobal, location, resolves, table }: Completion): void {
+  complete(completion: Completion): void {
+    const { key, describesModule, isEntry, sloppy, replacesGlobal, location, resolves, table } = completion;
     const { facts, editor, names, prelude } = this;
     const { environment } = facts;
     const path = (helper: Helper): string =>
@@ -115,7 +129,7 @@ class Rewriter implements Workpiece {
     const paths = (): string => `${path('outputFilename')}, ${path('outputDirname')}`;
     const require =
       table && this.table(table, key, location && environment.dirname ? path('outputDirname') : undefined);
-    if (environment.moduleProperties.length > 0) {
+    if (describesModule) {
       prelude.push(
         `${names.helper('describeModule')}(module, ${quote(isEntry ? '.' : key)}, ${paths()}, ${require ?? 'void 0'});`,
       );
@@ -141,6 +155,16 @@ class Rewriter implements Workpiece {
   }
 }
 
+/** Whether the directives at the top of a file have a `'use strict'`, which code before them would undo. */
+function beginsStrict(code: string): boolean {
+  const { tokenizer, tokTypes } = loadAcorn();
+  for (const { type, start, end } of tokenizer(code, { ecmaVersion: 'latest', allowHashBang: true })) {
+    if (type !== tokTypes.string && type !== tokTypes.semi) break;
+    if (code.slice(start + 1, end - 1) === 'use strict') return true;
+  }
+  return false;
+}
+
 /** `steps` has an entry for each static require. Returns nothing if there is nothing to change. */
 export function rewrite(
   id: string,
@@ -155,8 +179,7 @@ export function rewrite(
   if (!completion?.sloppy) rewriter.requires(steps, completion !== undefined);
   if (completion) rewriter.complete(completion);
   if (editor.isEmpty && prelude.length === 0) return undefined;
-  const isStrict =
-    /^\s*(['"])use strict\1/.test(code.slice(facts.bodyStart, facts.bodyStart + 100)) && !completion?.sloppy;
+  const isStrict = prelude.length > 0 && !completion?.sloppy && beginsStrict(code);
   const header = prelude.length > 0 ? `\n${isStrict ? `'use strict';\n` : ''}${prelude.join('\n')}\n` : '';
   return editor.finish(facts.bodyStart, header, '', withMap);
 }

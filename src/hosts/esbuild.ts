@@ -7,7 +7,7 @@ import { basename } from 'node:path';
 import type { OnLoadArgs, OnLoadResult, OnResolveArgs, OnResolveResult, PluginBuild } from 'esbuild';
 import type { Facts } from '../analyze/facts';
 import { EXPORTS } from '../emit/code/names';
-import { rewrite, type Step } from '../emit/in-place';
+import { helperSource, rewrite, type Step } from '../emit/in-place';
 import { runtimeSource } from '../emit/code/runtime';
 import { quote } from '../emit/code/text';
 import type { Settings } from '../settings';
@@ -126,7 +126,7 @@ class Linker {
 }
 
 function sourceOf(id: string): string | undefined {
-  if (!id.endsWith(WRAPPER)) return proxySource(id) ?? runtimeSource(id);
+  if (!id.endsWith(WRAPPER)) return proxySource(id) ?? helperSource(id) ?? runtimeSource(id);
   return `module.exports = require(${quote(id.slice(0, -WRAPPER.length))}).${EXPORTS.require}();`;
 }
 

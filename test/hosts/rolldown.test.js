@@ -128,3 +128,67 @@ test('each option that cannot apply gets one warning', async () => {
     ['INAPPLICABLE_OPTION', 'defaultIsModuleExports'],
   ]);
 });
+
+test('getModuleInfo gives meta.commonjs where no plugin has a hook for each module', async () => {
+  const root = project({
+    'main.js': "import './a.js';",
+    'a.js': "'use strict'; require('./b.js');",
+    'b.js': "'use strict'; exports.b = 1;",
+  });
+  let seen;
+  const spy = {
+    name: 'spy',
+    buildEnd() {
+      seen = ['main', 'a', 'b'].map(
+        (name) => this.getModuleInfo(join(root, `${name}.js`)).meta.commonjs.isCommonJS,
+      );
+    },
+  };
+  await (await rolldown({ input: join(root, 'main.js'), plugins: [spy, commonjs()] })).generate();
+  expect(seen).toEqual([false, 'withRequireFunction', 'withRequireFunction']);
+});
+
+test('an external that depends on the importer is asked for each file', async () => {
+  const files = {
+    'main.js': "console.log(require('./a.js'), require('./b.js'));",
+    'a.js': "'use strict'; module.exports = require('ext');",
+    'b.js': "'use strict'; module.exports = require('ext');",
+    'node_modules/ext/index.js': "module.exports = 'bundled';",
+  };
+  const installed = { 'node_modules/ext/index.js': "module.exports = 'installed';" };
+  const external = (id, importer) => id === 'ext' && importer.endsWith('b.js');
+  expect(await (await bundle(files, { external, installed })).run()).toBe('bundled installed\n');
+});
+
+test('code that only looks plain to a search of its text still gets its edits', async () => {
+  const snippets = [
+    'function a() { var i; } function b() { for (i = 0; i < 1; i++); return i; } exports.v = b();',
+    'var first = 1\nsecond = 2, third = 3; exports.v = third;',
+    'var a = 1\n!a, fourth = 4; exports.v = fourth;',
+    '{ let fifth; } fifth = 5; exports.v = fifth;',
+    'for (key in { k: 1 }); exports.v = key;',
+    'if (true) [sixth] = [6]; exports.v = sixth;',
+    '({ seventh } = { seventh: 7 }); exports.v = seventh;',
+    '(eighth) = 8; exports.v = eighth;',
+    'var o = { catch(e) { var ninth; } }; ninth = 9; exports.v = ninth;',
+    'var f = () => { var tenth; }; tenth = 10; exports.v = tenth;',
+    "if (true) /'/.test(''); eleventh = 11; exports.v = eleventh; // '",
+    'var n = (4) / 2; twelfth = 12; exports.v = twelfth / n;',
+    'exports.v = `${`${(thirteenth = 13)}`}}`;',
+    "/* a */ exports.w = 1; /* b */ 'use strict'; fourteenth = 14; exports.v = fourteenth;",
+    'function f(a) { a = 2; return arguments[0]; } exports.v = f(1);',
+    'function f(a, a) { return a; } exports.v = f(1, 2);',
+    'if (true) { function inner() { return 15; } } exports.v = inner();',
+    "exports.v = '\\101';",
+    "'use strict'; exports.v = typeof [...global.Array(1)];",
+    "'use strict'; var name = 'A'; exports.v = require /* ('./x') */ ('./x/' + name.toLowerCase());",
+    "'use strict'; exports.v = require('./x/' + 'A'.toLowerCase() + '');",
+    "'use strict'; exports.v = typeof module\n  .id;",
+  ];
+  const files = {
+    'main.js': snippets.map((_code, index) => `console.log(require('./${index}.js').v);`).join('\n'),
+    ...Object.fromEntries(snippets.map((code, index) => [`${index}.js`, code])),
+    'x/a.js': "module.exports = 'a';",
+  };
+  expect(await (await bundle(files)).run()).toBe(await runNode(join(project(files), 'main.js')));
+});

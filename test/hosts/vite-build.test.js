@@ -78,6 +78,13 @@ describe.each(Object.entries(VITES).flatMap((vite) => PLACES.map((place) => [...
       await expect(using("require('closed/private.js');")).rejects.toThrow(/closed/);
     });
 
+    test.runIf(place === 'plugins')('a require of a missing file throws each time that it runs', async () => {
+      const user = `'use strict'; const load = () => require('./absent.js');
+        for (const time of [1, 2]) try { load(); } catch (error) { console.log(time, error.code); }`;
+      const { run } = await buildWith({ 'main.js': "import './user.cjs';", 'user.cjs': user }, library);
+      expect(await run()).toBe('1 MODULE_NOT_FOUND\n2 MODULE_NOT_FOUND\n');
+    });
+
     test('required CSS, assets and ids with queries work', async () => {
       const { run, read } = await buildWith(
         {

@@ -81,6 +81,32 @@ const LIKE_NODE = {
     },
     value: 'SELECT 1',
   },
+  'TypeScript that is written as CommonJS can be imported': {
+    files: {
+      'main.mjs': "import limits, { hidden } from './limits.ts'; export default [limits.most, hidden];",
+      'limits.ts':
+        "const step: number = require('./step');\nmodule['exports'] = { most: step * 4, ['hid' + 'den']: 1 };",
+      'step.ts': 'const step: number = 2;\nexport = step;',
+    },
+    value: [8, 1],
+  },
+  'an import is found wherever its comments stand': {
+    files: {
+      'main.mjs':
+        "import { hidden } from /* it's here */ './lib.js'; export * as all from './lib.js'; import * as own from './main.mjs'; export default [hidden, own.all.hidden];",
+      'lib.js': "exports['hid' + 'den'] = 1;",
+    },
+    value: [1, 1],
+  },
+  'the export "module.exports" is what a require gives, through export * too': {
+    files: {
+      'main.js': "module.exports = [require('./star.mjs'), require('./text.mjs').text];",
+      'star.mjs': "export * from './value.mjs';",
+      'value.mjs': "const value = 1; export { value as 'module.exports' };",
+      'text.mjs': `export const text = "as 'module.exports'".length;`,
+    },
+    value: [1, 19],
+  },
   'a required ES module can call back': {
     files: {
       'main.mjs': "import a from './a.js'; export default a.read();",
@@ -131,6 +157,9 @@ describe.each(Object.entries(VITES))('the dev server of Vite %s', (version, name
         return (await server.ssrLoadModule('/values.js')).default.word;
       };
       await expect.poll(edited, { timeout: 20_000, interval: 300 }).toBe('jawohl');
+      writeFiles(root, { 'words/it.js': "module.exports = 'si';" });
+      const added = async () => (await server.ssrLoadModule('/lib.cjs')).word('it');
+      await expect.poll(added, { timeout: 20_000, interval: 300 }).toBe('si');
     } finally {
       await server.close();
     }

@@ -36,6 +36,7 @@ class Judge {
   /** What `module.exports` holds at this point, if the module made it. */
   private exported: Node | 'initial' | undefined = 'initial';
   private hasGetters = false;
+  private hasStars = false;
 
   constructor(private readonly collector: ExportCollector) {}
 
@@ -192,7 +193,7 @@ class Judge {
     if (name === '__proto__') return false;
     if (this.isExportsObject(node)) {
       const isAccessor = this.collector.members.get(name)?.getter !== undefined && this.hasGetters;
-      if (this.exported === 'initial') return !isAccessor && this.collector.facts.stars.length === 0;
+      if (this.exported === 'initial') return !isAccessor && !this.hasStars;
       return this.exported !== undefined && this.isOwnProperty(this.exported, name);
     }
     const onPrototype = isMember(node, 'prototype');
@@ -285,6 +286,7 @@ class Judge {
       return;
     }
     if (facts.stars.some(({ start }) => start === node.start)) {
+      this.hasStars = true;
       return this.note('quiet', 'copies another module’s exports as it loads', node);
     }
     const { callee } = node;

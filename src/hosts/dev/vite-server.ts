@@ -13,12 +13,19 @@ import type { DevServer, Resolved } from './server';
 
 export interface DevEnvironment extends ViteEnvironment {
   getTopLevelConfig(): { command: string; plugins: readonly { name: string }[] };
+}
+
+/** What a hook gets as `this.environment`. `applyToEnvironment` is called before there is one. */
+export interface RunningEnvironment {
   pluginContainer: { transform(code: string, id: string): Promise<unknown> };
   moduleGraph: {
     getModulesByFile(file: string): Set<unknown> | undefined;
     invalidateModule(module: unknown): void;
   };
 }
+
+export const runningIn = (context: object): RunningEnvironment =>
+  (context as { environment: RunningEnvironment }).environment;
 
 // Vite's own tests for style sheets, and for the queries that ask for something other than the module.
 const STYLE = /\.(?:css|less|s[ac]ss|styl|stylus|pcss|postcss|sss)(?:\?|$)/;
@@ -31,6 +38,7 @@ export class ViteServer implements DevServer {
   /** What the other plugins have made of the files that `compile` has sent through them. */
   private readonly compiled = new Map<string, string | undefined>();
   private compilations = 0;
+  private running?: RunningEnvironment;
 
   constructor(
     protected readonly settings: Settings,
@@ -84,14 +92,15 @@ export class ViteServer implements DevServer {
     const id = withQuery(path, `source-${++this.compilations}`);
     this.compiled.set(id, undefined);
     // The file's own request reports an error, and what happens after `intercepts` does not matter.
-    await this.environment.pluginContainer.transform(code, id).catch(() => {});
+    await this.running?.pluginContainer.transform(code, id).catch(() => {});
     const result = this.compiled.get(id);
     this.compiled.delete(id);
     return result;
   }
 
-  /** Takes the code if `compile` has asked for it. */
-  intercepts(code: string, id: string): boolean {
+  /** Sees every transform first, and takes the code if `compile` has asked for it. */
+  intercepts(context: object, code: string, id: string): boolean {
+    this.running = runningIn(context);
     return this.compiled.has(id) && Boolean(this.compiled.set(id, code));
   }
 

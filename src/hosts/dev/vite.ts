@@ -3,7 +3,7 @@ import type { Diagnostic } from '../../diagnostics';
 import type { Options } from '../../options';
 import { toSettings } from '../../settings';
 import { DevModules, withoutMap } from './modules';
-import { ViteServer, type DevEnvironment } from './vite-server';
+import { runningIn, ViteServer, type DevEnvironment } from './vite-server';
 import { emitForVitest, isRunByVitest, VitestServer } from './vitest-server';
 
 /** The plugins for one environment of Vite's dev server. */
@@ -26,11 +26,11 @@ export function devPlugins(
     resolveId: { order: 'pre', handler: (source) => (source.startsWith('\0uncommon') ? source : null) },
     load: (id) => (id.startsWith('\0uncommon') ? modules.load(id) : null),
     transform(code, id) {
-      return server.intercepts(code, id) ? withoutMap('') : modules.convert(this, code, id);
+      return server.intercepts(this, code, id) ? withoutMap('') : modules.convert(this, code, id);
     },
     /** A file that is added or removed changes what a computed require can load. */
     hotUpdate({ type, file, modules: changed }: { type: string; file: string; modules: unknown[] }) {
-      const { moduleGraph } = environment;
+      const { moduleGraph } = runningIn(this);
       const affected = (type === 'update' ? [] : modules.planner.matchersOf(file)).flatMap((importer) => [
         ...(moduleGraph.getModulesByFile(importer) ?? []),
       ]);

@@ -1,0 +1,213 @@
+/** Rolldown does not shake through a CommonJS barrel. So an importer is given an excerpt in its place. */
+import { dirname, isAbsolute, resolve } from 'node:path';
+import type { Node, Program } from 'estree';
+import type { Plugin, PluginContext, ResolvedId, TransformResult } from 'rolldown';
+import type { Span } from '../../analyze/facts';
+import { isRelative } from '../../analyze/requires/specifiers';
+import { Editor } from '../../emit/code/editor';
+import { quote } from '../../emit/code/text';
+import { Barrels } from '../barrels';
+import { emitExcerpt, EXCERPT, excerptId, namesTakenBy, parseExcerpt } from '../barrels/excerpt';
+import { REEXPORT } from '../barrels/files';
+import { installedFolder, packageName } from '../files/packages';
+import { keyOf, packageRoot, withoutQuery } from '../files/paths';
+import { namesImportedBy } from '../barrels/imports';
+import { MODULE_START } from '../survey';
+import type { Build } from './build';
+import { and, code, files, id, not, or } from './filters';
+import { resolveRequire } from './resolver';
+import { factsOf, isOurScript } from './transform';
+
+const LOADED = '\0uncommon-loaded:';
+const SPACE = '[ \\t\\r\\n]*';
+/** `} from 'x'` or `} = require('x')`. It only finds the specifiers that are worth a look. */
+const taking = (start: string): RegExp =>
+  new RegExp(`\\}${SPACE}(from|=${SPACE}require\\()${SPACE}['"](${start}[^'"]*)`);
+const TAKING = new RegExp(taking(''), 'g');
+
+interface Mention {
+  specifier: string;
+  isRequire: boolean;
+}
+
+interface Request extends Mention {
+  names: string[];
+  span: Span;
+}
+
+/** It lives as long as one build. */
+class Excerpts {
+  private readonly barrels: Barrels;
+  /** The first request for a module sets its options, so a load has to bring those of the resolver. */
+  private readonly resolutions = new Map<string, ResolvedId>();
+  private readonly pledged = new Map<string, boolean>();
+
+  constructor(
+    context: PluginContext,
+    private readonly build: Build,
+  ) {
+    this.barrels = new Barrels(build.settings, build.manifests, (specifier, importer) =>
+      this.fileOf(context, specifier, importer, true),
+    );
+  }
+
+  private async fileOf(context: PluginContext, specifier: string, importer: string, isRequire: boolean) {
+    const request = isRequire
+      ? resolveRequire(context, specifier, importer)
+      : context.resolve(specifier, importer);
+    const resolved = await request.catch(() => null);
+    if (!resolved || resolved.external) return undefined;
+    const onNode = isRequire && this.build.dualPackages.forRequire(specifier, importer, resolved.id);
+    if (!onNode) this.resolutions.set(resolved.id, resolved);
+    return onNode || resolved.id;
+  }
+
+  /** Spares the resolver where the specifier does not point into another side-effect-free package. */
+  private mayLeadToBarrel(specifier: string, importer: string): boolean {
+    const { sideEffects } = this.barrels;
+    const [folder, home] = [dirname(importer), packageRoot(importer)];
+    if (isRelative(specifier) || isAbsolute(specifier)) {
+      const path = resolve(folder, specifier);
+      return (!home || packageRoot(path) !== home) && sideEffects.pledgeIn(path) !== undefined;
+    }
+    const key = `${folder}\0${packageName(specifier)}`;
+    if (!this.pledged.has(key)) {
+      const installed = installedFolder(packageName(specifier), folder);
+      // What is not installed may be an alias.
+      this.pledged.set(key, !installed || sideEffects.pledgeIn(installed) !== undefined);
+    }
+    return this.pledged.get(key)!;
+  }
+
+  private requestsIn(context: PluginContext, text: string, importer: string, type: string): Request[] {
+    const facts =
+      text.includes('require') &&
+      isOurScript(importer, this.build) &&
+      factsOf(context, text, importer, this.build);
+    const requires = (facts ? facts.requires : []).flatMap((call) => {
+      const names = call.use.kind === 'destructured' && !call.created && namesTakenBy(call);
+      return names ? { specifier: call.specifier, names, isRequire: true, span: call } : [];
+    });
+    if (facts && facts.kind !== 'mixed') return requires;
+    const lang = (['jsx', 'ts', 'tsx'] as const).find((name) => name === type) ?? 'js';
+    const imports = (context.parse(text, { lang }) as unknown as Program).body.flatMap((node: Node) => {
+      const taken = namesImportedBy(node);
+      return taken ? { ...taken, isRequire: false } : [];
+    });
+    return [...imports, ...requires];
+  }
+
+  /** Whether the other plugins leave the file as it is on disk. */
+  private async isAsOnDisk(context: PluginContext, file: string): Promise<boolean> {
+    if (!this.build.neighbours.changeCode) return true;
+    const text = this.barrels.files.textOf(file);
+    const loaded = (await context.load({ ...this.resolutions.get(file), id: file }))?.code;
+    return loaded === text || loaded === this.announcing(text!, file);
+  }
+
+  private async excerptFor(context: PluginContext, request: Request, importer: string) {
+    const file = await this.fileOf(context, request.specifier, importer, request.isRequire);
+    const routes = file && (await this.barrels.routesOf(file, request.names));
+    if (!routes) return undefined;
+    const passed = new Set(routes.flatMap((route) => route.passed.map((barrel) => barrel.file)));
+    const areAsOnDisk = await Promise.all([...passed].map((barrel) => this.isAsOnDisk(context, barrel)));
+    return areAsOnDisk.includes(false) ? undefined : excerptId(file, request.names);
+  }
+
+  private async lead(context: PluginContext, text: string, importer: string, type: string, open: Mention[]) {
+    const isBarrel = async ({ specifier, isRequire }: Mention): Promise<boolean> => {
+      const file = await this.fileOf(context, specifier, importer, isRequire);
+      return file !== undefined && this.barrels.factsOf(file) !== undefined;
+    };
+    const found = await Promise.all(open.map(isBarrel));
+    if (!found.includes(true)) return null;
+    let requests: Request[];
+    try {
+      requests = this.requestsIn(context, text, importer, type).filter((request) =>
+        open.some(({ specifier }) => specifier === request.specifier),
+      );
+    } catch {
+      // Rolldown has its own words for a syntax error.
+      return null;
+    }
+    const excerpts = await Promise.all(
+      requests.map((request) => this.excerptFor(context, request, importer)),
+    );
+    const editor = new Editor(text);
+    for (const [index, { span, isRequire }] of requests.entries()) {
+      const excerpt = excerpts[index];
+      if (excerpt) editor.replace(span, isRequire ? `require(${quote(excerpt)})` : quote(excerpt));
+    }
+    return editor.isEmpty ? null : editor.finish(0, '', '', this.build.settings.sourceMap);
+  }
+
+  private readonly loadedId = (barrel: string): string => `${LOADED}${keyOf(barrel, this.build.root)}.cjs`;
+
+  private announcing(text: string, barrel: string): string {
+    return `${text}\n;require(${quote(this.loadedId(barrel))}).push(module.exports);\n`;
+  }
+
+  transform(
+    context: PluginContext,
+    text: string,
+    file: string,
+    type: string,
+  ): Promise<TransformResult> | TransformResult {
+    // A barrel is never led past another, so nothing that waits for a barrel can be waited for by one.
+    if (!MODULE_START.test(text) && REEXPORT.test(text) && this.barrels.factsOf(file))
+      return this.barrels.isPatchable(file) ? { code: this.announcing(text, file), map: null } : null;
+    const mentions = Array.from(text.matchAll(TAKING), ([, how, specifier]) => ({
+      specifier,
+      isRequire: how !== 'from',
+    }));
+    const open = mentions.filter(({ specifier }) => this.mayLeadToBarrel(specifier, withoutQuery(file)));
+    return open.length > 0 ? this.lead(context, text, file, type, open) : null;
+  }
+
+  async load(context: PluginContext, excerpt: string): Promise<string> {
+    const { barrel, names } = parseExcerpt(excerpt)!;
+    const routes = await this.barrels.routesOf(barrel, names);
+    for (const { file } of routes?.flatMap(({ passed }) => passed) ?? []) context.addWatchFile(file);
+    return routes
+      ? emitExcerpt(barrel, routes, this.loadedId)
+      : `module.exports = require(${quote(barrel)});\n`;
+  }
+}
+
+export const loadedSource = (id: string): string | undefined =>
+  id.startsWith(LOADED) ? 'module.exports = [];\n' : undefined;
+
+export function barrelsPlugin(name: string, currentBuild: () => Build): Plugin {
+  let excerpts: Excerpts;
+  const isInstalled = id(/[\\/]node_modules[\\/]/);
+  const takesNames = or(code(taking('[^.]')), and(not(isInstalled), code(taking(''))));
+  return {
+    name,
+    buildStart: {
+      order: 'pre',
+      handler() {
+        excerpts = new Excerpts(this, currentBuild());
+      },
+    },
+    resolveId: {
+      order: 'pre',
+      filter: { id: EXCERPT },
+      handler: (source) => ({ id: source, moduleSideEffects: false }),
+    },
+    load: {
+      order: 'pre',
+      filter: { id: EXCERPT },
+      async handler(excerpt) {
+        return { code: await excerpts.load(this, excerpt), moduleType: 'js' };
+      },
+    },
+    transform: {
+      // By then a component has been compiled.
+      order: 'post',
+      filter: files(or(takesNames, and(not(code(MODULE_START)), code(REEXPORT)))),
+      handler(text, file, { moduleType }) {
+        return excerpts.transform(this, text, file, moduleType);
+      },
+    },
+  };
+}

@@ -1,0 +1,57 @@
+import { dirname, resolve } from 'node:path';
+import type { NormalizedInputOptions } from 'rolldown';
+import type { Options } from '../../options';
+import { toSettings, type Settings } from '../../settings';
+import { Manifests } from '../files/packages';
+import { commonFolder } from '../files/paths';
+import { findDynamicTargets, type DynamicTarget } from '../files/targets';
+import type { ViteEnvironment } from '../vite/options';
+import { DualPackages } from './dual-packages';
+import type { Neighbours } from './neighbours';
+import { PlainRequires } from './plain-requires';
+
+/** What is known before a build starts, and so may choose the hooks and their filters. */
+export interface Setup {
+  options: Options;
+  neighbours: Neighbours;
+  vite: ViteEnvironment | undefined;
+  /** A require of a relative path needs nothing, unless it reaches the last `resolveId` hook. */
+  trustsPaths: boolean;
+}
+
+/** The state of one build. */
+export interface Build extends Setup {
+  settings: Settings;
+  root: string;
+  targets: DynamicTarget[];
+  /** Rolldown makes `require` work by itself. */
+  hasRequire: boolean;
+  manifests: Manifests;
+  dualPackages: DualPackages;
+  plainRequires: PlainRequires;
+}
+
+export function setUp(options: Options, neighbours: Neighbours, vite: ViteEnvironment | undefined): Setup {
+  // Vite's resolver is a plugin, so a later one is asked only for what it has not found.
+  const isPlainBrowser = vite && options.platform === 'browser' && options.ignoreTryCatch === undefined;
+  return { options, neighbours, vite, trustsPaths: Boolean(isPlainBrowser) && !neighbours.excludePaths };
+}
+
+export function startBuild(setup: Setup, { input, platform, cwd }: NormalizedInputOptions): Build {
+  const settings = toSettings(setup.options);
+  const targets = findDynamicTargets(settings, false);
+  const entries = Object.values(input).map((entry) => resolve(cwd, entry));
+  const entryFolder = entries.length > 0 ? commonFolder(entries) : dirname(cwd);
+  const manifests = new Manifests();
+  const dualPackages = new DualPackages(settings, manifests, setup.vite, Object.values(input));
+  return {
+    ...setup,
+    settings,
+    root: targets.length > 0 ? settings.dynamicRequireRoot : entryFolder,
+    targets,
+    hasRequire: platform === 'node',
+    manifests,
+    dualPackages,
+    plainRequires: new PlainRequires(settings, setup.neighbours, dualPackages),
+  };
+}

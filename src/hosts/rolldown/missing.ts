@@ -1,0 +1,37 @@
+/** A relative path that leads nowhere, in a file that has not been looked at. Its require throws. */
+import type { PluginContext } from 'rolldown';
+import { unresolvedImport } from '../../diagnostics';
+import { quote } from '../../emit/code/text';
+import { helperId } from '../../emit/in-place';
+import { isFile, readText } from '../files/packages';
+import { withoutQuery } from '../files/paths';
+import type { Build } from './build';
+import { factsOf, isOurScript } from './transform';
+
+const MISSING = '\0uncommon-missing:';
+
+/** Rolldown reports a require that is sure to run. */
+export function resolveMissing(
+  context: PluginContext,
+  specifier: string,
+  importer: string,
+  build: Build,
+): string | null {
+  const path = withoutQuery(importer);
+  if (!isOurScript(importer, build)) return null;
+  const code = context.getModuleInfo(importer)?.code ?? (isFile(path) ? readText(path) : '');
+  const calls = factsOf(context, code, importer, build)?.requires.filter(
+    (call) => call.specifier === specifier,
+  );
+  if (!calls?.length || !calls.every(({ conditional }) => conditional)) return null;
+  if (!calls.every(({ inTry }) => inTry)) context.warn(unresolvedImport(specifier, importer));
+  return `${MISSING}${Buffer.from(specifier).toString('hex')}.cjs`;
+}
+
+/** Rolldown runs a module only once, even if it throws. It reads `exports` at every require. */
+export function missingSource(id: string): string | undefined {
+  if (!id.startsWith(MISSING)) return undefined;
+  const specifier = Buffer.from(id.slice(MISSING.length, -'.cjs'.length), 'hex').toString();
+  const fail = `require(${quote(helperId('throwModuleNotFound'))})(${quote(specifier)})`;
+  return `Object.defineProperty(module, 'exports', { get: function () { ${fail}; } });\n`;
+}

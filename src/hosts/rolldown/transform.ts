@@ -1,0 +1,72 @@
+/** The way of one file through Rolldown's `transform` hook: survey, and only then analyze and edit. */
+import type { PluginContext, TransformPluginContext, TransformResult } from 'rolldown';
+import type { Facts } from '../../analyze/facts';
+import { isRelative } from '../../analyze/requires/specifiers';
+import { DiagnosticError, unresolvedImport } from '../../diagnostics';
+import { rewrite } from '../../emit/in-place';
+import { findMatches } from '../files/patterns';
+import { describeModule } from '../meta';
+import { checkSloppy, hasScriptName, isJsonFile, readScript } from '../source';
+import { survey } from '../survey';
+import type { Build } from './build';
+import { Requires } from './requires';
+
+export function isOurScript(id: string, { settings }: Build): boolean {
+  const isScript = hasScriptName(id, settings) || /\.[jt]sx?$/.test(id);
+  return isScript && !isJsonFile(id) && settings.isIncluded(id);
+}
+
+export function factsOf(context: PluginContext, code: string, id: string, build: Build): Facts | undefined {
+  const hostParser = (text: string): unknown => context.parse(text, { sourceType: 'commonjs' });
+  try {
+    return readScript(id, code, build.settings, { hostParser }).facts;
+  } catch (error) {
+    // Rolldown compiles TypeScript and JSX later, and has its own words for a syntax error.
+    if (error instanceof DiagnosticError && error.code === 'PARSE_ERROR') return undefined;
+    throw error;
+  }
+}
+
+async function edit(
+  context: TransformPluginContext,
+  code: string,
+  id: string,
+  build: Build,
+): Promise<TransformResult> {
+  const { settings, manifests } = build;
+  const facts = factsOf(context, code, id, build);
+  if (!facts) return null;
+  // Without a trace of either kind, a file is CommonJS only where Node would take it for that.
+  if (facts.kind === 'script' && (!hasScriptName(id, settings) || manifests.isModuleByNode(id))) return null;
+  const requires = new Requires(context, id, facts, build);
+  const { specifiers, folders, unmatched } = findMatches(id, facts, settings);
+  for (const folder of context.meta.watchMode ? folders : []) context.addWatchFile(folder);
+  requires.warnings.push(...checkSloppy(id, facts, settings));
+  const steps = await Promise.all(facts.requires.map((call) => requires.step(call)));
+  const completion = await requires.completion(steps, specifiers);
+  for (const { at, ...warning } of requires.warnings) context.warn(warning, at);
+  for (const specifier of [...requires.missing].sort()) context.warn(unresolvedImport(specifier, id));
+  const isCommonJS = facts.kind === 'commonjs' && 'withRequireFunction';
+  const commonjs = describeModule({ id, code, settings }, isCommonJS, { keepsWhole: [] }, unmatched);
+  return { ...rewrite(id, code, facts, steps, completion, settings.sourceMap), meta: { commonjs } };
+}
+
+export function transform(
+  context: TransformPluginContext,
+  code: string,
+  id: string,
+  build: Build,
+): Promise<TransformResult> | null {
+  if (!isOurScript(id, build)) return null;
+  const run = (): Promise<TransformResult> =>
+    edit(context, code, id, build).catch((error: unknown) => {
+      if (!(error instanceof DiagnosticError)) throw error;
+      return context.error({ code: error.code, message: error.message }, error.at);
+    });
+  const specifiers = build.settings.isSloppy(id) ? undefined : survey(code);
+  if (!specifiers) return run();
+  const open = build.trustsPaths ? specifiers.filter((specifier) => !isRelative(specifier)) : specifiers;
+  if (open.length === 0) return null;
+  const answers = open.map((specifier) => build.plainRequires.includes(context, specifier, id));
+  return Promise.all(answers).then((arePlain) => (arePlain.includes(false) ? run() : null));
+}

@@ -1,0 +1,62 @@
+// A project without CommonJS gets the same bytes with and without the plugin.
+import { join } from 'node:path';
+import * as esbuild from 'esbuild';
+import { rolldown } from 'rolldown';
+import { expect, test } from 'vitest';
+import forEsbuild from '../../dist/esbuild.js';
+import { commonjs } from '../support/project.js';
+import { projectWith, quietConfig } from './support.js';
+
+const FILES = {
+  'package.json': '{ "type": "module", "sideEffects": ["./setup.js"] }',
+  'main.js': `import './setup.js'; import { walk } from 'estree-walker'; import { flavour } from 'dual';
+    import { typed } from './typed.ts';
+    // This is no require('./x') and no module.exports.
+    console.log(walk, flavour, typed, typeof require, await import('./later.js'));`,
+  'setup.js': 'globalThis.host = typeof global; globalThis.self = (function () { return this; })();',
+  'typed.ts': "const exports: string = 'module.exports';\nexport const typed = exports;",
+  'later.js': 'export default 1;',
+  'node_modules/dual/package.json': '{ "main": "main.js", "module": "module.js", "sideEffects": false }',
+  'node_modules/dual/main.js': "exports.flavour = 'main';",
+  'node_modules/dual/module.js': "export const flavour = 'module';",
+};
+
+const codeOf = ({ output }) => output.map(({ code }) => code).join();
+
+async function withVite(root, plugins, build) {
+  const config = { ...quietConfig(root).config, plugins, ssr: { noExternal: true } };
+  return codeOf(await (await import('vite')).build({ ...config, build: { write: false, ...build } }));
+}
+
+const HOSTS = {
+  async Rolldown(root, plugins) {
+    return codeOf(await (await rolldown({ input: join(root, 'main.js'), plugins, onLog() {} })).generate());
+  },
+  'Vite 8': (root, plugins) => withVite(root, plugins, { rolldownOptions: { input: join(root, 'main.js') } }),
+  'an SSR build of Vite 8': (root, plugins) => withVite(root, plugins, { ssr: 'main.js' }),
+  async 'the dev server'(root, plugins) {
+    const server = await (
+      await import('vite')
+    ).createServer({
+      ...quietConfig(root).config,
+      plugins,
+      server: { middlewareMode: true, ws: false, watch: null, preTransformRequests: false },
+      optimizeDeps: { noDiscovery: true },
+    });
+    const results = await Promise.all(
+      ['/main.js', '/setup.js', '/typed.ts'].map((url) => server.transformRequest(url)),
+    );
+    await server.close();
+    // The version of the packages is a hash of the config, with the names of its plugins.
+    return codeOf({ output: results }).replace(/\?v=\w+/g, '');
+  },
+  async esbuild(root, plugins) {
+    const options = { bundle: true, format: 'esm', write: false, plugins: plugins.map(() => forEsbuild()) };
+    return (await esbuild.build({ entryPoints: [join(root, 'main.js')], ...options })).outputFiles[0].text;
+  },
+};
+
+test.each(Object.keys(HOSTS))('on %s', async (host) => {
+  const root = projectWith(['estree-walker'], FILES);
+  expect(await HOSTS[host](root, [commonjs()])).toBe(await HOSTS[host](root, []));
+});
