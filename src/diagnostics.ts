@@ -142,6 +142,17 @@ export const filesReport = (lines: string[]): Diagnostic => ({
   message: `Files copied for run time:\n${lines.join('\n')}`,
 });
 
+export const missingImport = (
+  id: string,
+  specifier: string,
+  missing: { importer: string; specifier: string },
+  at: number,
+): Diagnostic => ({
+  code: 'MISSING_IMPORT',
+  message: `${shortPath(id)} tries to require "${specifier}", but ${shortPath(missing.importer)} imports "${missing.specifier}", which cannot be found. The module is left out and the require throws, as on Node. If the import will be there at run time, make it external.`,
+  at,
+});
+
 export const partialReload = (id: string, target: string): Diagnostic => ({
   code: 'PARTIAL_RELOAD',
   message: `${shortPath(id)} uses require.cache, and ${shortPath(target)} is hoisted. If its entry is deleted or replaced, other modules keep the first instance. Set "strictRequires: true" to change it for all.`,

@@ -5,6 +5,9 @@ import { tableRows } from './module/environment';
 import { readOf, runOf, valueOf, wholeOf } from './code/expressions';
 import { EXPORTS, Names, type Linker } from './code/names';
 import { isExportable, PURE, quote } from './code/text';
+import { LAZY_EXPORTS, runsOnce, startOf } from './lazy-module';
+
+const WHOLE = 'module.exports';
 
 export function defaultOf(rule: DefaultRule, exports: string, names: Names): string {
   switch (rule) {
@@ -25,8 +28,15 @@ export interface View {
   lists(name: string, member: Member): boolean;
   /** `import` also exports the object in which Rollup looks up every other name. */
   purpose: 'import' | 'entry' | 'listed';
+  /** Whether the name `"module.exports"` is exported, as Node does. */
+  whole?: boolean;
   /** Further names to export. */
   names?: string[];
+  /**
+   * For a lazy ES module, which runs the view when it runs itself. If the CommonJS module may be
+   * what has required that one, the view also runs at its own place, to get the finished exports.
+   */
+  deferred?: 'once' | 'again';
 }
 
 function takesDefaultMember(rule: DefaultRule, { marked, members }: Surface): boolean {
@@ -40,10 +50,15 @@ export function emitView(surface: Surface, view: View, linker: Linker): string {
   const names = new Names(surface.source, linker);
   const exports = names.own('exports');
   const statements: string[] = [];
+  const variables: string[] = [];
+  const define = (variable: string, value: string): void => {
+    variables.push(variable);
+    statements.push(`${view.deferred ? '' : 'var '}${variable} = ${value};`);
+  };
   if (surface.lazy && view.purpose === 'entry') statements.push(`${names.helper('expectEntry')}();`);
   else if (surface.lazy && surface.readsParent) statements.push(`${names.helper('expectImport')}();`);
   if (surface.lazy && surface.shaken) statements.push(`${runOf(surface, names)};`);
-  statements.push(`var ${exports} = ${wholeOf(surface, names, surface.shaken)};`);
+  define(exports, wholeOf(surface, names, surface.shaken));
 
   const exportMember = (name: string, member?: Member): void => {
     if (member?.live)
@@ -51,38 +66,58 @@ export function emitView(surface: Surface, view: View, linker: Linker): string {
     const value = member?.bound
       ? readOf(surface, name, member.route, names)
       : `${PURE}${names.helper('readExport')}(${exports}, ${quote(name)})`;
-    statements.push(`var ${names.member(name)} = ${value};`);
+    define(names.member(name), value);
     names.export(names.member(name), name);
   };
   for (const [name, member] of surface.members) {
-    if (name !== 'default' && name !== EXPORTS.value && isExportable(name) && view.lists(name, member))
+    if (
+      name !== 'default' &&
+      name !== EXPORTS.value &&
+      !(view.whole && name === WHOLE) &&
+      isExportable(name) &&
+      view.lists(name, member)
+    )
       exportMember(name, member);
   }
   for (const name of new Set(view.names)) {
     if (!surface.members.has(name) && name !== 'default' && name !== EXPORTS.namespace) exportMember(name);
   }
+  if (view.whole) names.export(exports, WHOLE);
   if (view.default && takesDefaultMember(view.default, surface)) {
     exportMember('default', surface.members.get('default'));
   } else if (view.default) {
     const isUnmarked = view.default !== 'member' && (surface.marked === false || surface.value.unmarked);
-    statements.push(
-      `var ${names.member('default')} = ${defaultOf(isUnmarked ? 'exports' : view.default, exports, names)};`,
-    );
+    define(names.member('default'), defaultOf(isUnmarked ? 'exports' : view.default, exports, names));
     names.export(names.member('default'), 'default');
   }
   if (view.purpose === 'import') {
-    statements.push(
-      `var ${names.own('members')} = ${exports} === null || ${exports} === void 0 ? {} : ${exports};`,
-    );
+    define(names.own('members'), `${exports} === null || ${exports} === void 0 ? {} : ${exports}`);
     names.export(names.own('members'), EXPORTS.value);
   }
   if (view.names?.includes(EXPORTS.namespace)) {
     const value = `${names.helper('namespaceOfCommonjs')}(${exports}, ${defaultOf(view.default!, exports, names)})`;
-    statements.push(`var ${names.own('namespace')} = ${value};`);
+    define(names.own('namespace'), value);
     names.export(names.own('namespace'), EXPORTS.namespace);
   }
   const shebang = view.purpose === 'entry' && surface.shebang ? `${surface.shebang}\n` : '';
-  return `${shebang}${names.importStatements()}${statements.join('\n')}\n${names.exportStatement()}`;
+  const body = view.deferred
+    ? deferredBody(statements, variables, view.deferred, names)
+    : statements.join('\n');
+  return `${shebang}${names.importStatements()}${body}\n${names.exportStatement()}`;
+}
+
+function deferredBody(
+  statements: string[],
+  variables: string[],
+  runs: 'once' | 'again',
+  names: Names,
+): string {
+  const run = names.own('run');
+  const { declaration, enter, leave } =
+    runs === 'once' ? runsOnce(names) : { declaration: '', enter: '', leave: '' };
+  names.export(run, LAZY_EXPORTS.run);
+  const body = `function ${run}() {\n${enter}${statements.join('\n')}\n${leave}}`;
+  return `${declaration}var ${variables.join(', ')};\n${body}${runs === 'again' ? `\n${run}();` : ''}`;
 }
 
 /** A module that exports a `__require` function. `value` is given the names, and writes its result. */
@@ -91,29 +126,36 @@ export function emitRequirable(
   linker: Linker,
   value: (names: Names) => string,
   cached = false,
+  /** A lazy ES module to run first. */
+  lazy?: string,
 ): string {
   const names = new Names(id, linker);
   const [load, result] = [names.own('load'), names.own('exports')];
   const expression = value(names);
+  const start = lazy === undefined ? '' : `${startOf(lazy, names)}; `;
   names.export(load, EXPORTS.require);
   const body = cached ? `${result} || (${result} = ${expression})` : expression;
-  return `${names.importStatements()}${cached ? `var ${result};\n` : ''}function ${load}() { return ${body}; }\n${names.exportStatement()}`;
+  return `${names.importStatements()}${cached ? `var ${result};\n` : ''}function ${load}() { ${start}return ${body}; }\n${names.exportStatement()}`;
 }
 
-/** What `require` gives for an ES module. `exports` are its names, where they are known. */
+/**
+ * What `require` gives for an ES module. `exports` are its names, where they are known. If it is
+ * lazy, `source` is its namespace and `lazy` the module itself.
+ */
 export function emitProxy(
   source: string,
   option: RequireResult,
   exports: string[] | undefined,
   linker: Linker,
+  lazy?: string,
 ): string {
   const isKnown = exports !== undefined;
   const hasDefault = exports?.includes('default');
   const result = resultFor(option, exports);
-  const isCached = (result === false || result === 'node') && !exports?.includes('module.exports');
+  const isCached = (result === false || result === 'node') && !exports?.includes(WHOLE);
   const lacksMarker = isKnown && !exports.includes('__esModule') && !exports.includes('*');
   const value = (names: Names): string => {
-    if (exports?.includes('module.exports')) return names.import(source, 'module.exports');
+    if (exports?.includes(WHOLE)) return names.import(source, WHOLE);
     if (
       result === true ||
       (hasDefault && (result === 'preferred' || (result === 'auto' && exports!.length === 1)))
@@ -127,7 +169,10 @@ export function emitProxy(
     if (result === 'namespace' || isKnown) return namespace;
     return `${PURE}${names.helper(result === 'auto' ? 'defaultIfAlone' : 'defaultIfPresent')}(${namespace})`;
   };
-  return emitRequirable(source, linker, value, isCached);
+  const mayPassOnChoice = exports?.includes('*') && !exports.includes(WHOLE);
+  const chosen = (names: Names): string =>
+    `${names.helper('chosenExports')}(${names.import(source, '*')}, function () { return ${value(names)}; })`;
+  return emitRequirable(source, linker, mayPassOnChoice ? chosen : value, isCached, lazy);
 }
 
 export function emitLink(id: string, link: Link, specifier: string, linker: Linker): string {

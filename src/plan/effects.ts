@@ -27,7 +27,8 @@ function effectOf(call: RequireCall, link: Link, scene: Scene): Effects['level']
     link.kind === 'keep' ||
     link.kind === 'throw' ||
     link.kind === 'reloadable' ||
-    target?.kind === 'opaque'
+    target?.kind === 'opaque' ||
+    (target?.kind === 'module' && target.lazy)
   )
     return 'effect';
   if (target?.kind !== 'commonjs') return call.interop && link.kind !== 'namespace' ? 'effect' : 'foreign';
@@ -59,7 +60,9 @@ export function footprintOf(scene: Scene): Footprint {
     const isStarred = exports.stars.some((star) => star.call === index);
     const { link } = linkRequire(call, isStarred, scene);
     const effect = effectOf(call, link, scene);
-    quiet &&= surfaceBelow(scene, index)?.quiet ?? /^(?:import|namespace|remove)$/.test(link.kind);
+    quiet &&=
+      surfaceBelow(scene, index)?.quiet ??
+      (/^(?:import|namespace|remove)$/.test(link.kind) && !('lazy' in link && link.lazy));
     if (effect === 'effect' || effect === 'foreign') removable = false;
     if (effect === 'effect' || effect === 'quiet') {
       noticeable ??= {

@@ -133,7 +133,7 @@ function linkModule(
     (!called || target.helpers !== undefined);
   return reads.every((read) => isDirect(read) && !isEarly(read, scene.inLoop)) &&
     scene.unit.settings.shakesExports(source)
-    ? { kind: 'namespace', source }
+    ? { kind: 'namespace', source, lazy: target.lazy && true }
     : undefined;
 }
 

@@ -21,7 +21,7 @@ export function reachOf(units: Unit[], surfaceOf: Scene['surfaceOf']): Reach {
     reach.selfContained &&= settings.mustWrap(id) !== false;
     for (const target of targets.values()) {
       const below = target.kind === 'commonjs' ? surfaceOf(target.source) : undefined;
-      reach.throws ||= below?.throws ?? false;
+      reach.throws ||= below?.throws ?? (target.kind === 'module' && target.lazy?.throws === true);
       reach.mayLoop ||= below?.mayLoop ?? ('mayLoop' in target && target.mayLoop);
       reach.selfContained &&= below?.selfContained ?? /^(?:commonjs|file|ignored)$/.test(target.kind);
     }

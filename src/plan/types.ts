@@ -13,6 +13,8 @@ export type Target =
       exports?: string[];
       mayLoop: boolean;
       helpers?: string[];
+      /** Set if it runs at the require. */
+      lazy?: { throws: boolean };
     }
   /** Whatever it is, `source` exports a `__require` function for it. */
   | { kind: 'opaque'; source: string; key?: string; mayLoop: boolean }
@@ -137,7 +139,7 @@ export type Link =
       keepsHelper: boolean;
     }
   /** The members of an ES module, read from its namespace. */
-  | { kind: 'namespace'; source: string }
+  | { kind: 'namespace'; source: string; lazy?: boolean }
   /** A hoisted module that `require.cache` can reload from a wrapped copy. */
   | { kind: 'reloadable'; access: Access; copy: string; key: string };
 

@@ -24,6 +24,8 @@ export interface Tree {
   top: Scope;
   /** Has syntax that only an ES module can have. */
   isModule: boolean;
+  /** Has an `await` outside functions. */
+  awaits: boolean;
   /** References to variables that the file does not declare, by name. */
   globals: Map<string, Identifier[]>;
   functions: Map<FunctionNode, Scope>;
@@ -153,7 +155,7 @@ function record(node: Node, scope: Scope, tree: Tree): void {
       break;
     case 'AwaitExpression':
     case 'ForOfStatement':
-      if (isAtTop && (node.type === 'AwaitExpression' || node.await)) tree.isModule = true;
+      if (isAtTop && (node.type === 'AwaitExpression' || node.await)) tree.isModule = tree.awaits = true;
       break;
     case 'MetaProperty':
       if (node.meta.name === 'new' && scope.thisScope === tree.top) tree.notable.push(node);
@@ -200,6 +202,7 @@ export function buildTree(code: string, program: Program, asCommonJS = false): T
     program,
     top,
     isModule,
+    awaits: false,
     globals: new Map(),
     functions: new Map(),
     identifiers: [],

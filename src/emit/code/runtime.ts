@@ -1,4 +1,5 @@
 import environment from '../../runtime/environment.js?raw';
+import esModules from '../../runtime/es-modules.js?raw';
 import interop from '../../runtime/interop.js?raw';
 import modules from '../../runtime/modules.js?raw';
 import node from '../../runtime/node.js?raw';
@@ -9,6 +10,7 @@ import sloppy from '../../runtime/sloppy.js?raw';
 
 export type Helper =
   | keyof typeof import('../../runtime/environment.js')
+  | keyof typeof import('../../runtime/es-modules.js')
   | keyof typeof import('../../runtime/interop.js')
   | keyof typeof import('../../runtime/modules.js')
   | keyof typeof import('../../runtime/node.js')
@@ -19,6 +21,7 @@ export type Helper =
 
 const FILES = {
   environment,
+  'es-modules': esModules,
   interop,
   modules,
   node,

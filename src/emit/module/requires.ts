@@ -15,6 +15,7 @@ import {
   wholeOf,
 } from '../code/expressions';
 import { EXPORTS } from '../code/names';
+import { startOf } from '../lazy-module';
 import { property, PURE, quote } from '../code/text';
 
 type LinkOf<Kind> = Extract<Link, { kind: Kind }>;
@@ -83,11 +84,15 @@ function linkMembers(
   }
 }
 
-function linkNamespace(call: RequireCall, { source }: LinkOf<'namespace'>, draft: Draft): void {
+function linkNamespace(call: RequireCall, { source, lazy }: LinkOf<'namespace'>, draft: Draft): void {
   const { editor, names } = draft;
   const { use } = call;
   const namespace = names.import(source, '*');
-  editor.substitute(call.interop ?? call, use.kind === 'member' ? namespace : 'void 0');
+  editor.substitute(
+    call.interop ?? call,
+    use.kind === 'member' ? namespace : lazy ? startOf(source, names) : 'void 0',
+  );
+  if (lazy && use.kind === 'member') editor.surround(use.read, `(${startOf(source, names)}, `, ')');
   if (use.kind === 'binding') for (const { object } of use.reads) editor.replace(object, namespace);
   if (use.kind === 'destructured') splitPattern(use, (_object, name) => namespace + property(name), draft);
 }

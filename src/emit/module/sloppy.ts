@@ -3,7 +3,7 @@ import { parameterName, replaceName, type Workpiece } from './draft';
 import { Editor } from '../code/editor';
 import { PURE, quote } from '../code/text';
 
-function rewriteSite(site: SloppySite, { editor, names, prelude }: Workpiece): void {
+function rewriteSite(site: SloppySite, { editor, names, prelude, facts }: Workpiece): void {
   const renamed = (name: string): string => names.shared(`${name}$`, `renamed ${name}`);
   const startScope = (at: number, text: string): void =>
     at === 0 ? void prelude.push(text) : editor.insert(at, ` ${text}`);
@@ -28,11 +28,16 @@ function rewriteSite(site: SloppySite, { editor, names, prelude }: Workpiece): v
     case 'block-function': {
       const { name, scopeAt, declares, braces } = site;
       // Inside the block the name means the function, so the variable is set through a setter.
-      const setter = scopeAt < 0 ? '' : names.fresh(`set$${name}`);
-      if (setter)
+      const setter = scopeAt < 0 ? '' : names.shared(`set$${name}`, `setter ${scopeAt} ${name}`);
+      const isFirst =
+        facts.sloppySites.find(
+          (it) => it.kind === 'block-function' && it.name === name && it.scopeAt === scopeAt,
+        ) === site;
+      // Early versions of Rollup 4 take a `var` of the function's name for a clash.
+      if (setter && isFirst)
         startScope(
           scopeAt,
-          `${declares ? `var ${name}; ` : ''}function ${setter}(value$) { ${name} = value$; }`,
+          `${declares ? `let ${name}; ` : ''}function ${setter}(value$) { ${name} = value$; }`,
         );
       return editor.wrap(
         site,

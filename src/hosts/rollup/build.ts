@@ -1,11 +1,12 @@
-import { resolve } from 'node:path';
+import { isAbsolute, resolve } from 'node:path';
 import type { ModuleInfo, NormalizedInputOptions, PartialResolvedId, PluginContext } from 'rollup';
 import type { Diagnostic } from '../../diagnostics';
 import type { Linker } from '../../emit/code/names';
 import { Manifests } from '../files/packages';
 import { commonFolder, keyOf } from '../files/paths';
-import { LATE_NAME, specifierOf } from './ids';
+import { externalSource, LATE_NAME, specifierOf } from './ids';
 import type { Instance } from './instance';
+import { EsModules } from './loading/es-modules';
 import { EsSide } from './loading/es-side';
 import { Modules } from './loading/modules';
 import { Planner } from './loading/planner';
@@ -20,17 +21,17 @@ export class Build {
   readonly planner = new Planner(this.waits);
   readonly esSide: EsSide;
   readonly modules: Modules;
+  readonly esModules: EsModules;
   readonly entries: Entries;
   readonly resolver: Resolver;
   readonly linker: Linker = { specifierOf, location: 'import.meta.url' };
-  /** How to answer a generated import of an external, by its id. */
-  readonly externals = new Map<string, PartialResolvedId>();
   /** The folder of the entries. */
   readonly root: string;
   /** False if a wrapper has kept the `options` hook from adding the companions. */
   readonly hasLateHook: boolean;
   private readonly joined: Instance[] = [];
   private readonly fingerprints = [BUILD_HASH];
+  private readonly externals = new Map<string, PartialResolvedId>();
   private readonly keys = new Map<string, string>();
 
   constructor(
@@ -47,6 +48,7 @@ export class Build {
       this.hasLateHook,
     );
     this.modules = new Modules(context, this.waits, this.esSide);
+    this.esModules = new EsModules(this.modules, this.waits);
     this.entries = new Entries(inputs);
     this.resolver = new Resolver(options, this.manifests, this.esSide);
   }
@@ -63,6 +65,19 @@ export class Build {
   join(instance: Instance, fingerprint: string): void {
     this.joined.push(instance);
     this.fingerprints.push(fingerprint);
+  }
+
+  /** What generated code imports an external by. */
+  externalSourceOf(resolved: PartialResolvedId): string {
+    const { id } = resolved;
+    // Rollup would decide again, from a specifier that no longer says that the path was relative.
+    const external = resolved.external === true && isAbsolute(id) ? 'relative' : resolved.external || true;
+    this.externals.set(id, { ...resolved, external });
+    return externalSource(id);
+  }
+
+  resolveExternal(id: string): PartialResolvedId {
+    return this.externals.get(id) ?? { id, external: true };
   }
 
   infoOf(id: string): ModuleInfo {

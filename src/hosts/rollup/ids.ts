@@ -9,12 +9,19 @@ export const LATE_NAME = `${PLUGIN_NAME}:late`;
 
 export const isOwnPlugin = ({ name }: { name?: string }): boolean => name?.split(':')[0] === PLUGIN_NAME;
 
-/** What an importer takes of a module: no more than its default export, names, or its namespace. */
-export type Taken = 'default' | 'names' | 'namespace';
+/**
+ * What an importer takes of a module: no more than its default export, names, or its namespace.
+ * `whole` is names with `"module.exports"` among them, and `all` the namespace as well.
+ */
+export type Taken = 'default' | 'names' | 'namespace' | 'whole' | 'all';
 
 export type Virtual =
   /** What an ES importer gets for a CommonJS module. */
   | { kind: 'view'; of: string; rule: DefaultRule; taken: Taken }
+  /** The same for a lazy ES module, which says when it runs. */
+  | { kind: 'lazyview'; of: string; rule: DefaultRule; taken: Taken }
+  /** The exports of a lazy ES module. A `starter` also runs it, for an importer that is not lazy. */
+  | { kind: 'namespace' | 'starter'; of: string }
   | { kind: 'entry'; of: string }
   /** What `require` gives for an ES module or an external. */
   | { kind: 'proxy'; of: string; result: RequireResult }
@@ -41,6 +48,7 @@ export function virtualId(virtual: Virtual): string {
     case 'entry':
       return virtual.of + ENTRY;
     case 'view':
+    case 'lazyview':
       return id(virtual.rule, virtual.taken);
     case 'proxy':
       return id(virtual.result);
@@ -59,13 +67,14 @@ export function parseVirtual(id: string): Virtual | undefined {
   const [kind, detail, more] = id.slice(at + MARK.length).split('-');
   switch (kind) {
     case 'view':
+    case 'lazyview':
       return { kind, of, rule: detail as DefaultRule, taken: more as Taken };
     case 'proxy':
       return { kind, of, result: detail === 'true' || (detail !== 'false' && (detail as 'auto')) };
     case 'deferred':
       return { kind, of, specifier: Buffer.from(detail, 'hex').toString() };
     default:
-      return { kind: kind as 'addon' | 'asset' | 'targets', of };
+      return { kind: kind as 'namespace' | 'starter' | 'addon' | 'asset' | 'targets', of };
   }
 }
 

@@ -104,7 +104,9 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       order: 'pre',
       handler({ id, importedIdResolutions, dynamicallyImportedIdResolutions }) {
         const imports = [...importedIdResolutions, ...dynamicallyImportedIdResolutions];
-        partOf(this)?.build.esSide.setImports(id, imports);
+        const build = partOf(this)?.build;
+        // The code of a converted module also imports what it requires.
+        if (!build?.modules.conversionOf(id)) build?.esSide.setImports(id, imports);
       },
     },
 

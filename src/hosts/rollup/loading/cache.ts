@@ -2,9 +2,10 @@
 import type { PluginContext, ResolvedId } from 'rollup';
 import type { Build } from '../build';
 import { parseVirtual, sourceOf } from '../ids';
-import { mayBeCommonJS, needsFacade } from '../resolving/imports';
+import { mayBeCommonJS, needsFacade, needsStarter } from '../resolving/imports';
 import { startConversion } from './conversion';
 import { generate } from './generated';
+import { hasNewLaziness } from './lazy';
 import { store, type Stored } from './stored';
 
 interface CachedModule {
@@ -19,12 +20,12 @@ async function hasNewImport({ id, resolvedSources }: CachedModule, build: Build)
     const target: ResolvedId = resolved.meta.uncommonTarget ?? resolved;
     // Which files of such a package are taken depends on the whole graph.
     if (target.meta?.uncommonDual) return true;
-    if (resolved.external || sourceOf(source) !== undefined || !mayBeCommonJS(target.id, build)) return false;
-    const module = build.modules.request(target);
-    return (
-      (await needsFacade(module, ['code', id], build)) !== (target !== resolved) ||
-      module.stage.kind === 'broken'
-    );
+    if (resolved.external || sourceOf(source) !== undefined) return false;
+    const had = parseVirtual(resolved.id)?.kind;
+    const module = mayBeCommonJS(target.id, build) && build.modules.request(target);
+    if (module && (await needsFacade(module, ['code', id], build))) return had !== 'view';
+    if (had === 'view' || (module && module.stage.kind === 'broken')) return true;
+    return (await needsStarter(target, id, ['code', id], build)) !== (had === 'starter');
   });
   return (await Promise.all(changes)).includes(true);
 }
@@ -36,10 +37,13 @@ async function hasNewPlan(
   build: Build,
 ): Promise<boolean> {
   const { id } = module;
+  const { esModule } = module.meta.uncommon!;
   const conversion = startConversion(id, input, build, build.instances[owner]);
   // The transform hook reports the failure, with a code frame.
   const outcome = await conversion.outcome.catch(() => undefined);
   if (!outcome || JSON.stringify(outcome.decision.plan) !== JSON.stringify(plan)) return true;
+  if (input.facts.kind === 'mixed' && !input.isLate && (await hasNewLaziness(id, esModule, build)))
+    return true;
   if (await hasNewImport(module, build)) return true;
   build.infoOf(id).meta.commonjs = store(id, conversion, outcome, build);
   for (const warning of outcome.warnings) build.warn(warning, id);
@@ -60,5 +64,5 @@ export async function isStale(context: PluginContext, module: CachedModule, buil
   if (stored.wasSkipped && build.modules.find(id)?.isRequired) return true;
   if (stored.converted) return hasNewPlan(module, stored.converted, build);
   build.modules.classify(id, { kind: 'module', verifiedHelpers: stored.verifiedHelpers });
-  return hasNewImport(module, build);
+  return (await hasNewLaziness(id, stored.esModule, build)) || hasNewImport(module, build);
 }

@@ -14,6 +14,7 @@ import { originalOf, virtualId } from '../ids';
 import type { Instance } from '../instance';
 import { describeFailure, importsOfMixed } from './import-graph';
 import type { Conversion, Input, Outcome } from './modules';
+import { announceMixed } from './lazy';
 import { Requires } from './requires';
 
 function watchFolder(folder: string, build: Build, outputs: Set<string>): void {
@@ -109,11 +110,13 @@ export function startConversion(id: string, input: Input, build: Build, instance
   const outcome = build.waits.until(['code', id], ['plan', id], plan(id, input, build, instance), 'needed');
   const conversion = { instance, input, outcome };
   build.modules.classify(id, { kind: kind === 'mixed' ? 'mixed' : 'commonjs', ...conversion });
-  // Rollup reports code that it cannot parse.
-  if (kind === 'mixed')
+  if (kind === 'mixed') {
+    // Rollup reports code that it cannot parse.
     build.esSide.setMixed(
       id,
       importsOfMixed(id, input.code, build).catch(() => []),
     );
+    void announceMixed(id, input.code, input.isLate, build);
+  }
   return conversion;
 }

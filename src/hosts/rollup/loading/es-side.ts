@@ -18,6 +18,9 @@ export class EsSide {
   /** Members whose imports are not known yet. */
   private readonly unexplored = new Set<string>();
   private readonly imports = new Map<string, PartialResolvedId[]>();
+  private readonly commonjs = new Set<string>();
+  /** Modules that count as members, since something has had to go on as if they were. */
+  private readonly assumed = new Set<string>();
   private readonly questions = new Map<string, ((isMember: boolean) => void)[]>();
   /** By importer, the imports that wait for the rest of the graph. */
   private readonly heldBack = new Map<string, (() => void)[]>();
@@ -25,7 +28,6 @@ export class EsSide {
   private readonly discoveries = new Set<Step>();
   private openEntries = 0;
   private phase: 'starting' | 'loading' | 'closed';
-  private hasCommonJS = false;
   private hasMixed = false;
   private isScheduled = false;
 
@@ -62,7 +64,7 @@ export class EsSide {
   }
 
   addImport(importer: string, resolved: PartialResolvedId): void {
-    if (this.members.has(importer)) this.add([resolved]);
+    if (this.members.has(importer) && !this.commonjs.has(importer)) this.add([resolved]);
   }
 
   /** All that a module imports. Only the first call for a module counts. */
@@ -74,22 +76,32 @@ export class EsSide {
 
   /** The ES side ends at the module. */
   setCommonJS(id: string): void {
-    this.hasCommonJS = true;
+    this.commonjs.add(id);
     this.setImports(id, []);
   }
 
   /** An ES module whose requires are bundled does wait for plans, so its imports are loaded from here. */
   setMixed(id: string, imports: Promise<PartialResolvedId[]>): void {
-    this.hasCommonJS = this.hasMixed = true;
+    this.hasMixed = true;
     void imports.then((resolved) => this.setImports(id, resolved));
   }
 
-  /** Where there is no CommonJS, or the answer cannot be waited for, every module counts as a member. */
+  /** As long as there is no CommonJS, every module is taken for a member, and stays so. */
+  isKnownToInclude(id: string): boolean {
+    if (this.members.has(id)) return !this.commonjs.has(id);
+    if (this.isClosed || (this.commonjs.size === 0 && !this.hasMixed)) this.assumed.add(id);
+    return this.assumed.has(id);
+  }
+
+  /** Where the answer cannot be waited for, it is yes. */
   includes(id: string, waiter: Step): boolean | Promise<boolean> {
-    if (this.members.has(id) || !this.hasCommonJS || this.isClosed) return true;
+    if (this.isKnownToInclude(id)) return true;
+    if (this.commonjs.has(id)) return false;
     const answer = new Promise<boolean>((resolve) => push(this.questions, id, resolve));
     this.changed();
-    return this.waits.until(waiter, ['es-side'], answer, 'optional').catch(ifGivenUp(() => true));
+    return this.waits
+      .until(waiter, ['es-side'], answer, 'optional')
+      .catch(ifGivenUp(() => Boolean(this.assumed.add(id))));
   }
 
   /** Holds an import back until all that can be found without it has been found, requires too. */

@@ -24,6 +24,7 @@ import type { Build } from '../build';
 import { isBundled, virtualId, type Virtual } from '../ids';
 import type { Instance } from '../instance';
 import type { Step } from '../waiting/waits';
+import { exportedNames, importsItself, lazyFacade } from './lazy-facades';
 import { storedOf } from './stored';
 import { targetOf } from './targets';
 
@@ -58,24 +59,39 @@ async function passThrough(id: string, waiter: Step, build: Build): Promise<Gene
   };
 }
 
-async function view({ of, rule, taken }: Of<'view'>, waiter: Step, build: Build): Promise<Generated> {
+async function view(
+  { kind, of, rule, taken }: Of<'view' | 'lazyview'>,
+  waiter: Step,
+  build: Build,
+): Promise<Generated> {
   const surface = await surfaceOf(of, waiter, build);
   if (!surface) return passThrough(of, waiter, build);
-  if (taken === 'default')
+  const isLazy = kind === 'lazyview';
+  const loops = isLazy && surface.mayLoop && (await importsItself(of, waiter, build));
+  const common = { default: rule, deferred: isLazy ? (loops ? 'again' : 'once') : undefined } as const;
+  const takesNamespace = taken === 'namespace' || taken === 'all';
+  // Rollup would build the namespace before a lazy view has run.
+  if (taken === 'default' || (isLazy && takesNamespace)) {
+    const names = takesNamespace ? [EXPORTS.namespace] : [];
     return {
-      code: emitView(surface, { default: rule, lists: () => false, purpose: 'listed' }, build.linker),
+      code: emitView(surface, { ...common, lists: () => false, purpose: 'listed', names }, build.linker),
     };
+  }
   // A name that is not listed is read from the exports object each time, with it as the receiver.
   const lists: View['lists'] = (_name, { mutable, live, receiver, bound }) =>
     !(surface.compiled && mutable && !live) &&
     !(
-      taken === 'namespace' &&
+      takesNamespace &&
       !surface.compiled &&
       (receiver === 'uses' || (receiver === 'unknown' && !bound && !mutable))
     ) &&
     surface.via !== 'entry';
   return {
-    code: emitView(surface, { default: rule, lists, purpose: 'import' }, build.linker),
+    code: emitView(
+      surface,
+      { ...common, lists, purpose: 'import', whole: taken === 'whole' || taken === 'all' },
+      build.linker,
+    ),
     syntheticNamedExports: EXPORTS.value,
   };
 }
@@ -117,7 +133,11 @@ async function proxy({ of, result }: Of<'proxy'>, waiter: Step, build: Build): P
         : 'default';
     return emitRequirable(of, linker, (names) => `${names.import(of, name)}${isWrapped ? '()' : ''}`);
   }
-  return emitProxy(of, result, info?.exports ?? undefined, linker);
+  const module = info && (await build.esModules.decisionOn({ id: of }, waiter));
+  const exports = module ? exportedNames(module, build) : (info?.exports ?? undefined);
+  return module?.isLazy
+    ? emitProxy(virtualId({ kind: 'namespace', of }), result, exports, linker, of)
+    : emitProxy(of, result, exports, linker);
 }
 
 /** Resolves and links a require that no plan has looked at. */
@@ -187,7 +207,11 @@ function copied({ of, kind }: Of<'addon' | 'asset'>, context: PluginContext, bui
 export async function generate(virtual: Virtual, context: PluginContext, build: Build): Promise<Generated> {
   const waiter = stepOf(virtual);
   switch (virtual.kind) {
+    case 'namespace':
+    case 'starter':
+      return { code: await lazyFacade(virtual.kind, virtual.of, waiter, build) };
     case 'view':
+    case 'lazyview':
       return view(virtual, waiter, build);
     case 'entry':
       return entry(virtual, waiter, build);

@@ -4,6 +4,7 @@ import type { PartialResolvedId, ResolvedId } from 'rollup';
 import { shortPath } from '../../../diagnostics';
 import { packageRoot } from '../../files/paths';
 import type { Build } from '../build';
+import { parseVirtual, type Virtual } from '../ids';
 import { importForms } from '../resolving/import-forms';
 import { LoadCycle, type Step } from '../waiting/waits';
 
@@ -17,7 +18,9 @@ export async function importsOfMixed(id: string, code: string, build: Build): Pr
   const options = { attributes: {}, isEntry: false };
   const program = context.parse(code, { allowReturnOutsideFunction: true, jsx: Boolean(build.options.jsx) });
   const answers = [...importForms(program as Program, code).keys()].map((specifier) =>
-    build.resolver.import(context, specifier, id, options, build.instances).catch(() => null),
+    build.resolver
+      .import(context, specifier, id, options, build.instances, ['imports', id])
+      .catch(() => null),
   );
   return (await Promise.all(answers)).flatMap((resolved) => resolved ?? []);
 }
@@ -36,6 +39,8 @@ async function importsOf(
   );
 }
 
+const standsForEsModule = ({ kind }: Virtual): boolean => kind === 'namespace' || kind === 'starter';
+
 /** By build, the ES modules that are known not to import their way to CommonJS of a package. */
 const loopFreeIn = new WeakMap<Build, Set<string>>();
 
@@ -48,10 +53,15 @@ export async function mayLoop(id: string, importer: string, waiter: Step, build:
   const root = packageRoot(importer);
   const seen = new Map<string, PartialResolvedId>([[id, { id }]]);
   for (const [current, resolved] of seen) {
-    const target: string = resolved.meta?.uncommonTarget?.id ?? current;
-    if (loopFree.has(`${root}\0${target}`) || (packageRoot(target) !== root && packageRoot(target) !== ''))
+    const virtual = parseVirtual(current);
+    const target = virtual?.of ?? current;
+    if (loopFree.has(`${root}\0${current}`) || (packageRoot(target) !== root && packageRoot(target) !== ''))
       continue;
-    if (target !== current) return true;
+    if (virtual && !standsForEsModule(virtual)) return true;
+    if (virtual) {
+      if (!seen.has(target)) seen.set(target, { id: target });
+      continue;
+    }
     const { kind } = await build.modules.stageOf(build.modules.request(resolved), waiter, 'optional');
     if (kind !== 'module') return true;
     const imports = await importsOf(resolved, waiter, build, false).catch((error: unknown) => {
@@ -68,6 +78,9 @@ export async function mayLoop(id: string, importer: string, waiter: Step, build:
 export async function flawOfModule(id: string, waiter: Step, build: Build): Promise<string | undefined> {
   const seen = new Map<string, PartialResolvedId>([[id, { id }]]);
   for (const [current, resolved] of seen) {
+    const virtual = parseVirtual(current);
+    if (virtual && standsForEsModule(virtual) && !seen.has(virtual.of))
+      seen.set(virtual.of, { id: virtual.of });
     if (current.startsWith('\0')) continue;
     // A converted module may be waiting for the very module that asks.
     if ('outcome' in (await build.modules.stageOf(build.modules.request(resolved), waiter, 'optional')))

@@ -1,7 +1,8 @@
 /** Finds what each specifier of one module leads to. */
 import type { PartialResolvedId } from 'rollup';
+import type { RequireCall } from '../../../analyze/facts';
 import { isRelative } from '../../../analyze/requires/specifiers';
-import { shortPath, skippedMatch, type Diagnostic } from '../../../diagnostics';
+import { missingImport, shortPath, skippedMatch, type Diagnostic } from '../../../diagnostics';
 import { linkExternal } from '../../../plan/externals';
 import { readsResolved } from '../../../plan/table';
 import type { Target } from '../../../plan/types';
@@ -57,13 +58,20 @@ export class Requires {
 
   private async required(specifier: string): Promise<Target> {
     const resolved = await this.resolve(specifier);
-    const target = await targetOf(resolved, this.request(specifier));
+    const calls = (): RequireCall[] =>
+      this.input.facts.requires.filter((call) => call.specifier === specifier);
+    let target = await targetOf(resolved, this.request(specifier));
+    const missing = target.kind === 'module' && this.build.esModules.find(target.source)?.missing;
+    // On Node such a require throws, and the `catch` takes over.
+    if (missing && calls().every(({ inTry }) => inTry)) {
+      this.warnings.push(missingImport(this.importer, specifier, missing, calls()[0].start));
+      target = await targetOf(null, this.request(specifier));
+    }
     const below = resolved && this.build.modules.find(resolved.id);
     if (below?.error) this.flaw ??= describeFailure(below);
     if (target.kind === 'external' && target.missing && !target.builtin) {
-      const calls = this.input.facts.requires.filter((call) => call.specifier === specifier);
       if (
-        calls.some((call) =>
+        calls().some((call) =>
           /^(?:import|whole)$/.test(linkExternal(call, target, this.instance.settings).kind),
         )
       ) {

@@ -1,5 +1,8 @@
 /** What the plugin keeps in a module's `meta`. */
 import type { CommonJSMeta } from '../../../../types';
+import type { PartialResolvedId } from 'rollup';
+import type { Outline } from '../../../analyze/es-module/facts';
+import type { LazyPlan } from '../../../emit/lazy-module';
 import type { Plan } from '../../../plan/types';
 import { describeModule } from '../../meta';
 import type { Build } from '../build';
@@ -14,6 +17,8 @@ export interface Stored {
   generated?: string;
   /** `owner` is the number of the plugin instance. */
   converted?: { input: Input; plan: Plan; owner: number };
+  /** For an ES module that was only reached through CommonJS. It has a plan if it was lazy. */
+  esModule?: { outline: Outline; resolutions: [specifier: string, PartialResolvedId][]; plan?: LazyPlan };
   /** The name alone does not make it CommonJS, and nothing had required it. */
   wasSkipped?: boolean;
 }
@@ -41,7 +46,7 @@ export function store(
     plan,
     owner: build.instances.indexOf(instance),
   };
-  build.infoOf(id).meta.uncommon = { stamp: build.stamp, converted } satisfies Stored;
+  build.infoOf(id).meta.uncommon = { ...storedOf(id, build), converted } satisfies Stored;
   // A file without a trace of either kind is only CommonJS to those who require it.
   const isCommonJS =
     facts.kind === 'commonjs' ||

@@ -7,10 +7,11 @@ import { isInNodeModules } from '../../../settings';
 import type { Target } from '../../../plan/types';
 import { specifierFrom } from '../../files/paths';
 import type { Build } from '../build';
-import { copyId, externalSource, unresolvedSource, virtualId } from '../ids';
+import { copyId, unresolvedSource, virtualId } from '../ids';
 import type { Instance } from '../instance';
 import type { Step } from '../waiting/waits';
 import { mayLoop } from './import-graph';
+import { exportedNames } from './lazy-facades';
 import type { ModuleRecord } from './modules';
 
 export interface Request {
@@ -25,11 +26,8 @@ function externalTarget(resolved: PartialResolvedId | null, { specifier, build, 
   const id = resolved?.id ?? specifier;
   const builtin = isBuiltin(id) || id.startsWith('node:');
   const isLost = !resolved && isRelative(specifier);
-  const source = isLost ? unresolvedSource(specifier) : externalSource(id);
+  const source = isLost ? unresolvedSource(specifier) : build.externalSourceOf(resolved ?? { id });
   const fromOutput = resolved?.external === true && isAbsolute(id);
-  // Rollup would decide again, from a specifier that no longer says that the path was relative.
-  const external = fromOutput ? 'relative' : resolved?.external || true;
-  if (!isLost) build.externals.set(id, { ...resolved, id, external });
   const result = instance.settings.isEsmExternal(id) && instance.settings.requireReturnsDefault(id);
   return {
     kind: 'external',
@@ -58,6 +56,7 @@ async function moduleTarget(
   // A mixed module waits for the plans of its own requires, and one of them may be the importer's.
   const info = stage.kind === 'mixed' ? undefined : await build.modules.load({ id }, waiter, 'optional');
   if (!info && stage.kind !== 'mixed') return { kind: 'opaque', source: id, mayLoop: false };
+  const esModule = await build.esModules.decisionOn({ id }, waiter);
   // A plugin that writes a require of its own `\0` id means the default export, as with @rollup/plugin-commonjs.
   const givesDefault = Boolean(
     info?.meta.commonjs?.isCommonJS || (specifier[0] === '\0' && info?.hasDefaultExport),
@@ -71,7 +70,9 @@ async function moduleTarget(
       result: givesDefault || instance.settings.requireReturnsDefault(id),
     }),
     key,
-    exports: info && !givesDefault ? exportsOf(info) : undefined,
+    exports:
+      info && !givesDefault ? (esModule ? exportedNames(esModule, build) : exportsOf(info)) : undefined,
+    lazy: esModule?.isLazy ? { throws: esModule.throws } : undefined,
     mayLoop: !info || (await mayLoop(id, importer, waiter, build)),
     helpers: stage.kind === 'module' ? stage.verifiedHelpers : undefined,
   };

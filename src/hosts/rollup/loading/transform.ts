@@ -5,12 +5,13 @@ import { isHelperPackage } from '../../../analyze/helpers/packages';
 import { DiagnosticError, nativeAddon } from '../../../diagnostics';
 import { emit } from '../../../emit';
 import type { Plan } from '../../../plan/types';
-import { isFile, readText } from '../../files/packages';
+import { isFile, readText, withoutBom } from '../../files/packages';
 import { hasModuleName, hasScriptName, isJsonFile, readJson, readScript, type Source } from '../../source';
 import type { Build } from '../build';
 import { originalOf, parseVirtual } from '../ids';
 import type { Instance } from '../instance';
 import { startConversion } from './conversion';
+import { transformEsModule } from './lazy';
 import type { Conversion } from './modules';
 import { store, storedOf } from './stored';
 
@@ -79,6 +80,8 @@ function read(
   const jsx = Boolean(build.options.jsx);
   const parse = (text: string): unknown => context.parse(text, { allowReturnOutsideFunction: true, jsx });
   const file = originalOf(id) ?? id;
+  // Early versions of Rollup 4 leave the mark in, and their parser does not count it.
+  code = withoutBom(code);
   if (isJsonFile(file)) return readJson(file, code, parse);
   return readScript(file, code, settings, { hostParser: parse, jsx });
 }
@@ -123,14 +126,8 @@ export function transformEarly(
   return convert(context, id, { ...source, isLate: false }, build, instance);
 }
 
-/** After every other plugin: JSON, and required files that nobody else has claimed. */
-export function transformLate(
-  context: TransformPluginContext,
-  code: string,
-  id: string,
-  build: Build,
-): Result {
-  if (id[0] === '\0' || parseVirtual(id)) return null;
+/** JSON, and required files that nobody else has claimed. */
+function convertLate(context: TransformPluginContext, code: string, id: string, build: Build): Result {
   const planned = plannedFromCache(id, build);
   if (planned?.input.isLate) return emitConversion(context, id, planned, build);
   if (!isUnknown(id, build)) return null;
@@ -157,4 +154,20 @@ export function transformLate(
   } catch (error) {
     return report(context, error);
   }
+}
+
+/** After every other plugin. Whatever is not CommonJS by then is an ES module. */
+export function transformLate(
+  context: TransformPluginContext,
+  code: string,
+  id: string,
+  build: Build,
+): Result {
+  if (id[0] === '\0' || parseVirtual(id)) return null;
+  const converted = convertLate(context, code, id, build);
+  if (converted || build.modules.find(id)?.stage.kind === 'commonjs') return converted;
+  // Other plugins still have their turn, and may make JavaScript of it.
+  if (!build.hasLateHook) return (build.esModules.passOver(id), null);
+  build.modules.classify(id, { kind: 'module' });
+  return transformEsModule(id, withoutBom(code), build);
 }

@@ -5,12 +5,20 @@ import type { ModuleInfo } from 'rollup';
 import { stringValue } from '../../../analyze/syntax/nodes';
 import type { Taken } from '../ids';
 
-const BY_SIZE: Taken[] = ['default', 'names', 'namespace'];
 // Between `import` and its bracket there can only be spaces and comments.
 const MAY_IMPORT_DYNAMICALLY = /\bimport\s*[(/]/;
 
+function both(a: Taken, b: Taken): Taken {
+  const has = (...kinds: Taken[]): boolean => kinds.includes(a) || kinds.includes(b);
+  if (has('namespace', 'all')) return has('whole', 'all') ? 'all' : 'namespace';
+  return has('whole') ? 'whole' : has('names') ? 'names' : 'default';
+}
+
 function takenByStatement(node: Program['body'][number]): Taken {
   if (node.type === 'ExportAllDeclaration') return node.exported ? 'namespace' : 'names';
+  const imported =
+    'specifiers' in node ? node.specifiers.map((it) => ('imported' in it ? it.imported : it.local)) : [];
+  if (imported.some((name) => stringValue(name) === 'module.exports')) return 'whole';
   if (node.type !== 'ImportDeclaration') return 'names';
   if (node.specifiers.some(({ type }) => type === 'ImportNamespaceSpecifier')) return 'namespace';
   return node.specifiers.every(({ type }) => type === 'ImportDefaultSpecifier') ? 'default' : 'names';
@@ -20,11 +28,7 @@ export function importForms(program: Program, code: string): Map<string, Taken> 
   const forms = new Map<string, Taken>();
   const add = (source: Node | null | undefined, taken: Taken): void => {
     const specifier = stringValue(source);
-    if (
-      specifier !== undefined &&
-      BY_SIZE.indexOf(taken) >= BY_SIZE.indexOf(forms.get(specifier) ?? 'default')
-    )
-      forms.set(specifier, taken);
+    if (specifier !== undefined) forms.set(specifier, both(taken, forms.get(specifier) ?? taken));
   };
   for (const node of program.body) if ('source' in node) add(node.source, takenByStatement(node));
   if (MAY_IMPORT_DYNAMICALLY.test(code))

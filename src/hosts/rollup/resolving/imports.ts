@@ -2,6 +2,7 @@
 import { isAbsolute } from 'node:path';
 import type { PartialResolvedId, PluginContext, ResolveIdResult } from 'rollup';
 import { defaultRule } from '../../../plan';
+import type { DefaultRule } from '../../../plan/types';
 import { hasScriptName, isJsonFile } from '../../source';
 import type { Build } from '../build';
 import { externalOf, parseVirtual, sourceOf, virtualId, type Taken } from '../ids';
@@ -29,6 +30,36 @@ export async function needsFacade(module: ModuleRecord, waiter: Step, build: Bui
   }
 }
 
+export function defaultRuleFor(id: string, importer: string, build: Build): DefaultRule {
+  const conversion = build.modules.conversionOf(id);
+  if (conversion?.input.isJson) return 'exports';
+  const option = (conversion?.instance ?? build.instances[0]).settings.defaultIsModuleExports(id);
+  return defaultRule(option, option === 'importer' && build.manifests.isModuleByNode(importer));
+}
+
+/** Whether an import that is not a lazy module's own has to run the ES module. */
+export async function needsStarter(
+  resolved: PartialResolvedId,
+  importer: string | undefined,
+  waiter: Step,
+  build: Build,
+): Promise<boolean> {
+  const { esSide, esModules, modules } = build;
+  if (resolved.id[0] === '\0') return false;
+  if (importer !== undefined && !(await esSide.includes(importer, waiter)))
+    return (await esModules.decisionOn(resolved, waiter))?.isLazy === true;
+  // Only a chunk that is emitted late can find a module lazy already.
+  const id = modules.idOf(resolved);
+  esModules.passOver(id);
+  return esModules.find(id) !== undefined && (await esModules.decided(id, waiter))!.isLazy;
+}
+
+const starterOf = (resolved: PartialResolvedId, build: Build): PartialResolvedId => ({
+  id: virtualId({ kind: 'starter', of: build.modules.idOf(resolved) }),
+  moduleSideEffects: true,
+  meta: { uncommonTarget: resolved },
+});
+
 async function leadEntry(
   resolved: PartialResolvedId,
   source: string,
@@ -36,6 +67,8 @@ async function leadEntry(
 ): Promise<PartialResolvedId> {
   const { entries, modules } = build;
   const { id } = resolved;
+  if (build.esModules.find(id) && (await needsStarter(resolved, undefined, ['start'], build)))
+    return starterOf(resolved, build);
   if (entries.isSole(id) || (!modules.find(id) && entries.claimSole(id))) return resolved;
   if (!mayBeCommonJS(id, build)) return resolved;
   const module = modules.request(resolved);
@@ -51,18 +84,17 @@ async function leadImport(
   build: Build,
 ): Promise<PartialResolvedId> {
   const { modules } = build;
-  if (!mayBeCommonJS(resolved.id, build)) return resolved;
-  let module = modules.request(resolved);
-  build.esSide.addImport(importer, resolved);
-  if (!(await needsFacade(module, ['imports', importer], build))) return resolved;
+  const waiter: Step = ['imports', importer];
+  let module = mayBeCommonJS(resolved.id, build) && modules.request(resolved);
+  if (module) build.esSide.addImport(importer, resolved);
+  if (!module || !(await needsFacade(module, waiter, build)))
+    return (await needsStarter(resolved, importer, waiter, build)) ? starterOf(resolved, build) : resolved;
   if (module.id !== resolved.id) {
     // On Node an import with attributes and a require of the file get one object.
     const plain = modules.request({ ...resolved, attributes: {} });
-    if (await needsFacade(plain, ['imports', importer], build)) module = plain;
+    if (await needsFacade(plain, waiter, build)) module = plain;
   }
-  const { settings } = modules.conversionOf(module.id)?.instance ?? build.instances[0];
-  const option = settings.defaultIsModuleExports(resolved.id);
-  const rule = defaultRule(option, option === 'importer' && build.manifests.isModuleByNode(importer));
+  const rule = defaultRuleFor(module.id, importer, build);
   // The facade is what runs the module. Whether that has an effect is up to the module.
   return {
     id: virtualId({ kind: 'view', of: module.id, rule, taken: taken() }),
@@ -110,7 +142,7 @@ export async function leadDynamicImport(
 
 function resolveGenerated(source: string, build: Build): PartialResolvedId {
   const external = externalOf(source);
-  if (external !== undefined) return build.externals.get(external) ?? { id: external, external: true };
+  if (external !== undefined) return build.resolveExternal(external);
   // Rollup 4 warns if two imports of a module differ in their attributes.
   const attributes = !build.modules.idsHaveAttributes && build.context.getModuleInfo(source)?.attributes;
   return { id: source, ...(attributes && { attributes }) };

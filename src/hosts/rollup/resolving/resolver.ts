@@ -139,15 +139,17 @@ export class Resolver {
     importer: string | undefined,
     options: ImportOptions,
     instances: readonly Instance[],
+    /** Set unless it is Rollup that asks. Such a wait may be given up. */
+    waiter?: Step,
   ): Promise<PartialResolvedId | null> {
     const isShared = importer && !options.isEntry && Object.keys(options.attributes).length === 0;
     const request = (specifier: string): Promise<Answer> => {
       const anew = () => ask(context, specifier, importer, { ...options, skipSelf: true });
       return this.esSide.discover(
-        options.isEntry ? ['es-side'] : ['imports', importer!],
+        waiter ?? (options.isEntry ? ['es-side'] : ['imports', importer!]),
         ['request', importer, specifier],
         isShared ? this.imports.get(specifier, importer, anew) : anew(),
-        'needed',
+        waiter ? 'optional' : 'needed',
       );
     };
     const { resolved, isPlain } = await request(source);

@@ -16,6 +16,8 @@ export type Step =
   /** And `moduleParsed` has run. */
   | [stage: 'parsed', id: string]
   | [stage: 'plan', id: string]
+  /** It is decided whether the ES module is lazy. */
+  | [stage: 'laziness', id: string]
   | [stage: 'request', importer: string | undefined, specifier: string]
   /** Every `buildStart` has run; the ES side is known; no request or kind of a module is open. */
   | [stage: 'start' | 'es-side' | 'discovery'];

@@ -1,0 +1,75 @@
+/** The variables of an ES module's top level, and the statements that declare them. */
+import type { Identifier, Node, VariableDeclaration } from 'estree';
+import type { Variable } from '../scopes/scope';
+import type { Tree } from '../scopes/tree';
+import { span } from '../syntax/nodes';
+import type { Declaration, TopVariable } from './facts';
+
+const DECLARES = /^(?:Variable|Function|Class|Import)Declaration$/;
+
+function declarationOf(id: Identifier): Node {
+  let node: Node = id.parent;
+  while (!DECLARES.test(node.type)) node = node.parent;
+  return node;
+}
+
+const isAtTop = ({ parent }: Node): boolean => parent.type === 'Program' || parent.type.startsWith('Export');
+
+const ownVariables = ({ top }: Tree): Variable[] =>
+  [...top.variables.values()].filter(
+    ({ declarations: [first] }) => first && declarationOf(first).type !== 'ImportDeclaration',
+  );
+
+function describeVariables(node: VariableDeclaration, names: string[]): Declaration {
+  const { parent, declarations, start, kind } = node;
+  const isTarget = 'left' in parent && parent.left === node;
+  return {
+    ...span(node),
+    names,
+    kind: 'variables',
+    keyword: { start, end: start + kind.length },
+    list: { start: declarations[0].start, end: declarations.at(-1)!.end },
+    place: isTarget
+      ? 'loop-target'
+      : parent.type === 'ForStatement' && parent.init === node
+        ? 'loop'
+        : 'statement',
+    hasPattern: declarations.some(({ id }) => id.type !== 'Identifier'),
+  };
+}
+
+export function findDeclarations(tree: Tree): Declaration[] {
+  const declared = new Map<Node, string[]>();
+  for (const { name, declarations } of ownVariables(tree)) {
+    for (const node of declarations.map(declarationOf)) {
+      if (!declared.has(node)) declared.set(node, []);
+      declared.get(node)!.push(name);
+    }
+  }
+  return [...declared]
+    .sort(([a], [b]) => a.start - b.start)
+    .map(([node, names]) =>
+      node.type === 'VariableDeclaration'
+        ? describeVariables(node, names)
+        : { ...span(node), names, kind: node.type === 'ClassDeclaration' ? 'class' : 'function' },
+    );
+}
+
+function isInFunctionDeclaration(reference: Identifier): boolean {
+  let { scope } = reference;
+  while (scope.parent?.parent) scope = scope.parent;
+  return scope.node.type === 'FunctionDeclaration';
+}
+
+/** `exports` pairs local names with exported ones. */
+export function findVariables(tree: Tree, exports: [local: string, name: string][]): TopVariable[] {
+  const exportedAs = new Map<string, string[]>();
+  for (const [local, name] of exports) exportedAs.set(local, [...(exportedAs.get(local) ?? []), name]);
+  const { isOpen } = tree.top;
+  return ownVariables(tree).map(({ name, declarations, reassigned, references }) => ({
+    name,
+    exportedAs: exportedAs.get(name) ?? [],
+    isFixed: !isOpen && !reassigned && declarations.length === 1 && isAtTop(declarationOf(declarations[0])),
+    isUsedByFunctions: isOpen || references.some(isInFunctionDeclaration),
+  }));
+}

@@ -1,0 +1,69 @@
+import type { NameSite, Seams, Span } from '../facts';
+
+/** What an ES module loads and gives. It decides whether the module can wait for its require. */
+export interface Outline {
+  requests: ModuleRequest[];
+  /** The names that it exports itself or by name from another module. */
+  names: string[];
+  /** Those that cannot be read before their declaration has run. */
+  lexicalNames: string[];
+  /** Running its own statements early cannot be noticed. */
+  inert: boolean;
+  throws: boolean;
+  awaits: boolean;
+}
+
+/** An `import` or an `export … from`. */
+export interface ModuleRequest {
+  specifier: string;
+  attributes: Record<string, string>;
+  /** `all` is `export * from`. */
+  takes: 'default' | 'names' | 'namespace' | 'all';
+  /** The module exports something of it again. */
+  isPassedOn: boolean;
+}
+
+export interface RequestSite extends Span {
+  /** Where the specifier's literal starts. */
+  sourceAt: number;
+  /** For `* as`: the text before and after the name of an export that could stand for the namespace. */
+  aroundNamespace?: [before: string, after: string];
+  /** Reads of its bindings while the module loads, by the name that each is imported as. */
+  loadReads: (NameSite & { imported: string })[];
+}
+
+export interface TopVariable {
+  name: string;
+  exportedAs: string[];
+  /** Gets its one value from a statement of the top level. */
+  isFixed: boolean;
+  isUsedByFunctions: boolean;
+}
+
+/** A statement that declares variables of the top level. */
+export type Declaration = Span & { names: string[] } & (
+    | { kind: 'function' | 'class' }
+    | {
+        kind: 'variables';
+        keyword: Span;
+        list: Span;
+        place: 'statement' | 'loop' | 'loop-target';
+        hasPattern: boolean;
+      }
+  );
+
+export interface EsModuleFacts {
+  outline: Outline;
+  /** One for each of the outline's requests. */
+  requestSites: RequestSite[];
+  variables: TopVariable[];
+  declarations: Declaration[];
+  /** The words `export` and `export default` before declarations, and whole `export { … }` lists. */
+  exportSyntax: Span[];
+  /** Imported bindings in those lists. */
+  exportedImports: [local: string, name: string][];
+  /** An `export default` that declares no name. */
+  defaultValue?: Span & { keywords: Span; value: Span; isAnonymous: boolean; isHoisted: boolean };
+  seams: Seams;
+  dollarNames: string[];
+}

@@ -1,0 +1,162 @@
+/** The facts that it takes to run an ES module later than its place in the bundle. */
+import type {
+  ExportAllDeclaration,
+  ExportNamedDeclaration,
+  Identifier,
+  ImportDeclaration,
+  Literal,
+  Node,
+  Program,
+} from 'estree';
+import { findEffects } from '../effects';
+import { ExportCollector } from '../exports/collector';
+import type { Span } from '../facts';
+import { contextOf } from '../scopes/context';
+import { dollarNames } from '../scopes/names';
+import { buildTree, type Tree } from '../scopes/tree';
+import { isAnonymousDefinition, nameSite, span } from '../syntax/nodes';
+import { findDeclarations, findVariables } from './declarations';
+import type { EsModuleFacts, ModuleRequest, RequestSite } from './facts';
+
+type Requesting = ImportDeclaration | ExportAllDeclaration | ExportNamedDeclaration;
+
+const EXPORT_DEFAULT = /export(?:\s|\/\/.*|\/\*[^]*?\*\/)+default/y;
+
+const nameOf = (node: Identifier | Literal): string =>
+  node.type === 'Identifier' ? node.name : String(node.value);
+
+const isExportSpecifier = ({ parent }: Node): boolean => parent.type === 'ExportSpecifier';
+
+function takesOf(node: Requesting): ModuleRequest['takes'] {
+  if (node.type === 'ExportAllDeclaration') return node.exported ? 'namespace' : 'all';
+  if (node.specifiers.some(({ type }) => type === 'ImportNamespaceSpecifier')) return 'namespace';
+  return node.specifiers.every(({ type }) => type === 'ImportDefaultSpecifier') ? 'default' : 'names';
+}
+
+function requestOf(node: Requesting): ModuleRequest {
+  const attributes = (node.attributes ?? []).map(({ key, value }) => [nameOf(key), String(value.value)]);
+  return {
+    specifier: String(node.source!.value),
+    attributes: Object.fromEntries(attributes),
+    takes: takesOf(node),
+    isPassedOn:
+      node.type !== 'ImportDeclaration' ||
+      node.specifiers.some(({ local }) => local.variable!.references.some(isExportSpecifier)),
+  };
+}
+
+function siteOf(node: Requesting, code: string): RequestSite {
+  const site: RequestSite = { ...span(node), sourceAt: node.source!.start, loadReads: [] };
+  if (node.type === 'ExportAllDeclaration' && node.exported)
+    site.aroundNamespace = ['export { ', ` as ${code.slice(node.exported.start, node.exported.end)} } from `];
+  for (const specifier of node.type === 'ImportDeclaration' ? node.specifiers : []) {
+    const { local, type } = specifier;
+    const [first] = (node as ImportDeclaration).specifiers;
+    if (type === 'ImportNamespaceSpecifier')
+      site.aroundNamespace = [
+        `import ${first === specifier ? '' : `${first.local.name}, `}{ `,
+        ` as ${local.name} } from `,
+      ];
+    const imported =
+      type === 'ImportSpecifier'
+        ? nameOf(specifier.imported)
+        : type === 'ImportDefaultSpecifier'
+          ? 'default'
+          : '*';
+    for (const reference of local.variable!.references) {
+      if (!isExportSpecifier(reference) && contextOf(reference).atLoad)
+        site.loadReads.push({
+          ...nameSite(reference),
+          imported: reference.type === 'Identifier' ? imported : '*',
+        });
+    }
+  }
+  return site;
+}
+
+/** Judges the statements as those of a script, without the words that import and export. */
+function isInert(tree: Tree): boolean {
+  const body = tree.program.body.flatMap((node): Node[] => {
+    if (!/^(?:Import|Export)/.test(node.type)) return [node];
+    const inner = 'declaration' in node ? (node.declaration as Node | null) : null;
+    if (!inner || inner.type.endsWith('Declaration')) return inner ? [inner] : [];
+    return [{ ...span(node), type: 'ExpressionStatement', expression: inner } as Node];
+  });
+  const asScript = { ...tree, program: { ...tree.program, body } as Program };
+  return findEffects(new ExportCollector({ tree: asScript, requireOf: new Map() })).level === 'inert';
+}
+
+/** Sets the `parent` of the program's nodes. */
+export function analyzeEsModule(code: string, program: Program): EsModuleFacts {
+  const tree = buildTree(code, program);
+  const declarations = findDeclarations(tree);
+  const requesting = program.body.filter(
+    (node): node is Requesting => 'source' in node && Boolean(node.source),
+  );
+  const names: string[] = [];
+  const locals: [local: string, name: string][] = [];
+  const exportSyntax: Span[] = [];
+  const declaredAt = new Map(declarations.map(({ start, names }) => [start, names]));
+  let defaultValue: EsModuleFacts['defaultValue'];
+  for (const node of program.body) {
+    if (node.type === 'ExportAllDeclaration' && node.exported) names.push(nameOf(node.exported));
+    if (node.type === 'ExportNamedDeclaration') {
+      for (const { local, exported } of node.specifiers) {
+        if (node.source) names.push(nameOf(exported));
+        else locals.push([nameOf(local), nameOf(exported)]);
+      }
+      for (const name of declaredAt.get(node.declaration?.start ?? -1) ?? []) locals.push([name, name]);
+      if (!node.source)
+        exportSyntax.push(
+          node.declaration ? { start: node.start, end: node.start + 'export'.length } : span(node),
+        );
+    } else if (node.type === 'ExportDefaultDeclaration') {
+      const value = node.declaration as Node;
+      EXPORT_DEFAULT.lastIndex = node.start;
+      const keywords = { start: node.start, end: node.start + EXPORT_DEFAULT.exec(code)![0].length };
+      const [own] = declaredAt.get(value.start) ?? [];
+      if (own) {
+        locals.push([own, 'default']);
+        exportSyntax.push(keywords);
+      } else {
+        const isAnonymous = value.type.endsWith('Declaration') || isAnonymousDefinition(value);
+        defaultValue = {
+          ...span(node),
+          keywords,
+          value: span(value),
+          isAnonymous,
+          isHoisted: value.type === 'FunctionDeclaration',
+        };
+        names.push('default');
+      }
+    }
+  }
+  const variables = findVariables(tree, locals);
+  const declared = new Set(variables.map(({ name }) => name));
+  const requestSites = requesting.map((node) => siteOf(node, code));
+  const lexical = locals.filter(
+    ([local]) => declared.has(local) && tree.top.variables.get(local)!.kind === 'lexical',
+  );
+  return {
+    outline: {
+      requests: requesting.map(requestOf),
+      names: [...names, ...locals.map(([, name]) => name)],
+      lexicalNames: [
+        ...lexical.map(([, name]) => name),
+        ...(defaultValue && !defaultValue.isHoisted ? ['default'] : []),
+      ],
+      // What an import holds may change between the start of the bundle and the require.
+      inert: requestSites.every(({ loadReads }) => loadReads.length === 0) && isInert(tree),
+      throws: tree.notable.some(({ type }) => type === 'ThrowStatement'),
+      awaits: tree.awaits,
+    },
+    requestSites,
+    variables,
+    declarations,
+    exportSyntax,
+    exportedImports: locals.filter(([local]) => !declared.has(local)),
+    defaultValue,
+    seams: tree.seams,
+    dollarNames: dollarNames(tree),
+  };
+}

@@ -1,0 +1,216 @@
+/**
+ * An ES module that runs at its first require. Its statements stand in a function, where they keep
+ * their names and their dead zones. A variable outside that function holds each export.
+ */
+import type { Declaration, EsModuleFacts, RequestSite } from '../analyze/es-module/facts';
+import { Editor, type Emitted } from './code/editor';
+import { EXPORTS, Names, type Linker } from './code/names';
+import { listed, PURE, quote, stemOf } from './code/text';
+
+/** What a lazy module exports beside its own names. Its namespace is a facade that leaves these out. */
+export const LAZY_EXPORTS = { run: 'uncommon$run', state: 'uncommon$state' };
+
+/** What an import of a lazy module turns into, unless it stays as it is. */
+export type LazyLink =
+  /** `lexicalNames` may be read too early, since the two modules are in one cycle. */
+  | { kind: 'module'; source: string; namespace: string; lexicalNames: string[] }
+  /** By what is taken, the facade that runs a CommonJS module when it is told to. */
+  | { kind: 'commonjs'; views: Record<'default' | 'names' | 'namespace', string> };
+
+export interface LazyPlan {
+  links: [specifier: string, LazyLink][];
+  cyclic: boolean;
+  /** Its package says that it need not run unless something of it is used. */
+  droppable: boolean;
+}
+
+interface Work {
+  facts: EsModuleFacts;
+  editor: Editor;
+  names: Names;
+}
+
+/** The start and the end of a function that runs once, and the declaration of its state. */
+export function runsOnce(names: Names): { declaration: string; enter: string; leave: string } {
+  const state = names.own('state');
+  return {
+    declaration: `var ${state};\n`,
+    enter: `if (${PURE}${names.helper('hasStarted')}(${state})) return;\n${state} = ${names.helper('currentAttempt')};\n`,
+    leave: `${state} = true;\n`,
+  };
+}
+
+function guardEarlyReads(
+  site: RequestSite,
+  link: Extract<LazyLink, { kind: 'module' }>,
+  { editor, names }: Work,
+): void {
+  for (const read of site.loadReads.filter(({ imported }) => link.lexicalNames.includes(imported))) {
+    const state = names.import(link.source, LAZY_EXPORTS.state);
+    const name = editor.text(read);
+    const checked = `${PURE}${names.helper('initializedExport')}(${name}, ${state}, ${quote(name)})`;
+    if (read.shorthand) editor.replace(read, `${name}: ${checked}`);
+    else editor.substitute(read, checked);
+  }
+}
+
+/** Takes the imports out of the code. Returns them, and the function that runs each lazy one. */
+function liftImports({ links }: LazyPlan, work: Work): { statements: string; runs: Map<string, boolean> } {
+  const { facts, editor, names } = work;
+  const linkOf = new Map(links);
+  const runs = new Map<string, boolean>();
+  const statements = facts.outline.requests.map(({ specifier, takes, isPassedOn }, index) => {
+    const site = facts.requestSites[index];
+    const link = linkOf.get(specifier);
+    editor.replace(site, '');
+    if (!link || (link.kind === 'commonjs' && takes === 'all'))
+      return editor.text(site).replace(/;?$/, ';\n');
+    const runnable = link.kind === 'module' ? link.source : link.views[takes as keyof typeof link.views];
+    const run = names.import(runnable, LAZY_EXPORTS.run, `${stemOf(runnable)}$run`);
+    runs.set(run, isPassedOn || runs.get(run) === true);
+    if (link.kind === 'module') guardEarlyReads(site, link, work);
+    const head =
+      link.kind === 'commonjs' && site.aroundNamespace
+        ? site.aroundNamespace.join(EXPORTS.namespace)
+        : editor.text({ start: site.start, end: site.sourceAt });
+    const source = link.kind === 'module' && takes === 'namespace' ? link.namespace : runnable;
+    return `${head}${quote(names.linker.specifierOf(source))};\n`;
+  });
+  return { statements: statements.join(''), runs };
+}
+
+/** The variables that have to stand outside the function themselves. */
+function outerVariables({ variables, declarations }: EsModuleFacts, liftsFunctions: boolean): Set<string> {
+  const functions = new Set(declarations.flatMap(({ kind, names }) => (kind === 'function' ? names : [])));
+  const outer = new Set(
+    variables
+      .filter(
+        ({ name, exportedAs, isFixed, isUsedByFunctions }) =>
+          (exportedAs.length > 0 && !isFixed) ||
+          (liftsFunctions && (isUsedByFunctions || functions.has(name))),
+      )
+      .map(({ name }) => name),
+  );
+  // One statement cannot declare some of its names and assign the others.
+  for (let size = 0; size !== outer.size;) {
+    size = outer.size;
+    for (const { names } of declarations)
+      if (names.some((name) => outer.has(name))) names.forEach((name) => outer.add(name));
+  }
+  return outer;
+}
+
+function turnIntoAssignment(declaration: Declaration, { editor }: Work): void {
+  if (declaration.kind !== 'variables') return editor.wrap(declaration, `${declaration.names[0]} = `, ';');
+  const { keyword, list, place, hasPattern, end } = declaration;
+  const needsBrackets = hasPattern && place !== 'loop-target';
+  editor.replace(keyword, needsBrackets ? 'void' : '');
+  if (needsBrackets) editor.wrap(list, '(', ')');
+  if (place === 'statement' && editor.code[end - 1] !== ';') editor.wrap(declaration, '', ';');
+}
+
+/** Rewrites the declarations for the function. Returns what goes before it, and what goes first in it. */
+function bindExports(cyclic: boolean, work: Work): { outside: string; first: string } {
+  const { facts, editor, names } = work;
+  const { defaultValue, declarations } = facts;
+  const exported = new Map(
+    facts.variables.filter(({ exportedAs }) => exportedAs.length > 0).map((it) => [it.name, it]),
+  );
+  // A partner in a cycle may call an exported function before this module has started.
+  const liftsFunctions =
+    (cyclic && defaultValue?.isHoisted === true) ||
+    declarations.some(
+      ({ kind, names: [name] }) =>
+        kind === 'function' && exported.has(name) && (cyclic || !exported.get(name)!.isFixed),
+    );
+  const outer = outerVariables(facts, liftsFunctions);
+  const variables = new Set<string>();
+  let first = '';
+  for (const syntax of facts.exportSyntax) editor.replace(syntax, '');
+  for (const [local, name] of facts.exportedImports) names.export(local, name);
+  for (const declaration of declarations) {
+    const own = declaration.names.filter((name) => exported.has(name));
+    if (!outer.has(declaration.names[0])) {
+      const copies = own.map((name) => ` ${names.member(name)} = ${name};`).join('');
+      for (const name of own) variables.add(names.member(name));
+      const isClosed = declaration.kind === 'class' || editor.code[declaration.end - 1] === ';';
+      if (declaration.kind === 'function') first += copies && `${copies.trimStart()}\n`;
+      else if (copies) editor.wrap(declaration, '', (isClosed ? '' : ';') + copies);
+    } else if (declaration.kind === 'function') {
+      editor.moveToTop(declaration);
+    } else {
+      for (const name of declaration.names) variables.add(name);
+      turnIntoAssignment(declaration, work);
+    }
+  }
+  for (const { name, exportedAs } of exported.values())
+    for (const as of exportedAs) names.export(outer.has(name) ? name : names.member(name), as);
+  if (defaultValue) {
+    const variable = names.own('default');
+    const isLifted = defaultValue.isHoisted && liftsFunctions;
+    names.export(variable, 'default');
+    variables.add(variable);
+    editor.replace(defaultValue.keywords, `${variable} =`);
+    if (defaultValue.isAnonymous) editor.wrap(defaultValue.value, '{ default: ', ' }.default');
+    if (editor.code[defaultValue.end - 1] !== ';') editor.wrap(defaultValue, '', ';');
+    if (isLifted) editor.moveToTop(defaultValue);
+  }
+  return { outside: variables.size > 0 ? `var ${[...variables].join(', ')};\n` : '', first };
+}
+
+export function emitLazyModule(
+  id: string,
+  code: string,
+  facts: EsModuleFacts,
+  plan: LazyPlan,
+  linker: Linker,
+  withMap: boolean,
+): Emitted {
+  const editor = new Editor(code, facts.seams);
+  const names = new Names(id, linker, facts.dollarNames);
+  const work = { facts, editor, names };
+  const { inert } = facts.outline;
+  const { statements, runs } = liftImports(plan, work);
+  const { outside, first } = inert ? { outside: '', first: '' } : bindExports(plan.cyclic, work);
+  const { declaration, enter, leave } = runsOnce(names);
+  const run = names.own('run');
+  names.export(run, LAZY_EXPORTS.run);
+  if (plan.cyclic) names.export(names.own('state'), LAZY_EXPORTS.state);
+
+  // Rollup only sees the second assignment once it finds something of the module used.
+  const unused = plan.droppable ? names.own('unused') : undefined;
+  const flag = unused ? `var ${unused} = true;\n${unused} = false;\n` : '';
+  // What the module only passes on may be used without it.
+  const passesOn = [...runs.values()].includes(true);
+  const calls = [...runs].map(
+    ([call, isPassedOn]) => `${unused && passesOn && !isPassedOn ? `${unused} || ` : ''}${call}();\n`,
+  );
+  const skip = unused ? `if (${unused}) return;\n` : '';
+  const open = `function ${run}() {\n${passesOn ? '' : skip}${enter}${first}${calls.join('')}${passesOn && !inert ? skip : ''}`;
+  const close = `${leave}}\n`;
+
+  const shebang = /^#!.*/.exec(code)?.[0];
+  if (shebang) editor.replace({ start: 0, end: shebang.length }, '');
+  // The function opens after the statements that are moved to the top.
+  if (!inert) editor.insert(0, open);
+  const header = `${statements}${names.importStatements()}${declaration}${flag}${outside}`;
+  return editor.finish(0, header, `\n;${inert ? open : ''}${close}${names.exportStatement()}`, withMap);
+}
+
+/** The namespace of a lazy module. `stars` are the modules whose names it passes on. */
+export function emitLazyNamespace(source: string, own: string[], stars: string[], linker: Linker): string {
+  const from = (id: string): string => quote(linker.specifierOf(id));
+  return `export { ${own.map(listed).join(', ')} } from ${from(source)};\n${stars.map((star) => `export * from ${from(star)};\n`).join('')}`;
+}
+
+/** What a module that is not lazy imports in the place of a lazy one. */
+export function emitStarter(source: string, namespace: string, hasDefault: boolean, linker: Linker): string {
+  const names = new Names(source, linker);
+  const from = quote(linker.specifierOf(namespace));
+  const start = startOf(source, names);
+  return `${names.importStatements()}export * from ${from};\n${hasDefault ? `export { default } from ${from};\n` : ''}${start};\n`;
+}
+
+/** An expression that runs a lazy module, unless it has run. */
+export const startOf = (source: string, names: Names): string =>
+  `${names.helper('evaluateModule')}(${names.import(source, LAZY_EXPORTS.run, `${stemOf(source)}$run`)})`;

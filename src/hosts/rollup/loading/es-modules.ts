@@ -1,0 +1,155 @@
+import type { PartialResolvedId } from 'rollup';
+import type { Outline } from '../../../analyze/es-module/facts';
+import { ifGivenUp, type Step, type Waits } from '../waiting/waits';
+import type { Modules } from './modules';
+import { Schedule } from './schedule';
+
+/** What a specifier of an ES module leads to. An `eager` module runs at its place in the bundle. */
+export type Dependency =
+  | { kind: 'module' | 'commonjs' | 'eager' | 'external'; id: string; resolved: PartialResolvedId }
+  /** With `isAbsent` Node would not find it either. */
+  | { kind: 'unresolved'; isAbsent: boolean };
+
+/** An ES module that is only reached through CommonJS. */
+export interface EsModule {
+  id: string;
+  outline: Outline;
+  /** By specifier. */
+  dependencies: Map<string, Dependency>;
+  /** It, or something that it imports, does something that has to wait for the require. */
+  isLazy: boolean;
+  /** The members of its cycle, if it is in one. */
+  cycle?: Set<string>;
+  throws: boolean;
+  /** An import, here or further down, that cannot be found. */
+  missing?: { importer: string; specifier: string };
+}
+
+interface Slot {
+  /** Settles when the module is announced or passed over. */
+  arrived: Promise<void>;
+  arrive(): void;
+  stage:
+    | { kind: 'awaited' | 'passed-over' }
+    | { kind: 'announced'; module: EsModule; decided: Promise<EsModule>; decide(): void };
+}
+
+/** Decides which ES modules off the ES side are lazy: from below, and a cycle as one. No plan is waited for. */
+export class EsModules {
+  private readonly slots = new Map<string, Slot>();
+  /** Modules whose dependencies could not be found out. They stay as they are. */
+  private readonly stuck = new Set<EsModule>();
+  private readonly schedule = new Schedule<EsModule>((group) => this.decide(group));
+
+  constructor(
+    private readonly modules: Modules,
+    private readonly waits: Waits,
+  ) {
+    const needs = (id: string): Step[] =>
+      this.schedule.openNeeds(this.find(id)!).map((need): Step => ['laziness', need.id]);
+    waits.define('laziness', needs, () => this.schedule.runCycles());
+  }
+
+  /** The module may not be decided yet. */
+  find(id: string): EsModule | undefined {
+    const stage = this.slots.get(id)?.stage;
+    return stage?.kind === 'announced' ? stage.module : undefined;
+  }
+
+  isSettled(id: string): boolean {
+    return (this.slots.get(id)?.stage.kind ?? 'awaited') !== 'awaited';
+  }
+
+  /** The module stays as it is. Only the first word on a module counts. */
+  passOver(id: string): void {
+    if (this.isSettled(id)) return;
+    const slot = this.slot(id);
+    slot.stage = { kind: 'passed-over' };
+    slot.arrive();
+  }
+
+  /** `find` gives the dependencies, or nothing if they cannot be waited for. */
+  announce(id: string, outline: Outline, find: () => Promise<Map<string, Dependency> | undefined>): void {
+    if (this.isSettled(id)) return;
+    const module: EsModule = { id, outline, dependencies: new Map(), isLazy: false, throws: false };
+    const slot = this.slot(id);
+    let decide!: () => void;
+    const decided = new Promise<EsModule>((resolve) => (decide = () => resolve(module)));
+    slot.stage = { kind: 'announced', module, decided, decide };
+    this.schedule.announce(module);
+    slot.arrive();
+    void find().then((dependencies) => {
+      if (dependencies) module.dependencies = dependencies;
+      else this.stuck.add(module);
+      this.schedule.ready(module, this.below(module));
+      this.waits.changed();
+    });
+  }
+
+  /** Waits until it is known whether the module is one of these. If that cannot be known, it is none. */
+  async isAnnounced(resolved: PartialResolvedId, waiter: Step): Promise<boolean> {
+    const { id, loaded } = this.modules.request(resolved);
+    if (!this.isSettled(id)) {
+      const arrived = Promise.race([this.slot(id).arrived, loaded]);
+      await this.waits.until(waiter, ['code', id], arrived, 'optional').catch(ifGivenUp(() => {}));
+      this.passOver(id);
+    }
+    return this.find(id) !== undefined;
+  }
+
+  /** Waits for the decision on a module that is settled. */
+  async decided(id: string, waiter: Step): Promise<EsModule | undefined> {
+    const { stage } = this.slot(id);
+    return stage.kind === 'announced'
+      ? this.waits.until(waiter, ['laziness', id], stage.decided, 'needed')
+      : undefined;
+  }
+
+  async decisionOn(resolved: PartialResolvedId, waiter: Step): Promise<EsModule | undefined> {
+    return (await this.isAnnounced(resolved, waiter))
+      ? this.decided(this.modules.idOf(resolved), waiter)
+      : undefined;
+  }
+
+  private slot(id: string): Slot {
+    if (!this.slots.has(id)) {
+      let arrive!: () => void;
+      const arrived = new Promise<void>((resolve) => (arrive = resolve));
+      this.slots.set(id, { arrived, arrive, stage: { kind: 'awaited' } });
+    }
+    return this.slots.get(id)!;
+  }
+
+  private below({ dependencies }: EsModule): EsModule[] {
+    return [
+      ...new Set([...dependencies.values()].flatMap((it) => (it.kind === 'module' ? this.find(it.id)! : []))),
+    ];
+  }
+
+  private decide(unordered: EsModule[]): void {
+    const group = unordered.toSorted((a, b) => (a.id < b.id ? -1 : 1));
+    const below = group.flatMap((module) => this.below(module));
+    const dependencies = group.flatMap(({ id, dependencies }) =>
+      [...dependencies].map(([specifier, dependency]) => ({ importer: id, specifier, dependency })),
+    );
+    const absent = dependencies.find(
+      ({ dependency }) => dependency.kind === 'unresolved' && dependency.isAbsent,
+    );
+    const decision = {
+      isLazy:
+        group.some((module) => !module.outline.inert && !this.stuck.has(module)) ||
+        below.some(({ isLazy }) => isLazy) ||
+        dependencies.some(({ dependency }) => dependency.kind === 'commonjs'),
+      cycle: below.includes(group[0]) ? new Set(group.map(({ id }) => id)) : undefined,
+      throws: group.some(({ outline }) => outline.throws) || below.some(({ throws }) => throws),
+      missing: absent
+        ? { importer: absent.importer, specifier: absent.specifier }
+        : below.find(({ missing }) => missing)?.missing,
+    };
+    for (const module of group) {
+      Object.assign(module, decision);
+      const { stage } = this.slot(module.id);
+      if (stage.kind === 'announced') stage.decide();
+    }
+  }
+}
