@@ -16,6 +16,8 @@ const fromMemory = () => ({
 
 async function plugins() {
   if (contestant === 'floor') return [fromMemory()];
+  if (contestant === 'alone')
+    return [(await import('../dist/index.js')).default({ ...options, resolve: true })];
   const resolver = (await import('@rollup/plugin-node-resolve')).nodeResolve({ preferBuiltins: true });
   if (contestant === 'none') return [resolver];
   if (contestant === 'ours') return [resolver, (await import('../dist/index.js')).default(options)];

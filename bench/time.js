@@ -33,28 +33,40 @@ function builds(workloads, sourcemap) {
   const ratios = [];
   const rows = Object.entries(workloads).map(([name, input]) => {
     run({ contestant: 'ours', input, finished });
-    const contestants = ['incumbent', 'ours', 'auto', 'floor', 'esbuild', 'rolldown'];
+    const contestants = ['incumbent', 'alone', 'ours', 'auto', 'floor', 'esbuild', 'rolldown'];
     const jobs = contestants.map((contestant) => ({
       contestant,
       input,
       sourcemap,
       ...(contestant === 'floor' && { finished }),
     }));
-    const [incumbent, ours, ...rest] = compare(jobs);
-    ratios.push(ours.ms / incumbent.ms);
+    const [incumbent, alone, ours, ...rest] = compare(jobs);
+    ratios.push([alone.ms / incumbent.ms, ours.ms / incumbent.ms]);
     return [
       name,
       ms(incumbent.ms),
-      ...[ours, ...rest].map((result) => ratio(result.ms, incumbent.ms)),
-      ratio(ours.memory, incumbent.memory),
+      ...[alone, ours, ...rest].map((result) => ratio(result.ms, incumbent.ms)),
+      ratio(Math.max(alone.memory, ours.memory), incumbent.memory),
     ];
   });
   const title = sourcemap ? 'With source maps' : 'Without source maps';
   printTable(
-    [title, 'Incumbent', 'This plugin', 'Incumbent, auto', 'Floor', 'esbuild', 'Rolldown', 'Peak memory'],
+    [
+      title,
+      'Incumbent',
+      '`resolve: true`',
+      'With node-resolve',
+      'Incumbent, auto',
+      'Floor',
+      'esbuild',
+      'Rolldown',
+      'Peak memory',
+    ],
     rows,
   );
-  if (rows.length > 1) console.log(`Geometric mean of this plugin: ${geometricMean(ratios).toFixed(2)}`);
+  const mean = (column) => geometricMean(ratios.map((pair) => pair[column])).toFixed(2);
+  if (rows.length > 1)
+    console.log(`Geometric mean: ${mean(0)} with resolve: true, ${mean(1)} with node-resolve`);
 }
 
 const SECTIONS = {

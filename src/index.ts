@@ -2,17 +2,22 @@ import type { InputOptions, Plugin } from 'rollup';
 import type { RollupCommonJSOptions } from '../types';
 import type { DevEnvironment } from './hosts/dev/vite-server';
 import { withEarlyLoad, withWebDevServer } from './hosts/dev/web-hooks';
+import { withResolver } from './hosts/resolver';
 import { rollupHooks } from './hosts/rollup';
 import { listPlugins, rollupOptions } from './hosts/rollup/companions';
 import { PLUGIN_NAME } from './hosts/rollup/ids';
 import { withRuntimeFiles } from './hosts/runtime-files';
 import { replaceBuiltIn, workerConfig } from './hosts/vite/build';
 import { environmentOf, viteOptions, type ViteEnvironment } from './hosts/vite/options';
-import { checkOptions } from './options';
+import { checkOptions, inapplicable } from './options';
 
 /** Where Rollup does not do the bundling, the plugin puts the one for that host in its own place. */
 export function commonjs(given?: RollupCommonJSOptions): Plugin {
-  const { options, warnings } = checkOptions(given);
+  const { options, warnings: onRollup } = checkOptions(given);
+  const warnings = [
+    ...onRollup,
+    ...inapplicable(options, options.resolve ? ['resolve'] : [], 'in a host that has a resolver of its own'),
+  ];
 
   const optionsIn = (environment?: ViteEnvironment): RollupCommonJSOptions =>
     environment ? viteOptions(options, environment) : options;
@@ -24,7 +29,8 @@ export function commonjs(given?: RollupCommonJSOptions): Plugin {
 
     ...rollupHooks((context) => {
       const environment = environmentOf(context);
-      return { options: optionsIn(environment), warnings, isVite: environment !== undefined };
+      const isVite = environment !== undefined;
+      return { options: optionsIn(environment), warnings: isVite ? warnings : onRollup, isVite };
     }),
 
     options: {
@@ -45,7 +51,7 @@ export function commonjs(given?: RollupCommonJSOptions): Plugin {
           };
         }
         const isOurs = ({ name }: Plugin): boolean => name === PLUGIN_NAME;
-        const own = environment ? replaceBuiltIn(plugins, isOurs) : plugins;
+        const own = environment ? replaceBuiltIn(plugins, isOurs) : withResolver(plugins, options);
         return rollupOptions(input, withRuntimeFiles(own, optionsIn(environment)));
       },
     },

@@ -31,6 +31,8 @@ const anyOf =
 const isNames = (value: unknown): boolean => isStrings(value) && !(value as string[]).includes('');
 const isPlatforms = (value: unknown): boolean =>
   isStrings(value) && (value as string[]).every((item) => /^[a-z\d]+-[a-z\d]+$/.test(item));
+const isExtensions = (value: unknown): boolean =>
+  isStrings(value) && (value as string[]).every((item) => /^\../.test(item));
 const isLimit = (value: unknown): boolean => typeof value === 'number' && value >= 0;
 const objectOf =
   (fields: Record<string, Rule[1]>) =>
@@ -61,6 +63,10 @@ const orFunction = ([takes, accepts]: Rule): Rule => [
 
 const RULES: Record<OptionName, Rule> = {
   platform: ['"neutral", "node" or "browser"', oneOf('neutral', 'node', 'browser')],
+  resolve: [
+    'true, false, or an object with "conditions", "mainFields" and "extensions" (arrays of strings; an extension begins with a dot)',
+    anyOf(isBoolean, objectOf({ conditions: isNames, mainFields: isNames, extensions: isExtensions })),
+  ],
   include: PATTERN,
   exclude: PATTERN,
   extensions: ['an array of strings, such as [".js", ".ts"]', isStrings],

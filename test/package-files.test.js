@@ -8,9 +8,9 @@ import { build, project, runNode } from './support/project.js';
 const folder = fileURLToPath(new URL('packages/files/probes', import.meta.url));
 const names = readdirSync(folder).filter((name) => name !== 'support');
 
-// Each probe gets one format, in turn. With ALL_FORMATS, as in `test:long`, it gets both.
+// Each probe gets one format, in turn. In `test:long` it gets both.
 const formatsOf = (name) =>
-  process.env.ALL_FORMATS ? ['es', 'cjs'] : [['es', 'cjs'][names.indexOf(name) % 2]];
+  process.env.LONG ? ['es', 'cjs'] : [['es', 'cjs'][names.indexOf(name) % 2]];
 
 test.each(names)('%s prints, when deployed, what it prints on Node', async (name) => {
   const probe = join(folder, name);

@@ -7,6 +7,15 @@ export type RequireReturnsDefaultOption = boolean | 'auto' | 'preferred' | 'name
 
 export type DefaultIsModuleExportsOption = boolean | 'auto' | 'importer';
 
+export interface ResolveOptions {
+  /** Conditions for `exports` and `imports`, besides those of the platform. */
+  conditions?: readonly string[];
+  /** The fields of a `package.json` that name its entry, in place of those of the platform. */
+  mainFields?: readonly string[];
+  /** Extensions to try for a path without one, before Node's. */
+  extensions?: readonly string[];
+}
+
 export interface RuntimeFilesOptions {
   /**
    * Whose files are copied when the code points at them.
@@ -41,6 +50,11 @@ export interface RollupCommonJSOptions {
    * @default "neutral", and in Vite "browser" for the client and "node" for SSR
    */
   platform?: 'neutral' | 'node' | 'browser';
+  /**
+   * Finds packages and files by the rules of the platform, so that no resolver plugin is needed.
+   * @default false
+   */
+  resolve?: boolean | ResolveOptions;
   /**
    * Narrows the files that are treated as CommonJS.
    * @default every file with one of the `extensions`, and every required file

@@ -1,8 +1,10 @@
-/** Node's rules for `require`, from the "All together" section of its manual on modules. */
+/** What Node would load. Only the rule for paths is written here, so that most builds need not load oxc-resolver. */
 import { realpathSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
+import type { ResolverFactory } from 'oxc-resolver';
 import { isRelative } from '../../analyze/requires/specifiers';
+import { loadOxcResolver } from '../../libraries';
 import {
   installedFolder,
   isFile,
@@ -12,6 +14,33 @@ import {
   type Manifests,
 } from './packages';
 import { isOutside, withSlashes } from './paths';
+
+export type RequestKind = 'require' | 'import';
+
+/** Node's conditions besides the kind of the request. Versions before 20.19 lack the last. */
+export const NODE_CONDITIONS = ['node', 'node-addons', 'module-sync'];
+
+/** Node's own answers, for where no host's resolver is to be asked. It keeps what it has read. */
+export class NodeResolver {
+  private readonly resolvers = new Map<string, ResolverFactory>();
+
+  /** The file that Node loads, and then the one that an older Node does, if that is another. */
+  filesOf(specifier: string, kind: RequestKind, folder: string): string[] {
+    const files = [NODE_CONDITIONS, NODE_CONDITIONS.slice(0, -1)].flatMap((conditions) => {
+      const conditionNames = [kind, ...conditions];
+      const key = conditionNames.join();
+      const rules = {
+        conditionNames,
+        builtinModules: true,
+        fullySpecified: kind === 'import',
+        nodePath: false,
+      };
+      if (!this.resolvers.has(key)) this.resolvers.set(key, new (loadOxcResolver().ResolverFactory)(rules));
+      return this.resolvers.get(key)!.sync(folder, specifier).path ?? [];
+    });
+    return [...new Set(files)];
+  }
+}
 
 /** What a path without an extension is tried with: the option, and then Node's own list. */
 export const requireExtensions = (extensions: readonly string[]): string[] => [
@@ -124,58 +153,21 @@ export function importableAs(specifier: string, folders: string[]): string | und
       ? undefined
       : folders.find((folder) => installedFolder(name, folder));
   if (!from) return name === specifier || /\.c?js$/.test(specifier) ? specifier : undefined;
-  if (!offersOnlyCommonJS(specifier, from) || /\.(?:json|node)$/.test(specifier)) return undefined;
-  const home = installedFolder(name, from)!;
-  const exports = readManifest(home)?.exports;
-  if (exports)
-    return offers(exportsMap(exports), `.${specifier.slice(name.length)}`, IMPORT_CONDITIONS)
-      ? specifier
-      : undefined;
+  if (!offersOnlyCommonJS(specifier, from)) return undefined;
+  const node = new NodeResolver();
+  const [file] = node.filesOf(specifier, 'require', from);
+  if (!file || /\.(?:json|node)$/.test(file)) return undefined;
   // Unlike `require`, `import` adds no extension and opens no folder, except for the package itself.
-  const file = resolvePath(`.${specifier.slice(name.length)}`, home, requireExtensions([]), true);
-  if (!file || !/\.c?js$/.test(file)) return undefined;
-  return name === specifier ? name : `${name}/${withSlashes(relative(home, file))}`;
-}
-
-const IMPORT_CONDITIONS = ['node', 'node-addons', 'import', 'module-sync', 'default'];
-const REQUIRE_CONDITIONS = ['node', 'node-addons', 'require', 'module-sync', 'default'];
-
-function leadsSomewhere(target: unknown, conditions: string[]): boolean {
-  if (typeof target !== 'object' || target === null) return typeof target === 'string';
-  return Object.entries(target).some(
-    ([key, value]) =>
-      (Array.isArray(target) || conditions.includes(key)) && leadsSomewhere(value, conditions),
-  );
-}
-
-function exportsMap(exports: unknown): Record<string, unknown> {
-  const hasPaths = Object.keys(Object(exports)).some((key) => key.startsWith('.'));
-  return hasPaths ? Object(exports) : { '.': exports };
-}
-
-/** Whether an `exports` or `imports` map has a file under the key. */
-function offers(map: Record<string, unknown>, key: string, conditions = REQUIRE_CONDITIONS): boolean {
-  const [pattern] = Object.keys(map)
-    .filter((candidate) => {
-      const [start, end] = candidate.split('*');
-      return (
-        end !== undefined && key.length >= candidate.length && key.startsWith(start) && key.endsWith(end)
-      );
-    })
-    .sort((a, b) => b.indexOf('*') - a.indexOf('*') || b.length - a.length);
-  return leadsSomewhere(Object.hasOwn(map, key) ? map[key] : map[pattern], conditions);
+  const home = realpathSync(installedFolder(name, from)!);
+  const spellings = [specifier, `${name}/${withSlashes(relative(home, file))}`];
+  return spellings.find((spelling) => node.filesOf(spelling, 'import', from)[0] === file);
 }
 
 /** Whether the package of a specifier is there, and has no file for it. On Node such a require throws. */
 export function isRefusedByPackage(specifier: string, importer: string, manifests: Manifests): boolean {
   if (isRelative(specifier) || isAbsolute(specifier)) return false;
-  const own = manifests.nearest(dirname(importer));
-  if (specifier.startsWith('#')) return !offers(Object(own?.imports), specifier);
-  const name = packageName(specifier);
-  const home = own?.name === name && own.exports ? own.folder : installedFolder(name, dirname(importer));
-  if (!home) return false;
-  const path = `.${specifier.slice(name.length)}`;
-  const exports = readManifest(home)?.exports;
-  if (!exports) return !resolvePath(path, home, requireExtensions([]), true);
-  return !offers(exportsMap(exports), path);
+  const [folder, name] = [dirname(importer), packageName(specifier)];
+  const isThere =
+    specifier[0] === '#' || manifests.nearest(folder)?.name === name || installedFolder(name, folder);
+  return Boolean(isThere) && new NodeResolver().filesOf(specifier, 'require', folder).length === 0;
 }

@@ -36,6 +36,11 @@ export function withRuntimeFiles(plugins: Plugin[], given: Options): Plugin[] {
     name: FILES_PLUGIN,
     api: contents,
 
+    // A list of plugins may be used for another build.
+    buildStart() {
+      survey = latest = undefined;
+    },
+
     async renderStart(outputOptions: NormalizedOutputOptions) {
       const ids = [...this.getModuleIds()].filter((id) => mayNeedFiles(this, id)).sort();
       if (ids.length === 0 && !options.include?.length) return;

@@ -1,8 +1,7 @@
 /** Whose a file is. Every path in this folder is absolute and has slashes. */
 import { realpathSync } from 'node:fs';
 import { posix } from 'node:path';
-import type { ResolverFactory } from 'oxc-resolver';
-import { loadOxcResolver } from '../../../libraries';
+import { NodeResolver, type RequestKind } from '../../files/node-resolution';
 import { installedFolder, readManifest, statOf } from '../../files/packages';
 import { packageRoot, withSlashes } from '../../files/paths';
 
@@ -51,7 +50,7 @@ export function* ancestors(folder: string): Generator<string> {
 
 export class Homes {
   private readonly byFolder = new Map<string, Home>();
-  private readonly resolvers = new Map<string, ResolverFactory>();
+  private readonly node = new NodeResolver();
 
   /** `roots` are the folders that a project without a `package.json` may lie in, the likeliest first. */
   constructor(private readonly roots: string[]) {}
@@ -92,18 +91,7 @@ export class Homes {
     return real ? this.at(real, this.of(real).kind) : undefined;
   }
 
-  /** The files that Node loads for a specifier. Versions of Node differ in whether they know `module-sync`. */
-  resolve(specifier: string, kind: 'require' | 'import', importer: string): string[] {
-    const files = [[], ['module-sync']].flatMap((more) => {
-      const conditionNames = ['node', 'node-addons', kind, ...more];
-      const key = conditionNames.join();
-      if (!this.resolvers.has(key))
-        this.resolvers.set(
-          key,
-          new (loadOxcResolver().ResolverFactory)({ conditionNames, builtinModules: true, nodePath: false }),
-        );
-      return this.resolvers.get(key)!.sync(posix.dirname(importer), specifier).path ?? [];
-    });
-    return [...new Set(files.map(withSlashes))];
+  resolve(specifier: string, kind: RequestKind, importer: string): string[] {
+    return this.node.filesOf(specifier, kind, posix.dirname(importer)).map(withSlashes);
   }
 }

@@ -1,0 +1,124 @@
+/** Answers the requests of one build. It keeps what it has read, so the next build needs a new one. */
+import { isBuiltin } from 'node:module';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
+import type { ResolverFactory } from 'oxc-resolver';
+import type { PartialResolvedId } from 'rollup';
+import type { ResolveOptions } from '../../../types';
+import { isRelative } from '../../analyze/requires/specifiers';
+import { loadOxcResolver } from '../../libraries';
+import { isInNodeModules, type Settings } from '../../settings';
+import { SideEffects } from '../barrels/side-effects';
+import type { RequestKind } from '../files/node-resolution';
+import { installedFolder, isFile, Manifests, packageName, readText } from '../files/packages';
+import { withoutQuery } from '../files/paths';
+import { readJson } from '../source';
+import { rulesFor, type Origin } from './rules';
+
+export const RESOLVER_NAME = 'uncommon:resolve';
+
+/** Begins the id of what a `browser` field sets to `false`. */
+export const EMPTY = '\0uncommon-empty:';
+
+function originOf(file: string): Origin {
+  return isInNodeModules(file) ? 'package' : /\.[cm]?tsx?$/.test(file) ? 'typescript' : 'project';
+}
+
+/** An import is a URL, so `%20` in it is a space. */
+function decoded(specifier: string): string {
+  try {
+    return decodeURIComponent(specifier);
+  } catch {
+    return specifier;
+  }
+}
+
+export class Lookup {
+  private readonly manifests = new Manifests();
+  private readonly sideEffects = new SideEffects(this.manifests);
+  private readonly resolvers = new Map<string, ResolverFactory>();
+  private readonly answers = new Map<string, PartialResolvedId | null>();
+
+  /** `watch` is told of each `package.json` that an answer may depend on. */
+  constructor(
+    private readonly options: ResolveOptions,
+    private readonly settings: Settings,
+    private readonly preserveSymlinks: boolean,
+    private readonly watch?: (file: string) => void,
+  ) {}
+
+  private resolverFor(kind: RequestKind, origin: Origin): ResolverFactory {
+    let resolver = this.resolvers.get(kind + origin);
+    if (resolver) return resolver;
+    const rules = {
+      ...rulesFor(kind, origin, this.options, this.settings),
+      symlinks: !this.preserveSymlinks,
+    };
+    // Clones share what they have read from the disk.
+    const [first] = this.resolvers.values();
+    resolver = first?.cloneWithOptions(rules) ?? new (loadOxcResolver().ResolverFactory)(rules);
+    this.resolvers.set(kind + origin, resolver);
+    return resolver;
+  }
+
+  /** What the package of a file says of it, where it says anything. */
+  hasSideEffects(id: string): boolean | null {
+    const file = withoutQuery(id);
+    return this.sideEffects.pledgeIn(dirname(file)) ? !this.sideEffects.isFree(file) : null;
+  }
+
+  private watchAbove(folder: string): void {
+    for (const manifest of this.watch ? this.manifests.above(folder) : [])
+      this.watch!(join(manifest.folder, 'package.json'));
+  }
+
+  /** Throws if a package is not found because its manifest is not JSON. */
+  private checkManifest(specifier: string, folder: string): void {
+    const home = /^[@\w]/.test(specifier) && installedFolder(packageName(specifier), folder);
+    const manifest = home && join(home, 'package.json');
+    if (!manifest || !isFile(manifest)) return;
+    this.watch?.(manifest);
+    readJson(manifest, readText(manifest));
+  }
+
+  private search(
+    specifier: string,
+    folder: string,
+    kind: RequestKind,
+    origin: Origin,
+  ): PartialResolvedId | null {
+    // In a browser a package may stand in for a built-in.
+    if (this.settings.platform !== 'browser' && (isBuiltin(specifier) || specifier.startsWith('node:')))
+      return { id: specifier, external: true, resolvedBy: RESOLVER_NAME };
+    this.watchAbove(folder);
+    const resolver = this.resolverFor(kind, origin);
+    const isEncoded =
+      kind === 'import' && specifier.includes('%') && (isRelative(specifier) || isAbsolute(specifier));
+    const { path, error } = resolver.sync(
+      folder,
+      isEncoded && isFile(resolve(folder, decoded(specifier))) ? decoded(specifier) : specifier,
+    );
+    if (path === undefined) {
+      if (error?.startsWith('Path is ignored')) return { id: EMPTY + specifier, resolvedBy: RESOLVER_NAME };
+      this.checkManifest(specifier, folder);
+      return null;
+    }
+    this.watchAbove(dirname(path));
+    const moduleSideEffects = this.hasSideEffects(path);
+    // The next build compares this, since Rollup keeps the flag of a cached module.
+    const meta = moduleSideEffects === null ? {} : { uncommonSideEffects: moduleSideEffects };
+    return { id: path, moduleSideEffects, meta, resolvedBy: RESOLVER_NAME };
+  }
+
+  find(specifier: string, importer: string | undefined, kind: RequestKind): PartialResolvedId | null {
+    if (specifier[0] === '\0' || specifier === '') return null;
+    // An entry is a path from the working folder before it is a package.
+    const asPath = importer === undefined && this.search(resolve(specifier), resolve(), kind, 'project');
+    if (asPath) return asPath;
+    const file = importer && withoutQuery(importer.replace(/^\0/, ''));
+    const folder = file && isAbsolute(file) ? dirname(file) : resolve();
+    const origin = originOf(file || '');
+    const key = `${kind}${origin}${folder}\0${specifier}`;
+    if (!this.answers.has(key)) this.answers.set(key, this.search(specifier, folder, kind, origin));
+    return this.answers.get(key)!;
+  }
+}
