@@ -124,6 +124,26 @@ describe('a package finds its files', () => {
     expect(files.join()).not.toContain('.pnpm');
   });
 
+  test.each([
+    `require('path').dirname(require.resolve('./package.json')) + '/help.md'`,
+    `require('path').parse(__filename).dir + '/help.md'`,
+    `({ folder: __dirname }).folder + '/help.md'`,
+    `require.resolve('./' + String(['help']) + '.md')`,
+    `require.resolve('a/' + String(['help']) + '.md')`,
+    `eval('__dirname') + '/help.md'`,
+  ])('at %s', async (path) => {
+    const files = {
+      'main.js': `console.log(require('a'));`,
+      ...reader('a'),
+      'node_modules/a/help.md': 'help',
+    };
+    const { run } = await deployed({
+      ...files,
+      'node_modules/a/index.js': `module.exports = ${read(path)};`,
+    });
+    expect(await run()).toBe('help\n');
+  });
+
   test('when it starts a script that it also requires', async () => {
     const { run } = await deployed({
       'main.js': `require('a');`,
@@ -428,6 +448,36 @@ describe('nothing is silent', () => {
     ]);
     const { run, codes } = await deployed(files, { runtimeFiles: { include: ['engine'] } });
     expect([await run(), codes()]).toEqual(['engine\n', []]);
+  });
+
+  test('a peer that is bundled too is warned of, and the line makes it one instance', async () => {
+    const program = {
+      ...files,
+      'main.js': `require('engine').mark = 1; console.log(require('views')('ENGINE'.toLowerCase()).mark);`,
+      'node_modules/views/package.json': '{"peerDependencies":{"engine":"*"}}',
+      'node_modules/engine/index.js': '',
+    };
+    const { logs } = await deployed(program);
+    expect(logs.map(({ message }) => message)).toEqual([
+      expect.stringContaining('dynamicRequireTargets: ["node_modules/engine"]'),
+    ]);
+    const { run, codes } = await deployed(program, {
+      options: { dynamicRequireTargets: ['node_modules/engine'] },
+    });
+    expect([await run(), codes()]).toEqual(['1\n', []]);
+  });
+
+  test.each([
+    [`try { return require(name); } catch { throw new Error('Install it'); }`, ['UNFOLLOWED_FILE']],
+    [`const load = require; return load(name);`, ['UNFOLLOWED_FILE']],
+    [`try { return require(name); } catch {}`, []],
+    [`return require(require('path').resolve(name));`, []],
+  ])('%s gets %j', async (body, expected) => {
+    const { codes } = await deployed({
+      ...files,
+      'node_modules/views/index.js': `module.exports = (name) => { ${body} };`,
+    });
+    expect(codes()).toEqual(expected);
   });
 
   test('an entry of include that names nothing is reported', async () => {

@@ -13,7 +13,7 @@ import { contextOf, inSourceOrder, isDiscarded, isLive } from '../scopes/context
 import type { ComputedRequire, RequireCall, ResolveCall } from '../facts';
 import { describeContext } from './context';
 import { isGuardedPackage } from './disguises';
-import { specifiersOf } from './specifiers';
+import { isRelative, specifiersOf } from './specifiers';
 import type { Tree } from '../scopes/tree';
 
 export interface Requires {
@@ -48,6 +48,18 @@ export function wrapperReferences({ top }: Tree, name: string): Identifier[] {
 function invocationOf(node: Node): CallExpression | undefined {
   const { parent } = node;
   return parent.type === 'NewExpression' && parent.callee === node ? parent : callOf(node);
+}
+
+/** Whether a computed `require.resolve` is after a path on the disk, which the id of a bundled module is not. */
+function wantsFile(call: Node, pattern: string[]): boolean {
+  if (!isRelative(pattern[0])) return true;
+  if (isDiscarded(call) || isOnlyTested(call)) return false;
+  const { parent } = call;
+  const callee = parent.type === 'CallExpression' ? parent.callee : undefined;
+  const name =
+    callee?.type === 'MemberExpression' ? memberName(callee) : callee?.type === 'Identifier' && callee.name;
+  const isData = /\.(?![cm]?[jt]sx?$|json$|node$)\w+$/.test(pattern.at(-1)!);
+  return isData || parent.type === 'NewExpression' || /^(?:fork|readFile|createReadStream)/.test(name || '');
 }
 
 /** Sorts the uses of `require` and `module.require` into static calls, computed calls and values. */
@@ -97,7 +109,9 @@ export function findRequires(
       stringValue(call.arguments[0]) === undefined &&
       isGuardedPackage(call, single);
     if (single === undefined || call.arguments.length > 1 || isHidden) {
-      found.computed.push({ start: call.start, end: call.end, patterns, isEnumerated });
+      const bundled =
+        isOnNode && resolveCall ? patterns.filter((pattern) => !wantsFile(call, pattern)) : patterns;
+      found.computed.push({ start: call.start, end: call.end, patterns: bundled, isEnumerated });
       if (!isHidden) found.possible.push(...possible);
       if (callee.type === 'Identifier') found.computedCallees.push(callee);
     } else if (resolveCall) {

@@ -34,7 +34,11 @@ export interface Need {
 export interface Gap {
   script: Script;
   site: Site;
-  cause: { kind: 'private' | 'folder'; path: string } | { kind: 'unknown-path' } | { kind: 'unknown-module' };
+  cause:
+    | { kind: 'private' | 'folder'; path: string }
+    | { kind: 'second-instance'; name: string }
+    | { kind: 'unknown-path' }
+    | { kind: 'unknown-module' };
 }
 
 export interface Findings {

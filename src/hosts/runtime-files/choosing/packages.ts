@@ -17,7 +17,10 @@ export class Packages {
   whole(home: Home, lookup: Lookup, by: string, pattern: string = ANY): Need[] {
     const { rules, follows } = this.survey;
     return [...filesUnder(home.folder, 'mixed', follows(home))]
-      .filter((file) => isWanted(file, 'mixed') && mayMean(`${home.folder}/${pattern}`, file))
+      .filter(
+        (file) =>
+          (/\.\w+$/.test(pattern) || isWanted(file, 'mixed')) && mayMean(`${home.folder}/${pattern}`, file),
+      )
       .filter(
         (file) =>
           isPerPlatform(home.manifest) || rules.platforms.takesFile(file, file.slice(home.folder.length)),

@@ -69,10 +69,12 @@ function matching(pattern: string, home: Home, site: PathSite, script: Script, s
   const holdsCode = base === home.folder || isWithin(base, script.file);
   const kind: FolderKind = holdsCode ? 'mixed' : 'data';
   const namesExtension = /\.\w+$/.test(pattern.slice(pattern.lastIndexOf(ANY)));
+  const isSpelled = (file: string): boolean =>
+    [posix.basename(file), file.slice(base.length)].some((name) => script.reading.strings.has(name));
   const files = [...filesUnder(base, kind, survey.follows(home))].filter(
     (file) =>
       mayMean(pattern, file) &&
-      (namesExtension || isWanted(file, kind)) &&
+      (namesExtension || isWanted(file, kind) || isSpelled(file)) &&
       (!isLoad(site) || namesExtension || MODULE_SUFFIXES.includes(posix.extname(file))),
   );
   return holdsCode && pattern === `${base}/${ANY}` ? withoutSpareScripts(files, site, script, survey) : files;
@@ -124,7 +126,9 @@ export function followPath(site: PathSite, script: Script, survey: Survey, found
       .map(({ file }) => file);
   else if (pattern.includes(ANY)) files = matching(pattern, home, site, script, survey);
   else files = exactly(pattern, site, script, survey).filter((file) => isWithin(home.folder, file));
-  if (isWhole && files.length === 0 && /^(?:read|list|start)$/.test(site.use)) return refuse('folder', base);
+  const isMissed =
+    /^(?:read|list|start)$/.test(site.use) || (site.use === 'pass' && rules.options.from === 'all');
+  if (isWhole && files.length === 0 && isMissed) return refuse('folder', base);
 
   const isServed =
     site.use === 'require' &&

@@ -4,6 +4,7 @@ import { isRelative } from '../../../analyze/requires/specifiers';
 import { packageName } from '../../files/packages';
 import { ANY, type RequestSite } from '../reading';
 import { isWithin, namesIn, type Home } from './homes';
+import { isPerPlatform } from './kinds';
 import type { Findings, Need, Script } from './needs';
 import { followPath } from './paths';
 import type { Survey } from './survey';
@@ -29,7 +30,7 @@ function byName(site: RequestSite, script: Script, { homes, packages }: Survey):
     const names = packages.forPlatform(packages.namesLike(name, home.folder), home.folder);
     return names.flatMap((match) => load(match + specifier.slice(name.length)));
   }
-  if (specifier[0] !== '#' && name !== home.manifest.name)
+  if (specifier[0] !== '#' && (name !== home.manifest.name || specifier.includes(ANY)))
     return isOnlyForDevelopment(name, home) && !site.isGuarded ? [] : load(specifier);
   // The package's own manifest says where these lead.
   return homes.resolve(specifier, kind, file).flatMap((target) => {
@@ -69,17 +70,21 @@ export function followRequest(site: RequestSite, script: Script, survey: Survey,
   // Code that first tries `require.resolve` is ready for a module that is not there.
   const isGuarded =
     site.isGuarded ||
-    reading.requests.some((other) => other.isGuarded && other.form === 'hidden' && other.specifier === ANY);
+    reading.requests.some((other) => other.isGuarded && other.form === 'resolve' && other.specifier === ANY);
   const from = startOf(script, kind);
   found.needs.push(
     ...needs.map((need) => ({ ...need, site, lookup: need.lookup && { ...need.lookup, from } })),
   );
-  if (
-    needs.length === 0 &&
-    form === 'computed' &&
-    !isGuarded &&
-    home.kind === 'package' &&
-    state === 'bundled'
-  )
+  if (state === 'copied') return;
+  const twice = needs.find(
+    (need) => need.runs && survey.isBundled(need.file) && !isPerPlatform(need.home.manifest),
+  );
+  if (twice && form !== 'resolve')
+    found.gaps.push({ script, site, cause: { kind: 'second-instance', name: twice.lookup!.name } });
+  // The project's own code knows what it loads, unless all of it is meant to come along.
+  const isOurConcern = home.kind === 'package' || survey.rules.options.from === 'all';
+  const isMissed =
+    form !== 'resolve' && !isGuarded && !site.isGivenPath && (form === 'hidden' || state === 'bundled');
+  if (needs.length === 0 && isMissed && isOurConcern)
     found.gaps.push({ script, site, cause: { kind: 'unknown-module' } });
 }

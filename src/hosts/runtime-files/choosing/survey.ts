@@ -25,6 +25,8 @@ export interface Graph {
   contentOf(id: string): Buffer;
 }
 
+const MAY_NEED_MORE = /equire\b|\b(?:import|from|__dirname|__filename)\b|\bmodule\b(?!\.exports)/;
+
 export class Survey {
   readonly homes: Homes;
   readonly rules: Rules;
@@ -181,7 +183,8 @@ export class Survey {
     if (isAddon(file)) return { ...nothing, needs: this.packages.aroundAddon(need) };
     if (!runs || file.endsWith('.json')) return nothing;
     const copied = this.remember(`copied ${file}`, () => {
-      const reading = this.read(readText(file), file);
+      const code = readText(file);
+      const reading = MAY_NEED_MORE.test(code) ? this.read(code, file) : undefined;
       return reading && { file, home, reading, state: 'copied' };
     });
     return copied?.findings ?? nothing;

@@ -112,6 +112,7 @@ export class Output {
       options.dynamicRequireTargets || options.ignoreDynamicRequires || loading.offersModules;
     const gaps = loading.gaps().filter(({ cause, script }) => {
       if (cause.kind === 'unknown-module') return !isProvidedFor;
+      if (cause.kind === 'second-instance') return !options.dynamicRequireTargets;
       // Another plugin has put the file where the code looks for it.
       return !('path' in cause && shipment.has(posix.relative(posix.dirname(script.file), cause.path)));
     });

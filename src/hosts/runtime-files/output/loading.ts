@@ -150,7 +150,12 @@ export class Loading {
 
   async run(): Promise<void> {
     const { survey, cargo, shipment, placements } = this;
-    await cargo.add([...placements.ids.flatMap((id) => this.ofModule(id)), ...this.ofSingleFiles()]);
+    await cargo.add([
+      ...[...new Set([...placements.ids, ...placements.modules.keys()])]
+        .sort()
+        .flatMap((id) => this.ofModule(id)),
+      ...this.ofSingleFiles(),
+    ]);
     await cargo.add(this.ofIncluded());
     const named = this.loaders.size > 0 ? namedPackages(this.rendered, [...this.loaders], survey) : [];
     this.offersModules =

@@ -13,6 +13,11 @@ function explain({ script, cause }: Gap, { rules, homes }: Survey): [what: strin
   const including = (entry: string): string => `runtimeFiles: { ${from}include: [${quote(entry)}] }`;
   if (cause.kind === 'unknown-module')
     return ['loads a module whose name is only known at run time', including('<its package or file>')];
+  if (cause.kind === 'second-instance')
+    return [
+      `may load "${cause.name}" by its name, and then gets another instance than the bundled one`,
+      `dynamicRequireTargets: [${quote(`node_modules/${cause.name}`)}]`,
+    ];
   if (cause.kind === 'unknown-path')
     return [
       'makes a path from its own place in a way that cannot be followed',

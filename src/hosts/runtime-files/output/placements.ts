@@ -78,6 +78,8 @@ export class Placements {
       .infoOf(id)!
       .importers.toSorted()
       .flatMap((importer) => survey.fileOf(importer) ?? []);
+    // Code may go on from such a path to the files around it.
+    for (const importer of survey.graph.infoOf(id)!.importers) this.copyOf(importer, '');
     const asker = by.find((importer) => survey.homes.of(importer).kind === 'project') ?? by[0] ?? file;
     const need = { file, home, runs: isScript(file) || isAddon(file), by: asker };
     const isAlone = !survey.allows(need);

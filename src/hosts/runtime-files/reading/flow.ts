@@ -1,6 +1,13 @@
 /** Follows a path forwards, through variables and the file's own functions, to where it is put to use. */
 import type { Function as FunctionNode, Node } from 'estree';
-import { isFunction, isOnlyTested, isTarget, memberName, propertyName } from '../../../analyze/syntax/nodes';
+import {
+  isFunction,
+  isMember,
+  isOnlyTested,
+  isTarget,
+  memberName,
+  propertyName,
+} from '../../../analyze/syntax/nodes';
 import {
   calleeName,
   callsOf,
@@ -77,6 +84,7 @@ function intoCall(node: Node, call: Call): Step[] {
   const local = localFunction(call);
   if (local) return intoVariable(local.params[(call.arguments as Node[]).indexOf(node)]);
   const name = calleeName(call);
+  if (name === 'parse') return [isMember(call.parent, 'dir') ? call.parent : 'cut'];
   return [resolveKind(call) || BUILDS_PATH.test(name) || RESPELLS.test(name) ? call : useInCall(call)];
 }
 

@@ -19,6 +19,7 @@ import {
   type Call,
 } from './callees';
 import { BUILDS_PATH, enclosingFunction, findUses, type Use } from './flow';
+import { isGuarded, readsLikePath } from './intent';
 import { ANY, normalize, PLACED, Texts, type Place } from './texts';
 
 export { ANY };
@@ -40,9 +41,12 @@ export interface RequestSite extends Site {
   /** With `ANY` for what is not known. */
   specifier: string;
   kind: 'require' | 'import';
-  /** `static` is what every bundler follows. `hidden` goes through another name, or only resolves. */
-  form: 'static' | 'computed' | 'hidden';
+  /** `static` is what every bundler follows. `hidden` goes through another name for `require`. */
+  form: 'static' | 'computed' | 'hidden' | 'resolve';
+  /** In a `try` whose `catch` goes on without the module. */
   isGuarded: boolean;
+  /** The argument reads like a path that the code is given, and not like the name of a package. */
+  isGivenPath?: boolean;
 }
 
 export interface Reading {
@@ -71,11 +75,13 @@ function stringsIn(node: Node, depth = 0): string[] {
 
 const siteOf = (node: Node): Site => ({ at: node.start, strings: stringsIn(node) });
 
+type Way = 'plain' | 'hidden' | 'resolve';
+
 class Reader {
   readonly reading: Reading;
   private readonly texts: Texts;
   private readonly sources: Node[] = [];
-  private readonly loads: [argument: Node, kind: RequestSite['kind'], isPlain: boolean][] = [];
+  private readonly loads: [argument: Node, kind: RequestSite['kind'], way: Way][] = [];
   private readonly returns = new Map<FunctionNode | undefined, Node[]>();
 
   constructor(
@@ -116,7 +122,7 @@ class Reader {
     if (this.texts.ownPlace(node) && !isTarget(node)) this.sources.push(node);
     else if (isImportMeta(node)) this.noteImportMeta(node);
     else if (isCall(node)) this.noteCall(node);
-    else if (node.type === 'ImportExpression') this.loads.push([node.source, 'import', true]);
+    else if (node.type === 'ImportExpression') this.loads.push([node.source, 'import', 'plain']);
     else if (node.type === 'MemberExpression')
       reading.readsStack ||= /^(?:getFileName|scriptName)$/.test(memberName(node) ?? '');
     else if (node.type === 'ReturnStatement' && node.argument) {
@@ -143,7 +149,7 @@ class Reader {
     if (kind) return void this.sources.push(call);
     if (isLoader(call.callee)) {
       const isPlain = isGiven(call.callee, 'require') || call.callee.type === 'MemberExpression';
-      return void this.loads.push([first, 'require', isPlain]);
+      return void this.loads.push([first, 'require', isPlain ? 'plain' : 'hidden']);
     }
     // `loadFolder(module, './routes')`: the callee starts from the place of this module.
     const handsOnPlace = call.arguments.some(
@@ -156,14 +162,21 @@ class Reader {
       this.reading.paths.push({ ...siteOf(call), path: posix.join(this.file, '..', text!), use: 'pass' });
   }
 
-  private request(argument: Node, kind: RequestSite['kind'], isPlain: boolean): void {
-    const { dead, inTry } = contextOf(argument);
-    const form = !isPlain ? 'hidden' : stringValue(argument) === undefined ? 'computed' : 'static';
+  private request(argument: Node, kind: RequestSite['kind'], way: Way): void {
+    const { dead } = contextOf(argument);
+    const form = way !== 'plain' ? way : stringValue(argument) === undefined ? 'computed' : 'static';
     for (const text of dead ? [] : this.texts.of(argument)) {
       if (text[0] === PLACED) continue;
       // A path from somewhere else than this module is as good as unknown.
       const specifier = text[0] === ANY ? ANY : text;
-      this.reading.requests.push({ ...siteOf(argument), specifier, kind, form, isGuarded: inTry });
+      this.reading.requests.push({
+        ...siteOf(argument),
+        specifier,
+        kind,
+        form,
+        isGuarded: isGuarded(argument),
+        isGivenPath: readsLikePath(argument),
+      });
     }
   }
 
@@ -173,7 +186,7 @@ class Reader {
       const file = specifier.includes(ANY) ? undefined : this.resolve(specifier.replace(PLACED, ''), kind);
       if (file) this.reading.resolved.push({ specifier, file, isStatic });
     }
-    if (stringValue(call.arguments[0]) === undefined) this.request(call.arguments[0], kind, false);
+    if (stringValue(call.arguments[0]) === undefined) this.request(call.arguments[0], kind, 'resolve');
   }
 
   finish(): Reading {

@@ -11,6 +11,7 @@ import {
   assignedTo,
   calleeName,
   callsOf,
+  isCall,
   isGiven,
   isImportMeta,
   localFunction,
@@ -63,6 +64,8 @@ export const normalize = (text: string): string =>
 
 const joinPath = (left: string, right: string): string =>
   right[0] === PLACED ? right : normalize(`${left}/${right}`);
+
+const folderOf = (text: string): string => (text[0] === PLACED ? posix.dirname(normalize(text)) : ANY);
 
 /** `new URL(relative, base)` */
 function fromUrl(base: string, relative: string): string {
@@ -130,6 +133,8 @@ export class Texts {
       case 'AwaitExpression':
         return this.of(node.argument);
       case 'MemberExpression':
+        if (memberName(node) === 'dir' && isCall(node.object) && calleeName(node.object) === 'parse')
+          return this.all(node.object.arguments.slice(0, 1)).flat().map(folderOf);
         if (memberName(node) === 'sep') return ['/'];
         return URL_PARTS.test(memberName(node) ?? '') ? this.of(node.object) : [ANY];
       case 'CallExpression':
@@ -223,7 +228,7 @@ export class Texts {
           text[0] === PLACED || (name === 'join' && second) ? text : ANY,
         );
       case 'dirname':
-        return this.of(first).map((text) => (text[0] === PLACED ? posix.dirname(normalize(text)) : ANY));
+        return this.of(first).map(folderOf);
       case 'URL':
         return second ? combine(this.all([second, first]), fromUrl) : this.of(first);
       case 'concat':
