@@ -305,3 +305,50 @@ describe('report and meta.commonjs', () => {
     expect(await built.run()).toBe('1 undefined\n');
   });
 });
+
+describe('shakeExports', () => {
+  const files = {
+    'main.js': "console.log(require('./a.js').used, require('./b.js').used);",
+    'a.js': "exports.used = 1; exports.unused = 'UNUSED A';",
+    'b.js': "exports.used = 2; exports.unused = 'UNUSED B';",
+  };
+
+  test.each([
+    [true, []],
+    [false, ['UNUSED A', 'UNUSED B']],
+    [/a\.js$/, ['UNUSED B']],
+    ['!**/a.js', ['UNUSED A']],
+  ])('%s', async (shakeExports, kept) => {
+    const built = await buildFiles(files, { options: { shakeExports } });
+    expect(await built.run()).toBe('1 2\n');
+    const whole = [...built.modules.values()].filter(({ meta }) => meta.commonjs.keptWhole);
+    expect(whole.map(({ code }) => /UNUSED \w/.exec(code)[0]).sort()).toEqual(kept);
+  });
+});
+
+test('a module whose analysis fails takes the plain form, with a warning', async () => {
+  const plugin = commonjs();
+  const poisoned = (program) => {
+    const node = program.body.find(({ type }) => type === 'ClassDeclaration');
+    const fail = () => {
+      throw new Error('out of order');
+    };
+    if (node) Object.defineProperty(node, 'decorators', { enumerable: false, get: fail });
+    return program;
+  };
+  const failing = {
+    ...plugin,
+    transform(...args) {
+      return plugin.transform.apply({ ...this, parse: (...given) => poisoned(this.parse(...given)) }, args);
+    },
+  };
+  const built = await buildFiles(
+    {
+      'main.js': "console.log(require('./a.js').A.name);",
+      'a.js': "class A {} exports.A = A; exports.b = require('./b.js').b;",
+      'b.js': 'exports.b = 1;',
+    },
+    { plugins: [failing] },
+  );
+  expect([await built.run(), built.codes()]).toEqual(['A\n', ['ANALYSIS_FAILED']]);
+});

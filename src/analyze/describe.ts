@@ -5,6 +5,7 @@ import { isLive } from './scopes/context';
 import { createdRequires, dismissRenewals } from './requires/create-require';
 import { onlyTriesModuleRequire } from './requires/disguises';
 import { findEffects } from './effects';
+import { findStoredCalls } from './effects/stored-calls';
 import { findAliasedProperties, findEnvironment } from './environment';
 import { findExports } from './exports';
 import { ExportCollector } from './exports/collector';
@@ -28,7 +29,10 @@ export interface AnalyzeOptions extends RequireOptions {
   wasWrittenWithoutImports?: () => boolean;
 }
 
-type Savings = Pick<Facts, 'exports' | 'effects' | 'trustedHelpers' | 'helperReads' | 'failure'>;
+type Savings = Pick<
+  Facts,
+  'exports' | 'effects' | 'storedCalls' | 'trustedHelpers' | 'helperReads' | 'failure'
+>;
 
 const SHEBANG = /^#!.*/;
 // An annotation or a doc comment belongs to the code after it.
@@ -52,6 +56,7 @@ function findSavings(tree: Tree, requires: Requires, environment: Environment): 
   return {
     exports,
     effects: findEffects(collector),
+    storedCalls: exports.shape.kind === 'members' ? findStoredCalls(collector) : [],
     trustedHelpers: collector.trusted,
     helperReads: collector.helperReads,
   };
@@ -70,6 +75,7 @@ function withoutSavings(tree: Tree, requires: Requires, failure: string): Saving
   return {
     exports: { ...facts, shape: { kind: 'opaque', cause }, replacedLate: true },
     effects: { level: 'effect', cause },
+    storedCalls: [],
     trustedHelpers: [],
     helperReads: [],
     failure,

@@ -24,6 +24,8 @@ export interface MemberRead extends Span {
   name: string;
   object: Span;
   called: boolean;
+  /** All that becomes of it is to be assigned to an export. */
+  exported?: boolean;
   atLoad: boolean;
   /** The variable `object` may not have been set when this is read: at all, or only in a cycle. */
   early?: 'maybe' | 'in-cycle';
@@ -90,13 +92,26 @@ export interface UnservedUse {
   at: number;
 }
 
+/** The exports of a required module, or one of its members. */
+export interface Import {
+  call: number;
+  member?: string;
+}
+
 /** Whether a value would notice the `this` that it is called with. */
 export type Receiver =
-  | { kind: 'ignores'; returnsIgnoring?: boolean }
+  /** With `needs` it is a factory, provided that those are. */
+  | { kind: 'ignores'; returnsIgnoring?: boolean; needs?: Import[] }
   | { kind: 'uses' }
   | { kind: 'unknown' }
-  /** The value is, or is the result of calling, another module's exports or one of its members. */
-  | { kind: 'required'; call: number; member?: string; invoked: boolean };
+  /** The value is an import, or the result of calling one. */
+  | ({ kind: 'required'; invoked: boolean } & Import);
+
+/** A call at the top level whose result only goes into `holder`. */
+export interface StoredCall extends Span {
+  callee: Receiver;
+  holder: { kind: 'variable' | 'export'; name: string };
+}
 
 /** An assignment or update, of an export or of a variable. */
 export interface Write extends Span {
@@ -320,6 +335,7 @@ export interface Facts {
   exports: ExportFacts;
   environment: Environment;
   effects: Effects;
+  storedCalls: StoredCall[];
   /** The message of an analysis that failed. The other facts then claim nothing that needs proof. */
   failure?: string;
   /** A `throw` outside every function. */

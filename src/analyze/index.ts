@@ -2,7 +2,7 @@
 import type { Program } from 'estree';
 import { describe, type AnalyzeOptions } from './describe';
 import { assignsExports, usesWrapper } from './exports/added-imports';
-import type { Facts } from './facts';
+import type { ExportShape, Facts } from './facts';
 import { verifiedHelpers } from './helpers/packages';
 import { buildTree, isModuleStatement } from './scopes/tree';
 import {
@@ -63,16 +63,40 @@ export function isScript(code: string, hostParser?: HostParser): boolean {
   }
 }
 
-/** Above this size JSON is parsed at run time, which is faster for the engine and the bundler. */
-const JSON_LITERAL_LIMIT = 10_000;
+/** Up to this size the members of a JSON object are shaken. */
+const SHAKEN_JSON = 10_000;
+/** A literal is smaller once minified. Above this size, and this depth, it costs the bundler too much. */
+const LITERAL_JSON = 1_000_000;
+const LITERAL_DEPTH = 100;
+
+/** In a literal, `__proto__` would set the prototype. */
+function fitsLiteral(value: unknown, depth = 0): boolean {
+  if (typeof value !== 'object' || value === null) return true;
+  return (
+    depth < LITERAL_DEPTH &&
+    !Object.hasOwn(value, '__proto__') &&
+    Object.values(value).every((part) => fitsLiteral(part, depth + 1))
+  );
+}
 
 /** The CommonJS module that a JSON file stands for. Throws the `SyntaxError` of `JSON.parse`. */
 export function analyzeJson(text: string, hostParser?: HostParser): { code: string; facts: Facts } {
-  const value: unknown = JSON.parse(text);
-  // In a literal, `__proto__` would set the prototype.
-  const isLiteral = text.length < JSON_LITERAL_LIMIT && !/__proto__|\\u005f|[[{]{100}/i.test(text);
-  const compact = /-0\b|\d[eE]/.test(text) ? text : JSON.stringify(value);
-  const code = `module.exports = ${isLiteral ? text.trim() : `/*#__PURE__*/ JSON.parse(${JSON.stringify(compact)})`};\n`;
-  const facts = analyze(code, { hostParser }).facts!;
-  return { code, facts: { ...facts, effects: { level: 'inert' } } };
+  const isLiteral = fitsLiteral(JSON.parse(text));
+  const moduleOf = (value: string): string => `module.exports = ${value};\n`;
+  const factsOf = (code: string): Facts => ({
+    ...analyze(code, { hostParser }).facts!,
+    effects: { level: 'inert' },
+  });
+  if (isLiteral && text.length < SHAKEN_JSON)
+    return { code: moduleOf(text.trim()), facts: factsOf(moduleOf(text.trim())) };
+  const compact = text.replace(/("[^"\\]*(?:\\.[^"\\]*)*")|\s+/g, '$1');
+  const value =
+    isLiteral && compact.length < LITERAL_JSON
+      ? compact
+      : `/*#__PURE__*/ JSON.parse(${JSON.stringify(compact)})`;
+  // Only the end of the value differs from that of any other.
+  const facts = factsOf(moduleOf('0'));
+  const { replacement } = facts.exports.shape as Extract<ExportShape, { kind: 'value' }>;
+  replacement.end = replacement.value.end = replacement.value.start + value.length;
+  return { code: moduleOf(value), facts };
 }

@@ -2,9 +2,9 @@
 import type { DefaultRule, Link, Member, Surface, Table } from '../plan/types';
 import { resultFor, type RequireResult } from '../settings';
 import { tableRows } from './module/environment';
-import { readOf, runOf, valueOf, wholeOf } from './code/expressions';
+import { handleOf, memberOf, readOf, runOf, valueOf, wholeOf } from './code/expressions';
 import { EXPORTS, Names, type Linker } from './code/names';
-import { isExportable, PURE, quote } from './code/text';
+import { isExportable, listed, PURE, quote } from './code/text';
 import { LAZY_EXPORTS, runsOnce, startOf } from './lazy-module';
 
 const WHOLE = 'module.exports';
@@ -22,6 +22,9 @@ export function defaultOf(rule: DefaultRule, exports: string, names: Names): str
   }
 }
 
+/** The members that are read of a default import, each with whether it is called. */
+export type DefaultMembers = [name: string, called: boolean][];
+
 export interface View {
   default: DefaultRule | undefined;
   /** Whether to export a member by its name. */
@@ -30,6 +33,8 @@ export interface View {
   purpose: 'import' | 'entry' | 'listed';
   /** Whether the name `"module.exports"` is exported, as Node does. */
   whole?: boolean;
+  /** Set if the importer does nothing else with the default import. */
+  members?: DefaultMembers;
   /** Further names to export. */
   names?: string[];
   /**
@@ -43,6 +48,26 @@ function takesDefaultMember(rule: DefaultRule, { marked, members }: Surface): bo
   const member = members.get('default');
   if (!member || rule === 'exports') return false;
   return rule === 'member' || (marked === true && (rule === 'marked' || member.always));
+}
+
+/** An object with just the members that an importer reads, if it can stand in for the exports while they have not escaped. */
+function excerptOf(surface: Surface, { default: rule, members }: View, names: Names): string | undefined {
+  const lacksDefault = surface.complete && !surface.members.has('default');
+  const isExports =
+    rule === 'exports' ||
+    (rule !== 'member' && surface.marked === false) ||
+    (rule === 'auto' && lacksDefault);
+  if (!members || !surface.shaken || !isExports) return undefined;
+  const properties = members.map(([name, called]) => {
+    const member = surface.members.get(name);
+    if (!member?.bound || (called && (member.receiver !== 'ignores' || member.lenders))) return undefined;
+    const value = memberOf(surface, name, member.route, names);
+    // Only a variable of the module itself is sure not to change.
+    return member.route === 'value' && !member.mutable
+      ? `${listed(name)}: ${value}`
+      : `get ${listed(name)}() { return ${value}; }`;
+  });
+  return properties.includes(undefined) ? undefined : `{ ${properties.join(', ')} }`;
 }
 
 /** The ES module that an importer of a CommonJS module gets. It runs the module at its place. */
@@ -87,7 +112,14 @@ export function emitView(surface: Surface, view: View, linker: Linker): string {
     exportMember('default', surface.members.get('default'));
   } else if (view.default) {
     const isUnmarked = view.default !== 'member' && (surface.marked === false || surface.value.unmarked);
-    define(names.member('default'), defaultOf(isUnmarked ? 'exports' : view.default, exports, names));
+    const excerpt = excerptOf(surface, view, names);
+    const whole = defaultOf(
+      isUnmarked ? 'exports' : view.default,
+      excerpt ? handleOf(surface, names, true) : exports,
+      names,
+    );
+    const value = excerpt ? `${names.of(surface, EXPORTS.escaped)} ? ${whole} : ${excerpt}` : whole;
+    define(names.member('default'), value);
     names.export(names.member('default'), 'default');
   }
   if (view.purpose === 'import') {

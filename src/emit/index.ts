@@ -8,7 +8,7 @@ import { defaultOf } from './facades';
 import { EXPORTS, Names, type Linker } from './code/names';
 import { rewriteRequires } from './module/requires';
 import { rewriteSloppy, sloppyFunction, wrapperParameters } from './module/sloppy';
-import { isExportable, PURE, quote, UNNAMED } from './code/text';
+import { anyOf, isExportable, PURE, quote, UNNAMED } from './code/text';
 
 type FormOf<Kind> = Extract<Form, { kind: Kind }>;
 
@@ -41,55 +41,55 @@ function assignToVariable(
 }
 
 /** Fits the code to the function around it, and returns that function's parameters. */
-function wrapperSignature({ style }: FormOf<'wrapped'>, draft: Draft): string[] {
-  const {
-    facts: { environment, exports },
-    plan,
-    editor,
-    names,
-    prelude,
-    epilogue,
-  } = draft;
-  if (style === 'quiet') {
-    const result = names.own(plan.exports === 'variables' ? 'handle' : 'exports');
-    if ('replacement' in exports.shape) assignToVariable(exports.shape.replacement, result, prelude, draft);
-    epilogue.push(`return ${result};`);
-    return [];
-  }
-  const parameters = [parameterName('module', draft)];
-  if (plan.exports === 'object' && !plan.tabled) {
-    if (environment.exports) parameters.push('exports');
-    if (environment.thisSites.length > 0)
-      prelude.unshift(`var ${names.own('this')} = ${parameters[0]}.exports;`);
-    for (const site of environment.thisSites) editor.replace(site, names.own('this'));
-  }
-  return parameters;
+function wrapperSignature(draft: Draft): string {
+  const { facts, plan, editor, names, prelude } = draft;
+  const { environment } = facts;
+  const module = parameterName('module', draft);
+  if (plan.exports !== 'object' || plan.tabled) return module;
+  if (environment.thisSites.length > 0) prelude.unshift(`var ${names.own('this')} = ${module}.exports;`);
+  for (const site of environment.thisSites) editor.replace(site, names.own('this'));
+  return environment.exports ? `${module}, exports` : module;
 }
 
-function wrapped(form: FormOf<'wrapped'>, draft: Draft): Frame {
-  const { plan, names, footer } = draft;
+function wrapped({ reentrant }: FormOf<'wrapped'>, draft: Draft): Frame {
+  const { facts, plan, names, footer } = draft;
   const isShaken = plan.exports === 'variables';
-  // Rollup would walk a function twice in each pass if it stood in the helper's arguments.
   const [load, body] = [names.own('load'), names.own('body')];
-  const parameters = wrapperSignature(form, draft);
-  const wrap = `${names.helper(form.style === 'quiet' ? 'wrapQuiet' : 'wrapCommonjs')}(${body}, ${quote(plan.key)})`;
-  if (form.style === 'reentrant') {
+  const parameters = wrapperSignature(draft);
+  const [wrap, key] = [names.helper('wrapCommonjs'), quote(plan.key)];
+  const declaration = `function ${body}(${parameters}) {\n`;
+  let frame: Frame = [declaration, '}\n'];
+  if (reentrant) {
     const once = names.own('once');
-    footer.push(`var ${once};`, `function ${load}() { return (${once} || (${once} = ${wrap}))(); }`);
-  } else if (plan.droppable) {
+    footer.push(
+      `var ${once};`,
+      `function ${load}() { return (${once} || (${once} = ${wrap}(${body}, ${key})))(); }`,
+    );
+  } else {
     // Rollup skips the assignment until it finds the module used. Up to then it takes a call to have
     // no effect, and drops it; afterwards every require stays at its place.
-    footer.push(`var ${load} = ${names.helper('notYetUsed')};`, `${load} = ${PURE}${wrap};`);
-  } else {
-    footer.push(`var ${load} = ${PURE}${wrap};`);
+    const start = plan.droppable ? `var ${load} = ${names.helper('notYetUsed')};\n${load}` : `var ${load}`;
+    // Other platforms may need ES5.
+    const isArrow = plan.isOnNode && !facts.environment.needsFunction;
+    frame = [
+      `${start} = ${PURE}${wrap}(${isArrow ? `(${parameters}) => {\n` : declaration}`,
+      `}, ${key});\n`,
+    ];
   }
-  if (plan.isHot) footer.push(`delete ${names.helper('moduleCache')}[${quote(plan.key)}];`);
+  if (plan.isHot) footer.push(`delete ${names.helper('moduleCache')}[${key}];`);
   if (isShaken) {
     footer.push(`var ${names.own('exports')} = ${escapeHatch(load, draft)};`);
     names.export(load, EXPORTS.load);
   }
+  if (plan.lenders) {
+    const flags = plan.lenders.map((lender) =>
+      names.of(lender, lender.transparent ? EXPORTS.runs : EXPORTS.escaped),
+    );
+    footer.push(`var ${names.own('runs')} = ${anyOf([names.own('escaped'), ...flags])};`);
+    names.export(names.own('runs'), EXPORTS.runs);
+  }
   names.export(isShaken ? names.own('exports') : load, EXPORTS.require);
-  return [`function ${body}(${parameters.join(', ')}) {\n`, '}\n'];
+  return frame;
 }
 
 /** Declares `module` and `exports` for code that has no function around it. */

@@ -1,7 +1,7 @@
 /** Adds what a module's requires do to what its own code does. */
 import type { Cause, Effects, RequireCall } from '../analyze/facts';
 import { linkRequire, passesThrough } from './links';
-import { areHelpersVerified, surfaceBelow, type Scene } from './scene';
+import { areHelpersVerified, type Scene } from './scene';
 import type { Link } from './types';
 
 export interface Footprint {
@@ -9,7 +9,6 @@ export interface Footprint {
   noticeable?: Cause;
   /** Dropping the module, if it is unused, cannot be noticed. */
   removable: boolean;
-  quiet: boolean;
 }
 
 function readsAtLoad({ use, start }: RequireCall, scene: Scene): boolean {
@@ -44,25 +43,19 @@ function effectOf(call: RequireCall, link: Link, scene: Scene): Effects['level']
 
 export function footprintOf(scene: Scene): Footprint {
   const { effects, requires, exports } = scene.unit.facts;
-  if (scene.cyclic)
-    return { noticeable: { reason: 'is in a cycle', at: cycleAt(scene) }, removable: false, quiet: false };
+  if (scene.cyclic) return { noticeable: { reason: 'is in a cycle', at: cycleAt(scene) }, removable: false };
   let noticeable = effects.level === 'inert' ? undefined : effects.cause;
   let removable = effects.level !== 'effect';
-  let quiet = removable;
   if (!areHelpersVerified(scene))
     return {
       noticeable: noticeable ?? { reason: 'calls a function as it loads', at: 0 },
       removable: false,
-      quiet: false,
     };
   for (const [index, call] of requires.entries()) {
-    if (!call.atLoad || (noticeable && !removable && !quiet)) continue;
+    if (!call.atLoad || (noticeable && !removable)) continue;
     const isStarred = exports.stars.some((star) => star.call === index);
     const { link } = linkRequire(call, isStarred, scene);
     const effect = effectOf(call, link, scene);
-    quiet &&=
-      surfaceBelow(scene, index)?.quiet ??
-      (/^(?:import|namespace|remove)$/.test(link.kind) && !('lazy' in link && link.lazy));
     if (effect === 'effect' || effect === 'foreign') removable = false;
     if (effect === 'effect' || effect === 'quiet') {
       noticeable ??= {
@@ -71,7 +64,7 @@ export function footprintOf(scene: Scene): Footprint {
       };
     }
   }
-  return { noticeable, removable, quiet };
+  return { noticeable, removable };
 }
 
 function cycleAt({ unit, isInSameCycle }: Scene): number {

@@ -5,6 +5,7 @@
 import type { DefaultIsModuleExportsOption } from '../../types';
 import { isInNodeModules } from '../settings';
 import { linkRequire, linkWhole } from './links';
+import { traitsOf } from './members';
 import { areHelpersVerified, type Scene } from './scene';
 import { outline, reachOf, type Outline } from './surface';
 import { planResolves, planTable } from './table';
@@ -17,10 +18,7 @@ export function defaultRule(option: DefaultIsModuleExportsOption, followsNode?: 
   return followsNode ? 'exports' : 'marked';
 }
 
-function formOf(
-  { unit: { id, facts, role, settings } }: Scene,
-  { surface, isAlias, exports, tabled }: Outline,
-): Form {
+function formOf({ unit: { id, facts, role, settings } }: Scene, { surface, isAlias }: Outline): Form {
   if (facts.kind === 'mixed') return { kind: 'mixed' };
   if (isAlias) return { kind: 'alias', source: surface.source };
   if (role === 'main') {
@@ -34,13 +32,7 @@ function formOf(
     };
   }
   if (!surface.lazy) return { kind: 'hoisted', via: surface.via as 'call' | 'value' };
-  const needsModule =
-    tabled ||
-    (exports === 'object' && facts.exports.shape.kind !== 'value' && facts.exports.shape.kind !== 'forward');
-  return {
-    kind: 'wrapped',
-    style: surface.mayLoop ? 'reentrant' : surface.quiet && !needsModule ? 'quiet' : 'module',
-  };
+  return { kind: 'wrapped', reentrant: surface.mayLoop };
 }
 
 function complete(scene: Scene, shape: Outline): Decision {
@@ -63,6 +55,7 @@ function complete(scene: Scene, shape: Outline): Decision {
   const readNames = new Set(reads.map(({ name }) => name));
   const mayRunAgain =
     surface.shaken && surface.lazy && (facts.effects.level === 'effect' || surface.throws || surface.cyclic);
+  const dropsUnused = scene.unit.sideEffectFree && surface.shaken;
   const plan: Plan = {
     key,
     form: formOf(scene, shape),
@@ -79,6 +72,12 @@ function complete(scene: Scene, shape: Outline): Decision {
     sloppy,
     trustsHelpers: areHelpersVerified(scene) && settings.shakesExports(id),
     inLoop: scene.inLoop,
+    lenders: shape.lenders,
+    factoryCalls: (dropsUnused && !tabled ? facts.storedCalls : []).flatMap(({ callee }, index) => {
+      const { factory } = traitsOf(callee, scene);
+      return factory ? [[index, factory]] : [];
+    }),
+    dropsReexports: dropsUnused,
     links,
     resolves: planResolves(scene),
     stars: (surface.shaken ? stars : []).map(({ call }, index) => ({

@@ -10,12 +10,13 @@ export interface Linked {
   cause?: Cause;
 }
 
-export const accessOf = ({ source, via, lazy, shaken, cyclic }: Access): Access => ({
+export const accessOf = ({ source, via, lazy, shaken, cyclic, transparent }: Access): Access => ({
   source,
   via,
   lazy,
   shaken,
   cyclic,
+  transparent,
 });
 
 type Read = Pick<MemberRead, 'name' | 'called' | 'start' | 'early'>;

@@ -1,10 +1,15 @@
 /** Works out the members of a module's exports, its own and those that it passes on. */
-import type { Cause, ExportMember, Receiver, RequireCall, Star } from '../analyze/facts';
+import type { Cause, ExportMember, Import, Receiver, RequireCall, Star } from '../analyze/facts';
 import { areHelpersVerified, surfaceBelow, type Scene } from './scene';
 import { accessOf, givesExports, passesThrough } from './links';
-import type { Member, Route, StarPlan, Surface, Traits } from './types';
+import type { Access, Member, Route, StarPlan, Surface, Traits } from './types';
 
-const UNKNOWN: Traits = { receiver: 'unknown', returnsIgnoring: false, lenders: undefined };
+const UNKNOWN: Traits = {
+  receiver: 'unknown',
+  returnsIgnoring: false,
+  lenders: undefined,
+  factory: undefined,
+};
 
 /**
  * Whether the readers of this module may import `surface` as well. In a cycle their import of it may
@@ -16,8 +21,22 @@ const isOpenToReaders = (surface: Surface, scene: Scene): boolean => !scene.cycl
 function borrowed(member: Member, lender: Surface | undefined, scene: Scene): Member {
   if (member.receiver !== 'ignores') return member;
   return member.bound && lender && isOpenToReaders(lender, scene)
-    ? { ...member, lenders: [...(member.lenders ?? []), accessOf(lender)] }
+    ? {
+        ...member,
+        lenders: [...(member.lenders ?? []), accessOf(lender)],
+        factory:
+          member.factory && member.always && !member.mutable
+            ? [...member.factory, accessOf(lender)]
+            : undefined,
+      }
     : { ...member, ...UNKNOWN };
+}
+
+/** Gives nothing unless each of the imports is a factory. */
+function lendersOfFactories(needs: Import[], scene: Scene): Access[] | undefined {
+  const lenders = needs.map((need) => (scene.inLoop ? undefined : memberBehind(need, scene)?.factory));
+  if (!lenders.every((list) => list !== undefined)) return undefined;
+  return [...new Map(lenders.flat().map((lender) => [lender.source, lender])).values()];
 }
 
 export function traitsOf(receiver: Receiver, scene: Scene): Traits {
@@ -25,19 +44,18 @@ export function traitsOf(receiver: Receiver, scene: Scene): Traits {
     return {
       receiver: receiver.kind,
       returnsIgnoring: receiver.kind === 'ignores' && receiver.returnsIgnoring === true,
+      factory:
+        receiver.kind === 'ignores' && receiver.needs ? lendersOfFactories(receiver.needs, scene) : undefined,
     };
   }
   const traits = memberBehind(receiver, scene);
   if (!traits) return UNKNOWN;
-  const { returnsIgnoring, lenders } = traits;
-  if (!receiver.invoked) return { receiver: traits.receiver, returnsIgnoring, lenders };
+  const { returnsIgnoring, lenders, factory } = traits;
+  if (!receiver.invoked) return { receiver: traits.receiver, returnsIgnoring, lenders, factory };
   return returnsIgnoring ? { receiver: 'ignores', returnsIgnoring: false, lenders } : UNKNOWN;
 }
 
-function memberBehind(
-  { call, member }: Extract<Receiver, { kind: 'required' }>,
-  scene: Scene,
-): (Traits & Partial<Member>) | undefined {
+function memberBehind({ call, member }: Import, scene: Scene): (Traits & Partial<Member>) | undefined {
   const surface = surfaceBelow(scene, call);
   const { interop } = scene.unit.facts.requires[call];
   if (!surface) return undefined;
@@ -137,7 +155,8 @@ function addStar(star: Star, result: Members, scene: Scene): void {
     const earlier = members.get(name);
     if (earlier) {
       const isOwn = own.some((candidate) => candidate.name === name);
-      if (!isOwn && !(star.keepsOwn && earlier.always)) members.set(name, { ...earlier, bound: false });
+      if (!isOwn && !(star.keepsOwn && earlier.always))
+        members.set(name, { ...earlier, ...UNKNOWN, bound: false });
       continue;
     }
     // An earlier star with unknown names may have taken this one.

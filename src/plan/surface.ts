@@ -1,5 +1,6 @@
 /** Decides the form of a module, and with it what its requirers may rely on. */
 import type { Cause } from '../analyze/facts';
+import { bypass } from './barrels';
 import { footprintOf } from './effects';
 import { planMembers, traitsOf, type Members } from './members';
 import { surfaceBelow, type Scene } from './scene';
@@ -34,6 +35,7 @@ export interface Outline {
   isAlias: boolean;
   exports: Plan['exports'];
   starNames: Members['starNames'];
+  lenders?: Plan['lenders'];
   tabled: boolean;
   sloppy: boolean;
   reasons: Reasons;
@@ -104,7 +106,7 @@ export function outline(scene: Scene, reach: Reach): Outline {
 
   const sloppy = runsSloppy(id, facts, settings);
   const tabled = sloppy || environment.requireReassigned || environment.introspects !== undefined;
-  const { noticeable, removable, quiet } = footprintOf(scene);
+  const { noticeable, removable } = footprintOf(scene);
   const isMain = role === 'main';
   const wrapped =
     isMain && settings.mustWrap(id) !== true ? undefined : whyWrapped(scene, reach, noticeable, sloppy);
@@ -137,6 +139,8 @@ export function outline(scene: Scene, reach: Reach): Outline {
   }
   if (shape.kind === 'default') members.clear();
 
+  const isChosen = unit.wrapBecause !== undefined || settings.mustWrap(id) !== undefined;
+  const lenders = shaken && lazy && !isChosen && planned.complete ? bypass(members, scene) : undefined;
   const isPlain = shape.kind === 'members' && stars.length === 0;
   const surface: Surface = {
     source: id,
@@ -144,6 +148,7 @@ export function outline(scene: Scene, reach: Reach): Outline {
     lazy,
     shaken,
     cyclic,
+    transparent: lenders && true,
     members,
     complete: planned.complete && hasVariables && shape.kind === 'members',
     marked: shape.kind === 'members' && marked ? true : isPlain ? false : undefined,
@@ -152,7 +157,6 @@ export function outline(scene: Scene, reach: Reach): Outline {
     replacedLate,
     value: { ...traitsOf(value.receiver, scene), unmarked: value.unmarked && shakes },
     inert: !noticeable,
-    quiet: quiet && shakes,
     droppable:
       (removable || unit.sideEffectFree) &&
       shakes &&
@@ -171,6 +175,7 @@ export function outline(scene: Scene, reach: Reach): Outline {
     surface,
     isAlias: false,
     exports,
+    lenders,
     starNames,
     tabled,
     sloppy,

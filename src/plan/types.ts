@@ -63,7 +63,18 @@ export interface Unit {
  * Where a member of a shaken module is, other than on the exports object: in a variable, behind
  * the getter in a variable, or in a module whose members this one passes on with its `star`th re-export.
  */
-export type Route = 'value' | 'getter' | { star: number; through: Access; route: Route };
+export type Route =
+  | 'value'
+  | 'getter'
+  | { star: number; through: Access; route: Route }
+  /** In a transparent barrel: at `origin` as long as the barrel does not have to run, and else by `route`. */
+  | { origin: Origin; route: Route };
+
+/** The exports of a hoisted module, or one of its members. */
+export interface Origin {
+  access: Access;
+  member?: { name: string; route: Route };
+}
 
 export interface Member {
   /** The member can be read without the exports object, by its route. */
@@ -75,11 +86,13 @@ export interface Member {
   returnsIgnoring: boolean;
   /** The shaken modules that the value was taken from. `receiver` holds while none of them escapes. */
   lenders?: Access[];
+  /** The value is a factory while none of these modules escapes. */
+  factory?: Access[];
   /** The variable that follows later assignments, for a live import. */
   live?: { source: string; name: string };
 }
 
-export type Traits = Pick<Member, 'receiver' | 'returnsIgnoring' | 'lenders'>;
+export type Traits = Pick<Member, 'receiver' | 'returnsIgnoring' | 'lenders' | 'factory'>;
 
 /** How to get at a module's exports. */
 export interface Access {
@@ -92,6 +105,8 @@ export interface Access {
   shaken: boolean;
   /** A member may be read before the module has defined it. */
   cyclic: boolean;
+  /** A barrel that only runs if it, or a module that it passes on, has escaped. */
+  transparent?: boolean;
 }
 
 /** What the plan of one module tells the plans of those that require it. */
@@ -107,8 +122,6 @@ export interface Surface extends Access {
   replacedLate: boolean;
   value: Traits & { unmarked: boolean };
   inert: boolean;
-  /** No code with effects runs while it loads, so nothing can require it in the middle of that. */
-  quiet: boolean;
   /** Requiring it has no effect that matters unless its exports are used. */
   droppable: boolean;
   /** Imports nothing that runs by itself, however far down. */
@@ -149,11 +162,8 @@ export type Form =
   /** `module.exports = require('x')` and nothing else: the module is `x`. */
   | { kind: 'alias'; source: string }
   | { kind: 'hoisted'; via: 'call' | 'value' }
-  /**
-   * `reentrant` can be required before its own declarations have run. `quiet` cannot be required
-   * while it runs, so its function needs no `module` and simply returns the exports.
-   */
-  | { kind: 'wrapped'; style: 'module' | 'reentrant' | 'quiet' }
+  /** `reentrant` can be required before its own declarations have run. */
+  | { kind: 'wrapped'; reentrant: boolean }
   | { kind: 'main'; default?: DefaultRule; names: { name: string; live?: Member['live'] }[] }
   | { kind: 'mixed' };
 
@@ -192,6 +202,12 @@ export interface Plan {
   trustsHelpers: boolean;
   /** Another module may call this one's exports before it has finished. */
   inLoop: boolean;
+  /** For a transparent barrel, the modules whose escape makes it run. */
+  lenders?: Access[];
+  /** By index in `Facts.storedCalls`: the calls of factories, each with the modules that must not escape. */
+  factoryCalls: [index: number, lenders: Access[]][];
+  /** The package says that it has no side effects, so a re-export that is unused need not be read. */
+  dropsReexports: boolean;
   links: Link[];
   resolves: (
     | { kind: 'key' | 'installed' | 'copied'; key: string }

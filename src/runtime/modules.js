@@ -39,23 +39,6 @@ export function wrapCommonjs(body, id) {
   };
 }
 
-/** The same for a `body` that returns its exports, and during which nothing can require it. */
-export function wrapQuiet(body, id) {
-  if (tracking) {
-    return wrapTracked(function (module) {
-      module.exports = body();
-    }, caching && id);
-  }
-  var exports;
-  return function () {
-    if (body) {
-      exports = body();
-      body = 0;
-    }
-    return exports;
-  };
-}
-
 function enterModule(module, id, parent) {
   module.id = id || '';
   module.parent = parent;

@@ -1,10 +1,8 @@
 // What sloppy mode does by itself, for code that was rewritten to run in strict mode.
 
-import { commonjsGlobal } from './environment.js';
-
 /** `this` as a sloppy function sees it. */
 export function sloppyThis(receiver) {
-  return receiver === undefined || receiver === null ? commonjsGlobal : Object(receiver);
+  return receiver == null ? globalThis : Object(receiver);
 }
 
 export function withFunctionName(value, name) {

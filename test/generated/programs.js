@@ -21,6 +21,7 @@ const QUIET_STEPS = [
   'class',
   'hoisted',
   'defaults',
+  'factory',
   'pattern',
 ];
 const LOUD_STEPS = [
@@ -45,6 +46,7 @@ const LOUD_STEPS = [
   'early',
   'mutate',
   'clear',
+  'made',
 ];
 
 const moduleOf = (steps) =>
@@ -66,7 +68,13 @@ const moduleOf = (steps) =>
     steps: fc.array(fc.oneof(...steps.map((kind) => step(kind))), { maxLength: 6 }),
   });
 
-export const anyModule = fc.oneof(moduleOf(QUIET_STEPS), moduleOf([...QUIET_STEPS, ...LOUD_STEPS]));
+export const anyModule = fc.oneof(
+  // Barrels, and modules that are hoisted.
+  moduleOf(['copy', 'module', 'star', 'getter']),
+  moduleOf(['value', 'function', 'factory', 'counter']),
+  moduleOf(QUIET_STEPS),
+  moduleOf([...QUIET_STEPS, ...LOUD_STEPS]),
+);
 
 export const anyProgram = fc.record({
   modules: fc.array(anyModule, { minLength: 2, maxLength: 7 }),
@@ -127,6 +135,9 @@ function renderStep({ kind, name, other }, { id, path, variable, define, own, ca
     defaults: () =>
       `var ${variable} = ${required}; ${define(name, `(given = ${variable}.${other}) => { var ${variable} = 1; return typeof given + ${variable}; }`)}`,
     pattern: () => (canDefine ? define(name, `() => ([${own}.${other}] = ['${id}'])[0]`) : ''),
+    factory: () => define(name, `function (given) { return function () { return given; }; }`),
+    made: () =>
+      `var ${variable} = ${required}; ${define(name, `typeof ${variable}.${other}`)} var m${variable} = (0, ${variable}.${other})('${id}');`,
     chain: () => `typeof ${required}.${other} === 'function' && ${required}.${other}();`,
     field: () =>
       `class C${variable} { static value = ${required}.${other}; static { show('${id}', this.value); } }`,
@@ -146,7 +157,7 @@ function renderStep({ kind, name, other }, { id, path, variable, define, own, ca
     keys: () => `show('${id}', ${required});`,
     patch: () => `Reflect.set(${required}, '${name}', () => 'patched by ${id}');`,
     caught: () =>
-      `try { show('${id}', ${required}.${other}); } catch (error) { console.log('caught', error.message); }`,
+      `try { show('${id}', ${required}.${other}); } catch (error) { console.log('caught', error.name === 'Error' ? error.message : error.name); }`,
     branch: () => `if (tries.never) ${required}; else if (tries) show('${id}', ${required}.${other});`,
     copy: () => define(name, `${required}.${other}`),
     module: () => define(name, required),
@@ -176,7 +187,8 @@ function renderModule({ style, strict, target, steps }, index, pathTo) {
   };
   const usable = steps.filter(
     ({ kind, target }) =>
-      pathTo(target) || /^(?:value|function|method|counter|own|log|throw|pattern|mutate|clear)$/.test(kind),
+      pathTo(target) ||
+      /^(?:value|function|method|counter|own|log|throw|pattern|mutate|clear|factory)$/.test(kind),
   );
   const body = usable.map((step, at) =>
     renderStep(step, {

@@ -79,10 +79,9 @@ async function check({ program, replacement, at, delays, chunks }) {
     builds.push({ plugin, cache: built.bundle.cache });
   }
 
-  writeFiles(
-    root,
-    render({ ...program, modules: program.modules.with(at % program.modules.length, replacement) }),
-  );
+  // The manifest stays as it is: Rollup's cache keeps what the resolver has said of side effects.
+  const modules = program.modules.with(at % program.modules.length, replacement);
+  writeFiles(root, render({ ...program, modules, sideEffectFree: false }));
   for (const { plugin, cache } of builds) {
     // Rollup 5 keeps each syntax tree in a buffer, which JSON cannot hold.
     const stored = VERSION.startsWith('4') ? JSON.parse(JSON.stringify(cache)) : structuredClone(cache);

@@ -26,9 +26,11 @@ export async function respell(files, spelling) {
   return Object.fromEntries(await Promise.all(entries));
 }
 
-/** A plugin that lets the others see each file in that spelling. */
+/** A plugin that lets the others see each installed file in that spelling. */
 export const respelling = (spelling) => ({
   name: 'respelling',
   transform: async (code, id) =>
-    isScript(id) && id[0] !== '\0' ? { code: await spelling(code), map: null } : null,
+    isScript(id) && id.includes('/node_modules/') && id[0] !== '\0'
+      ? { code: await spelling(code), map: null }
+      : null,
 });

@@ -2,6 +2,8 @@ import type { Identifier, Node } from 'estree';
 import {
   callOf,
   isChanged,
+  isFunction,
+  isGlobalMember,
   isMember,
   isOnlyTested,
   isOperandOf,
@@ -10,6 +12,7 @@ import {
   memberOn,
   nameSite,
   span,
+  stringValue,
 } from '../syntax/nodes';
 import { fixedType } from '../scopes/values';
 import { isHelperLookup, isHelperLookupPart, isOverwritten } from '../scopes/wrapper';
@@ -18,7 +21,7 @@ import { findUnservedUses } from './unserved';
 import { findEntryTests, findProcessMain } from './entry-tests';
 import type { Cause, Environment } from '../facts';
 import { wrapperReferences, type Requires } from '../requires/calls';
-import { constantValue, WRAPPER_PARAMETERS, type Variable } from '../scopes/scope';
+import { WRAPPER_PARAMETERS, type Variable } from '../scopes/scope';
 import type { Tree } from '../scopes/tree';
 
 const NODE_MODULE_PROPERTIES =
@@ -30,6 +33,16 @@ export const hasFixedType = (node: Node): boolean =>
 /** The uses of the top-level `this` as the exports object. */
 export const exportsThis = ({ top }: Tree): Node[] =>
   top.thisNodes.filter((node) => !isHelperLookupPart(node));
+
+/** The parameter that an argument becomes, in a function that is called where it stands. */
+function parameterFor(argument: Node): Node | undefined {
+  const call = argument.parent;
+  if (call.type !== 'CallExpression' || !isFunction(call.callee)) return undefined;
+  const parameter = call.callee.params[call.arguments.indexOf(argument as never)];
+  const hasSpread = call.arguments.some(({ type }) => type === 'SpreadElement');
+  const scope = parameter?.type === 'Identifier' ? parameter.variable?.scope : undefined;
+  return !hasSpread && scope?.argumentsNodes.length === 0 ? parameter : undefined;
+}
 
 function collectModuleProperties(node: Node, properties: Set<string>, aliases = new Set<Variable>()): void {
   const member = memberOn(node);
@@ -46,12 +59,19 @@ function collectModuleProperties(node: Node, properties: Set<string>, aliases = 
   const { parent } = node;
   if (isOnlyTested(node) || isTarget(node) || isOperandOf(node, 'typeof')) return;
   if (parent.type === 'BinaryExpression') return;
-  if (parent.type === 'LogicalExpression') return collectModuleProperties(parent, properties, aliases);
-  if (parent.type === 'VariableDeclarator' && parent.id.type === 'Identifier') {
-    const { variable } = parent.id;
+  if (parent.type === 'LogicalExpression' || parent.type === 'ConditionalExpression')
+    return collectModuleProperties(parent, properties, aliases);
+  const isDefined =
+    parent.type === 'CallExpression' &&
+    parent.arguments[0] === node &&
+    isGlobalMember(parent.callee, 'Object', 'defineProperty');
+  if (isDefined && stringValue(parent.arguments[1]) === 'exports') return void properties.add('exports');
+  const id = parent.type === 'VariableDeclarator' ? parent.id : parameterFor(node);
+  if (id?.type === 'Identifier') {
+    const { variable } = id;
     // `var module = module || {}` changes nothing.
     if (variable?.kind === 'wrapper') return;
-    if (variable && constantValue(variable)) {
+    if (variable && !variable.scope.isOpen) {
       if (aliases.has(variable)) return;
       aliases.add(variable);
       for (const reference of variable.references) collectModuleProperties(reference, properties, aliases);

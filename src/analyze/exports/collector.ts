@@ -171,6 +171,8 @@ export class ExportCollector {
     member.writes.push(Object.assign(write, { leads, placeholder }));
     member.always ||= !conditional;
     member.mutable ||= !atLoad;
+    if (!value && member.receiver.kind !== 'uses')
+      member.receiver = eitherReceiver(member.receiver, { kind: 'ignores' });
     if (!value || placeholder) return;
     const receiver = receiverOf(value, this.values);
     member.receiver = isFirst ? receiver : eitherReceiver(member.receiver, receiver);

@@ -1,5 +1,6 @@
 import type { Function as FunctionNode, Node } from 'estree';
 import { isFunction, memberName, withoutComma } from '../syntax/nodes';
+import { factoryNeeds } from '../effects/factories';
 import type { Receiver } from '../facts';
 import { underlyingValue } from '../scopes/order';
 import type { Tree } from '../scopes/tree';
@@ -40,7 +41,15 @@ export function receiverOf(node: Node, values: Values): Receiver {
   while (value.type === 'AssignmentExpression' && value.operator === '=') value = value.right;
   value = underlyingValue(value);
   if (NOT_CALLABLE.test(value.type)) return { kind: 'ignores' };
-  if (ignoresThis(value, tree)) return { kind: 'ignores', returnsIgnoring: returnsIgnoring(value, tree) };
+  if (ignoresThis(value, tree)) {
+    const needs = factoryNeeds(value, (callee) => {
+      const found = callee.type === 'AssignmentExpression' ? UNKNOWN : receiverOf(callee, values);
+      return found.kind === 'required' && !found.invoked
+        ? { call: found.call, member: found.member }
+        : undefined;
+    });
+    return { kind: 'ignores', returnsIgnoring: returnsIgnoring(value, tree), needs };
+  }
   if (isFunction(value)) return { kind: 'uses' };
   if (value.type === 'Identifier') {
     // `const { name } = require('x')`

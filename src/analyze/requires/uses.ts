@@ -1,4 +1,4 @@
-import type { Node, ObjectPattern, VariableDeclarator } from 'estree';
+import type { Identifier, Node, ObjectPattern, VariableDeclarator } from 'estree';
 import { callOf, memberOn, memberRead, propertyName, pureAnnotation, span } from '../syntax/nodes';
 import { contextOf, inSourceOrder, isDiscarded, isLive } from '../scopes/context';
 import type { MemberRead, RequireCall, RequireUse } from '../facts';
@@ -6,13 +6,19 @@ import { helperOf } from '../helpers';
 import { heldValue, isUnsetAt } from '../scopes/order';
 import type { Requires } from './calls';
 import { isExportsObject } from '../scopes/wrapper';
-import { constantValue } from '../scopes/scope';
+import { constantValue, type Variable } from '../scopes/scope';
 import { RESERVED } from '../sloppy/identifiers';
 
 const whole = (reason: string, node: Node): RequireUse => ({
   kind: 'whole',
   cause: { reason, at: node.start },
 });
+
+/** Whether the value is all of the right side of a statement that assigns an export. */
+function isExported({ parent }: Node): boolean {
+  const target = parent.type === 'AssignmentExpression' && parent.operator === '=' ? parent.left : undefined;
+  return target?.type === 'MemberExpression' && isExportsObject(target.object) && isDiscarded(parent);
+}
 
 function destructuredUse(pattern: ObjectPattern, declarator: VariableDeclarator): RequireUse {
   const names: [string, string][] = [];
@@ -27,6 +33,19 @@ function destructuredUse(pattern: ObjectPattern, declarator: VariableDeclarator)
   return { kind: 'destructured', pattern: span(pattern), names, end: declarator.end };
 }
 
+/** The variable in `var other = reference`, if that is all that it is ever given. */
+function aliasOf(reference: Identifier): Variable | undefined {
+  const { parent } = reference;
+  if (
+    parent.type !== 'VariableDeclarator' ||
+    parent.id.type !== 'Identifier' ||
+    isUnsetAt(reference) !== 'never'
+  )
+    return undefined;
+  const isPrivate = parent.parent.parent.type !== 'ExportNamedDeclaration';
+  return isPrivate && constantValue(parent.id.variable) === reference ? parent.id.variable : undefined;
+}
+
 function bindingUse(declarator: VariableDeclarator, accounted: Set<Node>, results: Set<Node>): RequireUse {
   const { id } = declarator;
   if (declarator.parent.parent.type === 'ExportNamedDeclaration') return whole('it is exported', id);
@@ -36,12 +55,19 @@ function bindingUse(declarator: VariableDeclarator, accounted: Set<Node>, result
   }
   const reads: MemberRead[] = [];
   const isInterop = (reference: Node): boolean => results.has(reference.parent) && !callOf(reference);
-  for (const reference of inSourceOrder(id.variable!.references)) {
+  const references = inSourceOrder(id.variable!.references).slice();
+  for (const reference of references) {
     if (accounted.has(reference) || isInterop(reference) || !isLive(reference)) continue;
+    const alias = aliasOf(reference);
+    if (alias) {
+      references.push(...alias.references);
+      continue;
+    }
     const read = memberRead(reference, contextOf(reference).atLoad);
     if (!read) return whole('its exports object is used as a value, or is changed', reference);
     const early = isUnsetAt(reference);
     if (early !== 'never') read.early = early;
+    if (isExported(reference.parent)) read.exported = true;
     reads.push(read);
   }
   return { kind: 'binding', reads };
@@ -123,7 +149,8 @@ export function describeUses(calls: RequireCall[], results: Node[], accounted: S
     const read = memberRead(result, call.atLoad);
     call.anchor = anchorOf(read ? parent : result);
     if (isDiscarded(result) || accounted.has(result)) call.use = { kind: 'discarded' };
-    else if (read) call.use = { kind: 'member', read };
+    else if (read)
+      call.use = { kind: 'member', read: isExported(parent) ? { ...read, exported: true } : read };
     else if (parent.type === 'VariableDeclarator') call.use = bindingUse(parent, accounted, all);
     else call.use = whole('its exports object is used as a value, or is changed', result);
   }

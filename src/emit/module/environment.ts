@@ -1,19 +1,36 @@
 /** Provides what a module takes from Node's environment, and nothing that it does not. */
 import { posix } from 'node:path';
 import { contextKeys } from '../../analyze/requires/context';
+import { isRelative } from '../../analyze/requires/specifiers';
+import { EXPORTS } from '../code/names';
 import type { Table } from '../../plan/types';
 import { parameterName, replaceName, type Draft, type Workpiece } from './draft';
 import { valueOf } from '../code/expressions';
 import { PURE, quote } from '../code/text';
 
+/** What a row needs to say of its key: only an ending, where the rest follows from the specifier. */
+function shortKey(
+  { specifier, key }: { specifier: string; key?: string },
+  folder?: string,
+): string | undefined {
+  const path =
+    folder === undefined || !isRelative(specifier) ? undefined : `/${posix.join(folder.slice(1), specifier)}`;
+  return path && key?.startsWith(path) && /^(?:\.\w+)?$/.test(key.slice(path.length))
+    ? key.slice(path.length)
+    : key;
+}
+
+/** `load` gives an expression, or a function to call for it. */
 export function tableRows<Row extends { specifier: string; key?: string }>(
   rows: Row[],
-  load: (row: Row) => string,
+  load: (row: Row) => string | { function: string },
+  folder?: string,
 ): string {
-  const lines = rows.map(
-    (row) =>
-      `\n  [${quote(row.specifier)}, function () { return ${load(row)}; }${row.key ? `, ${quote(row.key)}` : ''}]`,
-  );
+  const lines = rows.map((row) => {
+    const [loader, key] = [load(row), shortKey(row, folder)];
+    const text = typeof loader === 'string' ? `function () { return ${loader}; }` : loader.function;
+    return `\n  [${quote(row.specifier)}, ${text}${key === undefined ? '' : `, ${quote(key)}`}]`;
+  });
   return `[${lines.join(',')}${lines.length > 0 ? '\n' : ''}]`;
 }
 
@@ -71,13 +88,21 @@ function requireOf(table: Table, draft: Draft): string {
   if (isBare && table.fallback === 'node') return fallback!;
   if (isBare && !fallback && !environment.requireEscapes && !environment.usesResolve)
     return names.helper('throwDynamicRequire');
-  const rows = tableRows(table.rows, ({ link, specifier }) => valueOf(link, specifier, names));
+  // In a wrapper the table is made when every module has been set up.
+  const loaderOf = ({ link, specifier }: Table['rows'][number]): string | { function: string } =>
+    link.kind === 'whole' &&
+    link.access.lazy &&
+    !plan.isHot &&
+    (!plan.inLoop || (plan.form.kind === 'wrapped' && !plan.form.reentrant))
+      ? { function: names.of(link.access, EXPORTS.require) }
+      : valueOf(link, specifier, names);
+  const rows = tableRows(table.rows, loaderOf, posix.dirname(plan.key));
   return `${PURE}${names.helper('createCommonjsRequire')}(${rows}, { ${settings.map(([key, value]) => `${key}: ${value}`).join(', ')} })`;
 }
 
 function describeModule(draft: Draft): void {
   const { facts, plan, names, prelude } = draft;
-  const properties = facts.environment.moduleProperties;
+  const properties = facts.environment.moduleProperties.filter((name) => name !== 'exports');
   const uses = (...list: string[]): boolean => properties.some((name) => name === '*' || list.includes(name));
   const module = parameterName('module', draft);
   const require = plan.table && uses('require') ? names.own('require') : 'void 0';
@@ -131,7 +156,7 @@ export function provideEnvironment(draft: Draft, asArguments: boolean): void {
       `${names.helper('describeModule')}({}, '', ${filename}, ${dirname}, ${plan.table ? names.own('require') : 'void 0'}, ${names.helper('mainModule')});`,
     );
   }
-  if (environment.moduleProperties.length > 0) describeModule(draft);
+  if (environment.moduleProperties.some((name) => name !== 'exports')) describeModule(draft);
   if (asArguments) return;
   // At the top level of a bundle, a banner may have declared Node's names.
   const nameOf = (name: string): string => (plan.form.kind === 'wrapped' ? name : names.own(name.slice(2)));

@@ -104,9 +104,7 @@ class VariableExports {
     const { shape } = facts.exports;
     const statements =
       this.object !== 'exports' && facts.environment.exports ? [`var exports = ${this.object};`] : [];
-    if (this.isShaken && plan.form.kind === 'wrapped' && plan.form.style === 'quiet') {
-      statements.push(`var ${this.handle} = ${this.escaped} && ${this.object};`);
-    } else if (this.isShaken && plan.form.kind === 'wrapped') {
+    if (this.isShaken && plan.form.kind === 'wrapped') {
       statements.push(
         `var ${this.handle} = ${this.escaped} && (${parameterName('module', this.draft)}.exports = ${this.object});`,
       );

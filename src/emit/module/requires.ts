@@ -139,12 +139,38 @@ function linkValue(call: RequireCall, link: Link, draft: Draft): void {
   else editor.substitute(call, value);
   if (isPure && !shared) editor.surround(interop, PURE, '');
   // Taking a known helper from its package has no effect.
-  if (
-    use.kind === 'member' &&
-    draft.plan.trustsHelpers &&
-    facts.helperReads.some(({ start }) => start === call.start)
-  )
-    editor.surround(use.read, `${PURE}(function () { return `, '; })()');
+  const isHelper = draft.plan.trustsHelpers && facts.helperReads.some(({ start }) => start === call.start);
+  // For a direct read, the require inside has to be one that may be dropped too.
+  const reads =
+    use.kind === 'binding'
+      ? use.reads
+      : use.kind === 'member' && (isHelper || isSplit || link.kind === 'import')
+        ? [use.read]
+        : [];
+  for (const read of reads) {
+    if (isHelper || (draft.plan.dropsReexports && read.atLoad && read.exported && !read.early))
+      editor.surround(read, `${PURE}(function () { return `, '; })()');
+  }
+}
+
+/** Marks the calls of factories as pure. If a module that one comes from escapes, its result counts as used. */
+function markFactoryCalls({ facts, plan, editor, names, epilogue }: Draft): void {
+  const kept = new Map<string, Set<string>>();
+  for (const [index, lenders] of plan.factoryCalls) {
+    const call = facts.storedCalls[index];
+    const { kind, name } = call.holder;
+    editor.surround(call, PURE, '');
+    const test = lenders.map((lender) => names.of(lender, EXPORTS.escaped)).join(' || ');
+    if (test)
+      kept.set(
+        test,
+        (kept.get(test) ?? new Set<string>()).add(kind === 'export' ? names.member(name) : name),
+      );
+  }
+  for (const [test, holders] of kept) {
+    const unknown = names.helper('notYetExported');
+    epilogue.push(`(${test}) && ${unknown} && ${unknown}(${[...holders].join(', ')});`);
+  }
 }
 
 export function rewriteRequires(draft: Draft): void {
@@ -162,6 +188,7 @@ export function rewriteRequires(draft: Draft): void {
     else if (link.kind === 'namespace') linkNamespace(call, link, draft);
     else linkValue(call, link, draft);
   }
+  markFactoryCalls(draft);
   for (const [index, call] of (plan.tabled ? [] : facts.resolves).entries()) {
     const link = plan.resolves[index];
     if (link.kind === 'key') editor.substitute(call, quote(link.key));

@@ -91,7 +91,8 @@ export class Build {
   }
 
   warn({ code, message, ids }: Diagnostic, id?: string): void {
-    this.context.warn({ code, message, ...(ids && { ids }), ...(id && { id }) });
+    // The build may have been made by a companion, whose name users do not know.
+    (this.joined[0] ?? this).context.warn({ code, message, ...(ids && { ids }), ...(id && { id }) });
   }
 }
 

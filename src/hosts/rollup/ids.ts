@@ -16,8 +16,8 @@ export const isOwnPlugin = ({ name }: { name?: string }): boolean => name?.split
 export type Taken = 'default' | 'names' | 'namespace' | 'whole' | 'all';
 
 export type Virtual =
-  /** What an ES importer gets for a CommonJS module. */
-  | { kind: 'view'; of: string; rule: DefaultRule; taken: Taken }
+  /** What an ES importer gets for a CommonJS module. `excerpt` stands for the members that it reads of the default import. */
+  | { kind: 'view'; of: string; rule: DefaultRule; taken: Taken; excerpt?: string }
   /** The same for a lazy ES module, which says when it runs. */
   | { kind: 'lazyview'; of: string; rule: DefaultRule; taken: Taken }
   /** The exports of a lazy ES module. A `starter` also runs it, for an importer that is not lazy. */
@@ -48,6 +48,7 @@ export function virtualId(virtual: Virtual): string {
     case 'entry':
       return virtual.of + ENTRY;
     case 'view':
+      return id(virtual.rule, virtual.taken, ...(virtual.excerpt ? [virtual.excerpt] : []));
     case 'lazyview':
       return id(virtual.rule, virtual.taken);
     case 'proxy':
@@ -64,11 +65,11 @@ export function parseVirtual(id: string): Virtual | undefined {
   const at = id[0] === '\0' ? id.lastIndexOf(MARK) : -1;
   if (at < 0) return undefined;
   const of = id.slice(1, at);
-  const [kind, detail, more] = id.slice(at + MARK.length).split('-');
+  const [kind, detail, more, excerpt] = id.slice(at + MARK.length).split('-');
   switch (kind) {
     case 'view':
     case 'lazyview':
-      return { kind, of, rule: detail as DefaultRule, taken: more as Taken };
+      return { kind, of, rule: detail as DefaultRule, taken: more as Taken, ...(excerpt && { excerpt }) };
     case 'proxy':
       return { kind, of, result: detail === 'true' || (detail !== 'false' && (detail as 'auto')) };
     case 'deferred':

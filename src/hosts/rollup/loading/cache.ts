@@ -2,6 +2,7 @@
 import type { PluginContext, ResolvedId } from 'rollup';
 import type { Build } from '../build';
 import { parseVirtual, sourceOf } from '../ids';
+import { mayBeShaken } from '../resolving/default-members';
 import { mayBeCommonJS, needsFacade, needsStarter } from '../resolving/imports';
 import { startConversion } from './conversion';
 import { generate } from './generated';
@@ -23,7 +24,8 @@ async function hasNewImport({ id, resolvedSources }: CachedModule, build: Build)
     if (resolved.external || sourceOf(source) !== undefined) return false;
     const had = parseVirtual(resolved.id)?.kind;
     const module = mayBeCommonJS(target.id, build) && build.modules.request(target);
-    if (module && (await needsFacade(module, ['code', id], build))) return had !== 'view';
+    if (module && (await needsFacade(module, ['code', id], build)))
+      return had !== 'view' || resolved.meta.uncommonView.isShakable !== mayBeShaken(module.id, build);
     if (had === 'view' || (module && module.stage.kind === 'broken')) return true;
     return (await needsStarter(target, id, ['code', id], build)) !== (had === 'starter');
   });

@@ -59,16 +59,18 @@ async function passThrough(id: string, waiter: Step, build: Build): Promise<Gene
   };
 }
 
-async function view(
-  { kind, of, rule, taken }: Of<'view' | 'lazyview'>,
-  waiter: Step,
-  build: Build,
-): Promise<Generated> {
+async function view(virtual: Of<'view' | 'lazyview'>, waiter: Step, build: Build): Promise<Generated> {
+  const { kind, of, rule, taken } = virtual;
   const surface = await surfaceOf(of, waiter, build);
   if (!surface) return passThrough(of, waiter, build);
+  const members = build.context.getModuleInfo(virtualId(virtual))?.meta.uncommonView?.members;
   const isLazy = kind === 'lazyview';
   const loops = isLazy && surface.mayLoop && (await importsItself(of, waiter, build));
-  const common = { default: rule, deferred: isLazy ? (loops ? 'again' : 'once') : undefined } as const;
+  const common = {
+    default: rule,
+    members,
+    deferred: isLazy ? (loops ? 'again' : 'once') : undefined,
+  } as const;
   const takesNamespace = taken === 'namespace' || taken === 'all';
   // Rollup would build the namespace before a lazy view has run.
   if (taken === 'default' || (isLazy && takesNamespace)) {

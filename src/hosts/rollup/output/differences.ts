@@ -56,7 +56,7 @@ export async function warnOfDifferences(modules: ModuleInfo[], build: Build): Pr
     const { id } = module;
     for (const [kind, at] of await differencesOf(module, modules, build)) {
       const { line, column } = locator(build.modules.conversionOf(id)!.input.code)({ reason: kind, at });
-      build.context.warn({ ...differsFromNode(id, kind), id, loc: { file: id, line, column } });
+      build.instances[0].context.warn({ ...differsFromNode(id, kind), id, loc: { file: id, line, column } });
     }
   }
 }

@@ -1,13 +1,15 @@
 /** Leads ES imports and entries that mean a CommonJS module to its facade. */
+import { createHash } from 'node:crypto';
 import { isAbsolute } from 'node:path';
 import type { PartialResolvedId, PluginContext, ResolveIdResult } from 'rollup';
 import { defaultRule } from '../../../plan';
 import type { DefaultRule } from '../../../plan/types';
 import { hasScriptName, isJsonFile } from '../../source';
 import type { Build } from '../build';
-import { externalOf, parseVirtual, sourceOf, virtualId, type Taken } from '../ids';
+import { externalOf, parseVirtual, sourceOf, virtualId } from '../ids';
 import type { ModuleRecord } from '../loading/modules';
 import { ifGivenUp, type Step } from '../waiting/waits';
+import { defaultMembersOf, mayBeShaken } from './default-members';
 import { takenBy } from './import-forms';
 import type { ImportOptions, Trace } from './resolver';
 import { isExternal } from './shared-answers';
@@ -80,7 +82,7 @@ async function leadEntry(
 async function leadImport(
   resolved: PartialResolvedId,
   importer: string,
-  taken: () => Taken,
+  source: string | undefined,
   build: Build,
 ): Promise<PartialResolvedId> {
   const { modules } = build;
@@ -95,11 +97,18 @@ async function leadImport(
     if (await needsFacade(plain, waiter, build)) module = plain;
   }
   const rule = defaultRuleFor(module.id, importer, build);
+  const taken = source === undefined ? 'namespace' : takenBy(build.context.getModuleInfo(importer), source);
+  const isShakable = mayBeShaken(module.id, build);
+  const members =
+    isShakable && (taken === 'default' || taken === 'names')
+      ? defaultMembersOf(importer, source!, build)
+      : undefined;
+  const excerpt = members && createHash('sha256').update(JSON.stringify(members)).digest('hex').slice(0, 16);
   // The facade is what runs the module. Whether that has an effect is up to the module.
   return {
-    id: virtualId({ kind: 'view', of: module.id, rule, taken: taken() }),
+    id: virtualId({ kind: 'view', of: module.id, rule, taken, excerpt }),
     moduleSideEffects: true,
-    meta: { uncommonTarget: resolved },
+    meta: { uncommonTarget: resolved, uncommonView: { isShakable, members } },
     ...(build.modules.idsHaveAttributes && { attributes: {} }),
   };
 }
@@ -116,12 +125,7 @@ async function intercept(
   if (resolved?.external === true && isAbsolute(resolved.id)) return { ...resolved, external: 'relative' };
   if (!resolved || resolved.external) return resolved;
   if (options.isEntry) return leadEntry(resolved, source, build);
-  return leadImport(
-    resolved,
-    importer!,
-    () => takenBy(build.context.getModuleInfo(importer!), source),
-    build,
-  );
+  return leadImport(resolved, importer!, source, build);
 }
 
 /** Rollup takes another plugin's answer to `resolveDynamicImport` as it is, and calls no `resolveId`. */
@@ -136,7 +140,7 @@ export async function leadDynamicImport(
   const resolved = typeof answer === 'string' ? typeof specifier === 'string' && { id: answer } : answer;
   if (!resolved || resolved.external || build.esSide.isClosed || parseVirtual(resolved.id)) return answer;
   if (isExternal(build.options, resolved.id, importer, true)) return answer;
-  const led = await leadImport(resolved, importer, () => 'namespace', build);
+  const led = await leadImport(resolved, importer, undefined, build);
   return led === resolved ? answer : led;
 }
 

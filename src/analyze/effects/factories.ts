@@ -1,0 +1,99 @@
+/**
+ * A factory is a function that only makes values: functions, objects and arrays. A call of one can be
+ * dropped if its result is unused. What is not listed here makes a function no factory.
+ */
+import type { Function as FunctionNode, Node } from 'estree';
+import type { Import } from '../facts';
+import { isUnsetAt, underlyingValue } from '../scopes/order';
+import { isFunction, isGlobal, isMember, withoutComma } from '../syntax/nodes';
+
+const MAX_DEPTH = 30;
+
+/** Gives the member of another module that a callee is, if it is one. */
+export type ImportFinder = (callee: Node) => Import | undefined;
+
+class Proof {
+  /** The functions of other modules that have to be factories too. */
+  readonly needs: Import[] = [];
+  private readonly open = new Set<Node>();
+  private depth = 0;
+
+  constructor(private readonly importOf: ImportFinder) {}
+
+  function(node: FunctionNode): boolean {
+    if (this.open.has(node) || node.params.some(({ type }) => type !== 'Identifier')) return false;
+    this.open.add(node);
+    const holds = this.check(node.body);
+    this.open.delete(node);
+    return holds;
+  }
+
+  private call(callee: Node): boolean {
+    const value = underlyingValue(withoutComma(callee));
+    if (isFunction(value)) return this.function(value);
+    const imported = this.importOf(value);
+    return imported !== undefined && this.needs.push(imported) > 0;
+  }
+
+  private check(node: Node | null | undefined): boolean {
+    if (!node) return true;
+    this.depth++;
+    const holds = this.depth < MAX_DEPTH && this.isListed(node);
+    this.depth--;
+    return holds;
+  }
+
+  private isListed(node: Node): boolean {
+    const all = (...nodes: (Node | null | undefined)[]): boolean => nodes.every((part) => this.check(part));
+    switch (node.type) {
+      case 'Literal':
+      case 'EmptyStatement':
+      case 'FunctionDeclaration':
+      case 'FunctionExpression':
+      case 'ArrowFunctionExpression':
+        return true;
+      case 'Identifier':
+        // Reading a `let` or a `const` too early throws.
+        return node.variable
+          ? node.variable.kind !== 'lexical' || isUnsetAt(node) === 'never'
+          : node.name === 'undefined';
+      case 'MemberExpression':
+        return isMember(node, 'length') && isGlobal(node.object, 'arguments');
+      case 'BlockStatement':
+        return all(...node.body);
+      case 'VariableDeclaration':
+        return (
+          !node.kind.endsWith('using') &&
+          node.declarations.every(({ id, init }) => id.type === 'Identifier' && all(init))
+        );
+      case 'ReturnStatement':
+        return all(node.argument);
+      case 'ExpressionStatement':
+        return all(node.expression);
+      case 'IfStatement':
+      case 'ConditionalExpression':
+        return all(node.test, node.consequent, node.alternate);
+      case 'SwitchStatement':
+        return all(node.discriminant, ...node.cases.flatMap(({ test, consequent }) => [test, ...consequent]));
+      case 'UnaryExpression':
+        return /^(?:!|typeof|void)$/.test(node.operator) && all(node.argument);
+      case 'BinaryExpression':
+      case 'LogicalExpression':
+        return /^(?:[!=]==|&&|\|\||\?\?)$/.test(node.operator) && all(node.left, node.right);
+      case 'ArrayExpression':
+        return all(...node.elements);
+      case 'ObjectExpression':
+        return node.properties.every((part) => part.type === 'Property' && !part.computed && all(part.value));
+      case 'CallExpression':
+        return all(...node.arguments) && this.call(node.callee);
+      default:
+        return false;
+    }
+  }
+}
+
+/** If the function is a factory as long as some of other modules are, gives those. */
+export function factoryNeeds(node: FunctionNode, importOf: ImportFinder): Import[] | undefined {
+  const proof = new Proof(importOf);
+  return proof.function(node) ? proof.needs : undefined;
+}

@@ -1,0 +1,54 @@
+/** The calls at the top level whose result only goes into a variable or an export. The plan finds out which call a factory. */
+import type { Node } from 'estree';
+import type { ExportCollector } from '../exports/collector';
+import { receiverOf } from '../exports/receivers';
+import type { Receiver, StoredCall } from '../facts';
+import { isExportsObject } from '../scopes/wrapper';
+import { memberName, pureAnnotation, span, withoutComma } from '../syntax/nodes';
+
+/** `values` has what the statements so far have assigned to each export. */
+function calleeOf(node: Node, values: Map<string, Node>, collector: ExportCollector): Receiver | undefined {
+  let callee: Node | undefined = withoutComma(node);
+  while (callee?.type === 'MemberExpression' && isExportsObject(callee.object)) {
+    const name: string = memberName(callee) ?? '';
+    const writes = collector.members.get(name)?.writes.filter(({ placeholder }) => !placeholder);
+    callee = writes?.length === 1 && writes[0].end < callee.start ? values.get(name) : undefined;
+  }
+  return callee && receiverOf(callee, collector.values);
+}
+
+export function findStoredCalls(collector: ExportCollector): StoredCall[] {
+  const { tree, requireOf } = collector.values;
+  const found: StoredCall[] = [];
+  const values = new Map<string, Node>();
+  const add = (value: Node | null | undefined, holder: StoredCall['holder']): void => {
+    const calls = value ? [value] : [];
+    for (const call of calls) {
+      if (call.type !== 'CallExpression' || requireOf.has(call) || pureAnnotation(tree.code, call)) continue;
+      const callee = calleeOf(call.callee, values, collector);
+      if (callee?.kind === 'required' || (callee?.kind === 'ignores' && callee.needs))
+        found.push({ ...span(call), callee, holder });
+      calls.push(...call.arguments);
+    }
+  };
+  for (const statement of tree.program.body) {
+    for (const { id, init } of statement.type === 'VariableDeclaration' ? statement.declarations : []) {
+      if (id.type === 'Identifier' && id.variable?.kind !== 'wrapper')
+        add(init, { kind: 'variable', name: id.name });
+    }
+    const expression = statement.type === 'ExpressionStatement' ? statement.expression : undefined;
+    for (const part of expression?.type === 'SequenceExpression' ? expression.expressions : [expression]) {
+      if (
+        part?.type !== 'AssignmentExpression' ||
+        part.operator !== '=' ||
+        part.left.type !== 'MemberExpression'
+      )
+        continue;
+      const name = isExportsObject(part.left.object) ? memberName(part.left) : undefined;
+      if (name === undefined || !collector.members.has(name)) continue;
+      add(part.right, { kind: 'export', name });
+      values.set(name, part.right);
+    }
+  }
+  return found;
+}

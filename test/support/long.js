@@ -1,0 +1,5 @@
+/** `npm run test:long` sets LONG. */
+export const isLong = Boolean(process.env.LONG);
+
+/** Every `step`th item, and all of them in the long mode. */
+export const sample = (items, step) => items.filter((_item, index) => isLong || index % step === 0);
