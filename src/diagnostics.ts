@@ -142,6 +142,11 @@ export const filesReport = (lines: string[]): Diagnostic => ({
   message: `Files copied for run time:\n${lines.join('\n')}`,
 });
 
+export const strayRequire = (id: string): Diagnostic => ({
+  code: 'REQUIRE_IN_ES_MODULE',
+  message: `${shortPath(id)} is an ES module, so this require is not bundled, and throws unless the output has a require of its own. Use import, or set "transformMixedEsModules: true" and have "extensions" cover the file.`,
+});
+
 export const missingImport = (
   id: string,
   specifier: string,
@@ -161,6 +166,12 @@ export const partialReload = (id: string, target: string): Diagnostic => ({
 export const loadCycle = (ids: string[]): Diagnostic => ({
   code: 'LOAD_CYCLE',
   message: `Another plugin waits for a module that in turn waits for that plugin: ${ids.map(shortPath).join(', ')}. Have that plugin leave ids that start with \\0 alone, or not await this.load for them.`,
+  ids,
+});
+
+export const runsEarly = (ids: string[]): Diagnostic => ({
+  code: 'LOAD_CYCLE',
+  message: `Another plugin waited for ${ids.slice(0, 3).map(shortPath).join(', ')} before it was known that only a require leads there. These ES modules run at their place in the bundle, and not at the require. Use import() if their effects must wait.`,
   ids,
 });
 

@@ -22,6 +22,8 @@ export interface LazyPlan {
   cyclic: boolean;
   /** Its package says that it need not run unless something of it is used. */
   droppable: boolean;
+  /** The expression for `this` at the top level. */
+  context: string;
 }
 
 interface Work {
@@ -55,19 +57,19 @@ function guardEarlyReads(
 }
 
 /** Takes the imports out of the code. Returns them, and the function that runs each lazy one. */
-function liftImports({ links }: LazyPlan, work: Work): { statements: string; runs: Map<string, boolean> } {
+function liftImports({ links }: LazyPlan, work: Work): { statements: string; runs: Set<string> } {
   const { facts, editor, names } = work;
   const linkOf = new Map(links);
-  const runs = new Map<string, boolean>();
-  const statements = facts.outline.requests.map(({ specifier, takes, isPassedOn }, index) => {
+  const runs = new Set<string>();
+  const statements = facts.outline.requests.map(({ specifier, takes }, index) => {
     const site = facts.requestSites[index];
     const link = linkOf.get(specifier);
     editor.replace(site, '');
     if (!link || (link.kind === 'commonjs' && takes === 'all'))
       return editor.text(site).replace(/;?$/, ';\n');
     const runnable = link.kind === 'module' ? link.source : link.views[takes as keyof typeof link.views];
-    const run = names.import(runnable, LAZY_EXPORTS.run, `${stemOf(runnable)}$run`);
-    runs.set(run, isPassedOn || runs.get(run) === true);
+    // Rollup counts a module as used once it has looked at a named import, even in code that it drops.
+    runs.add(`${names.import(runnable, '*')}.${LAZY_EXPORTS.run}`);
     if (link.kind === 'module') guardEarlyReads(site, link, work);
     const head =
       link.kind === 'commonjs' && site.aroundNamespace
@@ -79,24 +81,25 @@ function liftImports({ links }: LazyPlan, work: Work): { statements: string; run
   return { statements: statements.join(''), runs };
 }
 
-/** The variables that have to stand outside the function themselves. */
-function outerVariables({ variables, declarations }: EsModuleFacts, liftsFunctions: boolean): Set<string> {
+/**
+ * The variables that have to stand outside the function themselves: exports that change, and exported
+ * functions with all that they use. A cycle may get at such a function before its module has started.
+ */
+function outerVariables({ variables, declarations }: EsModuleFacts): Set<string> {
   const functions = new Set(declarations.flatMap(({ kind, names }) => (kind === 'function' ? names : [])));
-  const outer = new Set(
-    variables
-      .filter(
-        ({ name, exportedAs, isFixed, isUsedByFunctions }) =>
-          (exportedAs.length > 0 && !isFixed) ||
-          (liftsFunctions && (isUsedByFunctions || functions.has(name))),
-      )
-      .map(({ name }) => name),
-  );
+  const brings = new Map<string, string[]>([
+    ['default', []],
+    ...variables.map(({ name }): [string, string[]] => [name, []]),
+  ]);
+  for (const { name, usedBy } of variables) for (const user of usedBy) brings.get(user)!.push(name);
   // One statement cannot declare some of its names and assign the others.
-  for (let size = 0; size !== outer.size;) {
-    size = outer.size;
-    for (const { names } of declarations)
-      if (names.some((name) => outer.has(name))) names.forEach((name) => outer.add(name));
-  }
+  for (const { names } of declarations)
+    for (const [index, name] of names.entries()) brings.get(name)!.push(names[(index + 1) % names.length]);
+  const roots = variables.filter(
+    ({ name, exportedAs, isFixed }) => exportedAs.length > 0 && (!isFixed || functions.has(name)),
+  );
+  const outer = new Set(['default', ...roots.map(({ name }) => name)]);
+  for (const name of outer) for (const next of brings.get(name)!) outer.add(next);
   return outer;
 }
 
@@ -109,23 +112,15 @@ function turnIntoAssignment(declaration: Declaration, { editor }: Work): void {
   if (place === 'statement' && editor.code[end - 1] !== ';') editor.wrap(declaration, '', ';');
 }
 
-/** Rewrites the declarations for the function. Returns what goes before it, and what goes first in it. */
-function bindExports(cyclic: boolean, work: Work): { outside: string; first: string } {
+/** Rewrites the declarations for the function. Returns the declaration of the variables outside it. */
+function bindExports(work: Work): string {
   const { facts, editor, names } = work;
   const { defaultValue, declarations } = facts;
   const exported = new Map(
     facts.variables.filter(({ exportedAs }) => exportedAs.length > 0).map((it) => [it.name, it]),
   );
-  // A partner in a cycle may call an exported function before this module has started.
-  const liftsFunctions =
-    (cyclic && defaultValue?.isHoisted === true) ||
-    declarations.some(
-      ({ kind, names: [name] }) =>
-        kind === 'function' && exported.has(name) && (cyclic || !exported.get(name)!.isFixed),
-    );
-  const outer = outerVariables(facts, liftsFunctions);
+  const outer = outerVariables(facts);
   const variables = new Set<string>();
-  let first = '';
   for (const syntax of facts.exportSyntax) editor.replace(syntax, '');
   for (const [local, name] of facts.exportedImports) names.export(local, name);
   for (const declaration of declarations) {
@@ -134,8 +129,7 @@ function bindExports(cyclic: boolean, work: Work): { outside: string; first: str
       const copies = own.map((name) => ` ${names.member(name)} = ${name};`).join('');
       for (const name of own) variables.add(names.member(name));
       const isClosed = declaration.kind === 'class' || editor.code[declaration.end - 1] === ';';
-      if (declaration.kind === 'function') first += copies && `${copies.trimStart()}\n`;
-      else if (copies) editor.wrap(declaration, '', (isClosed ? '' : ';') + copies);
+      if (copies) editor.wrap(declaration, '', (isClosed ? '' : ';') + copies);
     } else if (declaration.kind === 'function') {
       editor.moveToTop(declaration);
     } else {
@@ -147,15 +141,14 @@ function bindExports(cyclic: boolean, work: Work): { outside: string; first: str
     for (const as of exportedAs) names.export(outer.has(name) ? name : names.member(name), as);
   if (defaultValue) {
     const variable = names.own('default');
-    const isLifted = defaultValue.isHoisted && liftsFunctions;
     names.export(variable, 'default');
     variables.add(variable);
     editor.replace(defaultValue.keywords, `${variable} =`);
     if (defaultValue.isAnonymous) editor.wrap(defaultValue.value, '{ default: ', ' }.default');
     if (editor.code[defaultValue.end - 1] !== ';') editor.wrap(defaultValue, '', ';');
-    if (isLifted) editor.moveToTop(defaultValue);
+    if (defaultValue.isHoisted) editor.moveToTop(defaultValue);
   }
-  return { outside: variables.size > 0 ? `var ${[...variables].join(', ')};\n` : '', first };
+  return variables.size > 0 ? `var ${[...variables].join(', ')};\n` : '';
 }
 
 export function emitLazyModule(
@@ -171,29 +164,26 @@ export function emitLazyModule(
   const work = { facts, editor, names };
   const { inert } = facts.outline;
   const { statements, runs } = liftImports(plan, work);
-  const { outside, first } = inert ? { outside: '', first: '' } : bindExports(plan.cyclic, work);
+  const outside = inert ? '' : bindExports(work);
   const { declaration, enter, leave } = runsOnce(names);
   const run = names.own('run');
-  names.export(run, LAZY_EXPORTS.run);
   if (plan.cyclic) names.export(names.own('state'), LAZY_EXPORTS.state);
 
-  // Rollup only sees the second assignment once it finds something of the module used.
-  const unused = plan.droppable ? names.own('unused') : undefined;
-  const flag = unused ? `var ${unused} = true;\n${unused} = false;\n` : '';
-  // What the module only passes on may be used without it.
-  const passesOn = [...runs.values()].includes(true);
-  const calls = [...runs].map(
-    ([call, isPassedOn]) => `${unused && passesOn && !isPassedOn ? `${unused} || ` : ''}${call}();\n`,
-  );
-  const skip = unused ? `if (${unused}) return;\n` : '';
-  const open = `function ${run}() {\n${passesOn ? '' : skip}${enter}${first}${calls.join('')}${passesOn && !inert ? skip : ''}`;
+  // Rollup skips the assignment until it finds the module used. Up to then it drops the calls.
+  // What a module passes on may be used without it, so such a one is always looked into.
+  const isDroppable = plan.droppable && !facts.outline.requests.some(({ isPassedOn }) => isPassedOn);
+  const start = isDroppable ? names.own('start') : run;
+  const gate = isDroppable ? `var ${start} = ${names.helper('notYetUsed')};\n${start} = ${run};\n` : '';
+  names.export(start, LAZY_EXPORTS.run);
+  const open = `function ${run}() {\n${enter}${[...runs].map((call) => `${call}();\n`).join('')}`;
+  if (!inert) for (const site of facts.thisSites) editor.replace(site, `(${plan.context})`);
   const close = `${leave}}\n`;
 
   const shebang = /^#!.*/.exec(code)?.[0];
   if (shebang) editor.replace({ start: 0, end: shebang.length }, '');
   // The function opens after the statements that are moved to the top.
   if (!inert) editor.insert(0, open);
-  const header = `${statements}${names.importStatements()}${declaration}${flag}${outside}`;
+  const header = `${statements}${names.importStatements()}${declaration}${gate}${outside}`;
   return editor.finish(0, header, `\n;${inert ? open : ''}${close}${names.exportStatement()}`, withMap);
 }
 

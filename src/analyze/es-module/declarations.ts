@@ -55,10 +55,10 @@ export function findDeclarations(tree: Tree): Declaration[] {
     );
 }
 
-function isInFunctionDeclaration(reference: Identifier): boolean {
+function functionAround(reference: Identifier): string | [] {
   let { scope } = reference;
   while (scope.parent?.parent) scope = scope.parent;
-  return scope.node.type === 'FunctionDeclaration';
+  return scope.node.type === 'FunctionDeclaration' ? (scope.node.id?.name ?? 'default') : [];
 }
 
 /** `exports` pairs local names with exported ones. */
@@ -66,10 +66,11 @@ export function findVariables(tree: Tree, exports: [local: string, name: string]
   const exportedAs = new Map<string, string[]>();
   for (const [local, name] of exports) exportedAs.set(local, [...(exportedAs.get(local) ?? []), name]);
   const { isOpen } = tree.top;
+  const evals = tree.globals.get('eval') ?? [];
   return ownVariables(tree).map(({ name, declarations, reassigned, references }) => ({
     name,
     exportedAs: exportedAs.get(name) ?? [],
     isFixed: !isOpen && !reassigned && declarations.length === 1 && isAtTop(declarationOf(declarations[0])),
-    isUsedByFunctions: isOpen || references.some(isInFunctionDeclaration),
+    usedBy: [...new Set([...references, ...evals].flatMap(functionAround))],
   }));
 }

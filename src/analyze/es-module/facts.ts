@@ -37,7 +37,8 @@ export interface TopVariable {
   exportedAs: string[];
   /** Gets its one value from a statement of the top level. */
   isFixed: boolean;
-  isUsedByFunctions: boolean;
+  /** The function declarations of the top level that mention it. One without a name is `default`. */
+  usedBy: string[];
 }
 
 /** A statement that declares variables of the top level. */
@@ -64,6 +65,7 @@ export interface EsModuleFacts {
   exportedImports: [local: string, name: string][];
   /** An `export default` that declares no name. */
   defaultValue?: Span & { keywords: Span; value: Span; isAnonymous: boolean; isHoisted: boolean };
+  thisSites: Span[];
   seams: Seams;
   dollarNames: string[];
 }

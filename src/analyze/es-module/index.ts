@@ -156,6 +156,7 @@ export function analyzeEsModule(code: string, program: Program): EsModuleFacts {
     exportSyntax,
     exportedImports: locals.filter(([local]) => !declared.has(local)),
     defaultValue,
+    thisSites: tree.top.thisNodes.map(span),
     seams: tree.seams,
     dollarNames: dollarNames(tree),
   };

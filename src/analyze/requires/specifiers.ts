@@ -12,8 +12,8 @@ const UNKNOWN = '\0*';
 const DIRNAME = '\0d';
 const OWN_NAME = '\0n';
 const MAX_ALTERNATIVES = 32;
-/** A relative path, or a whole package name, up to a slash. */
-const FIXED_FOLDER = /^(?:\.\.?|(?:@[\w.-]+\/)?\w[\w.-]*)\//;
+/** A relative path, a whole package name or an alias, up to a slash; or the start of a key of `imports`. */
+const FIXED_FOLDER = /^(?:\.\.?|(?:@[\w.-]+\/)?[\w@~$][\w.-]*)\/|^#/;
 
 export const isRelative = (specifier: string): boolean => /^\.\.?(?:\/|$)/.test(specifier);
 

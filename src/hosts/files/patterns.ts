@@ -6,7 +6,7 @@ import { contextKeys } from '../../analyze/requires/context';
 import { isRelative } from '../../analyze/requires/specifiers';
 import { DiagnosticError, tooManyMatches } from '../../diagnostics';
 import type { Settings } from '../../settings';
-import { installedFolder, packageName, readManifest } from './packages';
+import { installedFolder, Manifests, packageName, readManifest } from './packages';
 import { specifierFrom, withoutQuery } from './paths';
 import { search } from './search';
 
@@ -101,50 +101,116 @@ function matchInPackage(
   if (!folder) return [];
   const exports = readManifest(folder)?.exports;
   const inner = [`.${pattern[0].slice(name.length)}`, ...pattern.slice(1)];
-  const filesLike = (parts: string[]): string[] => matchPattern(parts, folder, settings, limit).files;
-  if (!exports) return filesLike(inner).map((file) => [file, name + specifierFrom(folder, file).slice(1)]);
-  // `exports` decides which subpaths there are. The resolver will choose among the conditions.
-  return Object.entries(exports).flatMap(([key, value]) =>
-    targetsIn(value).flatMap((target) => {
-      const [before, after] = target.split('*');
-      const files = after === undefined ? [resolve(folder, target)] : filesLike([before, after]);
-      return files.flatMap((file): [string, string][] => {
-        const path = specifierFrom(folder, file);
-        const subpath = key.replace('*', () => path.slice(before.length, path.length - (after ?? '').length));
-        const isMatch = path.endsWith(after ?? '') && !/\.d\.[cm]?ts$/.test(path) && fits(subpath, inner);
-        return isMatch ? [[file, name + subpath.slice(1)]] : [];
-      });
-    }),
+  if (!exports)
+    return matchPattern(inner, folder, settings, limit).files.map((file) => [
+      file,
+      name + specifierFrom(folder, file).slice(1),
+    ]);
+  return matchInMap(exports, inner, folder, settings, limit).map(([file, subpath]) => [
+    file,
+    name + subpath.slice(1),
+  ]);
+}
+
+/** `exports` or `imports` decides which keys there are. The resolver will choose among the conditions. */
+function matchInMap(
+  map: unknown,
+  pattern: string[],
+  folder: string,
+  settings: Settings,
+  limit: number,
+): [file: string, key: string][] {
+  return Object.entries(map ?? {}).flatMap(([key, value]) =>
+    targetsIn(value)
+      .filter(isRelative)
+      .flatMap((target) => {
+        const [before, after] = target.split('*');
+        const start = key.split('*')[0];
+        if (!start.startsWith(pattern[0]) && !pattern[0].startsWith(start)) return [];
+        const files =
+          after === undefined
+            ? [resolve(folder, target)]
+            : matchPattern([before, after], folder, settings, limit).files;
+        return files.flatMap((file): [string, string][] => {
+          const path = specifierFrom(folder, file);
+          const subpath = key.replace('*', () =>
+            path.slice(before.length, path.length - (after ?? '').length),
+          );
+          const isMatch = path.endsWith(after ?? '') && !/\.d\.[cm]?ts$/.test(path) && fits(subpath, pattern);
+          return isMatch ? [[file, subpath]] : [];
+        });
+      }),
   );
 }
 
-/** `isOutput` tells the bundler's own output, which must not be bundled again. */
+const prefixOf = ([start]: string[]): string => start.slice(0, start.lastIndexOf('/') + 1);
+
+/** The fixed folders of a file's patterns that only an alias can give a meaning. */
+export function aliasedPrefixes(id: string, facts: Facts, settings: Settings): string[] {
+  const calls = facts.computed.filter(({ context }) => context || settings.bundlesPatterns(id));
+  return [...new Set(calls.flatMap(({ patterns }) => patterns.map(prefixOf)))].filter(
+    (prefix) =>
+      prefix &&
+      !isRelative(prefix) &&
+      !isBuiltin(packageName(prefix)) &&
+      !installedFolder(packageName(prefix), dirname(withoutQuery(id))),
+  );
+}
+
+/**
+ * `isOutput` tells the bundler's own output, which must not be bundled again.
+ * `aliases` has the folder behind each of the `aliasedPrefixes` that the host knows.
+ */
 export function findMatches(
   id: string,
   facts: Facts,
   settings: Settings,
   isOutput = (_file: string): boolean => false,
+  aliases = new Map<string, string>(),
 ): Matches {
   const matches: Matches = { specifiers: [], folders: [], unmatched: [] };
   const folder = dirname(withoutQuery(id));
   const { narrowPatterns } = settings;
   for (const call of facts.computed) {
     const found = new Set<string>();
-    const inPackages = new Map<string, string[]>();
+    const spellings = new Map<string, string[]>();
     if (call.context) {
-      const base = resolve(folder, call.patterns[0][0]);
+      const base = aliases.get(call.patterns[0][0]) ?? resolve(folder, call.patterns[0][0]);
       matches.folders.push(base);
       for (const [file, specifiers] of matchContext(call, base)) {
         if (!isOutput(file)) found.add(file);
-        inPackages.set(file, specifiers);
+        spellings.set(file, specifiers);
       }
     }
     for (const pattern of settings.bundlesPatterns(id) && !call.context ? call.patterns : []) {
       const limit = narrowPatterns ? Infinity : MAX_MATCHES;
-      if (!isRelative(pattern[0])) {
-        for (const [file, specifier] of matchInPackage(pattern, folder, settings, limit)) {
+      const prefix = prefixOf(pattern);
+      const aliased = aliases.get(prefix);
+      if (aliased) {
+        const { files } = matchPattern(
+          [pattern[0].slice(prefix.length), ...pattern.slice(1)],
+          aliased,
+          settings,
+          limit,
+        );
+        matches.folders.push(aliased);
+        for (const file of files.filter((file) => !isOutput(file))) {
           found.add(file);
-          inPackages.set(file, [...(inPackages.get(file) ?? []), specifier]);
+          spellings.set(file, [
+            ...(spellings.get(file) ?? []),
+            prefix + specifierFrom(aliased, file).slice(2),
+          ]);
+        }
+        continue;
+      }
+      if (!isRelative(pattern[0])) {
+        const own = pattern[0].startsWith('#') ? new Manifests().nearest(folder) : undefined;
+        const named = own
+          ? matchInMap(own.imports, pattern, own.folder, settings, limit)
+          : matchInPackage(pattern, folder, settings, limit);
+        for (const [file, specifier] of named) {
+          found.add(file);
+          spellings.set(file, [...(spellings.get(file) ?? []), specifier]);
         }
         continue;
       }
@@ -155,7 +221,7 @@ export function findMatches(
     const files = narrowPatterns && found.size > 0 ? narrowPatterns([...found].sort(), id) : [...found];
     if (files.length > MAX_MATCHES) throw new DiagnosticError(tooManyMatches(id, MAX_MATCHES, call.start));
     for (const file of files)
-      matches.specifiers.push(...(inPackages.get(file) ?? [specifierFrom(folder, resolve(folder, file))]));
+      matches.specifiers.push(...(spellings.get(file) ?? [specifierFrom(folder, resolve(folder, file))]));
     if (files.length === 0 && !call.isEnumerated) matches.unmatched.push(call);
   }
   matches.specifiers = [...new Set(matches.specifiers)].sort();

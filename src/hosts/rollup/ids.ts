@@ -27,6 +27,8 @@ export type Virtual =
   | { kind: 'proxy'; of: string; result: RequireResult }
   /** A require of the module `of`, linked after that module was emitted. */
   | { kind: 'deferred'; of: string; specifier: string }
+  /** A require of the specifier `of` that throws, and one that gives an empty object. */
+  | { kind: 'absent' | 'empty'; of: string }
   /** A file that is copied into the output: an addon is loaded from there, an asset gives its path. */
   | { kind: 'addon' | 'asset'; of: string }
   /** The rows of `dynamicRequireTargets`. `of` is the number of the plugin instance. */
@@ -75,7 +77,10 @@ export function parseVirtual(id: string): Virtual | undefined {
     case 'deferred':
       return { kind, of, specifier: Buffer.from(detail, 'hex').toString() };
     default:
-      return { kind: kind as 'namespace' | 'starter' | 'addon' | 'asset' | 'targets', of };
+      return {
+        kind: kind as 'namespace' | 'starter' | 'absent' | 'empty' | 'addon' | 'asset' | 'targets',
+        of,
+      };
   }
 }
 

@@ -2,7 +2,7 @@ import { dirname, join, resolve } from 'node:path';
 import type { Plugin, PluginContext } from 'rollup';
 import type { Diagnostic } from '../../diagnostics';
 import { fingerprint, platformWarnings, type Options } from '../../options';
-import { toSettings } from '../../settings';
+import { toSettings, type Settings } from '../../settings';
 import { readText } from '../files/packages';
 import { findDynamicTargets } from '../files/targets';
 import { requireExternals } from '../require-externals';
@@ -30,7 +30,16 @@ interface Part {
   instance: Instance;
   /** The first instance of a build does what is done once. */
   isFirst: boolean;
-  isVite: boolean;
+}
+
+function settingsFor(options: Options, isVite: boolean, plugins: readonly Plugin[]): Settings {
+  const settings = toSettings(options);
+  // What rollup-plugin-dts bundles is declarations. Builders take @rollup/plugin-commonjs out of such a build by its name.
+  if (plugins.some(({ name }) => name === 'dts')) return { ...settings, isIncluded: () => false };
+  // Vite has compiled TypeScript before this plugin's turn.
+  return isVite
+    ? { ...settings, extensions: [...new Set([...settings.extensions, '.ts', '.tsx'])] }
+    : settings;
 }
 
 /** The hooks for Rollup, and for the Vite versions that build with it. */
@@ -54,12 +63,12 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       handler(inputOptions) {
         const build = buildFor(inputOptions, this);
         const { options, warnings, isVite } = configure(this);
-        const settings = toSettings(options);
+        const settings = settingsFor(options, isVite, inputOptions.plugins);
         const dynamicTargets = findDynamicTargets(settings, inputOptions.preserveSymlinks);
-        const instance: Instance = { settings, context: this, dynamicTargets, outputs };
+        const instance: Instance = { settings, context: this, isVite, dynamicTargets, outputs };
         const isFirst = build.instances.length === 0;
         build.join(instance, fingerprint(options));
-        remember({ build, instance, isFirst, isVite }, inputOptions, this.meta, this.getModuleInfo);
+        remember({ build, instance, isFirst }, inputOptions, this.meta, this.getModuleInfo);
         for (const warning of [...warnings, ...platformWarnings(options)]) build.warn(warning);
       },
     },
@@ -113,7 +122,7 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
     buildEnd(error) {
       const part = partOf(this);
       part?.build.esSide.close();
-      if (part && !error) return warnAtEnd(part.build, part.instance, part.isVite);
+      if (part && !error) return warnAtEnd(part.build, part.instance);
     },
 
     outputOptions: {

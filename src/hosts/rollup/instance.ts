@@ -7,6 +7,7 @@ export interface Instance {
   settings: Settings;
   /** Rollup skips the plugin that a `this.resolve` comes from, so each instance has its own. */
   context: PluginContext;
+  isVite: boolean;
   dynamicTargets: DynamicTarget[];
   /** What the plugin object has written in earlier builds. */
   outputs: Set<string>;

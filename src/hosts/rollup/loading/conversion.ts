@@ -7,7 +7,7 @@ import { handsOnRequire, optionalSpecifiers } from '../../../plan/table';
 import type { Unit } from '../../../plan/types';
 import { isInNodeModules } from '../../../settings';
 import { isOutside } from '../../files/paths';
-import { findMatches } from '../../files/patterns';
+import { aliasedPrefixes, findMatches } from '../../files/patterns';
 import { checkSloppy } from '../../source';
 import type { Build } from '../build';
 import { originalOf, virtualId } from '../ids';
@@ -59,9 +59,13 @@ async function prepare(
   const requires = new Requires(id, input, build, instance);
   requires.warnings.push(...checkSloppy(file, facts, settings));
   const targetTable = targetTableOf(file, facts, build, instance);
-  const { specifiers, folders, unmatched } = findMatches(file, facts, settings, (path) =>
-    instance.outputs.has(path),
-  );
+  const aliases = new Map<string, string>();
+  for (const prefix of aliasedPrefixes(file, facts, settings)) {
+    const folder = await build.resolver.folderOfAlias(prefix, file, instance, ['plan', id]);
+    if (folder) aliases.set(prefix, folder);
+  }
+  const isOutput = (path: string): boolean => instance.outputs.has(path);
+  const { specifiers, folders, unmatched } = findMatches(file, facts, settings, isOutput, aliases);
   if (build.context.meta.watchMode)
     for (const folder of folders) watchFolder(folder, build, instance.outputs);
   const optional = [...new Set([...optionalSpecifiers(file, facts, settings), ...specifiers])];

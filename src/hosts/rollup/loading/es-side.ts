@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers';
 import type { PartialResolvedId } from 'rollup';
 import { parseVirtual } from '../ids';
-import { ifGivenUp, type Step, type Waits } from '../waiting/waits';
+import { ifGivenUp, type Need, type Step, type Waits } from '../waiting/waits';
 
 interface Loader {
   idOf(resolved: PartialResolvedId): string;
@@ -93,6 +93,11 @@ export class EsSide {
     return this.assumed.has(id);
   }
 
+  /** Whether the module was taken for a member, and has turned out to be none. */
+  wasMistaken(id: string): boolean {
+    return this.assumed.has(id) && !this.members.has(id);
+  }
+
   /** Where the answer cannot be waited for, it is yes. */
   includes(id: string, waiter: Step): boolean | Promise<boolean> {
     if (this.isKnownToInclude(id)) return true;
@@ -100,7 +105,7 @@ export class EsSide {
     const answer = new Promise<boolean>((resolve) => push(this.questions, id, resolve));
     this.changed();
     return this.waits
-      .until(waiter, ['es-side'], answer, 'optional')
+      .until(waiter, ['es-side'], answer, 'preferred')
       .catch(ifGivenUp(() => Boolean(this.assumed.add(id))));
   }
 
@@ -109,12 +114,12 @@ export class EsSide {
     const released = new Promise<void>((resolve) => push(this.heldBack, importer, resolve));
     this.changed();
     return this.waits
-      .until(['imports', importer], ['discovery'], released, 'optional')
+      .until(['imports', importer], ['discovery'], released, 'preferred')
       .catch(ifGivenUp(() => {}));
   }
 
   /** A wait that may bring up more modules. */
-  discover<T>(waiter: Step, awaited: Step, promise: Promise<T>, kind: 'optional' | 'needed'): Promise<T> {
+  discover<T>(waiter: Step, awaited: Step, promise: Promise<T>, kind: Need): Promise<T> {
     const result = this.waits.until(waiter, awaited, promise, kind);
     const end = (): void => void (this.discoveries.delete(awaited), this.changed());
     this.discoveries.add(awaited);

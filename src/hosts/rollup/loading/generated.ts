@@ -219,6 +219,10 @@ export async function generate(virtual: Virtual, context: PluginContext, build: 
       return entry(virtual, waiter, build);
     case 'proxy':
       return { code: await proxy(virtual, waiter, build) };
+    case 'absent':
+      return { code: emitLink(virtual.of, { kind: 'throw' }, virtual.of, build.linker) };
+    case 'empty':
+      return { code: emitRequirable(virtual.of, build.linker, () => '{}', true) };
     case 'deferred':
       return { code: await deferred(virtual, waiter, build) };
     case 'targets':

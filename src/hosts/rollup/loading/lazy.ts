@@ -119,6 +119,7 @@ function planOf({ id, dependencies, cycle }: EsModule, build: Build): LazyPlan {
     }),
     cyclic: cycle !== undefined,
     droppable: build.infoOf(id).moduleSideEffects === false,
+    context: build.options.moduleContext(id),
   };
 }
 

@@ -4,7 +4,7 @@ import type { Diagnostic } from '../../../diagnostics';
 import type { Decision } from '../../../plan/types';
 import type { Instance } from '../instance';
 import type { Resolution } from '../resolving/resolver';
-import type { Step, Waits } from '../waiting/waits';
+import type { Need, Step, Waits } from '../waiting/waits';
 import type { EsSide } from './es-side';
 
 /** What a module is converted from. It is plain data, which Rollup's cache keeps for the next build. */
@@ -57,8 +57,6 @@ interface Entry {
 }
 
 export type ModuleRecord = Readonly<Omit<Entry, 'announce'>>;
-
-type Need = 'optional' | 'needed';
 
 /** What the build knows of each module. */
 export class Modules {

@@ -9,6 +9,7 @@ import { specifierFrom } from '../../files/paths';
 import type { Build } from '../build';
 import { copyId, unresolvedSource, virtualId } from '../ids';
 import type { Instance } from '../instance';
+import { isEmptyStandIn, isMissingPeer } from '../resolving/stand-ins';
 import type { Step } from '../waiting/waits';
 import { mayLoop } from './import-graph';
 import { exportedNames } from './lazy-facades';
@@ -81,6 +82,12 @@ async function moduleTarget(
 export function targetOf(resolved: PartialResolvedId | null, request: Request): Target | Promise<Target> {
   const { build, instance } = request;
   if (!resolved || resolved.external) return externalTarget(resolved, request);
+  if (isEmptyStandIn(resolved.id))
+    return { kind: 'opaque', source: virtualId({ kind: 'empty', of: 'empty' }), mayLoop: false };
+  if (isMissingPeer(resolved.id)) {
+    if (instance.settings.platform === 'node') return externalTarget(null, request);
+    return { kind: 'opaque', source: virtualId({ kind: 'absent', of: request.specifier }), mayLoop: false };
+  }
   if (resolved.id.endsWith('.node') && resolved.id[0] !== '\0' && instance.settings.platform === 'node') {
     return {
       kind: 'opaque',

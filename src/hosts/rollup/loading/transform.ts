@@ -1,10 +1,13 @@
 /** The way of one module through Rollup's `transform` hook: analyze, plan, emit. */
+import type { Program } from 'estree';
 import type { ModuleInfo, TransformPluginContext, TransformResult } from 'rollup';
+import { findStrayRequire, mayCallRequire } from '../../../analyze/es-module/stray-require';
 import type { Facts } from '../../../analyze/facts';
 import { isHelperPackage } from '../../../analyze/helpers/packages';
-import { DiagnosticError, nativeAddon } from '../../../diagnostics';
+import { DiagnosticError, nativeAddon, strayRequire } from '../../../diagnostics';
 import { emit } from '../../../emit';
 import type { Plan } from '../../../plan/types';
+import { isInNodeModules } from '../../../settings';
 import { isFile, readText, withoutBom } from '../../files/packages';
 import { hasModuleName, hasScriptName, isJsonFile, readJson, readScript, type Source } from '../../source';
 import type { Build } from '../build';
@@ -16,6 +19,9 @@ import type { Conversion } from './modules';
 import { store, storedOf } from './stored';
 
 type Result = Promise<TransformResult> | null;
+
+const TYPESCRIPT = /\.tsx?(?:\?|$)/;
+const COMPONENT = /\.(?:vue|svelte)(?:\?|$)/;
 
 function report(context: TransformPluginContext, error: unknown): never {
   if (!(error instanceof DiagnosticError)) throw error;
@@ -57,10 +63,13 @@ function convert(
   build: Build,
   instance: Instance,
 ): Result {
-  // Node takes a file without a trace of either kind for what its package says.
+  // A file without a trace of either kind is what its package says. TypeScript has lost its types by now.
+  const isTypeScript = TYPESCRIPT.test(id) && !build.modules.find(id)?.isRequired;
   const isModule =
-    !facts || (facts.kind === 'script' && !source.isLate && build.manifests.isModuleByNode(id));
+    !facts ||
+    (facts.kind === 'script' && (isTypeScript || (!source.isLate && build.manifests.isModuleByNode(id))));
   if (isModule) {
+    if (facts && isTypeScript) storedOf(id, build).wasSkipped = true;
     const { verifiedHelpers } = source;
     storedOf(id, build).verifiedHelpers = verifiedHelpers;
     build.modules.classify(id, { kind: 'module', verifiedHelpers });
@@ -109,10 +118,11 @@ export function transformEarly(
     return emitConversion(context, id, planned, build);
   const file = originalOf(id) ?? id;
   const { settings } = instance;
-  // An ES module by name is only looked into for its `createRequire`, or for the helpers it defines.
+  // An ES module by name is only looked into for its requires, or for the helpers it defines.
   const isScript =
     hasScriptName(file, settings) ||
     (settings.platform === 'node' && code.includes('createRequire')) ||
+    (instance.isVite && settings.transformMixedEsModules && COMPONENT.test(file)) ||
     isHelperPackage(file);
   if (!isScript || isJsonFile(file) || !settings.isIncluded(file) || !isUnknown(id, build)) return null;
   let source: Source;
@@ -156,6 +166,20 @@ function convertLate(context: TransformPluginContext, code: string, id: string, 
   }
 }
 
+function warnOfStrayRequire(context: TransformPluginContext, code: string, id: string, build: Build): void {
+  if (!mayCallRequire(code) || !build.instances.some(({ settings }) => settings.isIncluded(id))) return;
+  let program: Program;
+  try {
+    program = context.parse(code, { jsx: Boolean(build.options.jsx) }) as Program;
+  } catch {
+    // Rollup reports it.
+    return;
+  }
+  // A package may well have a function that is only meant for its CommonJS build.
+  const at = findStrayRequire(code, program, isInNodeModules(id));
+  if (at !== undefined) context.warn(strayRequire(id), at);
+}
+
 /** After every other plugin. Whatever is not CommonJS by then is an ES module. */
 export function transformLate(
   context: TransformPluginContext,
@@ -169,5 +193,6 @@ export function transformLate(
   // Other plugins still have their turn, and may make JavaScript of it.
   if (!build.hasLateHook) return (build.esModules.passOver(id), null);
   build.modules.classify(id, { kind: 'module' });
+  if (!build.modules.conversionOf(id)) warnOfStrayRequire(context, code, id, build);
   return transformEsModule(id, withoutBom(code), build);
 }

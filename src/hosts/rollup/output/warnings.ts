@@ -1,6 +1,6 @@
 /** What is left to say when the graph is complete. */
 import type { ModuleInfo } from 'rollup';
-import { partialReload, linkedBlindly, unresolvedImport, wrappedIds } from '../../../diagnostics';
+import { partialReload, runsEarly, linkedBlindly, unresolvedImport, wrappedIds } from '../../../diagnostics';
 import { reportOn } from '../../meta';
 import type { Build } from '../build';
 import type { Instance } from '../instance';
@@ -45,11 +45,19 @@ function warnOfMissing(id: string, build: Build, isVite: boolean): void {
   }
 }
 
-export async function warnAtEnd(build: Build, instance: Instance, isVite: boolean): Promise<void> {
-  const { settings, context } = instance;
+export async function warnAtEnd(build: Build, instance: Instance): Promise<void> {
+  const { settings, context, isVite } = instance;
   const modules = ownModules(build, instance);
   if (build.waits.givenUp.size > 0 && instance === build.instances[0])
     build.warn(linkedBlindly([...build.waits.givenUp].sort()));
+  const early = modules.flatMap(({ id }) =>
+    [...build.planner.find(id)!.unit!.targets.values()].flatMap((target) =>
+      target.kind === 'module' && target.source[0] !== '\0' && build.esSide.wasMistaken(target.source)
+        ? target.source
+        : [],
+    ),
+  );
+  if (early.length > 0) build.warn(runsEarly([...new Set(early)].sort()));
   for (const { id } of modules) warnOfMissing(id, build, isVite);
   warnOfPartialReloads(modules, build);
   await warnOfDifferences(modules, build);

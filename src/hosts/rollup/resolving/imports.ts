@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { isAbsolute } from 'node:path';
 import type { PartialResolvedId, PluginContext, ResolveIdResult } from 'rollup';
+import { isRelative } from '../../../analyze/requires/specifiers';
 import { defaultRule } from '../../../plan';
 import type { DefaultRule } from '../../../plan/types';
 import { hasScriptName, isJsonFile } from '../../source';
@@ -164,6 +165,7 @@ export function resolveId(
   if (parseVirtual(source)) return source;
   const { custom, isEntry } = options;
   const trace: Trace | undefined = custom?.uncommon;
+  if (trace?.isProbe && source !== trace.source && (isAbsolute(source) || isRelative(source))) return source;
   if (trace && source !== trace.source && !custom!['node-resolve']?.resolved) trace.redirected = true;
   // Rollup's own requests, and no plugin's, come with a frozen `custom`. A plugin that asks gets
   // the module itself, and is not made to wait for it to load.

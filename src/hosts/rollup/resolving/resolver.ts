@@ -26,6 +26,8 @@ export interface Trace {
   source: string;
   /** Another plugin has asked for something else in its place, as an alias does. */
   redirected?: boolean;
+  /** All that is wanted is what is asked for in its place. */
+  isProbe?: boolean;
   /** The answer if no plugin has one. Rollup's own resolver would list the folder for each request. */
   lastResort?: (importer: string) => string | undefined;
 }
@@ -48,6 +50,9 @@ interface Answer {
   /** No alias and no plugin with rules of its own has had a say. */
   isPlain: boolean;
 }
+
+/** A file name that stands for any. */
+const PROBE = 'any-file';
 
 const GENERAL_RESOLVERS = new Set(['rollup', LATE_NAME, 'node-resolve', 'vite:resolve']);
 
@@ -171,6 +176,24 @@ export class Resolver {
     const isNodes = (await this.dualPackages.forImport(file, importer)) === 'node';
     const chosen = (isNodes && (await request(file)).resolved) || resolved;
     return { ...chosen, meta: { ...chosen.meta, uncommonDual: true } };
+  }
+
+  /** The folder that an alias makes of a prefix such as `@/pages/`. */
+  async folderOfAlias(
+    prefix: string,
+    importer: string,
+    { context }: Instance,
+    waiter: Step,
+  ): Promise<string | undefined> {
+    const source = prefix + PROBE;
+    const custom = { ...AS_REQUIRE.custom, uncommon: { source, isProbe: true } satisfies Trace };
+    const answer = context.resolve(source, importer, { ...AS_REQUIRE, custom });
+    const resolved = await this.esSide
+      .discover(waiter, ['request', importer, source], answer, 'optional')
+      .catch(() => null);
+    return resolved && isPath(resolved.id) && resolved.id.endsWith(PROBE)
+      ? resolve(dirname(withoutQuery(importer)), resolved.id.slice(0, -PROBE.length))
+      : undefined;
   }
 
   private fileOnNode(

@@ -22,10 +22,15 @@ export type Step =
   /** Every `buildStart` has run; the ES side is known; no request or kind of a module is open. */
   | [stage: 'start' | 'es-side' | 'discovery'];
 
+/**
+ * In the order in which waits are given up. Without a `preferred` one an ES module is not lazy. An
+ * `optional` one has a plainer way that is right too. A `needed` one fails the build.
+ */
+const NEEDS = ['preferred', 'optional', 'needed'] as const;
+export type Need = (typeof NEEDS)[number];
+
 type Wait = { waiters: () => Step[]; awaited: Step } & (
-  | { kind: 'neighbour-load' | 'neighbour-resolve' }
-  /** An `optional` wait has a plainer way that is right too. A `needed` one fails the build. */
-  | { kind: 'optional' | 'needed'; giveUp(error: LoadCycle): void }
+  { kind: 'neighbour-load' | 'neighbour-resolve' } | { kind: Need; giveUp(error: LoadCycle): void }
 );
 
 export class LoadCycle extends DiagnosticError {}
@@ -59,7 +64,7 @@ export class Waits {
   }
 
   /** Waits for `promise`, which stands for `awaited`. Rejects with a `LoadCycle` if it can never settle. */
-  until<T>(waiter: Step, awaited: Step, promise: Promise<T>, kind: 'optional' | 'needed'): Promise<T> {
+  until<T>(waiter: Step, awaited: Step, promise: Promise<T>, kind: Need): Promise<T> {
     return new Promise((resolve, giveUp) => {
       const end = this.add({ kind, waiters: () => [waiter], awaited, giveUp });
       promise.then(
@@ -118,9 +123,9 @@ export class Waits {
     if (!circle.some(({ kind }) => kind === 'neighbour-load')) return;
     const ids = circle.flatMap(({ awaited }) => awaited[1] ?? []);
     const error = new LoadCycle(loadCycle([...new Set(ids)].sort()));
-    const kind = circle.some((wait) => wait.kind === 'optional') ? 'optional' : 'needed';
+    const kind = NEEDS.find((need) => circle.some((wait) => wait.kind === need));
     for (const wait of circle) {
-      if (wait.kind !== kind) continue;
+      if (wait.kind !== kind || !('giveUp' in wait)) continue;
       this.open.delete(wait);
       wait.giveUp(error);
       this.changed();
