@@ -6,7 +6,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { geometricMean, median, printTable } from './table.js';
-import { graph, hotLoop, lodashEs, mainWorkloads, scratch, typescript } from './workloads.js';
+import { barrels, graph, hotLoop, lodashEs, mainWorkloads, scratch, typescript } from './workloads.js';
 
 const { values, positionals } = parseArgs({
   options: { runs: { type: 'string', default: '5' } },
@@ -72,6 +72,7 @@ function builds(workloads, sourcemap) {
 const SECTIONS = {
   plain: () => builds(mainWorkloads(), false),
   maps: () => builds(mainWorkloads(), true),
+  barrels: () => builds({ 'one name each from `date-fns` and `rxjs`': barrels() }, false),
   large: () => builds({ '`typescript` 5, one 9 MB file': typescript() }, false),
 
   esm() {

@@ -41,6 +41,17 @@ export const mainWorkloads = () => ({
   ),
 });
 
+export function barrels() {
+  const from = (file) => JSON.stringify(installed(file));
+  return write(
+    'barrels.mjs',
+    `import { addDays } from ${from('date-fns/index.js')};
+import { of } from ${from('rxjs/dist/cjs/index.js')};
+globalThis.used = [addDays, of];
+`,
+  );
+}
+
 export const typescript = () => using('typescript', ['typescript']);
 
 export const lodashEs = () =>

@@ -156,7 +156,9 @@ class Rewriter implements Workpiece {
 }
 
 /** Whether the directives at the top of a file have a `'use strict'`, which code before them would undo. */
-function beginsStrict(code: string): boolean {
+function beginsStrict(code: string, { bodyStart }: Facts): boolean {
+  if (!code.includes('use strict')) return false;
+  if (code.startsWith(`'use strict';`, bodyStart) || code.startsWith('"use strict";', bodyStart)) return true;
   const { tokenizer, tokTypes } = loadAcorn();
   for (const { type, start, end } of tokenizer(code, { ecmaVersion: 'latest', allowHashBang: true })) {
     if (type !== tokTypes.string && type !== tokTypes.semi) break;
@@ -179,7 +181,7 @@ export function rewrite(
   if (!completion?.sloppy) rewriter.requires(steps, completion !== undefined);
   if (completion) rewriter.complete(completion);
   if (editor.isEmpty && prelude.length === 0) return undefined;
-  const isStrict = prelude.length > 0 && !completion?.sloppy && beginsStrict(code);
+  const isStrict = prelude.length > 0 && !completion?.sloppy && beginsStrict(code, facts);
   const header = prelude.length > 0 ? `\n${isStrict ? `'use strict';\n` : ''}${prelude.join('\n')}\n` : '';
   return editor.finish(facts.bodyStart, header, '', withMap);
 }

@@ -4,7 +4,8 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { rolldown } from 'rolldown';
-import { build, commonjs, project, removeProjects } from '../support/project.js';
+import { build, commonjs, project, removeProjects, resolver } from '../support/project.js';
+import { delaying } from './property.js';
 
 const load = createRequire(import.meta.url);
 const LEAVES = 5;
@@ -48,6 +49,13 @@ const BARRELS = {
 
 const anyLeaf = fc.nat(LEAVES - 1);
 const anyBarrel = fc.constantFrom(...Object.keys(BARRELS));
+const TAKERS = ['take', 'take', 'read', 'lazily', 'viaModule', 'otherModule'];
+const OTHERS = ['assign', 'redefine', 'assignInner', 'bump', 'whole'];
+const anyUsers = (...kinds) =>
+  fc.array(fc.record({ kind: fc.constantFrom(...kinds), first: anyLeaf, second: anyLeaf }), {
+    minLength: 1,
+    maxLength: 5,
+  });
 const anyProgram = fc.record({
   outer: anyBarrel,
   inner: anyBarrel,
@@ -56,29 +64,13 @@ const anyProgram = fc.record({
   leaves: fc.array(
     fc.record({
       /** Mostly an earlier leaf. Any other makes a cycle. */
-      reads: fc.oneof({ weight: 6, arbitrary: fc.constant('earlier') }, fc.constant('barrel'), anyLeaf),
+      reads: fc.oneof({ weight: 20, arbitrary: fc.constant('earlier') }, fc.constant('barrel'), anyLeaf),
       counts: fc.boolean(),
     }),
     { minLength: LEAVES, maxLength: LEAVES },
   ),
-  users: fc.array(
-    fc.record({
-      kind: fc.constantFrom(
-        'take',
-        'take',
-        'take',
-        'read',
-        'assign',
-        'redefine',
-        'assignInner',
-        'bump',
-        'whole',
-      ),
-      first: anyLeaf,
-      second: anyLeaf,
-    }),
-    { minLength: 1, maxLength: 5 },
-  ),
+  users: fc.oneof(anyUsers(...TAKERS), anyUsers(...TAKERS, ...OTHERS)),
+  delays: fc.array(fc.constantFrom(0, 0, 1, 3), { minLength: 3, maxLength: 11 }),
   imports: fc.uniqueArray(anyLeaf, { maxLength: 2 }),
 });
 
@@ -106,6 +98,9 @@ function user({ kind, first, second }) {
   return {
     take: `const { v${first}: a, v${second}: b } = require('pkg'); report(a, b);`,
     read: `const pkg = require('pkg'); report(pkg.v${first});`,
+    lazily: `(() => { const { v${first}: a } = require('pkg'); report(a); })();`,
+    viaModule: `report(typeof require('./taker.mjs').v0);`,
+    otherModule: `report(require('./other.mjs').other);`,
     assign: patch(`require('pkg')`),
     assignInner: `${loadWhole} ${patch(`require('pkg/inner.js')`)}`,
     redefine: `try { Object.defineProperty(require('pkg'), 'v${first}', { value: 'redefined' }); } catch { report('fixed'); }`,
@@ -126,6 +121,9 @@ function render({ outer, inner, nested, leaves, users, imports }) {
       names.length > 0 ? `const { ${names} } = require('pkg'); report(${names});` : '',
       ...users.map((_user, index) => `require('./user${index}.cjs');`),
     ],
+    'taker.mjs': [`import taker from './taker.cjs';`, 'export const v0 = taker;'],
+    'taker.cjs': [`const { v0 } = require('pkg');`, 'module.exports = v0;'],
+    'other.mjs': [`export const other = String('other');`],
     'node_modules/pkg/package.json': ['{ "name": "pkg", "sideEffects": false }'],
     'node_modules/pkg/index.js': [`'use strict';`, ...BARRELS[outer](passed)],
     'node_modules/pkg/inner.js': [`'use strict';`, ...BARRELS[inner](pairs.slice(0, nested))],
@@ -151,8 +149,12 @@ const HOSTS = {
     ).write({ file, format: 'cjs', strict: true });
     return { file, ids: output[0].moduleIds };
   },
-  async rollup(input) {
+  async rollup(input, delays) {
     const built = await build(input);
+    const code = await built.code();
+    const plugins = [delaying(delays), resolver(), commonjs(), delaying(delays.toReversed())];
+    equal(await (await build(input, { plugins })).code(), code, 'gives the same bytes with delays');
+    equal(await (await build(input, { cache: built.bundle.cache })).code(), code, 'and from the cache');
     return { file: await built.write({ format: 'cjs' }), ids: [...built.modules.keys()] };
   },
 };
@@ -163,7 +165,7 @@ export async function checkBarrels(host, { seed, numRuns }) {
   async function check(program) {
     const files = render(program);
     const root = project(files);
-    const { file, ids } = await HOSTS[host](join(root, 'main.mjs'));
+    const { file, ids } = await HOSTS[host](join(root, 'main.mjs'), program.delays);
     const listing = Object.entries(files).map(([name, code]) => `-- ${name} --\n${code}`);
     const [actual, expected] = [observe(file), observe(join(root, 'main.cjs'))];
     equal(actual, expected, `${listing.join('')}-- bundle --\n${actual}\n-- Node --\n${expected}`);

@@ -5,7 +5,13 @@ const other = fc.nat(20);
 
 const esModule = fc.record({
   kind: fc.constant('mjs'),
-  imports: fc.array(fc.record({ to: other, form: fc.constantFrom('named', 'default', 'namespace', 'bare', 'passed', 'star') }), { maxLength: 3 }),
+  imports: fc.array(
+    fc.record({
+      to: other,
+      form: fc.constantFrom('named', 'default', 'namespace', 'bare', 'passed', 'star'),
+    }),
+    { maxLength: 3 },
+  ),
   value: fc.constantFrom('const', 'let', 'var', 'pattern', 'list', 'block'),
   default: fc.constantFrom('function', 'named', 'class', 'arrow', 'alias'),
   effect: fc.constantFrom('none', 'log', 'log', 'read', 'call', 'throw'),
@@ -14,22 +20,45 @@ const esModule = fc.record({
 
 const commonjsModule = fc.record({
   kind: fc.constant('cjs'),
-  requires: fc.array(fc.record({ to: other, form: fc.constantFrom('whole', 'member', 'pattern', 'bare', 'never') }), { maxLength: 2 }),
+  requires: fc.array(
+    fc.record({ to: other, form: fc.constantFrom('whole', 'member', 'pattern', 'bare', 'never') }),
+    { maxLength: 2 },
+  ),
 });
 
 export const esPrograms = fc.record({
-  modules: fc.array(fc.oneof({ weight: 3, arbitrary: esModule }, commonjsModule), { minLength: 1, maxLength: 6 }),
-  calls: fc.array(fc.record({ to: other, form: fc.constantFrom('whole', 'member', 'pattern', 'bare', 'never', 'import') }), { minLength: 1, maxLength: 4 }),
+  modules: fc.array(fc.oneof({ weight: 3, arbitrary: esModule }, commonjsModule), {
+    minLength: 1,
+    maxLength: 6,
+  }),
+  calls: fc.array(
+    fc.record({ to: other, form: fc.constantFrom('whole', 'member', 'pattern', 'bare', 'never', 'import') }),
+    { minLength: 1, maxLength: 4 },
+  ),
   hasCycles: fc.boolean(),
 });
 
 const VALUES = {
-  const: (n) => [`export const value${n} = ${n} + (globalThis.step ?? 0)`, `export function bump${n}() { return ${n} }`],
+  const: (n) => [
+    `export const value${n} = ${n} + (globalThis.step ?? 0)`,
+    `export function bump${n}() { return ${n} }`,
+  ],
   let: (n) => [`export let value${n} = ${n}`, `export function bump${n}() { return ++value${n} }`],
   var: (n) => [`export var value${n} = ${n}`, `export function bump${n}() { return value${n} += 2 }`],
-  pattern: (n) => [`export let { value${n}, rest = [] } = { value${n}: ${n} }`, `export function bump${n}() { return value${n} += rest.push(0) }`],
-  list: (n) => [`let own = ${n}, count`, `function next() { count = own++; return count }`, `export { own as value${n}, next as bump${n} }`],
-  block: (n) => [`for (var value${n} of [${n}]) {}`, `export { value${n} }`, `export function bump${n}() { return value${n} }`],
+  pattern: (n) => [
+    `export let { value${n}, rest = [] } = { value${n}: ${n} }`,
+    `export function bump${n}() { return value${n} += rest.push(0) }`,
+  ],
+  list: (n) => [
+    `let own = ${n}, count`,
+    `function next() { count = own++; return count }`,
+    `export { own as value${n}, next as bump${n} }`,
+  ],
+  block: (n) => [
+    `for (var value${n} of [${n}]) {}`,
+    `export { value${n} }`,
+    `export function bump${n}() { return value${n} }`,
+  ],
 };
 
 const DEFAULTS = {
@@ -71,7 +100,8 @@ export function renderEsProgram({ modules, calls, hasCycles }) {
       if (m === undefined || m === n) continue;
       const [from, name] = [`'./${fileOf(m)}'`, `imported${index}`];
       const isEs = modules[m].kind === 'mjs';
-      if (form === 'named') head.push(`import { value${m} as ${name}, bump${m} as call${index} } from ${from}`);
+      if (form === 'named')
+        head.push(`import { value${m} as ${name}, bump${m} as call${index} } from ${from}`);
       else if (form === 'default') head.push(`import ${name} from ${from}`);
       else if (form === 'namespace') head.push(`import * as ${name} from ${from}`);
       else if (form === 'passed') head.push(`export { value${m} as passed${n}_${index} } from ${from}`);
@@ -87,7 +117,9 @@ export function renderEsProgram({ modules, calls, hasCycles }) {
       // An inert module of a cycle has its values from the start.
       read: mayFail(n) ? reads.map((read) => `console.log('m${n}', ${read})`) : [`console.log('m${n}')`],
       call: [`console.log('m${n}', ${calls})`],
-      throw: mayFail(n) ? [`console.log('m${n} fails')`, `if (!globalThis.never) throw new RangeError()`] : [],
+      throw: mayFail(n)
+        ? [`console.log('m${n} fails')`, `if (!globalThis.never) throw new RangeError()`]
+        : [],
     }[module.effect];
     return [...head, ...VALUES[module.value](n), ...effects, ...DEFAULTS[module.default](n)]
       .map((line) => (module.semicolons ? `${line};\n` : `${line}\n`))
@@ -112,6 +144,8 @@ export function renderEsProgram({ modules, calls, hasCycles }) {
   ];
   return {
     'main.cjs': main.join('\n'),
-    ...Object.fromEntries(modules.map((module, n) => [fileOf(n), (module.kind === 'mjs' ? renderEs : renderCommonJS)(module, n)])),
+    ...Object.fromEntries(
+      modules.map((module, n) => [fileOf(n), (module.kind === 'mjs' ? renderEs : renderCommonJS)(module, n)]),
+    ),
   };
 }

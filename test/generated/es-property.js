@@ -11,7 +11,9 @@ const chunksOf = async ({ bundle }) => (await bundle.generate({})).output.map(({
 async function check(program, delays, format) {
   const files = renderEsProgram(program);
   const entry = join(project(files), 'main.cjs');
-  const listing = Object.entries(files).map(([name, code]) => `-- ${name} --\n${code}`).join('\n');
+  const listing = Object.entries(files)
+    .map(([name, code]) => `-- ${name} --\n${code}`)
+    .join('\n');
   const built = await build(entry, { plugins: [commonjs(options)] });
   const [expected, actual] = await Promise.all([runNode(entry), built.run({ format }).catch(String)]);
   assert.equal(actual, expected, `${listing}\n-- Node --\n${expected}-- bundle --\n${actual}`);

@@ -40,7 +40,7 @@ function observe(file) {
   return printed;
 }
 
-function delaying(delays) {
+export function delaying(delays) {
   let count = 0;
   const delay = async () => void (await sleep(delays[count++ % delays.length]));
   const sometimes = () => (delays[count % delays.length] > 0 ? delay() : void count++);

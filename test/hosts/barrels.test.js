@@ -33,7 +33,7 @@ const HOSTS = {
   },
 };
 
-describe.concurrent.each(['rolldown'])('on %s', (host) => {
+describe.concurrent.each(['rolldown', 'rollup'])('on %s', (host) => {
   async function outcome(files, { options, neighbours = [] } = {}) {
     const root = project({ ...FILES, ...files });
     const { printed, ids } = await HOSTS[host](join(root, 'main.js'), options, neighbours);

@@ -26,6 +26,13 @@ export function namesTakenBy({ use, interop }: RequireCall): string[] | undefine
   return reads.some(({ called }) => called) ? undefined : reads.map(({ name }) => name);
 }
 
+/** The order in which the barrel would load the files. */
+function byLoadOrder(a: Route, b: Route): number {
+  const fork = a.passed.findIndex(({ call }, depth) => call !== b.passed[depth]?.call);
+  return (fork >= 0 && a.passed[fork].call - (b.passed[fork]?.call ?? -1)) || (a.name < b.name ? -1 : 1);
+}
+
+const MARK = `Object.defineProperty(exports, '__esModule', { value: true });`;
 const INTEROP = `function _interopRequireDefault(obj) { return obj && obj.__esModule ? obj : { default: obj }; }`;
 
 /**
@@ -33,15 +40,24 @@ const INTEROP = `function _interopRequireDefault(obj) { return obj && obj.__esMo
  * loads it. A patchable name is then read from there.
  */
 export function emitExcerpt(barrel: string, routes: Route[], loadedOf?: (barrel: string) => string): string {
+  const lines = [`'use strict';`];
+  if (routes.some(({ passed }) => passed.some(({ marked }) => marked))) lines.push(MARK);
+  if (routes.some(({ interop }) => interop)) lines.push(INTEROP);
   const variables = new Map<string, string>();
-  const variableFor = (value: string, name: string): string => {
-    if (!variables.has(value)) variables.set(value, `_${name}${variables.size}`);
+  function variableFor(value: string, name: string): string {
+    if (!variables.has(value)) {
+      variables.set(value, `_${name}$${variables.size}`);
+      lines.push(`var ${variables.get(value)} = ${value};`);
+    }
     return variables.get(value)!;
-  };
-  const getters = routes.map(({ name, file, member, interop, passed }) => {
+  }
+  function definitionOf({ name, file, member, interop, passed }: Route): string {
     const required = `require(${quote(specifierFrom(dirname(barrel), file))})`;
+    const isCopy = !loadedOf && passed.some(({ copies }) => copies);
+    if (isCopy && member === undefined) return `exports${property(name)} = ${required};`;
     const module = variableFor(interop ? `_interopRequireDefault(${required})` : required, name);
     let value = member === undefined ? module : module + property(member);
+    if (isCopy) return `exports${property(name)} = ${value};`;
     for (const step of passed.toReversed()) {
       if (step.copies && value !== module) value = variableFor(value, name);
       const loaded =
@@ -49,13 +65,7 @@ export function emitExcerpt(barrel: string, routes: Route[], loadedOf?: (barrel:
       if (loaded) value = `${loaded}[0] ? ${loaded}[0]${property(step.name)} : ${value}`;
     }
     return `Object.defineProperty(exports, ${quote(name)}, { enumerable: true, get: function () { return ${value}; } });`;
-  });
-  return [
-    `'use strict';`,
-    `Object.defineProperty(exports, '__esModule', { value: true });`,
-    ...(routes.some(({ interop }) => interop) ? [INTEROP] : []),
-    ...Array.from(variables, ([value, name]) => `var ${name} = ${value};`),
-    ...getters,
-    '',
-  ].join('\n');
+  }
+  for (const route of routes.toSorted(byLoadOrder)) lines.push(definitionOf(route));
+  return `${lines.join('\n')}\n`;
 }

@@ -1,5 +1,6 @@
 /** What the way past a barrel needs to know of files that the host may never load. */
 import type { Facts } from '../../analyze/facts';
+import type { HostParser } from '../../analyze/syntax/parse';
 import type { Settings } from '../../settings';
 import { isFile, readText } from '../files/packages';
 import { readScript, type Source } from '../source';
@@ -22,7 +23,7 @@ export const REEXPORT = new RegExp(
   ].join('|'),
 );
 
-const MAY_BE_MODULE = /(?:^|[;}\n/])\s*(?:import|export)\b/;
+export const MAY_BE_MODULE = /(?:^|[;}\n/])\s*(?:import|export)\b/;
 const EXPORTS_USE = /\b(?:this|module|eval|arguments|import|export|exports)\b/g;
 const NAMED_USE = /exports\.([\w$]+)|(?<=\.defineProperty\(\s*)exports,\s*(?=""\s*,)/y;
 
@@ -31,7 +32,10 @@ export class Files {
   private readonly texts = new Map<string, string | undefined>();
   private readonly sources = new Map<string, Source | undefined>();
 
-  constructor(private readonly settings: Settings) {}
+  constructor(
+    private readonly settings: Settings,
+    private readonly hostParser: HostParser,
+  ) {}
 
   /** The text of a JavaScript file. */
   textOf(file: string): string | undefined {
@@ -45,7 +49,12 @@ export class Files {
     if (!this.sources.has(file)) {
       const text = this.textOf(file);
       try {
-        this.sources.set(file, text === undefined ? undefined : readScript(file, text, this.settings));
+        this.sources.set(
+          file,
+          text === undefined
+            ? undefined
+            : readScript(file, text, this.settings, { hostParser: this.hostParser }),
+        );
       } catch {
         this.sources.set(file, undefined);
       }

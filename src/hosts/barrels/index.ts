@@ -6,12 +6,13 @@ import { isBuiltin } from 'node:module';
 import { dirname, relative, resolve } from 'node:path';
 import type { Facts } from '../../analyze/facts';
 import { isRelative } from '../../analyze/requires/specifiers';
+import type { HostParser } from '../../analyze/syntax/parse';
 import type { Settings } from '../../settings';
 import type { Manifests } from '../files/packages';
 import { isOutside, packageRoot } from '../files/paths';
 import { Files, REEXPORT } from './files';
 import { SideEffects } from './side-effects';
-import { isPatchable, onlyDefines, starsOpenTo, stepOfMember, stepOfStar, type Step } from './steps';
+import { onlyDefines, starsOpenTo, stepOfMember, stepOfStar, type Step } from './steps';
 
 /** The file that the host would bundle for a require. Nothing if it is external, or is not found. */
 export type Resolve = (specifier: string, importer: string) => Promise<string | undefined>;
@@ -21,7 +22,7 @@ export interface Route extends Pick<Step, 'member' | 'interop'> {
   name: string;
   file: string;
   /** The barrels that are passed, each with the name that the value has there. */
-  passed: ({ file: string; name: string } & Pick<Step, 'call' | 'copies' | 'patchable'>)[];
+  passed: ({ file: string; name: string; marked: boolean } & Pick<Step, 'call' | 'copies' | 'patchable'>)[];
 }
 
 /** It lives as long as one build. What it answers depends on the files alone, not on what has loaded. */
@@ -36,27 +37,27 @@ export class Barrels {
     private readonly settings: Settings,
     manifests: Manifests,
     private readonly askHost: Resolve,
+    hostParser: HostParser,
   ) {
-    this.files = new Files(settings);
+    this.files = new Files(settings, hostParser);
     this.sideEffects = new SideEffects(manifests);
+  }
+
+  /** Whether the file may be a barrel, as far as can be told without a parse. */
+  isCandidate(file: string): boolean {
+    const { settings } = this;
+    if (!this.sideEffects.isFree(file) || !settings.isIncluded(file) || !settings.shakesExports(file))
+      return false;
+    return REEXPORT.test(this.files.textOf(file) ?? '');
   }
 
   /** The facts of a file, if it is a barrel. */
   factsOf(file: string): Facts | undefined {
-    const { settings, files } = this;
-    if (!this.sideEffects.isFree(file) || !settings.isIncluded(file) || !settings.shakesExports(file))
-      return undefined;
-    const facts = REEXPORT.test(files.textOf(file) ?? '') ? files.commonjsOf(file) : undefined;
+    const facts = this.isCandidate(file) ? this.files.commonjsOf(file) : undefined;
     return facts && onlyDefines(facts) ? facts : undefined;
   }
 
-  /** Whether a route may have to look at the exports of this file, in case something has loaded it. */
-  isPatchable(file: string): boolean {
-    const facts = this.factsOf(file);
-    return facts !== undefined && isPatchable(facts);
-  }
-
-  /** The routes of all the names, in the order in which the barrel would load them, or else nothing. */
+  /** The routes of all the names, or else nothing. */
   async routesOf(file: string, names: string[]): Promise<Route[] | undefined> {
     if (
       names.length === 0 ||
@@ -66,7 +67,7 @@ export class Barrels {
     const routes = await Promise.all(
       names.map((name) => once(this.routes, `${file}\0${name}`, () => this.provenRoute(file, name))),
     );
-    return routes.every((route) => route !== undefined) ? routes.sort(byLoadOrder) : undefined;
+    return routes.every((route) => route !== undefined) ? routes : undefined;
   }
 
   private resolve(specifier: string, importer: string): Promise<string | undefined> {
@@ -93,7 +94,7 @@ export class Barrels {
       file: next,
       member,
       interop,
-      passed: [...passed, { file, name, call, copies, patchable }],
+      passed: [...passed, { file, name, marked: facts.exports.marked, call, copies, patchable }],
     });
   }
 
@@ -193,11 +194,6 @@ export class Barrels {
 function once<T>(known: Map<string, T>, key: string, find: () => T): T {
   if (!known.has(key)) known.set(key, find());
   return known.get(key)!;
-}
-
-function byLoadOrder(a: Route, b: Route): number {
-  const fork = a.passed.findIndex(({ call }, depth) => call !== b.passed[depth]?.call);
-  return (fork >= 0 && a.passed[fork].call - (b.passed[fork]?.call ?? -1)) || (a.name < b.name ? -1 : 1);
 }
 
 /** Takes away the files that nothing requires, until none is left or only cycles are. */

@@ -68,7 +68,3 @@ export function starsOpenTo(name: string, { exports }: Facts): Star[] {
     ({ excluded, keepsOwn, start }) => !excluded.includes(name) && !(own && keepsOwn && own.at < start),
   );
 }
-
-export const isPatchable = ({ exports }: Facts): boolean =>
-  exports.members.some(({ getter, writes, inLiteral }) => !getter || writes.length > 0 || inLiteral) ||
-  exports.stars.some(({ live }) => !live);

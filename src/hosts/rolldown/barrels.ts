@@ -9,6 +9,7 @@ import { quote } from '../../emit/code/text';
 import { Barrels } from '../barrels';
 import { emitExcerpt, EXCERPT, excerptId, namesTakenBy, parseExcerpt } from '../barrels/excerpt';
 import { REEXPORT } from '../barrels/files';
+import { mayBePatched } from '../barrels/patches';
 import { installedFolder, packageName } from '../files/packages';
 import { keyOf, packageRoot, withoutQuery } from '../files/paths';
 import { namesImportedBy } from '../barrels/imports';
@@ -46,8 +47,11 @@ class Excerpts {
     context: PluginContext,
     private readonly build: Build,
   ) {
-    this.barrels = new Barrels(build.settings, build.manifests, (specifier, importer) =>
-      this.fileOf(context, specifier, importer, true),
+    this.barrels = new Barrels(
+      build.settings,
+      build.manifests,
+      (specifier, importer) => this.fileOf(context, specifier, importer, true),
+      (text) => context.parse(text, { sourceType: 'commonjs' }),
     );
   }
 
@@ -153,15 +157,15 @@ class Excerpts {
     file: string,
     type: string,
   ): Promise<TransformResult> | TransformResult {
-    // A barrel is never led past another, so nothing that waits for a barrel can be waited for by one.
-    if (!MODULE_START.test(text) && REEXPORT.test(text) && this.barrels.factsOf(file))
-      return this.barrels.isPatchable(file) ? { code: this.announcing(text, file), map: null } : null;
+    if (this.barrels.isCandidate(file) && !MODULE_START.test(text) && mayBePatched(file, text, this.barrels))
+      return { code: this.announcing(text, file), map: null };
     const mentions = Array.from(text.matchAll(TAKING), ([, how, specifier]) => ({
       specifier,
       isRequire: how !== 'from',
     }));
     const open = mentions.filter(({ specifier }) => this.mayLeadToBarrel(specifier, withoutQuery(file)));
-    return open.length > 0 ? this.lead(context, text, file, type, open) : null;
+    // A barrel is never led past another, so nothing that waits for a barrel is waited for by one.
+    return open.length > 0 && !this.barrels.factsOf(file) ? this.lead(context, text, file, type, open) : null;
   }
 
   async load(context: PluginContext, excerpt: string): Promise<string> {

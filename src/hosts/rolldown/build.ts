@@ -37,8 +37,18 @@ export function setUp(options: Options, neighbours: Neighbours, vite: ViteEnviro
   return { options, neighbours, vite, trustsPaths: Boolean(isPlainBrowser) && !neighbours.excludePaths };
 }
 
+/** Only Vite says before the output is made whether it gets source maps. */
+function mayWantMaps(vite: ViteEnvironment | undefined): boolean {
+  type Output = { sourcemap?: unknown };
+  const build = vite?.config.build as
+    (Output & { rolldownOptions?: { output?: Output | Output[] } }) | undefined;
+  return !build || [build, build.rolldownOptions?.output ?? []].flat().some(({ sourcemap }) => sourcemap);
+}
+
 export function startBuild(setup: Setup, { input, platform, cwd }: NormalizedInputOptions): Build {
-  const settings = toSettings(setup.options);
+  const settings = toSettings(
+    mayWantMaps(setup.vite) ? setup.options : { ...setup.options, sourceMap: false },
+  );
   const targets = findDynamicTargets(settings, false);
   const entries = Object.values(input).map((entry) => resolve(cwd, entry));
   const entryFolder = entries.length > 0 ? commonFolder(entries) : dirname(cwd);

@@ -76,9 +76,12 @@ export class Requires {
     if (!resolved || (isBuiltin(specifier) && !facts.possible.includes(specifier))) return [];
     if (resolved.external)
       return [{ specifier, step: await this.step({ specifier, inTry: false, conditional: true }) }];
-    const why = await whyUnloadable(resolved.id, build.settings, (source, importer, isRequire) =>
-      isRequire ? resolveRequire(this.context, source, importer) : this.context.resolve(source, importer),
-    );
+    const isBundled = facts.requires.some((call) => call.specifier === specifier);
+    const why =
+      !isBundled &&
+      (await whyUnloadable(resolved.id, build.settings, (source, importer, isRequire) =>
+        isRequire ? resolveRequire(this.context, source, importer) : this.context.resolve(source, importer),
+      ));
     if (why && !facts.candidates.includes(specifier)) this.warnings.push(skippedMatch(id, specifier, why));
     return why ? [] : [{ specifier, key: keyOf(resolved.id, build.root), step: { kind: 'keep' } }];
   }

@@ -3,7 +3,7 @@
  * each construct that src/analyze/sloppy looks at, and gives up at any other.
  */
 import { RESERVED } from '../../analyze/sloppy/identifiers';
-import { endsOperand, isName, isProperty } from './tokens';
+import { endsOperand, isName, isProperty, words } from './tokens';
 
 /** What is between a pair of brackets. */
 interface Frame {
@@ -20,7 +20,7 @@ interface Frame {
 }
 
 const NEVER = new Set([...RESERVED, 'this', 'with', 'class', 'eval']);
-const BLOCK_KEYWORD = /^(?:if|for|while|switch|catch|else|do|try|finally)$/;
+const BLOCK_KEYWORD = words('if for while switch catch else do try finally');
 
 const declare = (frame: Frame, name: string, isWritable = true): unknown =>
   (frame.names ??= new Map()).set(name, isWritable);
@@ -96,7 +96,7 @@ class Checker {
     if (before === '=>') frame.kind = 'opaque';
     if (before !== ')') return true;
     const head = closed.start - 1;
-    if (BLOCK_KEYWORD.test(tokens[head]) && this.isInStatements(frame.parent!)) return true;
+    if (BLOCK_KEYWORD.has(tokens[head]) && this.isInStatements(frame.parent!)) return true;
     const isNamed = tokens[head - 1] === 'function';
     frame.kind = isNamed || tokens[head] === 'function' ? 'function' : 'opaque';
     const list = tokens.slice(closed.start + 1, index - 1);
@@ -111,7 +111,7 @@ class Checker {
   /** In an object literal, `catch (error) {}` is a method. */
   private isInStatements({ kind, start, parent }: Frame): boolean {
     const before = this.tokens[start - 1];
-    if (kind !== 'other' || before === ')' || BLOCK_KEYWORD.test(before)) return true;
+    if (kind !== 'other' || before === ')' || BLOCK_KEYWORD.has(before)) return true;
     return /^[;{}]$/.test(before) && this.isInStatements(parent!);
   }
 
@@ -126,7 +126,10 @@ class Checker {
     const [before, name, after] = [tokens[index - 1], tokens[index], tokens[index + 1]];
     const isDeclared = this.isDeclared(index);
     // A name after a whole expression begins the next statement, if it is no operator.
-    const follows = !isDeclared && (endsOperand(tokens, index - 1) || before === '++' || before === '--');
+    const follows =
+      frame.declaring &&
+      !isDeclared &&
+      (endsOperand(tokens, index - 1) || before === '++' || before === '--');
     if (follows || name === 'in') frame.declaring = undefined;
     if (name === 'var' || name === 'const' || (name === 'let' && isName(after) && after !== 'in')) {
       if (after !== ':') frame.declaring = name;

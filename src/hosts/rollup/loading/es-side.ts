@@ -109,13 +109,14 @@ export class EsSide {
       .catch(ifGivenUp(() => Boolean(this.assumed.add(id))));
   }
 
-  /** Holds an import back until all that can be found without it has been found, requires too. */
-  afterTheRest(importer: string): Promise<void> {
-    const released = new Promise<void>((resolve) => push(this.heldBack, importer, resolve));
+  /**
+   * Holds an import or a require back until all that can be found without it has been found, requires
+   * too. Gives false if that cannot be waited for.
+   */
+  afterTheRest(waiter: Step): Promise<boolean> {
+    const released = new Promise<boolean>((resolve) => push(this.heldBack, waiter[1]!, () => resolve(true)));
     this.changed();
-    return this.waits
-      .until(['imports', importer], ['discovery'], released, 'preferred')
-      .catch(ifGivenUp(() => {}));
+    return this.waits.until(waiter, ['discovery'], released, 'preferred').catch(ifGivenUp(() => false));
   }
 
   /** A wait that may bring up more modules. */
@@ -152,7 +153,7 @@ export class EsSide {
     setImmediate(() => {
       this.isScheduled = false;
       if (this.phase === 'starting' || this.openEntries > 0) return;
-      if (this.unexplored.size === 0) return this.answerAll();
+      if (this.unexplored.size + this.heldBack.size === 0) return this.answerAll();
       if (this.discoveries.size === 0 && [...this.unexplored].every((id) => this.heldBack.has(id)))
         this.release();
     });
@@ -161,6 +162,7 @@ export class EsSide {
   private release(): void {
     for (const release of [...this.heldBack.values()].flat()) release();
     this.heldBack.clear();
+    this.changed();
   }
 
   private answerAll(): void {

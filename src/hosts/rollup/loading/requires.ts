@@ -12,6 +12,7 @@ import type { Build } from '../build';
 import { originalOf, virtualId } from '../ids';
 import type { Instance } from '../instance';
 import type { Resolution } from '../resolving/resolver';
+import { takesOnlyStaticRequires } from '../resolving/excerpts';
 import { ifGivenUp, LoadCycle, type Step } from '../waiting/waits';
 import { describeFailure, flawOfModule } from './import-graph';
 import type { Input } from './modules';
@@ -57,9 +58,11 @@ export class Requires {
   }
 
   private async required(specifier: string): Promise<Target> {
-    const resolved = await this.resolve(specifier);
-    const calls = (): RequireCall[] =>
-      this.input.facts.requires.filter((call) => call.specifier === specifier);
+    const { facts } = this.input;
+    const calls = (): RequireCall[] => facts.requires.filter((call) => call.specifier === specifier);
+    let resolved = await this.resolve(specifier);
+    if (resolved && takesOnlyStaticRequires(facts))
+      resolved = await this.build.excerpts.forRequire(resolved, calls, this.importer, this.waiter);
     let target = await targetOf(resolved, this.request(specifier));
     const missing = target.kind === 'module' && this.build.esModules.find(target.source)?.missing;
     // On Node such a require throws, and the `catch` takes over.

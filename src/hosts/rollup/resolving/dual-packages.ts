@@ -24,7 +24,7 @@ export class DualPackages {
   async forImport(file: string, importer: string): Promise<'node' | 'resolver'> {
     if (this.choices.has(this.homeOf(file)) || !(await this.esSide.includes(importer, ['imports', importer])))
       return this.choose(file, 'node');
-    await this.esSide.afterTheRest(importer);
+    await this.esSide.afterTheRest(['imports', importer]);
     return this.choose(file, 'resolver');
   }
 

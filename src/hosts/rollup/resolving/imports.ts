@@ -89,7 +89,7 @@ async function leadImport(
   const { modules } = build;
   const waiter: Step = ['imports', importer];
   let module = mayBeCommonJS(resolved.id, build) && modules.request(resolved);
-  if (module) build.esSide.addImport(importer, resolved);
+  build.esSide.addImport(importer, resolved);
   if (!module || !(await needsFacade(module, waiter, build)))
     return (await needsStarter(resolved, importer, waiter, build)) ? starterOf(resolved, build) : resolved;
   if (module.id !== resolved.id) {
@@ -126,7 +126,7 @@ async function intercept(
   if (resolved?.external === true && isAbsolute(resolved.id)) return { ...resolved, external: 'relative' };
   if (!resolved || resolved.external) return resolved;
   if (options.isEntry) return leadEntry(resolved, source, build);
-  return leadImport(resolved, importer!, source, build);
+  return leadImport(await build.excerpts.forImport(resolved, source, importer!), importer!, source, build);
 }
 
 /** Rollup takes another plugin's answer to `resolveDynamicImport` as it is, and calls no `resolveId`. */
