@@ -2,6 +2,7 @@ import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
+import { isLong } from './support/long.js';
 import {
   build,
   buildFiles,
@@ -100,6 +101,25 @@ describe('a required ES module behaves as on Node', () => {
       ],
     ));
 
+  test('declarations of every shape', () =>
+    likeNode({
+      'main.cjs':
+        "const { f, default: g, ...rest } = require('./a.mjs'); console.log(f(), g().next().value, rest);",
+      'a.mjs': `function f(){return v}export default function*(){yield v}const v=String(1)
+        for(var i=0,{j}={j:2};i<2;i++);if(i)var[k]=[3];else var z
+        export{f,i,j,k,z};export let q
+        [q]=[5]
+        export let{a,...r}={a:1,b:2};export class C{};C=1;for(var p in{x:1});export{p as 'a b'}
+        export const __esModule=0`,
+    }));
+
+  test.runIf(isLong)('a chain 1,000 deep', async () => {
+    const link = (n) =>
+      n < 999 ? `import { v as w } from './${n + 1}.mjs'; export const v = w + 1;` : 'export const v = 1;';
+    const chain = Object.fromEntries(Array.from({ length: 1000 }, (_, n) => [`${n}.mjs`, link(n)]));
+    expect(await outputOf({ 'main.cjs': "console.log(require('./0.mjs').v);", ...chain })).toBe('1000\n');
+  });
+
   test('a match of a computed require', () =>
     likeNode({
       'main.cjs': "console.log(require(`./words/${'DE'.toLowerCase()}.mjs`).word);",
@@ -107,6 +127,20 @@ describe('a required ES module behaves as on Node', () => {
       'words/fr.mjs': "console.log('fr'); export const word = 'oui';",
     }));
 });
+
+test.each(['main.mjs', 'main.cjs', 'a.cjs'])(
+  'an ES module may import its requirer, which Node refuses, from %s',
+  async (entry) => {
+    const root = project({
+      'main.mjs': "import './a.cjs';",
+      'main.cjs': "require('./a.cjs');",
+      'a.cjs':
+        "console.log('a'); const { read } = require('./m.mjs'); module.exports = { n: 3 }; console.log(read());",
+      'm.mjs': "import a, { n } from './a.cjs'; console.log('m'); export const read = () => a.n + n;",
+    });
+    expect(await (await build(join(root, entry))).run()).toBe('a\nm\n6\n');
+  },
+);
 
 describe('what still runs at its place in the bundle', () => {
   const files = {
@@ -209,6 +243,21 @@ describe('size', () => {
     });
     expect(await built.run()).toBe('main\nfirst\nthird\nfirst third\n');
     expect(await built.code()).not.toContain('DROPPED');
+  });
+
+  test('a value that is only tested counts as used', async () => {
+    const files = {
+      'main.cjs': "const { tool, report } = require('kit'); console.log(typeof tool); report();",
+      'node_modules/kit/package.json': '{ "type": "module", "sideEffects": false }',
+      'node_modules/kit/index.js':
+        "export { default as tool } from './tool.js'; export * from './report.js';",
+      'node_modules/kit/tool.js': 'export default Math.max;',
+      'node_modules/kit/report.js':
+        "import { on } from './on.js'; import off from './off.cjs'; export function report() { if (on && off) console.log('on'); }",
+      'node_modules/kit/on.js': 'export const on = Math.random() < 2;',
+      'node_modules/kit/off.cjs': 'module.exports = Math.random() < 2;',
+    };
+    expect(await outputOf(files)).toBe('function\non\n');
   });
 
   test('the ES build of graphql runs, and is shaken', async () => {

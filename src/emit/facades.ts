@@ -5,7 +5,7 @@ import { tableRows } from './module/environment';
 import { handleOf, memberOf, readOf, runOf, valueOf, wholeOf } from './code/expressions';
 import { EXPORTS, Names, type Linker } from './code/names';
 import { isExportable, listed, PURE, quote } from './code/text';
-import { LAZY_EXPORTS, runsOnce, startOf } from './lazy-module';
+import { declareUnset, LAZY_EXPORTS, runsOnce, startOf } from './lazy-module';
 
 const WHOLE = 'module.exports';
 
@@ -37,11 +37,8 @@ export interface View {
   members?: DefaultMembers;
   /** Further names to export. */
   names?: string[];
-  /**
-   * For a lazy ES module, which runs the view when it runs itself. If the CommonJS module may be
-   * what has required that one, the view also runs at its own place, to get the finished exports.
-   */
-  deferred?: 'once' | 'again';
+  /** For a lazy ES module, which runs the view when it runs itself. */
+  deferred?: boolean;
 }
 
 function takesDefaultMember(rule: DefaultRule, { marked, members }: Surface): boolean {
@@ -132,24 +129,37 @@ export function emitView(surface: Surface, view: View, linker: Linker): string {
     names.export(names.own('namespace'), EXPORTS.namespace);
   }
   const shebang = view.purpose === 'entry' && surface.shebang ? `${surface.shebang}\n` : '';
-  const body = view.deferred
-    ? deferredBody(statements, variables, view.deferred, names)
-    : statements.join('\n');
+  const body = view.deferred ? deferredBody(statements, variables, names) : statements.join('\n');
   return `${shebang}${names.importStatements()}${body}\n${names.exportStatement()}`;
 }
 
-function deferredBody(
-  statements: string[],
-  variables: string[],
-  runs: 'once' | 'again',
-  names: Names,
-): string {
+function deferredBody(statements: string[], variables: string[], names: Names): string {
   const run = names.own('run');
-  const { declaration, enter, leave } =
-    runs === 'once' ? runsOnce(names) : { declaration: '', enter: '', leave: '' };
+  const { declaration, enter, leave } = runsOnce(names);
   names.export(run, LAZY_EXPORTS.run);
-  const body = `function ${run}() {\n${enter}${statements.join('\n')}\n${leave}}`;
-  return `${declaration}var ${variables.join(', ')};\n${body}${runs === 'again' ? `\n${run}();` : ''}`;
+  return `${declaration}${declareUnset(variables, names)}function ${run}() {\n${enter}${statements.join('\n')}\n${leave}}`;
+}
+
+/**
+ * The view for a lazy ES module that the CommonJS module requires as it loads. Node refuses that.
+ * Here the exports are not finished yet, so Rollup is to look up every name at each use.
+ */
+export function emitLoopingView(surface: Surface, rule: DefaultRule, linker: Linker): string {
+  const names = new Names(surface.source, linker);
+  const [run, members] = [names.own('run'), names.own('members')];
+  const exports = wholeOf(surface, names);
+  const fallback = defaultOf(rule, exports, names);
+  const special = [
+    ['default', fallback],
+    [WHOLE, exports],
+    [EXPORTS.namespace, `${names.helper('namespaceOfCommonjs')}(${exports}, ${fallback})`],
+  ].map(([name, value]) => `name === ${quote(name)} ? ${value} : `);
+  const read = `function (name) { return ${special.join('')}${names.helper('readExport')}(${exports}, name); }`;
+  const body = `${members} = ${names.helper('unfinishedExports')}(${read});\n${exports};\n`;
+  names.export(run, LAZY_EXPORTS.run);
+  names.export(members, EXPORTS.value);
+  const declaration = declareUnset([members], names);
+  return `${names.importStatements()}${declaration}function ${run}() {\n${body}}\n${names.exportStatement()}`;
 }
 
 /** A module that exports a `__require` function. `value` is given the names, and writes its result. */

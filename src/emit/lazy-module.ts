@@ -22,6 +22,8 @@ export interface LazyPlan {
   cyclic: boolean;
   /** Its package says that it need not run unless something of it is used. */
   droppable: boolean;
+  /** Rollup looks through a call into every call below it, on its own stack. This one it is to keep unseen. */
+  endsChain: boolean;
   /** The expression for `this` at the top level. */
   context: string;
 }
@@ -33,13 +35,22 @@ interface Work {
 }
 
 /** The start and the end of a function that runs once, and the declaration of its state. */
-export function runsOnce(names: Names): { declaration: string; enter: string; leave: string } {
+export function runsOnce(
+  names: Names,
+  mayBeDropped = true,
+): { declaration: string; enter: string; leave: string } {
   const state = names.own('state');
   return {
     declaration: `var ${state};\n`,
-    enter: `if (${PURE}${names.helper('hasStarted')}(${state})) return;\n${state} = ${names.helper('currentAttempt')};\n`,
+    enter: `if (${mayBeDropped ? PURE : ''}${names.helper('hasStarted')}(${state})) return;\n${state} = ${names.helper('currentAttempt')};\n`,
     leave: `${state} = true;\n`,
   };
+}
+
+/** Rollup would take a variable for `undefined` as long as it has not looked into the function that sets it. */
+export function declareUnset(variables: string[], names: Names): string {
+  const declarators = variables.map((variable) => `${variable} = ${names.helper('notYetExported')}`);
+  return variables.length > 0 ? `var ${declarators.join(', ')};\n` : '';
 }
 
 function guardEarlyReads(
@@ -56,11 +67,11 @@ function guardEarlyReads(
   }
 }
 
-/** Takes the imports out of the code. Returns them, and the function that runs each lazy one. */
-function liftImports({ links }: LazyPlan, work: Work): { statements: string; runs: Set<string> } {
+/** Takes the imports out of the code. Returns them, and the modules to run first. */
+function liftImports({ links }: LazyPlan, work: Work): { statements: string; runnables: string[] } {
   const { facts, editor, names } = work;
   const linkOf = new Map(links);
-  const runs = new Set<string>();
+  const runnables = new Set<string>();
   const statements = facts.outline.requests.map(({ specifier, takes }, index) => {
     const site = facts.requestSites[index];
     const link = linkOf.get(specifier);
@@ -68,8 +79,7 @@ function liftImports({ links }: LazyPlan, work: Work): { statements: string; run
     if (!link || (link.kind === 'commonjs' && takes === 'all'))
       return editor.text(site).replace(/;?$/, ';\n');
     const runnable = link.kind === 'module' ? link.source : link.views[takes as keyof typeof link.views];
-    // Rollup counts a module as used once it has looked at a named import, even in code that it drops.
-    runs.add(`${names.import(runnable, '*')}.${LAZY_EXPORTS.run}`);
+    runnables.add(runnable);
     if (link.kind === 'module') guardEarlyReads(site, link, work);
     const head =
       link.kind === 'commonjs' && site.aroundNamespace
@@ -78,7 +88,7 @@ function liftImports({ links }: LazyPlan, work: Work): { statements: string; run
     const source = link.kind === 'module' && takes === 'namespace' ? link.namespace : runnable;
     return `${head}${quote(names.linker.specifierOf(source))};\n`;
   });
-  return { statements: statements.join(''), runs };
+  return { statements: statements.join(''), runnables: [...runnables] };
 }
 
 /**
@@ -113,13 +123,12 @@ function turnIntoAssignment(declaration: Declaration, { editor }: Work): void {
 }
 
 /** Rewrites the declarations for the function. Returns the declaration of the variables outside it. */
-function bindExports(work: Work): string {
+function bindExports(outer: Set<string>, work: Work): string {
   const { facts, editor, names } = work;
   const { defaultValue, declarations } = facts;
   const exported = new Map(
     facts.variables.filter(({ exportedAs }) => exportedAs.length > 0).map((it) => [it.name, it]),
   );
-  const outer = outerVariables(facts);
   const variables = new Set<string>();
   for (const syntax of facts.exportSyntax) editor.replace(syntax, '');
   for (const [local, name] of facts.exportedImports) names.export(local, name);
@@ -148,7 +157,7 @@ function bindExports(work: Work): string {
     if (editor.code[defaultValue.end - 1] !== ';') editor.wrap(defaultValue, '', ';');
     if (defaultValue.isHoisted) editor.moveToTop(defaultValue);
   }
-  return variables.size > 0 ? `var ${[...variables].join(', ')};\n` : '';
+  return declareUnset([...variables], names);
 }
 
 export function emitLazyModule(
@@ -163,9 +172,18 @@ export function emitLazyModule(
   const names = new Names(id, linker, facts.dollarNames);
   const work = { facts, editor, names };
   const { inert } = facts.outline;
-  const { statements, runs } = liftImports(plan, work);
-  const outside = inert ? '' : bindExports(work);
-  const { declaration, enter, leave } = runsOnce(names);
+  const shebang = /^#!.*/.exec(code)?.[0];
+  if (shebang) editor.replace({ start: 0, end: shebang.length }, '');
+  const { statements, runnables } = liftImports(plan, work);
+  if (inert && runnables.length === 1 && !plan.cyclic && !plan.endsChain) {
+    const from = quote(linker.specifierOf(runnables[0]));
+    return editor.finish(0, statements, `\n;export { ${LAZY_EXPORTS.run} } from ${from};\n`, withMap);
+  }
+  // Rollup counts a module as used once it has looked at a named import, even in code that it drops.
+  const calls = runnables.map((source) => `${names.import(source, '*')}.${LAZY_EXPORTS.run}();\n`).join('');
+  const outer = outerVariables(facts);
+  const outside = inert ? '' : bindExports(outer, work);
+  const { declaration, enter, leave } = runsOnce(names, !plan.endsChain);
   const run = names.own('run');
   if (plan.cyclic) names.export(names.own('state'), LAZY_EXPORTS.state);
 
@@ -175,14 +193,18 @@ export function emitLazyModule(
   const start = isDroppable ? names.own('start') : run;
   const gate = isDroppable ? `var ${start} = ${names.helper('notYetUsed')};\n${start} = ${run};\n` : '';
   names.export(start, LAZY_EXPORTS.run);
-  const open = `function ${run}() {\n${enter}${[...runs].map((call) => `${call}();\n`).join('')}`;
+  const open = `function ${run}() {\n${enter}${calls}`;
   if (!inert) for (const site of facts.thisSites) editor.replace(site, `(${plan.context})`);
   const close = `${leave}}\n`;
 
-  const shebang = /^#!.*/.exec(code)?.[0];
-  if (shebang) editor.replace({ start: 0, end: shebang.length }, '');
-  // The function opens after the statements that are moved to the top.
-  if (!inert) editor.insert(0, open);
+  // The function opens after the statements that are moved to the top, of which one may be there already.
+  const hoisted = [
+    ...facts.declarations.filter(({ kind, names }) => kind === 'function' && outer.has(names[0])),
+    ...(facts.defaultValue?.isHoisted ? [facts.defaultValue] : []),
+  ];
+  const first = hoisted.find(({ start }) => start === 0);
+  if (!inert && first) editor.wrap(first, '', `\n${open}`);
+  else if (!inert) editor.insert(0, open);
   const header = `${statements}${names.importStatements()}${declaration}${gate}${outside}`;
   return editor.finish(0, header, `\n;${inert ? open : ''}${close}${names.exportStatement()}`, withMap);
 }

@@ -31,3 +31,15 @@ export function initializedExport(value, state, name) {
   if (state !== true) throw new ReferenceError("Cannot access '" + name + "' before initialization");
   return value;
 }
+
+/** What an ES module imports from the CommonJS module that is requiring it: each read is a new one. */
+export function unfinishedExports(read) {
+  return new Proxy(
+    {},
+    {
+      get: function (_target, name) {
+        return read(name);
+      }
+    }
+  );
+}

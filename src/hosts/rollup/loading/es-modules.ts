@@ -21,9 +21,13 @@ export interface EsModule {
   /** The members of its cycle, if it is in one. */
   cycle?: Set<string>;
   throws: boolean;
+  /** How many modules a call may go through from here, before it meets one for which this is 0. */
+  chain: number;
   /** An import, here or further down, that cannot be found. */
   missing?: { importer: string; specifier: string };
 }
+
+const MAX_CHAIN = 100;
 
 interface Slot {
   /** Settles when the module is announced or passed over. */
@@ -71,7 +75,7 @@ export class EsModules {
   /** `find` gives the dependencies, or nothing if they cannot be waited for. */
   announce(id: string, outline: Outline, find: () => Promise<Map<string, Dependency> | undefined>): void {
     if (this.isSettled(id)) return;
-    const module: EsModule = { id, outline, dependencies: new Map(), isLazy: false, throws: false };
+    const module: EsModule = { id, outline, dependencies: new Map(), isLazy: false, throws: false, chain: 0 };
     const slot = this.slot(id);
     let decide!: () => void;
     const decided = new Promise<EsModule>((resolve) => (decide = () => resolve(module)));
@@ -135,7 +139,9 @@ export class EsModules {
     const absent = dependencies.find(
       ({ dependency }) => dependency.kind === 'unresolved' && dependency.isAbsent,
     );
+    const chain = below.reduce((longest, module) => Math.max(longest, module.chain), 0) + group.length;
     const decision = {
+      chain: chain > MAX_CHAIN ? 0 : chain,
       isLazy:
         group.some((module) => !module.outline.inert && !this.stuck.has(module)) ||
         below.some(({ isLazy }) => isLazy) ||

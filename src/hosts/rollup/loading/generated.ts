@@ -5,6 +5,7 @@
 import type { ModuleInfo, PluginContext, TransformResult } from 'rollup';
 import {
   emitLink,
+  emitLoopingView,
   emitProxy,
   emitRequirable,
   emitTargetTable,
@@ -65,12 +66,9 @@ async function view(virtual: Of<'view' | 'lazyview'>, waiter: Step, build: Build
   if (!surface) return passThrough(of, waiter, build);
   const members = build.context.getModuleInfo(virtualId(virtual))?.meta.uncommonView?.members;
   const isLazy = kind === 'lazyview';
-  const loops = isLazy && surface.mayLoop && (await importsItself(of, waiter, build));
-  const common = {
-    default: rule,
-    members,
-    deferred: isLazy ? (loops ? 'again' : 'once') : undefined,
-  } as const;
+  if (isLazy && surface.mayLoop && (await importsItself(of, waiter, build)))
+    return { code: emitLoopingView(surface, rule, build.linker), syntheticNamedExports: EXPORTS.value };
+  const common = { default: rule, members, deferred: isLazy };
   const takesNamespace = taken === 'namespace' || taken === 'all';
   // Rollup would build the namespace before a lazy view has run.
   if (taken === 'default' || (isLazy && takesNamespace)) {

@@ -93,7 +93,7 @@ function announce(id: string, outline: Outline | undefined, build: Build, earlie
   );
 }
 
-function planOf({ id, dependencies, cycle }: EsModule, build: Build): LazyPlan {
+function planOf({ id, dependencies, cycle, chain }: EsModule, build: Build): LazyPlan {
   const linkTo = (dependency: Dependency): LazyLink | undefined => {
     if (dependency.kind === 'commonjs') {
       const rule = defaultRuleFor(dependency.id, id, build);
@@ -119,6 +119,7 @@ function planOf({ id, dependencies, cycle }: EsModule, build: Build): LazyPlan {
     }),
     cyclic: cycle !== undefined,
     droppable: build.infoOf(id).moduleSideEffects === false,
+    endsChain: chain === 0,
     context: build.options.moduleContext(id),
   };
 }
