@@ -25,8 +25,11 @@ function binary(platform) {
 }
 
 /** Builds the first file, with the project as the working folder. */
-async function built(files, { links = {}, runtimeFiles, options, more = [], prepare, ...rest } = {}) {
-  const root = project({ ...files, 'package.json': files['package.json'] ?? '{"name":"app"}' });
+async function built(
+  files,
+  { links = {}, runtimeFiles, options, more = [], prepare, root: given, ...rest } = {},
+) {
+  const root = given ?? project({ ...files, 'package.json': files['package.json'] ?? '{"name":"app"}' });
   for (const [link, target] of Object.entries(links)) {
     mkdirSync(dirname(join(root, link)), { recursive: true });
     symlinkSync(join(root, target), join(root, link));
@@ -410,6 +413,22 @@ describe("the project's own files", () => {
       { runtimeFiles: 'all' },
     );
     expect([await run(), codes()]).toEqual(['top a b\n', []]);
+  });
+
+  test('are not taken from an earlier output, and an output into the project changes no source', async () => {
+    const files = {
+      'main.js': `exports.page = (name) => ${read("__dirname + '/' + name + '.html'")}; console.log(require('a'));`,
+      'home.html': '',
+      ...reader('a'),
+    };
+    const { root } = await built(files);
+    const write = async (file) =>
+      (await (await built(files, { root, runtimeFiles: 'all' })).bundle.write({ file })).output.map(
+        ({ fileName }) => fileName,
+      );
+    expect(await write('dist/main.mjs')).toEqual(await write('dist/main.mjs'));
+    expect(await write('bundle.mjs')).not.toContain('home.html');
+    expect(await runNode(join(root, 'bundle.mjs'))).toBe('a\n');
   });
 
   test('a worker that is an entry too stays the chunk', async () => {

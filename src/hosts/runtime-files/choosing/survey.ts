@@ -1,6 +1,6 @@
 /** What the files of one build need. It knows nothing of any output, so all outputs share it. */
 import { isBuiltin } from 'node:module';
-import { posix } from 'node:path';
+import { isAbsolute, posix } from 'node:path';
 import type { ModuleInfo } from 'rollup';
 import type { RuntimeFilesOptions } from '../../../../types';
 import { isFile, readText } from '../../files/packages';
@@ -18,6 +18,7 @@ import { Rules } from './rules';
 /** What the survey asks of the bundler. */
 export interface Graph {
   ids: string[];
+  parse(code: string): unknown;
   infoOf(id: string): ModuleInfo | null;
   /** The id that a made-up module stands for, or the id itself. */
   sourceOf(id: string): string;
@@ -34,6 +35,7 @@ export class Survey {
   /** The folder of the entries. */
   readonly root: string;
   private readonly scripts = new Map<string, { script: Script; findings: Findings } | undefined>();
+  private readonly realFolders = new Map<string, string | undefined>();
   private bundled?: Map<string, string[]>;
   private included?: Included;
 
@@ -50,10 +52,14 @@ export class Survey {
     this.rules = new Rules(options, cwd, this.homes);
   }
 
-  /** The file that a module was read from, if any. */
+  /** The file that a module is named for. A plugin may have made it up. */
   fileOf(id: string): string | undefined {
-    const path = withoutQuery(this.graph.sourceOf(id));
-    return path[0] !== '\0' && isFile(path) ? realPath(path) : undefined;
+    const path = withSlashes(withoutQuery(this.graph.sourceOf(id)));
+    if (!isAbsolute(path)) return undefined;
+    const folder = posix.dirname(path);
+    if (!this.realFolders.has(folder)) this.realFolders.set(folder, realPath(folder));
+    const real = this.realFolders.get(folder);
+    return real && posix.join(real, posix.basename(path));
   }
 
   private idsOf(file: string): string[] {
@@ -125,7 +131,12 @@ export class Survey {
   }
 
   private read(code: string, file: string): Reading | undefined {
-    return readSites(code, file, (specifier, kind) => this.homes.resolve(specifier, kind, file)[0]);
+    return readSites(
+      code,
+      file,
+      (specifier, kind) => this.homes.resolve(specifier, kind, file)[0],
+      this.graph.parse,
+    );
   }
 
   private examine(script: Script): Findings {
@@ -169,7 +180,8 @@ export class Survey {
   module(id: string): { script: Script; findings: Findings } | undefined {
     return this.remember(`module ${id}`, () => {
       const [file, info] = [id[0] === '\0' ? undefined : this.fileOf(id), this.graph.infoOf(id)];
-      const reading = file && (this.read(readText(file), file) ?? this.read(info?.code ?? '', file));
+      const reading =
+        file && isFile(file) && (this.read(readText(file), file) ?? this.read(info?.code ?? '', file));
       const meta = info?.meta.commonjs;
       const state = meta?.isCommonJS && !meta.unbundledRequires ? 'linked' : 'bundled';
       return reading ? { file, home: this.homes.of(file), reading, state } : undefined;

@@ -23,6 +23,7 @@ export function surveyOf(context: PluginContext, options: RuntimeFilesOptions, c
   return new Survey(options, {
     ids: [...context.getModuleIds()].sort(),
     contentOf: (id) => contents.get(namedFile(id)!)!,
+    parse: (code) => context.parse(code, { allowReturnOutsideFunction: true }),
     infoOf: context.getModuleInfo,
     sourceOf: (id) => namedFile(id) ?? originalOf(id) ?? id,
   });

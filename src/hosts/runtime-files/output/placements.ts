@@ -1,5 +1,6 @@
 /** Where each bundled module believes that it is. Rollup only asks about code that it has kept. */
 import { posix } from 'node:path';
+import { isFile } from '../../files/packages';
 import { isAddon, isScript } from '../choosing/kinds';
 import type { Need } from '../choosing/needs';
 import type { Survey } from '../choosing/survey';
@@ -68,7 +69,7 @@ export class Placements {
   singleFile(id: string): string {
     const { survey } = this;
     const [file, source] = [survey.fileOf(id), survey.graph.contentOf(id)];
-    if (!file) {
+    if (!file || !isFile(file)) {
       const name = hashedName(survey.graph.sourceOf(id), source);
       this.removedFiles.set(name, source);
       return name;

@@ -55,6 +55,14 @@ export class Shipment {
   copy(name: string, need: Need): void {
     const { file } = need;
     if (this.copied.get(name)?.file === file || this.isInTheWay(name, file)) return;
+    // A pattern over the project also matches what an earlier build has put into the output.
+    if (
+      this.realFolder &&
+      isWithin(this.realFolder, file) &&
+      !isWithin(this.realFolder, need.by) &&
+      !isWithin(this.realFolder, need.home.folder)
+    )
+      return;
     const other = this.bundle[name];
     if (!this.has(name)) {
       this.emit(name, contentOf(file));

@@ -70,14 +70,20 @@ export function assignedTo({ declarations, references }: Variable): Node[] {
   });
 }
 
+const holdsLoader = new WeakMap<Variable, boolean>();
+
 /** Whether an expression may be a real `require`, under whatever name it is hidden from bundlers. */
 export function isLoader(node: Node, depth = 0): boolean {
-  if (depth > 6) return false;
+  if (depth > 20) return false;
   const next = (child: Node): boolean => isLoader(child, depth + 1);
   switch (node.type) {
     case 'Identifier':
       if (isGiven(node, 'require') || /^__(?:non_webpack_require__|require)$/.test(node.name)) return true;
-      return node.variable !== undefined && assignedTo(node.variable).slice(0, 8).some(next);
+      if (node.variable && !holdsLoader.has(node.variable)) {
+        holdsLoader.set(node.variable, false);
+        holdsLoader.set(node.variable, assignedTo(node.variable).some(next));
+      }
+      return node.variable !== undefined && holdsLoader.get(node.variable)!;
     case 'MemberExpression':
       return memberName(node) === 'require' && isGiven(node.object, 'module');
     case 'ConditionalExpression':

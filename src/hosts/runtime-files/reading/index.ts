@@ -5,7 +5,7 @@ import { isRelative } from '../../../analyze/requires/specifiers';
 import { contextOf } from '../../../analyze/scopes/context';
 import { buildTree } from '../../../analyze/scopes/tree';
 import { isTarget, memberName, stringValue } from '../../../analyze/syntax/nodes';
-import { parseExactly, ParseFailure } from '../../../analyze/syntax/parse';
+import { parse, ParseFailure, type HostParser } from '../../../analyze/syntax/parse';
 import { descendants } from '../../../analyze/syntax/walk';
 import {
   calleeName,
@@ -217,9 +217,14 @@ function isCompared(node: Node): boolean {
 }
 
 /** Gives nothing if the code is not JavaScript. `file` has slashes, and so has what `resolve` gives. */
-export function readSites(code: string, file: string, resolve: Place['resolve']): Reading | undefined {
+export function readSites(
+  code: string,
+  file: string,
+  resolve: Place['resolve'],
+  hostParser: HostParser,
+): Reading | undefined {
   try {
-    const { program } = parseExactly(code);
+    const { program } = parse(code, hostParser);
     buildTree(code, program);
     const reader = new Reader(code, file, resolve);
     for (const node of descendants(program).slice(1)) reader.note(node);
