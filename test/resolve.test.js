@@ -123,7 +123,8 @@ test('a browser map replaces files and packages, and false is an empty object', 
 
 test.each(['node', 'neutral'])('built-ins are external under %s, with no warning', async (platform) => {
   const files = {
-    'main.mjs': `import { sep } from 'path'; import { EOL } from 'node:os'; import a from './a.js'; console.log(sep, EOL.length, a);`,
+    'main.mjs': `import { sep } from 'path'; import { EOL } from '#os'; import a from './a.js'; console.log(sep, EOL.length, a);`,
+    'package.json': json({ imports: { '#os': 'os' } }),
     'a.js': `module.exports = typeof require('events').once;`,
     'node_modules/events/index.js': says('wrong'),
   };

@@ -86,7 +86,8 @@ function matchContext(
   return found;
 }
 
-const targetsIn = (value: unknown): string[] =>
+/** The strings in a value of `exports` or `imports`, under any condition. */
+export const targetsIn = (value: unknown): string[] =>
   typeof value === 'string' ? [value] : Object.values(value ?? {}).flatMap(targetsIn);
 
 /** For a pattern that begins with the name of an installed package: by file, the specifiers that may load it. */

@@ -11,6 +11,7 @@ import { SideEffects } from '../barrels/side-effects';
 import type { RequestKind } from '../files/node-resolution';
 import { installedFolder, isFile, Manifests, packageName, readText } from '../files/packages';
 import { withoutQuery } from '../files/paths';
+import { targetsIn } from '../files/patterns';
 import { readJson } from '../source';
 import { rulesFor, type Origin } from './rules';
 
@@ -80,6 +81,15 @@ export class Lookup {
     readJson(manifest, readText(manifest));
   }
 
+  /** The built-in that `imports` leads to. The library also takes `punycode/index.js` for one, so the map must name it. */
+  private builtinBehind(specifier: string, folder: string, kind: RequestKind): string | undefined {
+    const targets = targetsIn(this.manifests.nearest(folder)?.imports).filter(isBuiltin);
+    if (targets.length === 0 || this.settings.platform === 'browser') return undefined;
+    const rules = { ...rulesFor(kind, 'project', this.options, this.settings), builtinModules: true };
+    const { builtin } = this.resolverFor(kind, 'project').cloneWithOptions(rules).sync(folder, specifier);
+    return targets.find((target) => [target, `node:${target}`].includes(builtin?.resolved ?? ''));
+  }
+
   private search(
     specifier: string,
     folder: string,
@@ -91,6 +101,8 @@ export class Lookup {
       return { id: specifier, external: true, resolvedBy: RESOLVER_NAME };
     this.watchAbove(folder);
     const resolver = this.resolverFor(kind, origin);
+    const builtin = specifier[0] === '#' && this.builtinBehind(specifier, folder, kind);
+    if (builtin) return { id: builtin, external: true, resolvedBy: RESOLVER_NAME };
     const isEncoded =
       kind === 'import' && specifier.includes('%') && (isRelative(specifier) || isAbsolute(specifier));
     const { path, error } = resolver.sync(
