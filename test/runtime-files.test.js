@@ -84,6 +84,16 @@ describe('a package finds its files', () => {
     expect(await run()).toBe('1,2,3,4,5\n');
   });
 
+  test('in an ES module that is required', async () => {
+    const { run } = await deployed({
+      'main.js': `console.log(require('a').text);`,
+      ...reader('a'),
+      'node_modules/a/package.json': '{"type":"module"}',
+      'node_modules/a/index.js': `import fs from 'node:fs'; export const text = fs.readFileSync(new URL('data.txt', import.meta.url), 'utf8');`,
+    });
+    expect(await run()).toBe('a\n');
+  });
+
   test('by a search upwards, and through a folder in which nothing else is copied', async () => {
     const { run } = await deployed({
       'main.js': `console.log(require('a'), require('b'));`,

@@ -11,15 +11,17 @@ import type {
 } from 'rollup';
 import { isRelative } from '../../../analyze/requires/specifiers';
 import { isInNodeModules, type Settings } from '../../../settings';
-import { nodeChoice, resolvePath } from '../../files/node-resolution';
+import { nodeChoice, resolvePath, type RequestKind } from '../../files/node-resolution';
 import { isFile, type Manifests } from '../../files/packages';
 import { withoutQuery } from '../../files/paths';
-import { LATE_NAME } from '../ids';
+import { lookupIn } from '../../resolver';
+import type { Lookup } from '../../resolver/lookup';
+import { isOwnPlugin, LATE_NAME } from '../ids';
 import type { Instance } from '../instance';
 import type { EsSide } from '../loading/es-side';
 import type { Step } from '../waiting/waits';
 import { DualPackages } from './dual-packages';
-import { SharedAnswers, staysBundled } from './shared-answers';
+import { isExternal, SharedAnswers, staysBundled } from './shared-answers';
 
 /** Travels with a request under `custom.uncommon`, so that the `resolveId` hook can follow it. */
 export interface Trace {
@@ -88,6 +90,9 @@ export class Resolver {
   private readonly requires: SharedAnswers<Answer>;
   private readonly imports: SharedAnswers<Answer>;
   private readonly dualPackages: DualPackages;
+  /** Set under the option `resolve`. */
+  private readonly lookup?: () => Lookup;
+  private readonly hasNoRival: boolean;
 
   constructor(
     private readonly options: NormalizedInputOptions,
@@ -97,6 +102,18 @@ export class Resolver {
     this.requires = new SharedAnswers(options, manifests);
     this.imports = new SharedAnswers(options, manifests);
     this.dualPackages = new DualPackages(manifests, esSide);
+    this.lookup = lookupIn(options.plugins);
+    this.hasNoRival = options.plugins.every((plugin) => !plugin.resolveId || isOwnPlugin(plugin));
+  }
+
+  /** Where no other plugin resolves, the way through Rollup's hooks would end at our own resolver. */
+  private direct(specifier: string, importer: string, kind: RequestKind): PartialResolvedId | undefined {
+    if (!this.lookup || !this.hasNoRival || isExternal(this.options, specifier, importer, false))
+      return undefined;
+    const resolved = this.lookup().find(specifier, importer, kind);
+    return resolved && !resolved.external && !isExternal(this.options, resolved.id, importer, true)
+      ? resolved
+      : undefined;
   }
 
   /** `earlier` is the answer of the build that the importer is cached from. */
@@ -107,6 +124,8 @@ export class Resolver {
     waiter: Step,
     earlier?: Resolution,
   ): Promise<Resolution | undefined> {
+    const direct = this.direct(specifier, importer, 'require');
+    if (direct) return { resolved: direct };
     const request = (source: string): Promise<Answer> =>
       this.esSide.discover(
         waiter,
@@ -123,7 +142,7 @@ export class Resolver {
     const isOnNode = settings.platform === 'node';
     const choiceFor = (id: string) =>
       isOnNode && !isPath(specifier) && !id.endsWith('.json') ? this.dualPackages.forRequire(id) : 'node';
-    if (earlier && this.stillHolds(specifier, importer, earlier))
+    if (earlier && !this.lookup && this.stillHolds(specifier, importer, earlier))
       return (choiceFor(earlier.resolved.id), earlier);
 
     const { resolved, isPlain } = await request(specifier);
@@ -148,6 +167,8 @@ export class Resolver {
     waiter?: Step,
   ): Promise<PartialResolvedId | null> {
     const isShared = importer && !options.isEntry && Object.keys(options.attributes).length === 0;
+    const direct = isShared && this.direct(source, importer, 'import');
+    if (direct) return direct;
     const request = (specifier: string): Promise<Answer> => {
       const anew = () => ask(context, specifier, importer, { ...options, skipSelf: true });
       return this.esSide.discover(
