@@ -15,6 +15,9 @@ type FormOf<Kind> = Extract<Form, { kind: Kind }>;
 /** The text that goes right before and right after the module's own code. */
 type Frame = [open: string, close: string];
 
+/** Rollup walks an argument twice in every pass. From this length on, a body is worth a name of its own. */
+const INLINE_LIMIT = 3000;
+
 /** Where the code shares the bundle's top level, a bundler may rename its functions. */
 function keepFunctionNames({ facts, editor }: Draft): void {
   for (const named of facts.namedFunctions) {
@@ -57,8 +60,7 @@ function wrapped({ reentrant }: FormOf<'wrapped'>, draft: Draft): Frame {
   const [load, body] = [names.own('load'), names.own('body')];
   const parameters = wrapperSignature(draft);
   const [wrap, key] = [names.helper('wrapCommonjs'), quote(plan.key)];
-  const declaration = `function ${body}(${parameters}) {\n`;
-  let frame: Frame = [declaration, '}\n'];
+  let frame: Frame = [`function ${body}(${parameters}) {\n`, '}\n'];
   if (reentrant) {
     const once = names.own('once');
     footer.push(
@@ -71,10 +73,11 @@ function wrapped({ reentrant }: FormOf<'wrapped'>, draft: Draft): Frame {
     const start = plan.droppable ? `var ${load} = ${names.helper('notYetUsed')};\n${load}` : `var ${load}`;
     // Other platforms may need ES5.
     const isArrow = plan.isOnNode && !facts.environment.needsFunction;
-    frame = [
-      `${start} = ${PURE}${wrap}(${isArrow ? `(${parameters}) => {\n` : declaration}`,
-      `}, ${key});\n`,
-    ];
+    const open = isArrow ? `(${parameters}) => {\n` : `function (${parameters}) {\n`;
+    frame =
+      draft.editor.code.length < INLINE_LIMIT
+        ? [`${start} = ${PURE}${wrap}(${open}`, `}, ${key});\n`]
+        : [`var ${body} = ${open}`, `};\n${start} = ${PURE}${wrap}(${body}, ${key});\n`];
   }
   if (plan.isHot) footer.push(`delete ${names.helper('moduleCache')}[${key}];`);
   if (isShaken) {
