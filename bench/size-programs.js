@@ -26,12 +26,11 @@ import { geometricMean, printTable } from './table.js';
 const probes = fileURLToPath(new URL('../test/packages/probes', import.meta.url));
 const kept = fileURLToPath(new URL('packages/.tmp/programs', import.meta.url));
 const empty = mkdtempSync(join(tmpdir(), 'uncommon-size-'));
-const output = { format: 'cjs', inlineDynamicImports: true };
 
 async function withRollup(input, ...plugins) {
   const resolver = nodeResolve({ preferBuiltins: true, exportConditions: ['node'] });
   const bundle = await rollup({ input, plugins: [resolver, plugins], onLog() {} });
-  return (await bundle.generate(output)).output[0].code;
+  return (await bundle.generate({ format: 'cjs', inlineDynamicImports: true })).output[0].code;
 }
 
 const PEERS = {
@@ -42,7 +41,7 @@ const PEERS = {
   },
   async Rolldown(input) {
     const bundle = await rolldown({ input, platform: 'node', external: isBuiltin, onLog() {} });
-    return (await bundle.generate(output)).output[0].code;
+    return (await bundle.generate({ format: 'cjs', codeSplitting: false })).output[0].code;
   },
 };
 

@@ -2,18 +2,25 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { readCases } from './support/cases.js';
+import { sample } from './support/long.js';
 import { build, project, runNode } from './support/project.js';
 import { respell, SPELLINGS } from './support/spellings.js';
 
 const programs = [...readCases('cases'), ...readCases('fixtures')].filter(({ mayWarn }) => !mayWarn);
 
-describe.concurrent.each(Object.entries(SPELLINGS))('%s', (_name, spelling) => {
-  test.each(programs)('$name', async ({ files, entry, external, installed, options, formats, stdout }) => {
-    const root = project(await respell(files, spelling));
-    const built = await build(join(root, entry), { options, external });
-    const printed = await built.run({ installed, inlineDynamicImports: true, format: formats.at(-1) });
-    expect(built.codes()).not.toContain('ANALYSIS_FAILED');
-    // A minifier changes the names of functions, so Node has the last word.
-    expect(printed).toBe(printed === stdout ? stdout : await runNode(join(root, entry)));
-  });
+const spellings = Object.entries(SPELLINGS);
+
+// The quick mode gives each program one spelling.
+describe.concurrent.each(spellings.map((entry, turn) => [...entry, turn]))('%s', (_name, spelling, turn) => {
+  test.each(sample(programs, spellings.length, turn))(
+    '$name',
+    async ({ files, entry, external, installed, options, formats, stdout }) => {
+      const root = project(await respell(files, spelling));
+      const built = await build(join(root, entry), { options, external });
+      const printed = await built.run({ installed, inlineDynamicImports: true, format: formats.at(-1) });
+      expect(built.codes()).not.toContain('ANALYSIS_FAILED');
+      // A minifier changes the names of functions, so Node has the last word.
+      expect(printed).toBe(printed === stdout ? stdout : await runNode(join(root, entry)));
+    },
+  );
 });

@@ -2,4 +2,5 @@
 export const isLong = Boolean(process.env.LONG);
 
 /** Every `step`th item, and all of them in the long mode. */
-export const sample = (items, step) => items.filter((_item, index) => isLong || index % step === 0);
+export const sample = (items, step, first = 0) =>
+  items.filter((_item, index) => isLong || index % step === first);
