@@ -187,6 +187,8 @@ const DIFFERENCES = {
   'cached-module':
     'looks for an ES module in require.cache, which only holds CommonJS. Keep the result of its require instead',
   children: `reads module.children, which lacks ES modules and the modules that are hoisted. ${WRAP_ALL}`,
+  unlisted:
+    'uses require.cache or module.children, where Rolldown lists none of the bundled modules. Keep the result of a require instead, or keep the package external',
   main: 'calls require.main.require, which in a bundle looks for the file from this folder and not from that of the entry. Require the file by its path from here',
   parent:
     'calls module.parent.require, which in a bundle looks for the file from this folder and not from that of the requirer. Require the file by its path from here, or have it passed in',

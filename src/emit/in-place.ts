@@ -4,15 +4,18 @@ import type { Facts } from '../analyze/facts';
 import { loadAcorn } from '../libraries';
 import { replaceName, type Workpiece } from './module/draft';
 import { Editor, type Emitted } from './code/editor';
-import { tableRows } from './module/environment';
+import { rewriteContexts, tableRows } from './module/environment';
 import { EXPORTS, Names } from './code/names';
 import { homeOf, RUNTIME_PREFIX, type Helper } from './code/runtime';
 import { rewriteSloppy, sloppyFunction } from './module/sloppy';
 import { quote } from './code/text';
 
 export type Step =
-  /** The host deals with the call. `file` is what to ask it for, if not the specifier. */
-  | { kind: 'keep'; file?: string }
+  /**
+   * The host deals with the call. `file` is what to ask it for, if not the specifier. `takesDefault` says
+   * when the default export of an ES module is the result.
+   */
+  | { kind: 'keep'; file?: string; takesDefault?: true | 'preferred' | 'auto' }
   | { kind: 'remove' }
   | { kind: 'throw' }
   | { kind: 'node'; request: string }
@@ -37,7 +40,7 @@ export interface Completion {
   location?: string;
   /** The key of each file that `require.resolve` asks about. */
   resolves: (string | undefined)[];
-  table?: { rows: Row[]; fallback?: Step['kind'] };
+  table?: { rows: Row[]; fallback?: Step['kind']; extensions: string[] };
 }
 
 const HELPER = `${RUNTIME_PREFIX}helper/`;
@@ -78,8 +81,11 @@ class Rewriter implements Workpiece {
 
   valueOf(step: Step, specifier: string): string {
     switch (step.kind) {
-      case 'keep':
-        return `require(${quote(step.file ?? specifier)})`;
+      case 'keep': {
+        const call = `require(${quote(step.file ?? specifier)})`;
+        if (typeof step.takesDefault !== 'string') return step.takesDefault ? `${call}.default` : call;
+        return `${this.names.helper(step.takesDefault === 'auto' ? 'defaultIfAlone' : 'defaultIfPresent')}(${call})`;
+      }
       case 'remove':
         return 'void 0';
       case 'throw':
@@ -95,13 +101,17 @@ class Rewriter implements Workpiece {
     for (const [index, call] of this.facts.requires.entries()) {
       const step = steps[index];
       const isLiteral = /^require\s*\(\s*['"][^'"]*['"]\s*\)$|^[\w$]+$/.test(this.editor.text(call));
-      const isLeft = step.kind === 'keep' && !step.file && (isLiteral || call.created || !foldsConstants);
+      const isLeft =
+        step.kind === 'keep' &&
+        !step.file &&
+        !step.takesDefault &&
+        (isLiteral || call.created || !foldsConstants);
       if (!isLeft) this.editor.substitute(call, this.valueOf(step, call.specifier));
     }
   }
 
   private table(
-    { rows, fallback }: NonNullable<Completion['table']>,
+    { rows, fallback, extensions }: NonNullable<Completion['table']>,
     key: string,
     dirname: string | undefined,
   ): string {
@@ -110,6 +120,7 @@ class Rewriter implements Workpiece {
     const settings = [
       `folder: ${quote(posix.dirname(key))}`,
       ...(dirname ? [`dirname: ${dirname}`] : []),
+      ...(extensions.length > 0 ? [`extensions: [${extensions.map(quote).join(', ')}]`] : []),
       ...(fallback ? [`fallback: ${fallback === 'node' ? names.helper('nodeRequire') : 'require'}`] : []),
     ];
     const name = names.shared('require$');
@@ -149,6 +160,7 @@ class Rewriter implements Workpiece {
       editor.replace(site, isEntry ? 'module' : `({ exports: {}, filename: ${path('outputFilename')} })`);
     for (const site of isEntry ? [] : environment.entryTests) editor.replace(site, 'false');
     for (const site of require ? environment.requireSites : []) replaceName(site, require!, editor);
+    if (require) rewriteContexts(require, table.rows, this);
     for (const [index, call] of facts.resolves.entries())
       if (resolves[index]) editor.replace(call, quote(resolves[index]));
     rewriteSloppy(this);

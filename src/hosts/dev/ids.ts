@@ -45,3 +45,14 @@ export const proxyId = (id: string): string => `${PROXY}${Buffer.from(id).toStri
 
 export const proxiedBy = (id: string): string | undefined =>
   id.startsWith(PROXY) ? Buffer.from(id.slice(PROXY.length), 'hex').toString() : undefined;
+
+/** Exports `__require` for what a `browser` field maps to `false`. */
+export const EMPTY = '\0uncommon-empty';
+
+const ABSENT = '\0uncommon-absent:';
+
+/** Exports a `__require` that throws, for an optional peer that is not installed. */
+export const absentId = (specifier: string): string => `${ABSENT}${Buffer.from(specifier).toString('hex')}`;
+
+export const absentBy = (id: string): string | undefined =>
+  id.startsWith(ABSENT) ? Buffer.from(id.slice(ABSENT.length), 'hex').toString() : undefined;

@@ -3,13 +3,13 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { PluginContext, TransformPluginContext } from 'rollup';
 import type { Facts } from '../../analyze/facts';
-import { DiagnosticError } from '../../diagnostics';
+import { DiagnosticError, differsFromNode, type Diagnostic } from '../../diagnostics';
 import { emit } from '../../emit';
 import type { Emitted } from '../../emit/code/editor';
 import { EXPORTS } from '../../emit/code/names';
 import { homeOf, runtimeSource } from '../../emit/code/runtime';
 import { quote } from '../../emit/code/text';
-import { emitProxy, emitRequirable, emitTargetTable, emitView } from '../../emit/facades';
+import { emitLink, emitProxy, emitRequirable, emitTargetTable, emitView } from '../../emit/facades';
 import { defaultRule } from '../../plan';
 import { proxyLink } from '../../plan/externals';
 import type { Settings } from '../../settings';
@@ -17,7 +17,8 @@ import { Manifests, withoutBom } from '../files/packages';
 import { keyOf, withoutQuery, withSlashes } from '../files/paths';
 import { findDynamicTargets } from '../files/targets';
 import { checkSloppy, hasModuleName, isJsonFile, readScript } from '../source';
-import { parseVariant, proxiedBy, viewId, withQuery, type Variant } from './ids';
+import { warnOfStrayRequire } from '../stray-require';
+import { absentBy, EMPTY, parseVariant, proxiedBy, viewId, withQuery, type Variant } from './ids';
 import { leadImportsToViews, mayImportDynamically, type ViewFinder } from './imports';
 import { Planner, TARGET_TABLE } from './plans';
 import type { DevServer } from './server';
@@ -33,6 +34,13 @@ const parserOf =
   (context: PluginContext) =>
   (text: string): unknown =>
     context.parse(text, { allowReturnOutsideFunction: true });
+
+/** Every module is wrapped here, so `require.cache` and `module.children` have them all. */
+const differencesIn = (path: string, { environment }: Facts): Diagnostic[] =>
+  environment.unserved
+    .filter(({ kind }) => kind !== 'cache' && kind !== 'children')
+    .filter(({ kind }, index, all) => all.findIndex((other) => other.kind === kind) === index)
+    .map(({ kind, at }) => ({ ...differsFromNode(path, kind), at }));
 
 export class DevModules {
   readonly sources: Sources;
@@ -89,6 +97,7 @@ export class DevModules {
     const path = withoutQuery(file);
     const facts = this.factsOf(context, code, file, variant);
     if (variant.kind === 'own') {
+      if (!facts && !this.emitOwn && this.targets.isOpen(file)) warnOfStrayRequire(context, code, path);
       if (!facts || (await server.leavesAlone(context, path, code, facts))) return null;
       if (facts.kind === 'mixed') return this.body(context, code, file, facts);
       if (!sources.isCommonJS(path, facts, false)) return null;
@@ -114,8 +123,12 @@ export class DevModules {
   }
 
   private async body(context: TransformPluginContext, code: string, file: string, facts: Facts) {
+    const path = withoutQuery(file);
     const { plan } = await this.planner.forBody(context, file, facts);
-    for (const { at, ...warning } of checkSloppy(withoutQuery(file), facts, this.settings))
+    for (const { at, ...warning } of [
+      ...checkSloppy(path, facts, this.settings),
+      ...differencesIn(path, facts),
+    ])
       context.warn(warning, at);
     // A required ES module may call back into this one, before the later imports have run.
     const importsFirst =
@@ -157,6 +170,9 @@ export class DevModules {
       const result = isJsonFile(proxied) || settings.requireReturnsDefault(proxied);
       return emitProxy(proxied, result, undefined, linker);
     }
+    const absent = absentBy(id);
+    if (absent !== undefined) return emitLink('absent', { kind: 'throw' }, absent, linker);
+    if (id === EMPTY) return emitRequirable('empty', linker, () => '{}', true);
     if (id === TARGET_TABLE) {
       const rows = findDynamicTargets(settings, false).map(async ({ key, file }) => ({
         specifier: key,

@@ -12,6 +12,7 @@ import { decide } from '../../plan';
 import { handsOnRequire, optionalSpecifiers } from '../../plan/table';
 import type { Decision, Target } from '../../plan/types';
 import type { Settings } from '../../settings';
+import { aliasedFolders } from '../aliases';
 import { keyOf, withoutQuery, withSlashes } from '../files/paths';
 import { findMatches } from '../files/patterns';
 import { whyUnloadable, type Resolves } from '../unloadable';
@@ -46,7 +47,12 @@ export class Planner {
   async forBody(context: PluginContext, file: string, facts: Facts): Promise<Decision> {
     const { settings, server } = this;
     const path = withoutQuery(file);
-    const matches = findMatches(path, facts, settings);
+    const aliases = await aliasedFolders(path, facts, settings, {
+      entries: server.aliases,
+      root: server.root,
+      ask: async (specifier) => (await server.resolveRequire(context, specifier, path))?.id,
+    });
+    const matches = findMatches(path, facts, settings, undefined, aliases);
     for (const folder of matches.folders.map(withSlashes))
       this.patternFolders.set(folder, (this.patternFolders.get(folder) ?? new Set()).add(path));
     const required = new Set([...facts.requires, ...facts.resolves].map(({ specifier }) => specifier));
@@ -61,7 +67,9 @@ export class Planner {
       const isNear = !required.has(specifier) && isRelative(specifier);
       const why = isNear && (await whyUnloadable(join(path, '..', specifier), settings, resolves));
       if (why && !facts.candidates.includes(specifier)) context.warn(skippedMatch(path, specifier, why));
-      const isFound = target.kind === 'opaque' || (isNear && target.kind === 'external' && !target.missing);
+      const isFound =
+        target.kind === 'opaque' ||
+        (target.kind === 'external' && !target.missing && matches.specifiers.includes(specifier));
       if (required.has(specifier) || (isFound && !why)) targets.set(specifier, target);
     }
     const found = optional.filter((specifier) => targets.has(specifier));

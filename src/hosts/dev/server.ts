@@ -1,6 +1,7 @@
 import type { PluginContext } from 'rollup';
 import type { Facts } from '../../analyze/facts';
 import type { Linker } from '../../emit/code/names';
+import type { Alias } from '../aliases';
 
 export interface Resolved {
   id: string;
@@ -12,6 +13,7 @@ export interface Resolved {
 export interface DevServer {
   root: string;
   linker: Linker;
+  aliases: readonly Alias[];
   /** Gives nothing if it is not found. `facts` are those of the importer. */
   resolveRequire(
     context: PluginContext,

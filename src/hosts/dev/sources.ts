@@ -6,7 +6,7 @@ import { runsSloppy } from '../../plan/table';
 import type { Settings } from '../../settings';
 import { Manifests, readText, statOf } from '../files/packages';
 import { withoutQuery } from '../files/paths';
-import { hasScriptName, readScript } from '../source';
+import { readScript } from '../source';
 import type { DevServer } from './server';
 
 export interface Reading {
@@ -69,7 +69,7 @@ export class Sources {
 
   private needsCommonJS(path: string, facts: Facts): boolean {
     const { settings } = this;
-    if (!hasScriptName(path, settings) || new Manifests().isModuleByNode(path)) return false;
+    if (!/\.c?js$/.test(path) || new Manifests().isModuleByNode(path)) return false;
     const differs = facts.sloppySites.length + facts.environment.globalSites.length > 0;
     return differs || path.endsWith('.cjs') || runsSloppy(path, facts, settings);
   }

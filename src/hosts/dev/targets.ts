@@ -8,8 +8,9 @@ import type { Target } from '../../plan/types';
 import type { Settings } from '../../settings';
 import { isFile } from '../files/packages';
 import { keyOf, withoutQuery } from '../files/paths';
+import { isEmptyStandIn, isMissingPeer } from '../rollup/resolving/stand-ins';
 import { hasScriptName, isJsonFile } from '../source';
-import { bodyId, proxyId } from './ids';
+import { absentId, bodyId, EMPTY, proxyId } from './ids';
 import type { DevServer } from './server';
 import { hasCodeExtension, type Sources } from './sources';
 
@@ -55,7 +56,11 @@ export class DevTargets {
       builtin && settings.platform === 'node'
         ? null
         : await this.server.resolveRequire(context, specifier, importer, facts);
-    if (resolved && !resolved.external) {
+    if (resolved && isEmptyStandIn(resolved.id)) return { kind: 'opaque', source: EMPTY, mayLoop: false };
+    const isAbsent = resolved !== null && isMissingPeer(resolved.id);
+    if (isAbsent && settings.platform !== 'node')
+      return { kind: 'opaque', source: absentId(specifier), mayLoop: false };
+    if (resolved && !resolved.external && !isAbsent) {
       const { id } = resolved;
       const isRead =
         !facts.requires.some((call) => call.specifier === specifier) &&

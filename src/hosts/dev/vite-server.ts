@@ -34,6 +34,7 @@ const SPECIAL_QUERY = /[?&](?:raw|url|worker|sharedworker|inline)\b(?!_)/;
 /** One environment of Vite's dev server. */
 export class ViteServer implements DevServer {
   readonly root: string;
+  readonly aliases: DevServer['aliases'];
   readonly linker: Linker = { specifierOf: String, location: 'import.meta.url' };
   /** What the other plugins have made of the files that `compile` has sent through them. */
   private readonly compiled = new Map<string, string | undefined>();
@@ -45,6 +46,7 @@ export class ViteServer implements DevServer {
     protected readonly environment: DevEnvironment,
   ) {
     this.root = environment.config.root;
+    this.aliases = environment.config.resolve.alias;
   }
 
   /** On the server Node loads addons, and installed packages as Vite has it for imports. */

@@ -2,6 +2,7 @@ import type { Plugin } from 'rollup';
 import type { Diagnostic } from '../../diagnostics';
 import type { Options } from '../../options';
 import { toSettings } from '../../settings';
+import { withTypeScript } from '../vite/options';
 import { DevModules, withoutMap } from './modules';
 import { runningIn, ViteServer, type DevEnvironment } from './vite-server';
 import { emitForVitest, isRunByVitest, VitestServer } from './vitest-server';
@@ -15,7 +16,7 @@ export function devPlugins(
 ): Plugin[] {
   const isVitest = isRunByVitest(environment);
   // Vitest runs the client's files on Node too.
-  const settings = toSettings(isVitest ? { ...options, platform: 'node' } : options);
+  const settings = toSettings(withTypeScript(isVitest ? { ...options, platform: 'node' } : options));
   const server = new (isVitest ? VitestServer : ViteServer)(settings, environment);
   const modules = new DevModules(settings, server, isVitest ? emitForVitest : undefined);
   const converter: Plugin & { hotUpdate: unknown } = {

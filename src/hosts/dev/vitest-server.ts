@@ -62,9 +62,9 @@ export class VitestServer extends ViteServer {
       if (!known && (isInNodeModules(path) || /^\.(?:json|node)$/.test(extname(path)))) continue;
       if (!known && (this.isAsset(path) || /^\.[cm]?tsx?$/.test(extname(path)))) return true;
       const { facts, isPlain } = known ? { facts: known, isPlain: true } : await this.sources.read(path);
-      if (!isPlain || (!facts && !process.features.require_module)) return true;
-      for (const { specifier, inTry } of facts?.requires ?? []) {
-        if (inTry || isBuiltin(specifier) || this.settings.isIgnored(specifier)) continue;
+      if (isPlain ? !facts && !process.features.require_module : !/\.[cm]?js$/.test(path)) return true;
+      for (const { specifier, inTry, created } of facts?.requires ?? []) {
+        if (inTry || created || isBuiltin(specifier) || this.settings.isIgnored(specifier)) continue;
         const file = fileForNode(specifier, path);
         if (file && !queue.has(file)) queue.set(file, undefined);
         if (!file && (await super.resolveRequire(context, specifier, path).catch(() => null))) return true;

@@ -40,6 +40,7 @@ function decoded(path: string): string {
 
 export class WebServer implements DevServer {
   readonly linker: Linker = { specifierOf: (id) => this.offer(id), location: 'import.meta.url' };
+  readonly aliases = [];
   /** The id behind each path or made-up module that served code imports. Nothing else is loaded. */
   readonly offered = new Map<string, string>();
   /** By hook context, the folder from which the server resolves, whatever importer it is given. */

@@ -115,7 +115,10 @@ class Excerpts {
     if (!routes) return undefined;
     const passed = new Set(routes.flatMap((route) => route.passed.map((barrel) => barrel.file)));
     const areAsOnDisk = await Promise.all([...passed].map((barrel) => this.isAsOnDisk(context, barrel)));
-    return areAsOnDisk.includes(false) ? undefined : excerptId(file, request.names);
+    const excerpt = excerptId(file, request.names);
+    // The option `external` gets to see the new specifier too.
+    const isExternal = (await context.resolve(excerpt, importer, { skipSelf: false }))?.external;
+    return isExternal || areAsOnDisk.includes(false) ? undefined : excerpt;
   }
 
   private async lead(context: PluginContext, text: string, importer: string, type: string, open: Mention[]) {

@@ -1,18 +1,20 @@
 import { dirname, resolve } from 'node:path';
-import type { NormalizedInputOptions } from 'rolldown';
+import type { InputOptions, NormalizedInputOptions, Plugin } from 'rolldown';
 import type { Options } from '../../options';
 import { toSettings, type Settings } from '../../settings';
+import type { Alias } from '../aliases';
 import { Manifests } from '../files/packages';
 import { commonFolder } from '../files/paths';
 import { findDynamicTargets, type DynamicTarget } from '../files/targets';
-import type { ViteEnvironment } from '../vite/options';
+import { withTypeScript, type ViteEnvironment } from '../vite/options';
 import { DualPackages } from './dual-packages';
-import type { Neighbours } from './neighbours';
+import { neighboursIn, type Neighbours } from './neighbours';
 import { PlainRequires } from './plain-requires';
 
 /** What is known before a build starts, and so may choose the hooks and their filters. */
 export interface Setup {
   options: Options;
+  aliases: readonly Alias[];
   neighbours: Neighbours;
   vite: ViteEnvironment | undefined;
   /** A require of a relative path needs nothing, unless it reaches the last `resolveId` hook. */
@@ -31,10 +33,30 @@ export interface Build extends Setup {
   plainRequires: PlainRequires;
 }
 
-export function setUp(options: Options, neighbours: Neighbours, vite: ViteEnvironment | undefined): Setup {
+export type Input = Pick<InputOptions, 'external' | 'resolve' | 'treeshake'> & { plugins: Plugin[] };
+
+function aliasesIn({ resolve }: Input, vite: ViteEnvironment | undefined): readonly Alias[] {
+  const own = Object.entries(resolve?.alias ?? {}).flatMap(([find, to]) =>
+    [to || []].flat().map((replacement) => ({ find, replacement })),
+  );
+  return [...(vite?.config.resolve.alias ?? []), ...own];
+}
+
+export function setUp(options: Options, input: Input, vite: ViteEnvironment | undefined): Setup {
+  const neighbours = neighboursIn(input.plugins, input.external);
   // Vite's resolver is a plugin, so a later one is asked only for what it has not found.
-  const isPlainBrowser = vite && options.platform === 'browser' && options.ignoreTryCatch === undefined;
-  return { options, neighbours, vite, trustsPaths: Boolean(isPlainBrowser) && !neighbours.excludePaths };
+  const isPlainBrowser =
+    vite &&
+    options.platform === 'browser' &&
+    options.ignoreTryCatch === undefined &&
+    !options.requireReturnsDefault;
+  return {
+    options: vite ? withTypeScript(options) : options,
+    aliases: aliasesIn(input, vite),
+    neighbours,
+    vite,
+    trustsPaths: Boolean(isPlainBrowser) && !neighbours.excludePaths,
+  };
 }
 
 /** Only Vite says before the output is made whether it gets source maps. */

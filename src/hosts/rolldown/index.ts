@@ -1,6 +1,6 @@
 /** Rolldown links CommonJS by itself. These hooks add what it lacks, and leave the rest to it. */
 import { isAbsolute } from 'node:path';
-import type { InputOptions, ModuleInfo, Plugin } from 'rolldown';
+import type { ModuleInfo, Plugin } from 'rolldown';
 import type { Diagnostic } from '../../diagnostics';
 import { runtimeSource } from '../../emit/code/runtime';
 import { helperSource } from '../../emit/in-place';
@@ -9,10 +9,9 @@ import { isProxyId, proxySource } from '../external-proxies';
 import { requireExternals } from '../require-externals';
 import type { ViteEnvironment } from '../vite/options';
 import { barrelsPlugin, loadedSource } from './barrels';
-import { setUp, startBuild, type Build } from './build';
+import { setUp, startBuild, type Build, type Input } from './build';
 import { id as idMatches, mayNeedEdits, or } from './filters';
 import { missingSource, resolveMissing } from './missing';
-import { neighboursIn } from './neighbours';
 import { inapplicableOptions } from './options';
 import { LOCATION } from './requires';
 import { resolveRequire } from './resolver';
@@ -22,6 +21,7 @@ import { isOurScript, transform } from './transform';
 const OURS = /^\x00uncommon[/-]/;
 const PROXIES = /^\x00uncommon-external:/;
 /* eslint-enable no-control-regex */
+const COMPONENT = /\.(?:vue|svelte)(?:\?|$)/;
 
 /** A module that the plugin has not analyzed gets what Rolldown has found. */
 function stampMeta({ id, meta, inputFormat, importedIds }: ModuleInfo, build: Build): void {
@@ -41,10 +41,10 @@ export function rolldownPlugins(
   name: string,
   options: Options,
   warnings: Diagnostic[],
-  input: Pick<InputOptions, 'external' | 'treeshake'> & { plugins: Plugin[] },
+  input: Input,
   vite?: ViteEnvironment,
 ): Plugin[] {
-  const setup = setUp(options, neighboursIn(input.plugins, input.external), vite);
+  const setup = setUp(options, input, vite);
   let build: Build;
   const ownRequests = or(idMatches(OURS), { kind: 'importerId', pattern: PROXIES, params: {} });
   const main: Plugin = {
@@ -72,7 +72,7 @@ export function rolldownPlugins(
     transform: {
       filter: mayNeedEdits(setup),
       handler(code, id) {
-        return transform(this, code, id, build);
+        return isOurScript(id, build) ? transform(this, code, id, build) : null;
       },
     },
   };
@@ -120,11 +120,25 @@ export function rolldownPlugins(
       },
     },
   };
+  const components: Plugin = {
+    name: `${name}:components`,
+    transform: {
+      // By then a component has been compiled.
+      order: 'post',
+      filter: { id: COMPONENT, code: 'require' },
+      handler(code, id) {
+        return build.settings.isIncluded(id) && !isOurScript(id, build)
+          ? transform(this, code, id, build)
+          : null;
+      },
+    },
+  };
   const shakes = options.shakeExports !== false && input.treeshake !== false;
   return [
     main,
     ...(setup.trustsPaths ? [missing] : []),
     ...(vite && options.platform === 'node' ? [dualPackages] : []),
+    ...(options.transformMixedEsModules ? [components] : []),
     ...(shakes ? [barrelsPlugin(`${name}:barrels`, () => build)] : []),
   ];
 }

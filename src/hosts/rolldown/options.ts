@@ -19,10 +19,5 @@ export function inapplicableOptions(options: Options): Diagnostic[] {
   return [
     ...platformWarnings(options),
     ...inapplicable(withoutDefaults, names, 'in Rolldown, which links CommonJS by itself'),
-    ...inapplicable(
-      options,
-      options.esmExternals ? [] : ['requireReturnsDefault'],
-      'in Rolldown, except on "esmExternals"',
-    ),
   ];
 }

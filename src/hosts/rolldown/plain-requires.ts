@@ -5,6 +5,7 @@ import type { Settings } from '../../settings';
 import { packageRoot } from '../files/paths';
 import type { DualPackages } from './dual-packages';
 import type { Neighbours } from './neighbours';
+import { defaultTakenOf } from './required-modules';
 import { resolveRequire } from './resolver';
 
 /** Tells the requires that Rolldown links as they stand. It lives as long as one build. */
@@ -31,7 +32,7 @@ export class PlainRequires {
   private async ask(context: PluginContext, specifier: string, importer: string): Promise<boolean> {
     if (this.settings.isIgnored(specifier)) return true;
     const resolved = await resolveRequire(context, specifier, importer).catch(() => null);
-    if (!resolved || resolved.external) return false;
+    if (!resolved || resolved.external || defaultTakenOf(resolved.id, this.settings)) return false;
     return !this.dualPackages.forRequire(specifier, importer, resolved.id);
   }
 }

@@ -9,10 +9,12 @@ import type { Completion, Row, Step } from '../../emit/in-place';
 import { handsOnRequire, optionalSpecifiers, runsSloppy } from '../../plan/table';
 import { stepForExternal } from '../external-proxies';
 import { isOutside, keyOf, specifierFrom } from '../files/paths';
+import { isMissingPeer } from '../rollup/resolving/stand-ins';
 import { whyUnloadable } from '../unloadable';
 import { forgiveRefusal } from '../vite/resolver';
 import type { Build } from './build';
-import { resolveRequire } from './resolver';
+import { defaultTakenOf } from './required-modules';
+import { askForRequire, resolveRequire } from './resolver';
 
 export const LOCATION = `${RUNTIME_PREFIX}location.js`;
 
@@ -20,7 +22,7 @@ export const LOCATION = `${RUNTIME_PREFIX}location.js`;
 function onlyProbesModule({ environment, computed, requires }: Facts, found: Row[]): boolean {
   const { moduleProperties, requireEscapes, introspects } = environment;
   return (
-    moduleProperties.includes('require') &&
+    (moduleProperties.includes('require') || !moduleProperties.includes('*')) &&
     moduleProperties.every((name) => name === 'require' || name === 'exports' || name === '*') &&
     !requireEscapes &&
     !introspects &&
@@ -50,14 +52,15 @@ export class Requires {
     const { specifier } = call;
     const { settings, hasRequire, dualPackages } = this.build;
     if (call.created || settings.isIgnored(specifier)) return { kind: 'keep' };
-    const resolved = await this.resolve(specifier).catch((error: unknown) =>
+    const answer = await askForRequire(this.context, specifier, this.id).catch((error: unknown) =>
       forgiveRefusal(error, specifier, this.id, this.facts, settings),
     );
-    if (resolved && !resolved.external)
-      return {
-        kind: 'keep',
-        file: dualPackages.forRequire(specifier, this.id, resolved.id),
-      };
+    const resolved = answer && !isMissingPeer(answer.id) ? answer : null;
+    if (answer && !resolved && settings.platform !== 'node') return { kind: 'throw' };
+    if (resolved && !resolved.external) {
+      const file = dualPackages.forRequire(specifier, this.id, resolved.id);
+      return { kind: 'keep', file, takesDefault: defaultTakenOf(file ?? resolved.id, settings) };
+    }
     const step = stepForExternal(call, { id: resolved?.id ?? specifier, missing: !resolved }, settings);
     // Rolldown reports a relative path that leads nowhere, and any other call that is left to it.
     if (!resolved && isRelative(specifier) && step.kind === 'proxy') return { kind: 'keep' };
@@ -83,7 +86,8 @@ export class Requires {
         isRequire ? resolveRequire(this.context, source, importer) : this.context.resolve(source, importer),
       ));
     if (why && !facts.candidates.includes(specifier)) this.warnings.push(skippedMatch(id, specifier, why));
-    return why ? [] : [{ specifier, key: keyOf(resolved.id, build.root), step: { kind: 'keep' } }];
+    const step: Step = { kind: 'keep', takesDefault: defaultTakenOf(resolved.id, build.settings) };
+    return why ? [] : [{ specifier, key: keyOf(resolved.id, build.root), step }];
   }
 
   private targetRows(): Row[] {
@@ -128,6 +132,9 @@ export class Requires {
         : isNode || settings.ignoreDynamicRequires
           ? 'keep'
           : undefined;
+    const extensions = settings.extensions.filter((extension) =>
+      rows.some(({ key }) => extension !== '.js' && key?.endsWith(extension)),
+    );
     const resolves = facts.resolves.map(async ({ specifier }) => {
       const resolved = await this.resolve(specifier).catch(() => null);
       return resolved && !resolved.external ? keyOf(resolved.id, root) : undefined;
@@ -140,7 +147,10 @@ export class Requires {
       replacesGlobal: settings.replacesGlobal && facts.kind !== 'mixed',
       location: isNode ? LOCATION : undefined,
       resolves: await Promise.all(resolves),
-      table: isDynamic && (sloppy || rows.length > 0 || fallback !== 'keep') ? { rows, fallback } : undefined,
+      table:
+        isDynamic && (sloppy || rows.length > 0 || fallback !== 'keep')
+          ? { rows, fallback, extensions }
+          : undefined,
     };
   }
 }

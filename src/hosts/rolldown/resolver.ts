@@ -1,14 +1,19 @@
 import type { PluginContext, ResolvedId } from 'rolldown';
+import { isMissingPeer } from '../rollup/resolving/stand-ins';
 
 /** Marks the plugin's own requests. */
 export const OWN_REQUEST = { uncommon: true };
 
-export async function resolveRequire(
+export const askForRequire = (
   context: PluginContext,
   specifier: string,
   importer: string,
+): Promise<ResolvedId | null> =>
+  context.resolve(specifier, importer, { kind: 'require-call', custom: OWN_REQUEST });
+
+export async function resolveRequire(
+  ...request: Parameters<typeof askForRequire>
 ): Promise<ResolvedId | null> {
-  const resolved = await context.resolve(specifier, importer, { kind: 'require-call', custom: OWN_REQUEST });
-  // Vite answers with a module of its own for an optional peer that is not installed.
-  return resolved?.id.startsWith('__vite-optional-peer-dep') ? null : resolved;
+  const resolved = await askForRequire(...request);
+  return resolved && isMissingPeer(resolved.id) ? null : resolved;
 }

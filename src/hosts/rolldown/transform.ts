@@ -4,12 +4,17 @@ import type { Facts } from '../../analyze/facts';
 import { isRelative } from '../../analyze/requires/specifiers';
 import { DiagnosticError, unresolvedImport } from '../../diagnostics';
 import { rewrite } from '../../emit/in-place';
+import { aliasedFolders } from '../aliases';
+import { withoutQuery } from '../files/paths';
 import { findMatches } from '../files/patterns';
 import { describeModule } from '../meta';
 import { checkSloppy, hasScriptName, isJsonFile, readScript } from '../source';
-import { survey } from '../survey';
+import { warnOfStrayRequire } from '../stray-require';
+import { survey, surveyRequires } from '../survey';
 import type { Build } from './build';
+import { differencesIn } from './differences';
 import { Requires } from './requires';
+import { resolveRequire } from './resolver';
 
 export function isOurScript(id: string, { settings }: Build): boolean {
   const isScript = hasScriptName(id, settings) || /\.[jt]sx?$/.test(id);
@@ -35,15 +40,24 @@ async function edit(
 ): Promise<TransformResult> {
   const { settings, manifests } = build;
   const facts = factsOf(context, code, id, build);
+  // Rolldown bundles the require of a literal in an ES module too.
+  if (!facts && !build.hasRequire && !surveyRequires(code)) warnOfStrayRequire(context, code, id);
   if (!facts) return null;
   // Without a trace of either kind, a file is CommonJS only where Node would take it for that.
-  if (facts.kind === 'script' && (!hasScriptName(id, settings) || manifests.isModuleByNode(id))) return null;
+  if (facts.kind === 'script' && (!/\.c?js$/.test(withoutQuery(id)) || manifests.isModuleByNode(id)))
+    return null;
   const requires = new Requires(context, id, facts, build);
-  const { specifiers, folders, unmatched } = findMatches(id, facts, settings);
+  const aliases = await aliasedFolders(id, facts, settings, {
+    entries: build.aliases,
+    root: build.vite?.config.root ?? build.root,
+    ask: async (specifier) => (await resolveRequire(context, specifier, id))?.id,
+  });
+  const { specifiers, folders, unmatched } = findMatches(id, facts, settings, undefined, aliases);
   for (const folder of context.meta.watchMode ? folders : []) context.addWatchFile(folder);
   requires.warnings.push(...checkSloppy(id, facts, settings));
   const steps = await Promise.all(facts.requires.map((call) => requires.step(call)));
   const completion = await requires.completion(steps, specifiers);
+  requires.warnings.push(...differencesIn(id, facts, completion));
   for (const { at, ...warning } of requires.warnings) context.warn(warning, at);
   for (const specifier of [...requires.missing].sort()) context.warn(unresolvedImport(specifier, id));
   const isCommonJS = facts.kind === 'commonjs' && 'withRequireFunction';
@@ -57,7 +71,6 @@ export function transform(
   id: string,
   build: Build,
 ): Promise<TransformResult> | null {
-  if (!isOurScript(id, build)) return null;
   const run = (): Promise<TransformResult> =>
     edit(context, code, id, build).catch((error: unknown) => {
       if (!(error instanceof DiagnosticError)) throw error;

@@ -10,7 +10,7 @@ export interface ViteEnvironment {
     consumer: string;
     ssr?: { target?: string };
     assetsInclude(file: string): boolean;
-    resolve: { alias: { find: string | RegExp }[]; preserveSymlinks: boolean };
+    resolve: { alias: { find: string | RegExp; replacement: string }[]; preserveSymlinks: boolean };
     build: { commonjsOptions?: Record<string, unknown> };
   };
 }
@@ -33,6 +33,12 @@ function ownCommonjsOptions({ config }: ViteEnvironment): Options {
     ...(extensions?.some((extension) => !VITE_EXTENSIONS.includes(extension)) && { extensions }),
   };
 }
+
+/** Vite has compiled TypeScript before this plugin's turn. */
+export const withTypeScript = (options: Options): Options => ({
+  ...options,
+  extensions: [...new Set([...(options.extensions ?? []), '.ts', '.tsx'])],
+});
 
 /** The plugin's options, on top of what the Vite config says. */
 export function viteOptions(options: Options, environment: ViteEnvironment): Options {
