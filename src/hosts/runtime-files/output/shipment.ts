@@ -52,6 +52,14 @@ export class Shipment {
     this.context.emitFile({ type: 'asset', fileName, source });
   }
 
+  private watch(file: string): void {
+    try {
+      this.context.addWatchFile(file);
+    } catch {
+      // Early versions of Rollup 4 take no more files to watch once they generate.
+    }
+  }
+
   copy(name: string, need: Need): void {
     const { file } = need;
     if (this.copied.get(name)?.file === file || this.isInTheWay(name, file)) return;
@@ -67,7 +75,7 @@ export class Shipment {
     if (!this.has(name)) {
       this.emit(name, contentOf(file));
       this.copied.set(name, need);
-      this.context.addWatchFile(file);
+      this.watch(file);
     } else if (other?.type !== 'asset' || !readFileSync(file).equals(Buffer.from(other.source))) {
       this.conflicts.push(fileConflict(file, name));
     }
