@@ -38,6 +38,15 @@ describe('a project without CommonJS gets the same bytes', () => {
     await expectSame(join(root, 'main.js'), resolver, { output: { preserveModules: true } });
   });
 
+  test('with an entry that is only an import()', async () => {
+    const root = project({
+      'main.js': "import('./app.js');",
+      'app.js': "import './view.js'; console.log(1);",
+      'view.js': 'console.log(2); export {};',
+    });
+    await expectSame(join(root, 'main.js'), resolver);
+  });
+
   test('with a plugin that marks entries, and externals that a plugin makes relative', async () => {
     const root = project({ 'a.js': "import 'config'; export const a = 1;", 'b.js': 'export const b = 2;' });
     const neighbour = () => ({

@@ -116,8 +116,8 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       handler({ id, importedIdResolutions, dynamicallyImportedIdResolutions }) {
         const imports = [...importedIdResolutions, ...dynamicallyImportedIdResolutions];
         const build = partOf(this)?.build;
-        // The code of a converted module also imports what it requires.
-        if (!build?.modules.conversionOf(id)) build?.esSide.setImports(id, imports);
+        // The code of a mixed module also imports what it requires.
+        if (build?.modules.find(id)?.stage.kind !== 'mixed') build?.esSide.setImports(id, imports);
       },
     },
 

@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers';
 import type { PartialResolvedId } from 'rollup';
+import { RUNTIME_PREFIX } from '../../../emit/code/runtime';
 import { parseVirtual } from '../ids';
 import { ifGivenUp, type Need, type Step, type Waits } from '../waiting/waits';
 
@@ -10,7 +11,7 @@ interface Loader {
 
 /**
  * The ES side: the modules that the entries reach over imports alone, up to the first CommonJS file
- * on each path. Rollup loads them without waiting for any plan. So whether a module is one of them
+ * with a require on each path. Rollup loads them without waiting for any plan. So whether a module is one of them
  * can be waited for, and the answer is a function of the graph, not of the order of loading.
  */
 export class EsSide {
@@ -131,6 +132,7 @@ export class EsSide {
   private add(modules: PartialResolvedId[]): void {
     const queue = [...modules];
     for (const resolved of queue) {
+      if (resolved.id.startsWith(RUNTIME_PREFIX)) continue;
       const virtual = parseVirtual(resolved.id);
       if (resolved.external || (virtual && virtual.kind !== 'view' && virtual.kind !== 'entry')) continue;
       if (this.hasMixed && !virtual) this.loader.load(resolved);

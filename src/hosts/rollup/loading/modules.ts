@@ -1,6 +1,7 @@
 import type { ModuleInfo, PartialResolvedId, PluginContext } from 'rollup';
 import type { ComputedRequire, Facts } from '../../../analyze/facts';
 import type { Diagnostic } from '../../../diagnostics';
+import { handsOnRequire } from '../../../plan/table';
 import type { Decision } from '../../../plan/types';
 import type { Instance } from '../instance';
 import type { Resolution } from '../resolving/resolver';
@@ -58,6 +59,11 @@ interface Entry {
 
 export type ModuleRecord = Readonly<Omit<Entry, 'announce'>>;
 
+/** A file that requires nothing waits for no plan, so the ES side goes on through its `import()` calls. */
+const mayRequire = (facts: Facts): boolean =>
+  [facts.requires, facts.computed, facts.possible, facts.resolves].some(({ length }) => length > 0) ||
+  handsOnRequire(facts);
+
 /** What the build knows of each module. */
 export class Modules {
   private readonly entries = new Map<string, Entry>();
@@ -110,7 +116,7 @@ export class Modules {
     const entry = this.entry(id);
     if (entry.stage.kind !== 'unknown') return;
     entry.announce((entry.stage = stage));
-    if (stage.kind === 'commonjs') this.esSide.setCommonJS(id);
+    if (stage.kind === 'commonjs' && mayRequire(stage.input.facts)) this.esSide.setCommonJS(id);
   }
 
   fail(id: string, error: unknown): void {
