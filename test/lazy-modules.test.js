@@ -310,3 +310,14 @@ describe('a require in an ES module', () => {
     "const require = String; require('a'); // require('b')",
   ])('is not in %s', async (code) => expect(await logsOf(`export const one = 1; ${code}`)).toEqual([]));
 });
+
+test('what is imported before a module with a top-level await runs before it', () =>
+  likeNode({
+    'main.cjs': "import('./app.mjs');",
+    'app.mjs':
+      "import './setup.mjs'; import './setup.cjs'; import { url } from './db.mjs'; console.log(url);",
+    'setup.mjs': "globalThis.host = 'db';",
+    'setup.cjs': 'globalThis.port = 5432;',
+    'db.mjs': "export { url } from './connect.mjs';",
+    'connect.mjs': 'export const url = await `${globalThis.host}:${globalThis.port}`;',
+  }));

@@ -21,6 +21,8 @@ export interface EsModule {
   /** The members of its cycle, if it is in one. */
   cycle?: Set<string>;
   throws: boolean;
+  /** It, or something that it imports, has a top-level `await`. Only Rollup can keep such modules in order. */
+  awaits: boolean;
   /** How many modules a call may go through from here, before it meets one for which this is 0. */
   chain: number;
   /** An import, here or further down, that cannot be found. */
@@ -75,7 +77,15 @@ export class EsModules {
   /** `find` gives the dependencies, or nothing if they cannot be waited for. */
   announce(id: string, outline: Outline, find: () => Promise<Map<string, Dependency> | undefined>): void {
     if (this.isSettled(id)) return;
-    const module: EsModule = { id, outline, dependencies: new Map(), isLazy: false, throws: false, chain: 0 };
+    const module: EsModule = {
+      id,
+      outline,
+      dependencies: new Map(),
+      isLazy: false,
+      throws: false,
+      awaits: false,
+      chain: 0,
+    };
     const slot = this.slot(id);
     let decide!: () => void;
     const decided = new Promise<EsModule>((resolve) => (decide = () => resolve(module)));
@@ -140,12 +150,15 @@ export class EsModules {
       ({ dependency }) => dependency.kind === 'unresolved' && dependency.isAbsent,
     );
     const chain = below.reduce((longest, module) => Math.max(longest, module.chain), 0) + group.length;
+    const awaits = group.some(({ outline }) => outline.awaits) || below.some((module) => module.awaits);
+    const hasEffect =
+      group.some((module) => !module.outline.inert && !this.stuck.has(module)) ||
+      below.some(({ isLazy }) => isLazy) ||
+      dependencies.some(({ dependency }) => dependency.kind === 'commonjs');
     const decision = {
       chain: chain > MAX_CHAIN ? 0 : chain,
-      isLazy:
-        group.some((module) => !module.outline.inert && !this.stuck.has(module)) ||
-        below.some(({ isLazy }) => isLazy) ||
-        dependencies.some(({ dependency }) => dependency.kind === 'commonjs'),
+      isLazy: hasEffect && !awaits,
+      awaits,
       cycle: below.includes(group[0]) ? new Set(group.map(({ id }) => id)) : undefined,
       throws: group.some(({ outline }) => outline.throws) || below.some(({ throws }) => throws),
       missing: absent

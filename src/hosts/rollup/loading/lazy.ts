@@ -77,7 +77,7 @@ async function dependencyOf(
 }
 
 function announce(id: string, outline: Outline | undefined, build: Build, earlier?: Earlier): void {
-  if (!outline || outline.awaits) return build.esModules.passOver(id);
+  if (!outline) return build.esModules.passOver(id);
   const answers = new Map(earlier?.resolutions);
   const requests = [...new Map(outline.requests.map((request) => [request.specifier, request])).values()];
   const find = async (request: ModuleRequest): Promise<[string, Dependency]> => [
