@@ -49,3 +49,33 @@ test('a listed module that cannot be found is an error', async () => {
     '"absent" is listed for the chunk "vendor"',
   );
 });
+
+test.each([
+  ['is a barrel', "import { a } from 'lib'; console.log(a());"],
+  ['the program does not import', "import a from 'lib/a.js'; console.log(a());"],
+])('a listed module that %s brings its files into the chunk', async (_name, main) => {
+  const rootDir = project({
+    'main.mjs': main,
+    'node_modules/lib/package.json': '{ "name": "lib", "sideEffects": false }',
+    'node_modules/lib/index.js': "exports.a = require('./a.js'); exports.b = require('./b.js');",
+    'node_modules/lib/a.js': "module.exports = () => 'from a';",
+    'node_modules/lib/b.js': "module.exports = () => require('node:os').EOL + 'from b';",
+  });
+  const built = await build(join(rootDir, 'main.mjs'), { plugins: [nodeResolve({ rootDir }), commonjs()] });
+  const manualChunks = { vendor: ['lib'] };
+  const { output } = await built.bundle.generate({ manualChunks });
+  expect(output.find(({ code }) => code.includes('from a')).name).toBe('vendor');
+  expect(output.some(({ code }) => code.includes('from b'))).toBe(false);
+  expect(await built.run({ manualChunks })).toBe('from a\n');
+});
+
+test('a module that was loaded and then left out is no obstacle', async () => {
+  const built = await buildFiles(
+    {
+      'main.cjs': "try { require('./optional.mjs'); } catch { console.log('without'); }",
+      'optional.mjs': "import 'node:os'; import 'absent';",
+    },
+    { options: { platform: 'node' } },
+  );
+  expect(await built.run({ manualChunks: () => undefined })).toBe('without\n');
+});

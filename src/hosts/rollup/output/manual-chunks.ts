@@ -2,9 +2,17 @@
  * Of chunks that import each other, one runs before the variables of the other are set, and CommonJS
  * cannot be called then. So the user's `manualChunks` is followed as far as the chunks form no circle.
  */
-import type { GetManualChunk, ManualChunksOption, ModuleInfo, OutputOptions, PluginContext } from 'rollup';
+import type {
+  GetManualChunk,
+  ManualChunksOption,
+  ModuleInfo,
+  OutputOptions,
+  PluginContext,
+  ResolvedId,
+} from 'rollup';
 import { chunksRearranged, unresolvedChunkMember } from '../../../diagnostics';
 import { components } from '../../../plan/cycles';
+import { parseExcerpt } from '../../barrels/excerpt';
 import { parseVirtual } from '../ids';
 
 type Graph = Parameters<GetManualChunk>[1];
@@ -21,8 +29,9 @@ interface Group {
 /** In the order of execution. */
 function groupsOf({ getModuleIds, getModuleInfo }: Graph): Group[] {
   const infos = [...getModuleIds()].sort().map((id) => getModuleInfo(id)!);
+  // Rollup has not followed the imports of a module that was only looked at.
   const bundled = (ids: readonly string[]): ModuleInfo[] =>
-    ids.map((id) => getModuleInfo(id)!).filter(({ isExternal }) => !isExternal);
+    ids.flatMap((id) => getModuleInfo(id) ?? []).filter(({ isExternal }) => !isExternal);
   const roots = [...infos.filter(({ isEntry }) => isEntry), ...infos.filter(({ isExternal }) => !isExternal)];
   const groups = new Map<ModuleInfo, Group>();
   return components(roots, ({ importedIds }) => bundled(importedIds).reverse()).map((members) => {
@@ -132,6 +141,18 @@ function assign(
 /** The lists of the object form, which can only be resolved once the output has started. */
 const pendingLists = new WeakMap<object, () => Promise<void>>();
 
+/** A listed module brings what it imports into its chunk, even if the program does not import it. */
+async function loadWithImports(
+  resolved: ResolvedId,
+  seen: Set<string>,
+  context: PluginContext,
+): Promise<void> {
+  if (resolved.external || seen.has(resolved.id)) return;
+  seen.add(resolved.id);
+  const { importedIdResolutions } = await context.load({ ...resolved, resolveDependencies: true });
+  await Promise.all(importedIdResolutions.map((next) => loadWithImports(next, seen, context)));
+}
+
 function asFunction(
   option: ManualChunksOption,
   context: PluginContext,
@@ -139,15 +160,17 @@ function asFunction(
   if (typeof option === 'function') return [option];
   const chunks = new Map<string, string>();
   const resolveLists = async (): Promise<void> => {
+    const seen = new Set<string>();
     for (const [chunk, specifiers] of Object.entries(option)) {
       for (const specifier of specifiers) {
         const resolved = await context.resolve(specifier);
         if (!resolved || resolved.external) return context.error(unresolvedChunkMember(specifier, chunk));
         if (!chunks.has(resolved.id)) chunks.set(resolved.id, chunk);
+        await loadWithImports(resolved, seen, context);
       }
     }
   };
-  return [(id) => chunks.get(id), resolveLists];
+  return [(id) => chunks.get(parseExcerpt(id)?.barrel ?? id), resolveLists];
 }
 
 export function withoutChunkCircles(output: OutputOptions, context: PluginContext): OutputOptions | null {
