@@ -1,4 +1,4 @@
-import { mkdirSync, symlinkSync } from 'node:fs';
+import { mkdirSync, statSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import alias from '@rollup/plugin-alias';
 import { babel } from '@rollup/plugin-babel';
@@ -145,3 +145,29 @@ test.each(['neutral', 'node'])(
     expect(await (await build(join(root, 'main.js'), { options: { platform } })).run()).toBe('true 1 2\n');
   },
 );
+
+test('a neighbour may keep state on its context, and take each id without \\0 for a file', async () => {
+  const root = project({
+    'main.mjs': "import { a } from 'lib'; console.log(a);",
+    'node_modules/lib/package.json': '{ "name": "lib", "sideEffects": false }',
+    'node_modules/lib/index.js': "exports.a = require('./a.js'); exports.b = require('./b.js');",
+    'node_modules/lib/a.js': "module.exports = 'a';",
+    'node_modules/lib/b.js': "module.exports = 'b';",
+  });
+  let sizes;
+  const measure = {
+    name: 'measure',
+    buildStart() {
+      this.sizes = new Map();
+    },
+    transform(_code, id) {
+      if (id[0] !== '\0') this.sizes?.set(id, statSync(id).size);
+    },
+    buildEnd() {
+      sizes = this.sizes;
+    },
+  };
+  const built = await build(join(root, 'main.mjs'), { plugins: [measure, resolver(), commonjs()] });
+  expect(await built.run()).toBe('a\n');
+  expect(sizes.get(join(root, 'node_modules/lib/a.js'))).toBe(21);
+});

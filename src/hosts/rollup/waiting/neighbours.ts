@@ -104,8 +104,7 @@ class Neighbour {
 
   private contextFor(call: Call, context: PluginContext): PluginContext {
     const { entries, waits } = this.build;
-    return {
-      ...context,
+    const replaced: Partial<PluginContext> = {
       load: (options) => this.load(call, context, options),
       resolve: (source, importer, options) => {
         const answer = context.resolve(source, importer, options);
@@ -123,6 +122,10 @@ class Neighbour {
         return context.emitFile(file);
       },
     };
+    // A plugin may keep its own state on the context, from one hook to the next.
+    return new Proxy(context, {
+      get: (target, key) => Reflect.get(Object.hasOwn(replaced, key) ? replaced : target, key),
+    });
   }
 }
 
@@ -133,6 +136,8 @@ export function watched(plugin: Plugin, currentBuild: () => Build | undefined): 
     function (...args: unknown[]) {
       const build = currentBuild();
       if (!build) return handler.apply(this, args as never[]);
+      // The plugin has been asked about the barrel, and may take an id without `\0` for a file.
+      if (name === 'transform' && build.excerpts.sourceOf(args[1] as string)) return null;
       if (name === 'buildStart') {
         const options = args[0] as NormalizedInputOptions;
         args[0] = withProperty(options, 'plugins', options.plugins.map(unwatched));
