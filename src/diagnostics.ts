@@ -194,6 +194,8 @@ const DIFFERENCES = {
     'calls module.parent.require, which in a bundle looks for the file from this folder and not from that of the requirer. Require the file by its path from here, or have it passed in',
   paths:
     'calls require.resolve with "paths", which a bundle cannot search for its own modules. Require the file by a relative path',
+  created:
+    'gives a computed path to the result of createRequire, which in a bundle looks for the file from the output folder. Give it a literal path, or set "runtimeFiles: \'all\'"',
   context:
     'calls require.context with arguments that are not known at build time, so the call throws. Write them as literals',
 };

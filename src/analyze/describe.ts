@@ -87,7 +87,7 @@ export function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions): F
   const { code, isModule } = tree;
   const mayCreate = options.isOnNode && code.includes('createRequire');
   const renewals = mayCreate ? dismissRenewals(tree) : [];
-  const created = mayCreate ? createdRequires(tree) : [];
+  const { served: created = [], unserved = [] } = mayCreate ? createdRequires(tree) : {};
   const free = isModule
     ? (tree.globals.get('require') ?? []).filter((id) => options.mixed && isLive(id))
     : wrapperReferences(tree, 'require');
@@ -99,7 +99,12 @@ export function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions): F
   }
 
   const environment = findEnvironment(tree, requires, options.isOnNode);
-  for (const renewal of renewals) environment.constants.push({ ...span(renewal), text: 'void 0' });
+  for (const { start } of unserved) environment.unserved.push({ kind: 'created', at: start });
+  for (const renewal of renewals)
+    environment.constants.push({
+      ...span(renewal),
+      text: renewal.type === 'VariableDeclarator' ? 'require$renewed' : 'void 0',
+    });
   const { moduleProperties } = environment;
   if (
     !options.isOnNode &&

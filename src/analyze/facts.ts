@@ -88,7 +88,7 @@ export interface ComputedRequire extends Span {
 
 /** A use of Node's module system whose result in a bundle depends on the graph, or is another one. */
 export interface UnservedUse {
-  kind: 'cache' | 'children' | 'main' | 'parent' | 'paths' | 'context';
+  kind: 'cache' | 'children' | 'main' | 'parent' | 'paths' | 'context' | 'created';
   at: number;
 }
 
@@ -285,17 +285,19 @@ export interface Environment {
 /** A function whose `name` comes from a top-level variable, which a bundler may rename. */
 export type NamedFunction =
   | (Span & { kind: 'declaration'; name: string; usedEarlier: boolean })
-  | (Span & { kind: 'expression'; name: string });
+  /** A variable that is `unread` may be dropped, also inside a function. */
+  | (Span & { kind: 'expression'; name: string; unread: boolean });
 
 /** A place that means something else, or nothing, in strict code. */
 export type SloppySite = Span &
   (
     | { kind: 'text'; text: string }
     | { kind: 'rename'; name: string; shorthand?: boolean }
-    | { kind: 'global'; name: string; shorthand?: boolean }
+    | { kind: 'global'; name: string; shorthand?: boolean; inline?: boolean }
     /** `arguments.callee` in a function that has a name. */
     | { kind: 'own-name'; name: string; renamed: boolean }
-    | { kind: 'this' }
+    /** With `inline` the rewrite may use no helper. */
+    | { kind: 'this'; inline?: boolean }
     /** A function expression that has to keep `name`. */
     | { kind: 'name'; name: string }
     /** The same for a declaration; the span is the place where its scope begins. */

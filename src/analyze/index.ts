@@ -89,7 +89,8 @@ export function analyzeJson(text: string, hostParser?: HostParser): { code: stri
   });
   if (isLiteral && text.length < SHAKEN_JSON)
     return { code: moduleOf(text.trim()), facts: factsOf(moduleOf(text.trim())) };
-  const compact = text.replace(/("[^"\\]*(?:\\.[^"\\]*)*")|\s+/g, '$1');
+  // No string has a line break, so what follows one is outside of all strings.
+  const compact = text.replace(/[\r\n]\s*/g, '');
   const value =
     isLiteral && compact.length < LITERAL_JSON
       ? compact

@@ -19,8 +19,9 @@ type Frame = [open: string, close: string];
 const INLINE_LIMIT = 3000;
 
 /** Where the code shares the bundle's top level, a bundler may rename its functions. */
-function keepFunctionNames({ facts, editor }: Draft): void {
+function keepFunctionNames({ facts, plan, editor }: Draft): void {
   for (const named of facts.namedFunctions) {
+    if (plan.form.kind === 'wrapped' && !(named.kind === 'expression' && named.unread)) continue;
     const { name } = named;
     if (named.kind === 'expression') {
       editor.wrap(named, `{ ${name === '__proto__' ? `['${name}']` : name}: `, ` }.${name}`);
@@ -223,7 +224,7 @@ export function emit(
         name === 'require' && !plan.tabled ? names.shared('require$') : name,
       );
       inner = [`(function (${parameters.join(', ')}) {\n`, '\n'];
-    } else if (form.kind !== 'wrapped') {
+    } else {
       keepFunctionNames(draft);
     }
   }

@@ -7,13 +7,17 @@ import { accessOf, passesThrough } from './links';
 import { surfaceBelow, type Scene } from './scene';
 import type { Access, Member, Origin, Surface } from './types';
 
-function originIn(surface: Surface, name: string): Origin | undefined {
+/** A barrel that `copies` the value keeps it, so its origin must not follow a module further down. */
+function originIn(surface: Surface, name: string, copies: boolean): Origin | undefined {
   const member = surface.members.get(name);
   if (!member?.bound || member.mutable) return undefined;
   const { route } = member;
-  return typeof route === 'object' && 'origin' in route
-    ? route.origin
-    : { access: accessOf(surface), member: { name, route } };
+  const origin =
+    typeof route === 'object' && 'origin' in route
+      ? route.origin
+      : { access: accessOf(surface), member: { name, route } };
+  const last = origin.member?.route ?? 'value';
+  return !copies || last === 'value' || last === 'getter' ? origin : undefined;
 }
 
 function originOf(name: string, { route, always }: Member, scene: Scene): Origin | undefined {
@@ -21,7 +25,7 @@ function originOf(name: string, { route, always }: Member, scene: Scene): Origin
   const own = exports.members.find((member) => member.name === name);
   if (!own) {
     const star = typeof route === 'object' && 'star' in route ? exports.stars[route.star] : undefined;
-    return star && originIn(surfaceBelow(scene, star.call)!, name);
+    return star && originIn(surfaceBelow(scene, star.call)!, name, !star.live);
   }
   const { receiver } = own;
   if (receiver.kind !== 'required' || receiver.invoked || own.mutable || !always) return undefined;
@@ -32,7 +36,9 @@ function originOf(name: string, { route, always }: Member, scene: Scene): Origin
     : receiver.member === undefined;
   if (isValue) return surface.via === 'value' ? { access: accessOf(surface) } : undefined;
   const isSame = !call.interop || passesThrough(call, surface, false);
-  return isSame && receiver.member !== undefined ? originIn(surface, receiver.member) : undefined;
+  return isSame && receiver.member !== undefined
+    ? originIn(surface, receiver.member, !own.getter)
+    : undefined;
 }
 
 /** If the module is transparent, leads its members to their origins, and gives the modules whose escape ends that. */

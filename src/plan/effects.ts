@@ -1,6 +1,6 @@
 /** Adds what a module's requires do to what its own code does. */
 import type { Cause, Effects, RequireCall } from '../analyze/facts';
-import { linkRequire, passesThrough } from './links';
+import { linkRequire, passesThrough, runsCode } from './links';
 import { areHelpersVerified, type Scene } from './scene';
 import type { Link } from './types';
 
@@ -34,7 +34,11 @@ function effectOf(call: RequireCall, link: Link, scene: Scene): Effects['level']
   const surface = scene.surfaceOf(target.source)!;
   const skipsHelper =
     !call.interop || passesThrough(call, surface, false) || (link.kind === 'whole' && link.unwrap);
-  const readsObject = link.kind === 'whole' && !link.unwrap && readsAtLoad(call, scene);
+  const mayMeetGetter =
+    link.kind === 'members'
+      ? link.routes.some(([, route]) => runsCode(route))
+      : link.kind === 'whole' && !link.unwrap;
+  const readsObject = mayMeetGetter && readsAtLoad(call, scene);
   if (readsObject || (!surface.droppable && !surface.inert && !call.annotation)) return 'effect';
   if (!surface.inert || surface.lazy || !skipsHelper)
     return surface.droppable || call.annotation ? 'quiet' : 'effect';

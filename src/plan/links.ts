@@ -2,7 +2,7 @@ import type { Cause, MemberRead, RequireCall } from '../analyze/facts';
 import { resultFor } from '../settings';
 import { linkExternal, proxyLink } from './externals';
 import { areHelpersVerified, type Scene } from './scene';
-import type { Access, Link, Surface, Target } from './types';
+import type { Access, Link, Route, Surface, Target } from './types';
 
 export interface Linked {
   link: Link;
@@ -10,14 +10,19 @@ export interface Linked {
   cause?: Cause;
 }
 
-export const accessOf = ({ source, via, lazy, shaken, cyclic, transparent }: Access): Access => ({
+export const accessOf = ({ source, via, lazy, shaken, cyclic, transparent, reloads }: Access): Access => ({
   source,
   via,
   lazy,
   shaken,
   cyclic,
   transparent,
+  reloads,
 });
+
+/** Whether a read by this route may have an effect. */
+export const runsCode = (route: Route): boolean =>
+  typeof route === 'string' ? route === 'accessor' : runsCode(route.route);
 
 type Read = Pick<MemberRead, 'name' | 'called' | 'start' | 'early'>;
 

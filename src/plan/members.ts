@@ -1,7 +1,7 @@
 /** Works out the members of a module's exports, its own and those that it passes on. */
 import type { Cause, ExportMember, Import, Receiver, RequireCall, Star } from '../analyze/facts';
 import { areHelpersVerified, surfaceBelow, type Scene } from './scene';
-import { accessOf, givesExports, passesThrough } from './links';
+import { accessOf, givesExports, passesThrough, runsCode } from './links';
 import type { Access, Member, Route, StarPlan, Surface, Traits } from './types';
 
 const UNKNOWN: Traits = {
@@ -72,9 +72,10 @@ function ownMember(member: ExportMember, scene: Scene): Member {
   // What a getter passes on from a module that cannot be looked into may change at any time.
   const isHidden = reexport && receiver.kind === 'required' && !origin && isChangeable(receiver.call, scene);
   const followsOwn = member.mutable && !member.untracked && (!getter || variable !== undefined);
+  const mayRunCode = !origin || origin.bound === false || runsCode(origin.route ?? 'value');
   return {
     bound: true,
-    route: getter ? 'getter' : 'value',
+    route: reexport ? (mayRunCode ? 'accessor' : 'reexport') : getter ? 'getter' : 'value',
     always,
     mutable: member.mutable || (origin?.mutable ?? isHidden ?? false),
     ...traitsOf(receiver, scene),
@@ -164,7 +165,9 @@ function addStar(star: Star, result: Members, scene: Scene): void {
     const route: Route = through
       ? { star: result.starNames.length, through, route: member.route }
       : star.live
-        ? 'getter'
+        ? runsCode(member.route)
+          ? 'accessor'
+          : 'reexport'
         : 'value';
     members.set(name, {
       ...borrowed(member, surface, scene),

@@ -149,6 +149,7 @@ export function outline(scene: Scene, reach: Reach): Outline {
     shaken,
     cyclic,
     transparent: lenders && true,
+    reloads: environment.cacheSites.length > 0 || undefined,
     members,
     complete: planned.complete && hasVariables && shape.kind === 'members',
     marked: shape.kind === 'members' && marked ? true : isPlain ? false : undefined,

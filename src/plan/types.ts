@@ -60,12 +60,17 @@ export interface Unit {
 }
 
 /**
- * Where a member of a shaken module is, other than on the exports object: in a variable, behind
- * the getter in a variable, or in a module whose members this one passes on with its `star`th re-export.
+ * What the variable of a member holds: the value, a getter of a variable, a getter of another shaken
+ * module's member, or a getter of a property that may run any code.
+ */
+export type OwnRoute = 'value' | 'getter' | 'reexport' | 'accessor';
+
+/**
+ * Where a member of a shaken module is, other than on the exports object: in a variable,
+ * or in a module whose members this one passes on with its `star`th re-export.
  */
 export type Route =
-  | 'value'
-  | 'getter'
+  | OwnRoute
   | { star: number; through: Access; route: Route }
   /** In a transparent barrel: at `origin` as long as the barrel does not have to run, and else by `route`. */
   | { origin: Origin; route: Route };
@@ -107,6 +112,8 @@ export interface Access {
   cyclic: boolean;
   /** A barrel that only runs if it, or a module that it passes on, has escaped. */
   transparent?: boolean;
+  /** It may take itself out of `require.cache`, and then runs at every call. */
+  reloads?: boolean;
 }
 
 /** What the plan of one module tells the plans of those that require it. */

@@ -15,17 +15,18 @@ export type ImportFinder = (callee: Node) => Import | undefined;
 class Proof {
   /** The functions of other modules that have to be factories too. */
   readonly needs: Import[] = [];
-  private readonly open = new Set<Node>();
+  /** A function counts as none while its own proof is open. */
+  private readonly proven = new Map<Node, boolean>();
   private depth = 0;
 
   constructor(private readonly importOf: ImportFinder) {}
 
   function(node: FunctionNode): boolean {
-    if (this.open.has(node) || node.params.some(({ type }) => type !== 'Identifier')) return false;
-    this.open.add(node);
-    const holds = this.check(node.body);
-    this.open.delete(node);
-    return holds;
+    if (!this.proven.has(node)) {
+      this.proven.set(node, false);
+      this.proven.set(node, node.params.every(({ type }) => type === 'Identifier') && this.check(node.body));
+    }
+    return this.proven.get(node)!;
   }
 
   private call(callee: Node): boolean {

@@ -1,19 +1,46 @@
 /** The ways, besides `require.main === module`, in which a file asks whether it is the entry. */
 import type { Identifier, Node } from 'estree';
 import { descendants } from '../syntax/walk';
-import { isGlobalMember, isMember, memberOn, span } from '../syntax/nodes';
+import {
+  isChanged,
+  isGlobalMember,
+  isMember,
+  memberName,
+  memberOn,
+  span,
+  withoutComma,
+} from '../syntax/nodes';
 import type { Span } from '../facts';
+import { constantValue } from '../scopes/scope';
+import type { Tree } from '../scopes/tree';
 import { isWrapperParameter } from '../scopes/wrapper';
 
+const MAX_VARIABLES = 3;
+/** What gives another spelling of the same path. */
+const RESPELLING = /^(?:resolve|normalize|realpathSync|pathToFileURL|fileURLToPath|href|pathname|toString)$/;
+
+function isEntryPath(node: Node, depth: number): boolean {
+  if (node.type === 'Identifier') {
+    const { parent: pattern } = node.variable?.declarations[0] ?? {};
+    const list =
+      pattern?.type === 'ArrayPattern' && pattern.parent.type === 'VariableDeclarator' && pattern.parent.init;
+    if (list)
+      return (
+        isGlobalMember(list, 'process', 'argv') && pattern.elements[1] === node.variable!.declarations[0]
+      );
+    const value = depth < MAX_VARIABLES && constantValue(node.variable);
+    return value ? givesEntryPath(value, depth + 1) : false;
+  }
+  if (node.type !== 'MemberExpression') return false;
+  const { object, property } = node;
+  if (isGlobalMember(object, 'process', 'argv')) return property.type === 'Literal' && property.value === 1;
+  const isMain = isMember(object, 'main') && isWrapperParameter(object.object, 'require');
+  return isMember(node, 'filename') && (isMain || isGlobalMember(object, 'process', 'mainModule'));
+}
+
 /** Whether the expression is `require.main.filename` or `process.argv[1]`, or is worked out from one. */
-const givesEntryPath = (root: Node): boolean =>
-  descendants(root).some((node) => {
-    if (node.type !== 'MemberExpression') return false;
-    const { object, property } = node;
-    if (isGlobalMember(object, 'process', 'argv')) return property.type === 'Literal' && property.value === 1;
-    const isMain = isMember(object, 'main') && isWrapperParameter(object.object, 'require');
-    return isMember(node, 'filename') && (isMain || isGlobalMember(object, 'process', 'mainModule'));
-  });
+const givesEntryPath = (root: Node, depth = 0): boolean =>
+  descendants(root).some((node) => isEntryPath(node, depth));
 
 function comparedWith(node: Node): Node | undefined {
   const { parent } = node;
@@ -21,22 +48,37 @@ function comparedWith(node: Node): Node | undefined {
   return parent.left === node ? parent.right : parent.left;
 }
 
+function respells(node: Node): boolean {
+  const named = node.type === 'CallExpression' ? withoutComma(node.callee) : node;
+  const name =
+    named.type === 'MemberExpression' ? memberName(named) : named.type === 'Identifier' && named.name;
+  return RESPELLING.test(name || '');
+}
+
+/** The operands that stand for `path`, where it is compared with the path of the entry. */
+function testsOf(path: Node, depth = 0): Node[] {
+  const { parent } = path;
+  if (respells(parent)) return testsOf(parent, depth);
+  const variable =
+    parent.type === 'VariableDeclarator' && parent.id.type === 'Identifier' && parent.id.variable;
+  if (variable && constantValue(variable) === path && depth < MAX_VARIABLES)
+    return variable.references.flatMap((id) => testsOf(id, depth + 1));
+  const other = comparedWith(path);
+  return other && givesEntryPath(other) ? [path] : [];
+}
+
 /** Every module of a bundle has the same `__filename`, so each would take itself for the entry. */
 export function findEntryTests(filenames: Identifier[], modules: Identifier[]): Span[] {
   const members = modules.flatMap((id) => (isMember(id.parent, 'filename') ? (memberOn(id) ?? []) : []));
-  const isTest = (path: Node): boolean => {
-    const other = comparedWith(path);
-    return other !== undefined && givesEntryPath(other);
-  };
-  return [...filenames, ...members].filter(isTest).map(span);
+  return [...filenames, ...members].flatMap((path) => testsOf(path)).map(span);
 }
 
-/** Where `process.mainModule`, the older name of `require.main`, is compared with `module`. */
-export function findProcessMain(modules: Identifier[]): Span[] {
-  return modules.flatMap((id) => {
-    const other = comparedWith(id);
-    if (!other || !isMember(other, 'mainModule')) return [];
-    const { object } = other;
-    return object.type === 'Identifier' && object.name === 'process' && !object.variable ? span(other) : [];
-  });
+/** The reads of `process.mainModule`, the older name of `require.main`. Its `require` is left to Node. */
+export function findProcessMain({ globals, isModule }: Tree, isOnNode = false): Node[] {
+  const reads = (globals.get('process') ?? [])
+    .flatMap((id) => memberOn(id) ?? [])
+    .filter((member) => isMember(member, 'mainModule'));
+  const servesAll =
+    isOnNode && !isModule && !reads.some((read) => isChanged(read) || isMember(read.parent, 'require'));
+  return servesAll ? reads : reads.filter((read) => isWrapperParameter(comparedWith(read), 'module'));
 }

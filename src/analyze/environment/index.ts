@@ -54,6 +54,8 @@ function collectModuleProperties(node: Node, properties: Set<string>, aliases = 
       properties.add('exports');
     // The parent is given this module's `require`.
     if (name === 'parent' && isMember(member.parent, 'require')) properties.add('require');
+    // Like those of its children, the exports of its parent then have to be whole.
+    if (name === 'parent' && isMember(member.parent, 'exports')) properties.add('children');
     return;
   }
   const { parent } = node;
@@ -137,7 +139,7 @@ export function findEnvironment(tree: Tree, requires: Requires, isOnNode?: boole
     }),
     globalSites: globalReferences.some(isChanged) ? [] : globalReferences.map(nameSite),
     constants: [],
-    mainSites: findProcessMain(used('module')),
+    mainSites: [],
     entryTests,
     readsMainFile: false,
     cacheSites: [],
@@ -160,6 +162,7 @@ export function findEnvironment(tree: Tree, requires: Requires, isOnNode?: boole
     if (isHelperLookup(parent))
       environment.constants.push({ start: parent.start, end: parent.end, text: 'void 0' });
   }
+  for (const read of findProcessMain(tree, isOnNode)) describeMain(read, environment);
   for (const reference of requires.others) describeRequireValue(reference, environment);
   return environment;
 }
@@ -167,13 +170,17 @@ export function findEnvironment(tree: Tree, requires: Requires, isOnNode?: boole
 const isFolded = ({ start }: Node, { calls, resolves }: Requires): boolean =>
   [...calls, ...resolves].some((call) => call.start < start && start < call.end);
 
+function describeMain(read: Node, environment: Environment): void {
+  environment.mainSites.push(span(read));
+  environment.readsMainFile ||= read.parent.type !== 'BinaryExpression' && !isOnlyTested(read);
+}
+
 function describeRequireValue(reference: Identifier, environment: Environment): void {
   if (hasFixedType(reference)) return;
   const member = memberOn(reference);
   const isPlainRead = member && !isChanged(member) && !environment.requireReassigned;
   if (isPlainRead && isMember(member, 'main')) {
-    environment.mainSites.push(span(member));
-    environment.readsMainFile ||= member.parent.type !== 'BinaryExpression' && !isOnlyTested(member);
+    describeMain(member, environment);
     if (isMember(member.parent, 'require')) environment.requireEscapes = true;
   } else if (isPlainRead && isMember(member, 'cache')) {
     const entry = memberOn(member);

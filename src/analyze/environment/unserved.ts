@@ -2,19 +2,13 @@
 import type { Node } from 'estree';
 import type { UnservedUse } from '../facts';
 import { wrapperReferences, type Requires } from '../requires/calls';
-import { isRelative, specifiersOf } from '../requires/specifiers';
+import { asksForOwnFile } from '../requires/specifiers';
 import { contextOf } from '../scopes/context';
 import { underlyingValue } from '../scopes/order';
 import type { Tree } from '../scopes/tree';
 import { isWrapperParameter } from '../scopes/wrapper';
 import { callOf, isMember, memberName, memberOn } from '../syntax/nodes';
 import { descendants } from '../syntax/walk';
-
-function asksForOwnFile(callee: Node | undefined): boolean {
-  const [argument] = (callee && callOf(callee)?.arguments) ?? [];
-  const { possible = [], patterns = [] } = argument ? specifiersOf(argument) : {};
-  return [...possible, ...patterns.map(([prefix]) => prefix)].some(isRelative);
-}
 
 const namesOwnFolder = (options: Node): boolean =>
   descendants(underlyingValue(options)).some((node) => {

@@ -16,6 +16,8 @@ import { helperOf } from '../helpers';
 import { eitherReceiver, receiverOf, type Values } from './receivers';
 import { runsBefore, underlyingValue } from '../scopes/order';
 import type { Variable } from '../scopes/scope';
+import { isWrapperParameter } from '../scopes/wrapper';
+import { descendants } from '../syntax/walk';
 
 /** The expression that a getter returns, if that is all it does. */
 function returnedBy(getter: Node): Node | undefined {
@@ -149,6 +151,8 @@ export class ExportCollector {
       return this.escapes('deletes an export, or assigns one in a pattern', member);
     }
     const value = assignedValue(member);
+    if (object.type === 'ThisExpression' && !contextOf(member).atLoad)
+      this.member(name, member).untracked = true;
     if (name !== '__esModule') return this.write(name, member, write, value);
     if (value && evaluate(value)?.value && isTopLevelStatement(member.parent)) this.mark(member.parent, true);
     else this.escapes('may or may not set `__esModule`', member);
@@ -175,7 +179,7 @@ export class ExportCollector {
       member.receiver = eitherReceiver(member.receiver, { kind: 'ignores' });
     if (!value || placeholder) return;
     const receiver = receiverOf(value, this.values);
-    member.receiver = isFirst ? receiver : eitherReceiver(member.receiver, receiver);
+    member.receiver = isFirst && !conditional ? receiver : eitherReceiver(member.receiver, receiver);
   }
 
   /** Handles a statement that defines nothing but the given getters. */
@@ -189,6 +193,7 @@ export class ExportCollector {
         value?.type === 'Identifier'
           ? value.variable?.kind !== 'wrapper' && value.variable !== undefined
           : value?.type === 'MemberExpression' &&
+            !descendants(value).some((part) => isWrapperParameter(part, 'require')) &&
             this.values.requireOf.has(underlyingValue(value.object)) &&
             receiver.kind === 'required';
       if (!isSimple) this.escapes('has a getter that does more than return a variable', node);

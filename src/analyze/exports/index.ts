@@ -1,5 +1,6 @@
 import type { AssignmentExpression, Node } from 'estree';
 import { assignedValue, contains, isChanged, isMember, memberName, memberOn, span } from '../syntax/nodes';
+import { runsBefore } from '../scopes/order';
 import { isOverwritten } from '../scopes/wrapper';
 import { inSourceOrder, isLive } from '../scopes/context';
 import { exportsThis, hasFixedType } from '../environment';
@@ -96,9 +97,10 @@ export function findExports(
   }
   facts.members = [...collector.members.values()];
   facts.stars.sort((a, b) => a.start - b.start);
-  facts.settledEarly = requires.calls.every(
+  facts.settledEarly = requires.nodes.every(
     (call, index) =>
-      call.start > collector.settledAt || collector.trusted.some((helper) => helper.call === index),
+      runsBefore(call, collector.settledAt, tree.top) === 'never' ||
+      collector.trusted.some((helper) => helper.call === index),
   );
   return facts;
 }

@@ -26,12 +26,14 @@ export function describeContext(call: CallExpression): ComputedRequire | undefin
   };
 }
 
-/** The keys under which a context offers a file, given by its path from the folder. As in webpack, one has no extension. */
+/** The keys under which a context offers a file, given by its path from the folder. As in webpack, an ending or `index` may be left out. */
 export function contextKeys(
   path: string,
   { recursive, source, flags }: NonNullable<ComputedRequire['context']>,
 ): string[] {
   if (!recursive && path.includes('/')) return [];
-  const keys = new Set([`./${path.replace(/\.js(?:on)?$/, '')}`, `./${path}`]);
+  const bare = `./${path.replace(/\.js(?:on)?$/, '')}`;
+  const keys = new Set([bare, `./${path}`]);
+  if (bare.endsWith('/index') && bare !== './index') keys.add(bare.slice(0, -5)).add(bare.slice(0, -6));
   return [...keys].filter((key) => new RegExp(source, flags).test(key));
 }

@@ -1,11 +1,12 @@
 /** Finds the calls of a `require` that a file makes for its own path, with `createRequire`. */
 import type { Identifier, Node } from 'estree';
-import { isDiscarded, isLive } from '../scopes/context';
+import { helperOf } from '../helpers';
+import { contextOf, isDiscarded, isLive } from '../scopes/context';
 import { underlyingValue } from '../scopes/order';
 import { constantValue, type Variable } from '../scopes/scope';
 import type { Tree } from '../scopes/tree';
 import { MAX_DEPTH } from '../scopes/values';
-import { isWrapperParameter, literalRequire } from '../scopes/wrapper';
+import { isOverwritten, isWrapperParameter, literalRequire } from '../scopes/wrapper';
 import {
   assignedValue,
   callOf,
@@ -14,29 +15,47 @@ import {
   isMember,
   isTarget,
   memberName,
+  propertyName,
   stringValue,
   withoutComma,
 } from '../syntax/nodes';
-import { specifiersOf } from './specifiers';
+import { asksForOwnFile, specifiersOf } from './specifiers';
 
 const NODE_MODULE = /^(?:node:)?module$/;
 
-/** The import or require that gives `node`, or the object that it is destructured from. */
-function originOf(node: Node): string | undefined {
-  if (node.type !== 'Identifier') return literalRequire(node);
-  const parent = node.variable?.declarations[0]?.parent;
-  if (parent?.parent?.type === 'ImportDeclaration') return stringValue(parent.parent.source);
-  const declarator = parent?.type === 'Property' ? parent.parent.parent : parent;
-  return declarator?.type === 'VariableDeclarator' ? literalRequire(declarator.init ?? undefined) : undefined;
+/** A variable that is not set yet would make the call throw, so its time does not matter. */
+const valueOf = (node: Node): Node =>
+  underlyingValue((node.type === 'Identifier' && constantValue(node.variable)) || node);
+
+/** The object and the name of the member that an expression, or the variable that it names, was read as. */
+function readOf(node: Node): [object: Node, name: string | undefined] | undefined {
+  const value = valueOf(node);
+  if (value.type === 'MemberExpression') return [value.object, memberName(value)];
+  const binding = value.type === 'Identifier' ? value.variable?.declarations[0]?.parent : undefined;
+  if (binding?.type === 'ImportSpecifier')
+    return [binding.parent, binding.imported.type === 'Identifier' ? binding.imported.name : undefined];
+  const declarator = binding?.type === 'Property' && binding.parent.parent;
+  return declarator && declarator.type === 'VariableDeclarator' && declarator.init
+    ? [declarator.init, propertyName(binding)]
+    : undefined;
+}
+
+/** Whether this is `node:module`, or its import. That module is its own `default` and `Module`. */
+function isNodeModule(node: Node, depth = 0): boolean {
+  const [object, name] = readOf(node) ?? [];
+  if (object)
+    return /^(?:default|Module)$/.test(name ?? '') && depth < MAX_DEPTH && isNodeModule(object, depth + 1);
+  const value = valueOf(node);
+  const origin = value.type === 'Identifier' ? value.variable?.declarations[0]?.parent.parent : value;
+  if (origin?.type === 'ImportDeclaration') return NODE_MODULE.test(stringValue(origin.source) ?? '');
+  const helper = helperOf(value);
+  const required = helper?.kind === 'interop' ? underlyingValue(helper.roles.source[0]) : value;
+  return NODE_MODULE.test(literalRequire(required) ?? '');
 }
 
 function isCreateRequire(callee: Node): boolean {
-  if (isMember(callee, 'createRequire')) return NODE_MODULE.test(originOf(callee.object) ?? '');
-  const binding = callee.type === 'Identifier' ? callee.variable?.declarations[0]?.parent : undefined;
-  const key =
-    binding?.type === 'ImportSpecifier' ? binding.imported : binding?.type === 'Property' && binding.key;
-  if (!key || key.type !== 'Identifier' || key.name !== 'createRequire') return false;
-  return NODE_MODULE.test(originOf(callee) ?? '');
+  const [object, name] = readOf(callee) ?? [];
+  return name === 'createRequire' && isNodeModule(object!);
 }
 
 /** `__filename`, `import.meta.url`, and the `pathToFileURL(__filename).href` that compilers write for it. */
@@ -76,26 +95,33 @@ function createsOwnRequire(node: Node | undefined): boolean {
 
 /**
  * `require = createRequire(__filename)` gives a file the `require` that it has. Where nothing else is
- * assigned, this takes those statements out of the scopes, and returns them.
+ * assigned, this takes those assignments and declarators out of the scopes, and returns them.
  */
 export function dismissRenewals({ top }: Tree): Node[] {
   const variable = top.variables.get('require');
-  if (variable?.kind !== 'wrapper' || !variable.reassigned) return [];
-  const targets = variable.references.filter(isTarget);
-  variable.reassigned = false;
-  if (targets.every((id) => createsOwnRequire(assignedValue(id)) && isDiscarded(id.parent))) {
-    const renewals = targets.map(({ parent }) => parent);
-    variable.references = variable.references.filter(
-      (id) => !renewals.some((renewal) => contains(renewal, id)),
-    );
-    return renewals;
+  if (variable?.kind !== 'wrapper' || !isOverwritten(variable)) return [];
+  const { reassigned, declarations, references } = variable;
+  const renewals = [...declarations, ...references.filter(isTarget)].map(({ parent }) => parent);
+  const renews = (node: Node): boolean =>
+    node.type === 'VariableDeclarator'
+      ? createsOwnRequire(node.init ?? undefined)
+      : node.type === 'AssignmentExpression' &&
+        createsOwnRequire(assignedValue(node.left)) &&
+        isDiscarded(node);
+  Object.assign(variable, { reassigned: false, declarations: [] });
+  if (!renewals.every(renews)) {
+    Object.assign(variable, { reassigned, declarations });
+    return [];
   }
-  variable.reassigned = true;
-  return [];
+  variable.references = references.filter((id) => !renewals.some((renewal) => contains(renewal, id)));
+  return renewals;
 }
 
-/** The callees of the static calls. For any other, such a `require` works by itself. */
-export function createdRequires({ identifiers, members }: Tree): Identifier[] {
+/**
+ * `served` are the callees of the static calls. For any other call such a `require` works by itself,
+ * from the output file, and so misses the files that the `unserved` ones ask for.
+ */
+export function createdRequires({ identifiers, members }: Tree): { served: Identifier[]; unserved: Node[] } {
   const variables = new Set<Variable>();
   const direct = new Set<Node>();
   for (const id of identifiers) {
@@ -111,5 +137,12 @@ export function createdRequires({ identifiers, members }: Tree): Identifier[] {
     return given?.length === 1 && isLive(node) && specifiersOf(given[0]).single !== undefined;
   };
   const references = [...variables].flatMap((variable) => variable.references);
-  return [...references, ...direct].filter(isStaticCallee) as Identifier[];
+  const callees = [...references, ...direct];
+  return {
+    served: callees.filter(isStaticCallee) as Identifier[],
+    unserved: callees.filter(
+      (callee) =>
+        !isStaticCallee(callee) && isLive(callee) && asksForOwnFile(callee) && !contextOf(callee).inTry,
+    ),
+  };
 }

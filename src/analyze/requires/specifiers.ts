@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import type { CallExpression, Node } from 'estree';
-import { memberName, propertyName, stringValue, withoutComma } from '../syntax/nodes';
+import { callOf, memberName, propertyName, stringValue, withoutComma } from '../syntax/nodes';
 import { helperOf } from '../helpers';
 import { heldValue, underlyingValue } from '../scopes/order';
 import { constantValue } from '../scopes/scope';
@@ -107,9 +107,12 @@ function foldCall(call: CallExpression, depth: number): string[] {
     return [DIRNAME];
   }
   if (name !== 'join' && name !== 'resolve') return [UNKNOWN];
-  const segments = parts(call.arguments);
+  const segments = parts(call.arguments.filter((part) => evaluate(part)?.value !== ''));
   const restarts = name === 'resolve' && segments.flat().some((text) => text.startsWith('/'));
-  return combine(segments, '/').map((text) => (text.startsWith(DIRNAME) && !restarts ? text : UNKNOWN));
+  return combine(segments, '/').map((text) => {
+    if (!text.startsWith(DIRNAME) || restarts) return UNKNOWN;
+    return name === 'resolve' ? text.replace(/\/$/, '') : text;
+  });
 }
 
 /** Every text that an expression can give, with stand-ins for the parts that are not known. */
@@ -192,4 +195,11 @@ export function specifiersOf(argument: Node, fileName?: string): Specifiers {
     patterns,
     isEnumerated: possible.length === texts.length,
   };
+}
+
+/** Whether the call of `callee` may ask for a relative path. */
+export function asksForOwnFile(callee: Node | undefined): boolean {
+  const [argument] = (callee && callOf(callee)?.arguments) ?? [];
+  const { possible = [], patterns = [] } = argument ? specifiersOf(argument) : {};
+  return [...possible, ...patterns.map(([prefix]) => prefix)].some(isRelative);
 }

@@ -1,6 +1,7 @@
 import type { Node } from 'estree';
 import { assignedValue, callOf, isAnonymousDefinition, isChanged, isFunction } from '../syntax/nodes';
 import type { NamedFunction } from '../facts';
+import { isDiscarded } from './context';
 import { callableBefore } from './order';
 import { constantValue } from './scope';
 import type { Tree } from './tree';
@@ -12,7 +13,7 @@ import type { Tree } from './tree';
 export function findNamedFunctions({ top }: Tree): NamedFunction[] {
   const found: NamedFunction[] = [];
   for (const { name, declarations, references, reassigned } of top.variables.values()) {
-    if (references.every((id) => callOf(id) || isChanged(id))) continue;
+    if (references.every((id) => callOf(id) || (isChanged(id) && isDiscarded(id.parent)))) continue;
     const values: (Node | null | undefined)[] = references.map(assignedValue);
     for (const { parent } of declarations) {
       if (parent.type === 'VariableDeclarator') values.push(parent.init);
@@ -22,9 +23,10 @@ export function findNamedFunctions({ top }: Tree): NamedFunction[] {
       const usedEarlier = callableBefore(parent, parent.start, top) !== 'never';
       found.push({ start: parent.start, end: parent.end, kind: 'declaration', name, usedEarlier });
     }
+    const unread = references.every(isChanged);
     for (const value of values) {
       if (value && isAnonymousDefinition(value))
-        found.push({ start: value.start, end: value.end, kind: 'expression', name });
+        found.push({ start: value.start, end: value.end, kind: 'expression', name, unread });
     }
   }
   return found.sort((a, b) => a.start - b.start);

@@ -7,6 +7,9 @@ export type Constant = { value: unknown } | undefined;
 /** Deeper expressions count as unknown, which keeps every recursive search off the stack limit. */
 export const MAX_DEPTH = 100;
 
+/** Each variable could double the text of the one before. */
+const MAX_LENGTH = 100_000;
+
 const WRAPPER_TYPES = new Map([
   ['module', 'object'],
   ['exports', 'object'],
@@ -58,7 +61,8 @@ export function evaluate(node: Node, depth = 0): Constant {
       if (value && node.variable.constant === null) {
         // An initializer may lead back to its variable.
         node.variable.constant = undefined;
-        node.variable.constant = next(value);
+        const constant = next(value);
+        if (`${constant?.value}`.length < MAX_LENGTH) node.variable.constant = constant;
       }
       return (value && node.variable.constant) ?? undefined;
     }

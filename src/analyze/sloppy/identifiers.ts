@@ -28,17 +28,15 @@ function keepName(id: Identifier, { refuse }: Sloppiness): SloppySite[] {
     : [];
 }
 
-function needsOtherName(id: Identifier): boolean {
-  const { name, variable } = id;
-  if (name === 'eval' || name === 'arguments') return variable !== undefined;
-  return name.length > 2 && name.length < 11 && RESERVED.has(name);
-}
+/** Whether strict code forbids a variable of this name. */
+export const needsOtherName = (name: string): boolean =>
+  name === 'eval' || name === 'arguments' || RESERVED.has(name);
 
 export function findReservedNames(sloppiness: Sloppiness): void {
   const { tree, sites, refuse } = sloppiness;
   for (const id of tree.identifiers) {
-    if (!needsOtherName(id)) continue;
     const { name, variable, parent } = id;
+    if (!(variable ? needsOtherName(name) : RESERVED.has(name))) continue;
     const isLabel = 'label' in parent && parent.label === id;
     if (name === 'arguments' && variable?.kind === 'var') {
       refuse('declares a variable `arguments`', id);

@@ -1,6 +1,8 @@
 /** Finds what has to change for sloppy code to mean the same in strict mode, as an ES module is. */
-import { span } from '../syntax/nodes';
+import type { Node } from 'estree';
+import { contains, isGlobal, isMember, span } from '../syntax/nodes';
 import type { Cause, SloppySite, Span } from '../facts';
+import { variableOf } from '../scopes/scope';
 import type { Tree } from '../scopes/tree';
 import { findArgumentsSites } from './arguments';
 import { findBlockFunctions } from './block-functions';
@@ -16,6 +18,21 @@ function findStatements({ tree, sites, refuse }: Sloppiness): void {
     if (node.type !== 'UnaryExpression' || node.argument.type !== 'Identifier') continue;
     if (node.argument.variable) sites.push({ ...span(node), kind: 'text', text: 'false' });
     else sites.push({ ...span(node.argument), kind: 'global', name: node.argument.name });
+  }
+}
+
+const becomesText = ({ parent }: Node): boolean =>
+  (parent.type === 'BinaryExpression' && parent.operator === '+') ||
+  parent.type === 'TemplateLiteral' ||
+  isMember(parent, 'toString') ||
+  (parent.type === 'CallExpression' && isGlobal(parent.callee, 'String'));
+
+/** The text of a function may run where no helper is, as in an inline worker. */
+function inlineHelpersInText({ tree, sites }: Sloppiness): void {
+  const helped = sites.filter((site) => site.kind === 'this' || site.kind === 'global');
+  for (const node of helped.length > 0 ? tree.functions.keys() : []) {
+    if (!(variableOf(node)?.references ?? [node]).some(becomesText)) continue;
+    for (const site of helped) if (contains(node, site)) site.inline = true;
   }
 }
 
@@ -41,6 +58,7 @@ export function findSloppiness(
     findArgumentsSites(sloppiness);
     findThisSites(sloppiness);
     findIgnoredWrites(sloppiness);
+    inlineHelpersInText(sloppiness);
   }
   return { sloppySites: sloppiness.sites.sort((a, b) => a.start - b.start), needsSloppy };
 }

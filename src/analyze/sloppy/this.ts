@@ -7,7 +7,8 @@ import type { Sloppiness } from './sites';
 
 const PRIMITIVE_CLASS = /^(?:String|Number|Boolean|Symbol|BigInt|Object)$/;
 
-function isPrimitivePrototype(node: Node): boolean {
+function isPrimitivePrototype(expression: Node): boolean {
+  const node = underlyingValue(expression);
   return (
     isMember(node, 'prototype') &&
     node.object.type === 'Identifier' &&
@@ -23,6 +24,15 @@ function passesObject(receiver: Node | undefined): boolean {
   return /^(?:This|Object|Array|New|(?:Arrow)?Function|Class)(?:Expression|Declaration)$/.test(
     value?.type ?? '',
   );
+}
+
+/** Whether the expression is, or becomes, `module.exports`. */
+function isExported(node: Node): boolean {
+  const isAssigned = ({ parent }: Node): boolean =>
+    parent.type === 'AssignmentExpression' && isMember(parent.left, 'exports');
+  const id = node.parent.type === 'VariableDeclarator' ? node.parent.id : node;
+  if (id.type !== 'Identifier') return isMember(node, 'exports') || isAssigned(node);
+  return id.name === 'exports' || (id.variable?.references.some(isAssigned) ?? false);
 }
 
 type Role = 'method' | 'constructor' | 'plain' | 'unknown';
@@ -43,17 +53,13 @@ function roleAt(node: Node): Role {
   if (parent.type === 'Property') {
     const holder = parent.parent.parent;
     if (holder.type === 'CallExpression' && holder.arguments.some(isPrimitivePrototype)) return 'plain';
-    return holder.type === 'AssignmentExpression' && isMember(holder.left, 'exports') ? 'unknown' : 'method';
+    return isExported(parent.parent) ? 'unknown' : 'method';
   }
   if (parent.type !== 'AssignmentExpression' || parent.left.type !== 'MemberExpression') return 'unknown';
   const { object } = parent.left;
   if (isPrimitivePrototype(object)) return 'plain';
   // What a module exports is often called without its exports object.
-  const isExported =
-    isMember(parent.left, 'exports') ||
-    isMember(object, 'exports') ||
-    (object.type === 'Identifier' && object.name === 'exports');
-  return isExported ? 'unknown' : 'method';
+  return isMember(parent.left, 'exports') || isExported(object) ? 'unknown' : 'method';
 }
 
 function mayLackReceiver(node: FunctionNode, guardsItself: boolean): boolean {
@@ -71,6 +77,7 @@ function mayLackReceiver(node: FunctionNode, guardsItself: boolean): boolean {
 function asksForReceiver({ parent }: Node): boolean {
   if (parent.type === 'BinaryExpression')
     return /^[!=]=/.test(parent.operator) && [parent.left, parent.right].some(isGlobalValue);
+  if (isMember(parent, 'constructor')) return parent.parent.type === 'BinaryExpression';
   return /^(?:Unary|Logical)Expression$|^IfStatement$/.test(parent.type);
 }
 
@@ -82,12 +89,23 @@ export function findThisSites({ tree, sites }: Sloppiness): void {
     if (scope.strict || scope.thisNodes.length === 0) continue;
     const isTest = ({ parent }: Node): boolean =>
       parent.type === 'BinaryExpression' && parent.operator === 'instanceof';
-    const uses = scope.thisNodes.filter((use) => use.type === 'ThisExpression' && !isTest(use));
+    const { parent } = node;
+    const mayBeBoxed =
+      parent.type === 'AssignmentExpression' &&
+      parent.left.type === 'MemberExpression' &&
+      isPrimitivePrototype(parent.left.object);
+    const uses = scope.thisNodes.filter(
+      (use) => use.type === 'ThisExpression' && (mayBeBoxed || !isTest(use)),
+    );
     // `if (!(this instanceof Class)) return new Class()` works the same in both modes.
     const guardsItself = scope.thisNodes.some(
       (use) => isTest(use) && use.parent.parent.type === 'UnaryExpression',
     );
-    if (uses.length === 0 || !(uses.some(asksForReceiver) || mayLackReceiver(node, guardsItself))) continue;
+    if (
+      uses.length === 0 ||
+      !(mayBeBoxed || uses.some(asksForReceiver) || mayLackReceiver(node, guardsItself))
+    )
+      continue;
     for (const use of uses) sites.push({ start: use.start, end: use.end, kind: 'this' });
   }
 }

@@ -1,61 +1,76 @@
 /** Sloppy code ignores a write to a read-only property. These are the ones that the source shows. */
-import type { MemberExpression, Node } from 'estree';
+import type { Node } from 'estree';
 import { isDiscarded } from '../scopes/context';
 import { underlyingValue } from '../scopes/order';
 import { constantValue } from '../scopes/scope';
 import {
+  assignedValue,
   isChanged,
   isFunction,
+  isGlobal,
   isGlobalMember,
   isTarget,
   memberName,
   propertyName,
   span,
+  stringValue,
 } from '../syntax/nodes';
 import type { Sloppiness } from './sites';
 
-/** What the statement before has assigned to the same expression. */
-function justAssigned({ object, parent }: MemberExpression, code: string): Node | undefined {
-  const part = parent.parent.type === 'SequenceExpression' ? parent : parent.parent;
-  const holder = part.parent;
-  const siblings: Node[] =
-    holder.type === 'SequenceExpression'
-      ? holder.expressions
-      : 'body' in holder && Array.isArray(holder.body)
-        ? holder.body
-        : [];
-  const before = siblings[siblings.indexOf(part) - 1];
-  const assignment = before?.type === 'ExpressionStatement' ? before.expression : before;
-  if (assignment?.type !== 'AssignmentExpression') return undefined;
-  const { left, right } = assignment;
-  return code.slice(left.start, left.end) === code.slice(object.start, object.end) ? right : undefined;
+const isLock = (callee: Node): boolean =>
+  ['freeze', 'seal', 'preventExtensions'].some((method) => isGlobalMember(callee, 'Object', method));
+
+/** Whether this mention of an object makes the property `name` read-only, or may. */
+function locks(mention: Node, name: string | undefined): boolean {
+  const { parent } = mention;
+  const assigned = assignedValue(mention);
+  if (assigned) return isReadOnly(underlyingValue(lastOfChain(assigned)), name);
+  if (parent.type !== 'CallExpression' || parent.arguments[0] !== mention) return false;
+  const isDefined = isGlobalMember(parent.callee, 'Object', 'defineProperty');
+  return isDefined ? name !== undefined && stringValue(parent.arguments[1]) === name : isLock(parent.callee);
 }
+
+const lastOfChain = (value: Node): Node =>
+  value.type === 'AssignmentExpression' ? lastOfChain(value.right) : value;
 
 function isReadOnly(value: Node, name: string | undefined): boolean {
   const isClass = value.type === 'ClassDeclaration' || value.type === 'ClassExpression';
   if (isClass || isFunction(value))
     return name === 'name' || name === 'length' || (isClass && name === 'prototype');
-  if (value.type === 'CallExpression')
-    return ['freeze', 'seal', 'preventExtensions'].some((method) =>
-      isGlobalMember(value.callee, 'Object', method),
-    );
+  if (value.type === 'CallExpression') return isLock(value.callee);
   const properties = value.type === 'ObjectExpression' ? value.properties : [];
   return properties.some(
     (part) => part.type === 'Property' && part.kind === 'get' && propertyName(part) === name,
   );
 }
 
-export function findIgnoredWrites({ tree: { code, members }, sites }: Sloppiness): void {
+export function findIgnoredWrites({ tree: { code, members, identifiers }, sites }: Sloppiness): void {
+  const keyOf = (node: Node): unknown =>
+    (node.type === 'Identifier' && node.variable) ||
+    code.slice(node.start, Math.min(node.end, node.start + 100));
+  // By object, the mentions that could lock one of its properties.
+  const suspects = new Map<unknown, Node[]>();
+  for (const node of [...identifiers, ...members]) {
+    const { parent } = node;
+    const value = assignedValue(node);
+    const isSuspect = value
+      ? isReadOnly(underlyingValue(lastOfChain(value)), 'name')
+      : parent.type === 'CallExpression' &&
+        parent.callee.type === 'MemberExpression' &&
+        isGlobal(parent.callee.object, 'Object');
+    if (isSuspect && !suspects.get(keyOf(node))?.push(node)) suspects.set(keyOf(node), [node]);
+  }
   for (const member of members) {
     if (!isTarget(member) && !(isChanged(member) && isDiscarded(member.parent))) continue;
-    let root: Node = member.object;
+    const { object } = member;
+    let root: Node = object;
     while (root.type === 'MemberExpression') root = root.object;
     if (root.type !== 'Identifier' || root.scope.strict) continue;
     const name = memberName(member);
-    const previous = name === 'name' || name === 'length' ? justAssigned(member, code) : undefined;
-    const held = member.object.type === 'Identifier' ? constantValue(member.object.variable) : undefined;
-    const value = previous ?? held;
-    if (value && isReadOnly(underlyingValue(value), name))
-      sites.push({ ...span(member.object), kind: 'ignored-write' });
+    const held = object.type === 'Identifier' ? constantValue(object.variable) : undefined;
+    const isLocked =
+      (held && isReadOnly(underlyingValue(held), name)) ||
+      suspects.get(keyOf(object))?.some((mention) => mention.start < member.start && locks(mention, name));
+    if (isLocked) sites.push({ ...span(object), kind: 'ignored-write' });
   }
 }

@@ -1,5 +1,5 @@
 /** The expressions through which one module gets at another. */
-import type { Access, Link, Route } from '../../plan/types';
+import type { Access, Link, OwnRoute, Route } from '../../plan/types';
 import { EXPORTS, type Names } from './names';
 import { property, PURE, quote } from './text';
 
@@ -28,15 +28,16 @@ export const runOf = (access: Access, names: Names): string =>
   access.shaken ? handleOf(access, names) : wholeOf(access, names);
 
 /** The value in a member's variable. */
-export function variableValue(variable: string, getter: boolean, mayBeUnset: boolean): string {
-  if (!getter) return variable;
-  return mayBeUnset ? `(${variable} && ${PURE}${variable}())` : `${PURE}${variable}()`;
+export function variableValue(variable: string, route: OwnRoute, mayBeUnset: boolean): string {
+  if (route === 'value') return variable;
+  const call = `${route === 'accessor' ? '' : PURE}${variable}()`;
+  return mayBeUnset ? `(${variable} && ${call})` : call;
 }
 
 /** The value of a member of a shaken module, as long as its exports object has not escaped. */
 export function memberOf(access: Access, name: string, route: Route, names: Names): string {
   if (typeof route === 'string')
-    return variableValue(names.of(access, EXPORTS.member(name)), route === 'getter', access.cyclic);
+    return variableValue(names.of(access, EXPORTS.member(name)), route, access.cyclic);
   if ('origin' in route) {
     const { access: home, member } = route.origin;
     const direct = member ? memberOf(home, member.name, member.route, names) : wholeOf(home, names);

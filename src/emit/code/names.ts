@@ -38,6 +38,7 @@ export interface Linker {
 /** Gives out the names of one generated module, and writes the imports that they need. */
 export class Names {
   private readonly taken: Set<string>;
+  private readonly counts = new Map<string, number>();
   private readonly given = new Map<string, string>();
   private readonly imports = new Map<string, Map<string, string>>();
   private readonly exports: string[] = [];
@@ -55,7 +56,9 @@ export class Names {
   /** A name that nothing else has. `wish` has to contain a `$`. */
   fresh(wish: string): string {
     let name = wish;
-    for (let count = 2; this.taken.has(name); count++) name = `${wish}${count}`;
+    let count = this.counts.get(wish) ?? 1;
+    while (this.taken.has(name)) name = `${wish}${++count}`;
+    this.counts.set(wish, count);
     this.taken.add(name);
     return name;
   }

@@ -1,4 +1,5 @@
 import type { Facts, NameSite } from '../../analyze/facts';
+import { needsOtherName } from '../../analyze/sloppy/identifiers';
 import type { Plan } from '../../plan/types';
 import type { Editor } from '../code/editor';
 import type { Names } from '../code/names';
@@ -33,3 +34,10 @@ export function replaceName(site: NameSite, expression: string, editor: Editor):
 export function parameterName(name: string, { facts, names }: Workpiece): string {
   return facts.environment.shadowed.includes(name) ? names.shared(`${name}$`) : name;
 }
+
+export const strictName = (name: string, { names }: Workpiece): string =>
+  names.shared(`${name}$`, `renamed ${name}`);
+
+/** What a variable of the source is called in the output. Strict code reserves some names. */
+export const variableName = (name: string, workpiece: Workpiece): string =>
+  needsOtherName(name) ? strictName(name, workpiece) : name;

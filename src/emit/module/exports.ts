@@ -4,7 +4,8 @@
  * the bundle asks for it, which sets the module's `escaped` flag; then every read uses the object.
  */
 import type { ExportMember, ExportWrite, GetterDefinition, Span, Write } from '../../analyze/facts';
-import { parameterName, type Draft } from './draft';
+import type { OwnRoute } from '../../plan/types';
+import { parameterName, variableName, type Draft } from './draft';
 import { readOf, runOf, valueOf, variableValue } from '../code/expressions';
 import { EXPORTS } from '../code/names';
 import { property, PURE, quote, UNNAMED } from '../code/text';
@@ -90,7 +91,12 @@ class VariableExports {
   }
 
   private variableValue(name: string): string {
-    return variableValue(this.draft.names.member(name), this.members.get(name)!.getter !== undefined, true);
+    return variableValue(this.draft.names.member(name), this.routeOf(name), true);
+  }
+
+  private routeOf(name: string): OwnRoute {
+    const { getter, reexport } = this.members.get(name)!;
+    return reexport ? 'accessor' : getter ? 'getter' : 'value';
   }
 
   /** The text that begins an assignment to a member's variable, and declares it where it can. */
@@ -220,9 +226,9 @@ function emitLiveVariables(draft: Draft): void {
     if (plan.form.kind !== 'main') names.export(live, EXPORTS.live(name));
     if (hasVariable) continue;
     header.push(`var ${live} = ${names.helper('notYetExported')};`);
-    if (variable) epilogue.push(`${live} = ${variable.name};`);
-    for (const write of variable?.writes ?? writes)
-      mirror(write, live, variable?.name ?? write.target, draft);
+    const local = variable && variableName(variable.name, draft);
+    if (local) epilogue.push(`${live} = ${local};`);
+    for (const write of variable?.writes ?? writes) mirror(write, live, local ?? write.target, draft);
   }
 }
 

@@ -2,7 +2,7 @@
 import type { MemberRead, RequireCall } from '../../analyze/facts';
 import { isEarly, readsOf } from '../../plan/links';
 import type { Link } from '../../plan/types';
-import type { Draft } from './draft';
+import { variableName, type Draft } from './draft';
 import { realRequireOf } from './environment';
 import {
   handleOf,
@@ -24,11 +24,15 @@ type LinkOf<Kind> = Extract<Link, { kind: Kind }>;
 function splitPattern(
   use: Extract<RequireCall['use'], { kind: 'destructured' }>,
   read: (handle: string, name: string) => string,
-  { editor, names }: Draft,
+  draft: Draft,
 ): void {
+  const { editor, names } = draft;
   const handle = names.fresh('required$');
   editor.replace(use.pattern, handle);
-  editor.insert(use.end, use.names.map(([name, local]) => `, ${local} = ${read(handle, name)}`).join(''));
+  editor.insert(
+    use.end,
+    use.names.map(([name, local]) => `, ${variableName(local, draft)} = ${read(handle, name)}`).join(''),
+  );
 }
 
 function linkMembers(
@@ -72,7 +76,8 @@ function linkMembers(
     editor.substitute(interop ?? call, value);
   }
   if (use.kind === 'binding') {
-    for (const read of use.reads) rewrite(read, editor.text(read.object), variable(read.name));
+    for (const read of use.reads)
+      rewrite(read, variableName(editor.text(read.object), draft), variable(read.name));
   } else if (use.kind === 'member') {
     rewrite(
       use.read,
@@ -120,6 +125,7 @@ function linkValue(call: RequireCall, link: Link, draft: Draft): void {
     !pure &&
     link.kind === 'whole' &&
     link.access.lazy &&
+    !link.access.reloads &&
     (link.access.shaken || keepsHelper || use.kind === 'member');
   if (isSplit) {
     const run = runOf(link.access, names);
@@ -129,7 +135,8 @@ function linkValue(call: RequireCall, link: Link, draft: Draft): void {
   const value = valueOf(link, call.specifier, names, pure);
   if (isUnwrapped) {
     editor.substitute(use.kind === 'member' ? use.read : interop!, value);
-    if (use.kind === 'binding') for (const read of use.reads) editor.replace(read, editor.text(read.object));
+    if (use.kind === 'binding')
+      for (const read of use.reads) editor.replace(read, variableName(editor.text(read.object), draft));
     return;
   }
   const shared =
@@ -154,7 +161,8 @@ function linkValue(call: RequireCall, link: Link, draft: Draft): void {
 }
 
 /** Marks the calls of factories as pure. If a module that one comes from escapes, its result counts as used. */
-function markFactoryCalls({ facts, plan, editor, names, epilogue }: Draft): void {
+function markFactoryCalls(draft: Draft): void {
+  const { facts, plan, editor, names, epilogue } = draft;
   const kept = new Map<string, Set<string>>();
   for (const [index, lenders] of plan.factoryCalls) {
     const call = facts.storedCalls[index];
@@ -164,7 +172,9 @@ function markFactoryCalls({ facts, plan, editor, names, epilogue }: Draft): void
     if (test)
       kept.set(
         test,
-        (kept.get(test) ?? new Set<string>()).add(kind === 'export' ? names.member(name) : name),
+        (kept.get(test) ?? new Set<string>()).add(
+          kind === 'export' ? names.member(name) : variableName(name, draft),
+        ),
       );
   }
   for (const [test, holders] of kept) {

@@ -1,10 +1,11 @@
 import type { SloppySite } from '../../analyze/facts';
-import { parameterName, replaceName, type Workpiece } from './draft';
+import { parameterName, replaceName, strictName, variableName, type Workpiece } from './draft';
 import { Editor } from '../code/editor';
 import { PURE, quote } from '../code/text';
 
-function rewriteSite(site: SloppySite, { editor, names, prelude, facts }: Workpiece): void {
-  const renamed = (name: string): string => names.shared(`${name}$`, `renamed ${name}`);
+function rewriteSite(site: SloppySite, workpiece: Workpiece): void {
+  const { editor, names, prelude, facts } = workpiece;
+  const renamed = (name: string): string => strictName(name, workpiece);
   const startScope = (at: number, text: string): void =>
     at === 0 ? void prelude.push(text) : editor.insert(at, ` ${text}`);
   switch (site.kind) {
@@ -15,9 +16,16 @@ function rewriteSite(site: SloppySite, { editor, names, prelude, facts }: Workpi
     case 'own-name':
       return editor.replace(site, site.renamed ? renamed(site.name) : site.name);
     case 'global':
-      return replaceName(site, `${names.helper('commonjsGlobal')}.${site.name}`, editor);
+      return replaceName(
+        site,
+        `${site.inline ? 'globalThis' : names.helper('commonjsGlobal')}.${site.name}`,
+        editor,
+      );
     case 'this':
-      return editor.substitute(site, `${names.helper('sloppyThis')}(this)`);
+      return editor.substitute(
+        site,
+        site.inline ? '(this == null ? globalThis : Object(this))' : `${names.helper('sloppyThis')}(this)`,
+      );
     case 'name':
       return editor.surround(site, `${PURE}${names.helper('withFunctionName')}(`, `, ${quote(site.name)})`);
     case 'declared-name':
@@ -50,9 +58,9 @@ function rewriteSite(site: SloppySite, { editor, names, prelude, facts }: Workpi
     case 'parameter-write':
       return editor.surround(site, `${names.helper('setArgument')}(arguments, ${site.index}, `, ')');
     case 'arguments-alias': {
-      const accessors = site.names.map(
-        (name) => `function () { return ${name}; }, function (value$) { ${name} = value$; }`,
-      );
+      const accessors = site.names
+        .map((name) => variableName(name, workpiece))
+        .map((name) => `function () { return ${name}; }, function (value$) { ${name} = value$; }`);
       return startScope(
         site.start,
         `${names.helper('aliasArguments')}(arguments, [${accessors.join(', ')}]);`,

@@ -1,6 +1,6 @@
 /** Finds the files that a computed require with a fixed prefix may load. */
 import { isBuiltin } from 'node:module';
-import { dirname, extname, resolve } from 'node:path';
+import { dirname, extname, join, resolve } from 'node:path';
 import type { ComputedRequire, Facts } from '../../analyze/facts';
 import { contextKeys } from '../../analyze/requires/context';
 import { isRelative } from '../../analyze/requires/specifiers';
@@ -176,7 +176,11 @@ export function findMatches(
     const found = new Set<string>();
     const spellings = new Map<string, string[]>();
     if (call.context) {
-      const base = aliases.get(call.patterns[0][0]) ?? resolve(folder, call.patterns[0][0]);
+      const [[prefix]] = call.patterns;
+      const installed = isRelative(prefix) ? undefined : installedFolder(packageName(prefix), folder);
+      const base = installed
+        ? join(installed, prefix.slice(packageName(prefix).length))
+        : (aliases.get(prefix) ?? resolve(folder, prefix));
       matches.folders.push(base);
       for (const [file, specifiers] of matchContext(call, base)) {
         if (!isOutput(file)) found.add(file);

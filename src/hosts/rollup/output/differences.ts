@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import type { ModuleInfo } from 'rollup';
 import type { UnservedUse } from '../../../analyze/facts';
 import { differsFromNode, type Difference } from '../../../diagnostics';
+import { isInNodeModules } from '../../../settings';
 import { locator } from '../../meta';
 import type { Build } from '../build';
 
@@ -24,7 +25,7 @@ async function differencesOf(
   all: ModuleInfo[],
   build: Build,
 ): Promise<[Difference, number][]> {
-  const { input, outcome } = build.modules.conversionOf(id)!;
+  const { input, outcome, instance } = build.modules.conversionOf(id)!;
   const { environment, resolves, requires } = input.facts;
   if (environment.unserved.length + environment.cacheSites.length === 0) return [];
   const files = new Map(
@@ -35,6 +36,7 @@ async function differencesOf(
   const differs = ({ kind }: UnservedUse): boolean => {
     if (kind === 'children') return required.some((file) => isUntracked(file, build));
     if (kind === 'cache') return all.some((other) => isUntracked(other.id, build));
+    if (kind === 'created') return instance.settings.runtimeFiles?.from !== 'all' && !isInNodeModules(id);
     if (kind === 'main') return dirname(id) !== build.root;
     return kind !== 'parent' || importers.some(isElsewhere);
   };
