@@ -23,6 +23,13 @@ export const REEXPORT = new RegExp(
   ].join('|'),
 );
 
+/** One assignment alone is a second name for an export, as many files have. */
+export function looksLikeBarrel(text: string): boolean {
+  const first = REEXPORT.exec(text);
+  if (!first?.[0].startsWith('exports.')) return first !== null;
+  return REEXPORT.test(text.slice(first.index + first[0].length));
+}
+
 export const MAY_BE_MODULE = /(?:^|[;}\n/])\s*(?:import|export)\b/;
 const EXPORTS_USE = /\b(?:this|module|eval|arguments|import|export|exports)\b/g;
 const NAMED_USE = /exports\.([\w$]+)|(?<=\.defineProperty\(\s*)exports,\s*(?=""\s*,)/y;

@@ -10,7 +10,7 @@ import type { HostParser } from '../../analyze/syntax/parse';
 import type { Settings } from '../../settings';
 import type { Manifests } from '../files/packages';
 import { isOutside, packageRoot } from '../files/paths';
-import { Files, REEXPORT } from './files';
+import { Files, looksLikeBarrel } from './files';
 import { SideEffects } from './side-effects';
 import { onlyDefines, starsOpenTo, stepOfMember, stepOfStar, type Step } from './steps';
 
@@ -48,7 +48,7 @@ export class Barrels {
     const { settings } = this;
     if (!this.sideEffects.isFree(file) || !settings.isIncluded(file) || !settings.shakesExports(file))
       return false;
-    return REEXPORT.test(this.files.textOf(file) ?? '');
+    return looksLikeBarrel(this.files.textOf(file) ?? '');
   }
 
   /** The facts of a file, if it is a barrel. */

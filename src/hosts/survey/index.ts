@@ -9,6 +9,8 @@ import { tokenize } from './tokens';
 // Rolldown runs these patterns in native code, which is slow at `\b` and at a look-ahead.
 const TRIVIA = String.raw`^(?:#![^\n]*\n)?(?:[ \t\r\n]|//[^\n]*\n|/\*[^*]*\*+(?:[^/*][^*]*\*+)*/)*`;
 const END = '(?:[^A-Za-z0-9_$]|$)';
+/** All but `/global-`, which is part of a path. */
+const GLOBAL = `global(?:[^-A-Za-z0-9_$]|$)|(?:^|[^/])global-`;
 export const STRICT_START = new RegExp(String.raw`${TRIVIA}(?:'use strict'|"use strict")[;\r\n]`);
 export const MODULE_START = new RegExp(String.raw`${TRIVIA}(?:import|export)(?: +[A-Za-z_$]| *[{*'"])`);
 /** Any `require` that is not called with one literal. */
@@ -16,7 +18,7 @@ export const OTHER_REQUIRE =
   /require(?:$|[^(A-Za-z0-9_$]|\([^'"]|\('[^'\\]*(?:\\|'[^)])|\("[^"\\]*(?:\\|"[^)]))/;
 /** The rest of what Node gives a module, and what else a bundle would read differently. */
 export const ENVIRONMENT = new RegExp(
-  String.raw`(?:global|__dirname|__filename|mainModule|eval|await)${END}|module(?:$|[^.A-Za-z0-9_$]|\.[^e]|\.e[^x])|<!--|-->`,
+  String.raw`(?:__dirname|__filename|mainModule|eval|await)${END}|${GLOBAL}|module(?:$|[^.A-Za-z0-9_$]|\.[^e]|\.e[^x])|<!--|-->`,
 );
 const LITERAL_REQUIRE = /require\((?:'([^']*)'|"([^"]*)")\)/g;
 
