@@ -25,7 +25,7 @@ async function plugins() {
     import('@rollup/plugin-commonjs'),
     import('@rollup/plugin-json'),
   ]);
-  return [resolver, incumbent(contestant === 'auto' ? { strictRequires: 'auto' } : options), json()];
+  return [resolver, incumbent(options), json()];
 }
 
 function saveFinished({ cache }) {

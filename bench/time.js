@@ -33,7 +33,7 @@ function builds(workloads, sourcemap) {
   const ratios = [];
   const rows = Object.entries(workloads).map(([name, input]) => {
     run({ contestant: 'ours', input, finished });
-    const contestants = ['incumbent', 'alone', 'ours', 'auto', 'floor', 'esbuild', 'rolldown'];
+    const contestants = ['incumbent', 'alone', 'ours', 'floor', 'esbuild', 'rolldown'];
     const jobs = contestants.map((contestant) => ({
       contestant,
       input,
@@ -56,7 +56,6 @@ function builds(workloads, sourcemap) {
       'Incumbent',
       '`resolve: true`',
       'With node-resolve',
-      'Incumbent, auto',
       'Floor',
       'esbuild',
       'Rolldown',
