@@ -1,5 +1,6 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { isLong } from './support/long.js';
@@ -321,3 +322,19 @@ test('what is imported before a module with a top-level await runs before it', (
     'db.mjs': "export { url } from './connect.mjs';",
     'connect.mjs': 'export const url = await `${globalThis.host}:${globalThis.port}`;',
   }));
+
+test('a request for a barrel waits for what is behind a required ES module, in any load order', async () => {
+  const slow = { name: 'slow', load: (id) => (id.endsWith('.mjs') ? sleep(100, null) : null) };
+  const files = {
+    'main.cjs': "require('./setup.mjs'); console.log(require('lib').a);",
+    'setup.mjs': "import './inner.mjs';",
+    'inner.mjs': "import './patch.cjs';",
+    'patch.cjs': "require('lib').a = 'patched';",
+    'node_modules/lib/package.json': '{ "name": "lib", "sideEffects": false }',
+    'node_modules/lib/index.js': "exports.a = require('./a.js'); exports.b = require('./b.js');",
+    'node_modules/lib/a.js': "module.exports = 'a';",
+    'node_modules/lib/b.js': "module.exports = 'b';",
+  };
+  await likeNode(files);
+  await likeNode(files, { plugins: [slow, resolver(), commonjs(onNode.options)] });
+});

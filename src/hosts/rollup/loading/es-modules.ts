@@ -102,8 +102,11 @@ export class EsModules {
 
   /** Waits until it is known whether the module is one of these. If that cannot be known, it is none. */
   async isAnnounced(resolved: PartialResolvedId, waiter: Step): Promise<boolean> {
-    const { id, loaded } = this.modules.request(resolved);
+    const module = this.modules.request(resolved);
+    const { id, loaded } = module;
     if (!this.isSettled(id)) {
+      // What waits for the rest of the graph has to wait for this module too.
+      await Promise.resolve(this.modules.stageOf(module, waiter, 'optional')).catch(ifGivenUp(() => {}));
       const arrived = Promise.race([this.slot(id).arrived, loaded]);
       await this.waits.until(waiter, ['code', id], arrived, 'optional').catch(ifGivenUp(() => {}));
       this.passOver(id);

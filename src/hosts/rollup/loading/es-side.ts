@@ -55,6 +55,7 @@ export class EsSide {
   close(): void {
     this.phase = 'closed';
     this.answerAll();
+    this.release();
   }
 
   async addEntry(resolving: Promise<PartialResolvedId | null>): Promise<void> {
@@ -155,7 +156,8 @@ export class EsSide {
     setImmediate(() => {
       this.isScheduled = false;
       if (this.phase === 'starting' || this.openEntries > 0) return;
-      if (this.unexplored.size + this.heldBack.size === 0) return this.answerAll();
+      // The modules that have asked go on first, since their imports belong to the rest of the graph.
+      if (this.unexplored.size === 0 && this.questions.size > 0) return this.answerAll();
       if (this.discoveries.size === 0 && [...this.unexplored].every((id) => this.heldBack.has(id)))
         this.release();
     });
@@ -170,7 +172,7 @@ export class EsSide {
   private answerAll(): void {
     for (const answer of [...this.questions.values()].flat()) answer(false);
     this.questions.clear();
-    this.release();
+    this.changed();
   }
 }
 
