@@ -97,6 +97,17 @@ test('an import may leave out what Node would not add, and TypeScript names its 
   expect(await printed(files, { resolve: { extensions: ['.jsx'] } })).toBe('a b c d e p\n');
 });
 
+test("the project's extensions do not choose the sources that a package publishes", async () => {
+  const files = {
+    'main.mjs': `import a from 'a'; import b from './b'; console.log(a, b);`,
+    'b.ts': exportsText('source'),
+    'b.js': says('compiled'),
+    'node_modules/a/index.ts': exportsText('source'),
+    'node_modules/a/index.js': says('compiled'),
+  };
+  expect(await printed(files, { resolve: { extensions: ['.ts'] } })).toBe('compiled source\n');
+});
+
 test('a browser map replaces files and packages, and false is an empty object', async () => {
   const files = {
     'main.mjs': `import a from 'a'; import events from 'events'; console.log(JSON.stringify(a), events);`,
@@ -119,6 +130,31 @@ test('a browser map replaces files and packages, and false is an empty object', 
   };
   const { run, codes } = await built(files, { platform: 'browser' });
   expect([await run(), codes()]).toEqual(['["io",{},{},"stand-in","undefined"] stand-in\n', []]);
+});
+
+test('a browser map counts however it spells a file, and past a manifest that only sets the type', async () => {
+  const files = {
+    'main.js': `console.log(JSON.stringify(require('a')));`,
+    'node_modules/a/package.json': json({
+      name: 'a',
+      main: 'index.js',
+      browser: {
+        './index.js': 'cjs/web.js',
+        './cjs/io': './cjs/web-io',
+        './cjs/absent.js': false,
+        fs: false,
+      },
+    }),
+    'node_modules/a/index.js': says('wrong'),
+    'node_modules/a/cjs/package.json': json({ type: 'commonjs' }),
+    'node_modules/a/cjs/web.js': `require('fs').own = 1; module.exports = [require('./io.js'), require('./absent'), require('b')];`,
+    'node_modules/a/cjs/io.js': says('wrong'),
+    'node_modules/a/cjs/web-io.js': says('io'),
+    'node_modules/b/package.json': json({ name: 'b', browser: { fs: false } }),
+    'node_modules/b/index.js': `module.exports = require('fs');`,
+  };
+  const { run, codes } = await built(files, { platform: 'browser' });
+  expect([await run(), codes()]).toEqual(['["io",{},{}]\n', []]);
 });
 
 test.each(['node', 'neutral'])('built-ins are external under %s, with no warning', async (platform) => {

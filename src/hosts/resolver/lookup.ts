@@ -13,7 +13,8 @@ import { installedFolder, isFile, Manifests, packageName, readText } from '../fi
 import { withoutQuery } from '../files/paths';
 import { targetsIn } from '../files/patterns';
 import { readJson } from '../source';
-import { rulesFor, type Origin } from './rules';
+import { BrowserMaps, type Replacement } from './browser-map';
+import { mainFieldsOf, rulesFor, type Origin } from './rules';
 
 export const RESOLVER_NAME = 'uncommon:resolve';
 
@@ -38,6 +39,7 @@ export class Lookup {
   private readonly sideEffects = new SideEffects(this.manifests);
   private readonly resolvers = new Map<string, ResolverFactory>();
   private readonly answers = new Map<string, PartialResolvedId | null>();
+  private readonly browserMaps?: BrowserMaps;
 
   /** `watch` is told of each `package.json` that an answer may depend on. */
   constructor(
@@ -45,7 +47,10 @@ export class Lookup {
     private readonly settings: Settings,
     private readonly preserveSymlinks: boolean,
     private readonly watch?: (file: string) => void,
-  ) {}
+  ) {
+    if (mainFieldsOf(options, settings.platform).includes('browser'))
+      this.browserMaps = new BrowserMaps(this.manifests, preserveSymlinks);
+  }
 
   private resolverFor(kind: RequestKind, origin: Origin): ResolverFactory {
     let resolver = this.resolvers.get(kind + origin);
@@ -105,15 +110,18 @@ export class Lookup {
     if (builtin) return { id: builtin, external: true, resolvedBy: RESOLVER_NAME };
     const isEncoded =
       kind === 'import' && specifier.includes('%') && (isRelative(specifier) || isAbsolute(specifier));
-    const { path, error } = resolver.sync(
+    const { path } = resolver.sync(
       folder,
       isEncoded && isFile(resolve(folder, decoded(specifier))) ? decoded(specifier) : specifier,
     );
     if (path === undefined) {
-      if (error?.startsWith('Path is ignored')) return { id: EMPTY + specifier, resolvedBy: RESOLVER_NAME };
       this.checkManifest(specifier, folder);
       return null;
     }
+    // A package may publish its sources beside what they are compiled to, and the project's extensions would find those.
+    const isSource = origin !== 'package' && isInNodeModules(path) && !path.endsWith('.js');
+    const published = isSource && this.search(specifier, folder, kind, 'package');
+    if (published) return published;
     this.watchAbove(dirname(path));
     const moduleSideEffects = this.hasSideEffects(path);
     // The next build compares this, since Rollup keeps the flag of a cached module.
@@ -121,16 +129,41 @@ export class Lookup {
     return { id: path, moduleSideEffects, meta, resolvedBy: RESOLVER_NAME };
   }
 
+  /** As `search`, by way of the `browser` maps: the importer's for a name, and then that of the file's package. */
+  private searchMapped(
+    specifier: string,
+    folder: string,
+    kind: RequestKind,
+    origin: Origin,
+  ): PartialResolvedId | null {
+    const maps = this.browserMaps;
+    if (!maps) return this.search(specifier, folder, kind, origin);
+    this.watchAbove(folder);
+    const follow = ({ specifier: next, folder: from, name }: Replacement): PartialResolvedId | null =>
+      next === false
+        ? { id: EMPTY + name, resolvedBy: RESOLVER_NAME }
+        : this.search(next, from, kind, origin);
+    const byName = isAbsolute(specifier) ? undefined : maps.replacementOf(specifier, folder);
+    const found = byName ? follow(byName) : this.search(specifier, folder, kind, origin);
+    // A file that is replaced need not be published.
+    const missing = isRelative(specifier) ? ['', '.js'].map((end) => resolve(folder, specifier) + end) : [];
+    const [byFile] = (found ? [found.id] : missing)
+      .filter((file) => isAbsolute(file))
+      .flatMap((file) => maps.replacementOf(file, dirname(file)) ?? []);
+    return byFile ? follow(byFile) : found;
+  }
+
   find(specifier: string, importer: string | undefined, kind: RequestKind): PartialResolvedId | null {
     if (specifier[0] === '\0' || specifier === '') return null;
     // An entry is a path from the working folder before it is a package.
-    const asPath = importer === undefined && this.search(resolve(specifier), resolve(), kind, 'project');
+    const asPath =
+      importer === undefined && this.searchMapped(resolve(specifier), resolve(), kind, 'project');
     if (asPath) return asPath;
     const file = importer && withoutQuery(importer.replace(/^\0/, ''));
     const folder = file && isAbsolute(file) ? dirname(file) : resolve();
     const origin = originOf(file || '');
     const key = `${kind}${origin}${folder}\0${specifier}`;
-    if (!this.answers.has(key)) this.answers.set(key, this.search(specifier, folder, kind, origin));
+    if (!this.answers.has(key)) this.answers.set(key, this.searchMapped(specifier, folder, kind, origin));
     return this.answers.get(key)!;
   }
 }

@@ -24,22 +24,24 @@ function conditionsOf(platform: Settings['platform'], added: readonly string[]):
 
 const MAIN_FIELDS = { node: ['main'], neutral: ['module', 'main'], browser: ['browser', 'module', 'main'] };
 
+export const mainFieldsOf = (options: ResolveOptions, platform: Settings['platform']): readonly string[] =>
+  options.mainFields ?? MAIN_FIELDS[platform];
+
 export function rulesFor(
   kind: RequestKind,
   origin: Origin,
-  { conditions = [], mainFields, extensions }: ResolveOptions,
+  options: ResolveOptions,
   settings: Pick<Settings, 'platform' | 'extensions'>,
 ): NapiResolveOptions {
   const { platform } = settings;
+  const { conditions = [], extensions } = options;
   const own = [...(extensions ?? []), ...settings.extensions];
   const known = origin === 'package' ? [...requireExtensions([]), ...own] : requireExtensions(own);
   // Node adds no extension to an import. Where it would refuse one for that, the file is looked for.
   const more = kind === 'import' || platform !== 'node' ? ['.mjs', '.cjs'] : [];
-  const fields = mainFields ?? MAIN_FIELDS[platform];
   return {
     conditionNames: [kind, ...conditionsOf(platform, conditions)],
-    mainFields: [...fields],
-    aliasFields: fields.includes('browser') ? ['browser'] : [],
+    mainFields: [...mainFieldsOf(options, platform)],
     extensions: [...new Set([...known, ...more, ...(origin === 'typescript' ? ['.ts', '.tsx'] : [])])],
     ...(origin === 'typescript' && { extensionAlias: SOURCES_OF }),
     nodePath: kind === 'require' && platform === 'node',
