@@ -108,6 +108,66 @@ describe('a package finds its files', () => {
     expect(await run()).toBe('1.2.3 b\n');
   });
 
+  test('by paths that go up from a folder which is handed on, or has a URL', async () => {
+    const head = `import fs from 'node:fs'; import path from 'node:path'; import { here, getDirname } from './place.js';`;
+    const ways = {
+      parent: `new URL('x.txt', new URL('..', import.meta.url))`,
+      helper: `getDirname(import.meta) + '/../x.txt'`,
+      shared: `path.join(here, '..', 'x.txt')`,
+      table: `path.join(import.meta.dirname, { up: '../x.txt' }.up)`,
+      rest: `((...parts) => path.join(import.meta.dirname, ...parts))('..', 'x.txt')`,
+      nested: `new URL('../node_modules/inner/x.txt', import.meta.url)`,
+      named: `new URL(import.meta.resolve('other/x.txt'))`,
+      mapped: `new URL(import.meta.resolve('#x'))`,
+    };
+    const names = Object.keys(ways);
+    const files = {
+      'main.mjs': names.map((name) => `import '${name}';`).join(''),
+      ...reader('other'),
+      'node_modules/other/x.txt': 'named',
+      ...reader('inner', '', 'node_modules/nested/node_modules/inner'),
+      'node_modules/nested/node_modules/inner/x.txt': 'nested',
+    };
+    for (const name of names) {
+      const manifest = { name, type: 'module', main: 'lib/index.js', imports: { '#x': './x.txt' } };
+      Object.assign(files, {
+        [`node_modules/${name}/package.json`]: JSON.stringify(manifest),
+        [`node_modules/${name}/lib/index.js`]: `${head} console.log(fs.readFileSync(${ways[name]}, 'utf8'));`,
+        [`node_modules/${name}/lib/place.js`]:
+          name === 'shared'
+            ? 'export const here = import.meta.dirname, getDirname = 0;'
+            : 'export const here = 0, getDirname = (meta) => meta.dirname;',
+        [`node_modules/${name}/x.txt`]: name,
+      });
+    }
+    const { bundle } = await built(files);
+    for (const format of ['es', 'cjs'])
+      expect(await (await deploy(bundle, { format })).run()).toBe(`${names.join('\n')}\n`);
+  });
+
+  test('when another package searches upwards for its manifest', async () => {
+    const { run } = await deployed({
+      'main.js': `console.log(require('a'));`,
+      'node_modules/a/package.json': '{"main":"lib/a.js","version":"1.2.3"}',
+      'node_modules/a/lib/a.js': `module.exports = require('up')(__dirname).version;`,
+      'node_modules/up/index.js': `module.exports = (folder) => JSON.parse(${read("folder + '/../' + 'package.json'")});`,
+    });
+    expect(await run()).toBe('1.2.3\n');
+  });
+
+  test('when its worker requires folders that have a manifest', async () => {
+    const { run } = await deployed({
+      'main.js': `require('a');`,
+      'node_modules/a/index.js': starter("__dirname + '/work.js'"),
+      'node_modules/a/work.js': posting(`require('./own') + require('b/part')`),
+      'node_modules/a/own/package.json': '{"main":"../one.js"}',
+      'node_modules/a/one.js': `module.exports = 'a';`,
+      'node_modules/b/part/package.json': '{"main":"../lib/part.js"}',
+      'node_modules/b/lib/part.js': `module.exports = 'b';`,
+    });
+    expect(await run()).toBe('ab\n');
+  });
+
   test('in two versions under pnpm, each with its own package for the platform and its own worker', async () => {
     const store = (name, version) => `node_modules/.pnpm/${name}@${version}/node_modules`;
     const version = (number) => ({
@@ -256,6 +316,33 @@ describe('nothing private leaks', () => {
     expect([unnamed.files, unnamed.codes()]).toEqual([['views/a.html'], ['UNFOLLOWED_FILE']]);
     const named = await deployed(files, { runtimeFiles: { from: 'all', include: ['.env'] } });
     expect(named.files).toEqual(['.env', 'views/a.html']);
+  });
+
+  test('under "all" an unknown name in the root does not reach into its folders', async () => {
+    const { files, codes } = await deployed(
+      {
+        'main.js': `exports.text = (name) => ${read("__dirname + '/' + name + '.yml'")};`,
+        'en.yml': '',
+        'deploy/secrets.yml': 'secret',
+      },
+      { runtimeFiles: 'all' },
+    );
+    expect([files, codes()]).toEqual([['en.yml'], ['UNFOLLOWED_FILE']]);
+  });
+
+  test.each([
+    ['config', false],
+    ['config/**', true],
+  ])("where a package has the name of a folder, %s includes the project's: %s", async (entry, expected) => {
+    const { files } = await deployed(
+      {
+        'main.js': `console.log(${read(expected ? "'config/keys.json'" : "__dirname + '/config/keys.json'")});`,
+        'config/keys.json': '{}',
+        ...reader('config'),
+      },
+      { runtimeFiles: { include: [entry] } },
+    );
+    expect(files.includes('config/keys.json')).toBe(expected);
   });
 
   test('no path of the build machine is in the output', async () => {
@@ -477,6 +564,38 @@ describe('nothing is silent', () => {
     ]);
     const { run, codes } = await deployed(files, { runtimeFiles: { include: ['engine'] } });
     expect([await run(), codes()]).toEqual(['engine\n', []]);
+  });
+
+  test.each([
+    [
+      'a module of the project that starts itself',
+      {
+        'main.js': `require('./job').start();`,
+        'job.js': `if (require('worker_threads').isMainThread) exports.start = () => { ${starter('__filename')} };
+          else ${posting("'a'")}`,
+      },
+      'all',
+    ],
+    [
+      'a path from the project up into node_modules',
+      { 'src/main.js': `console.log(${read("__dirname + '/../node_modules/a/data.txt'")});`, ...reader('a') },
+      { include: ['node_modules/a/data.txt'] },
+    ],
+    [
+      'a path that a package takes apart',
+      {
+        'main.js': `console.log(require('a'));`,
+        ...reader('a'),
+        'node_modules/a/index.js': `module.exports = ${read("__filename.slice(0, -8) + 'data.txt'")};`,
+      },
+      { include: ['a/**'] },
+    ],
+  ])('%s is warned of, and runs with the line', async (_name, files, runtimeFiles) => {
+    const { logs } = await deployed(files);
+    const line = JSON.stringify(runtimeFiles.include ?? runtimeFiles);
+    expect(logs.map(({ message }) => message)).toEqual([expect.stringContaining(line)]);
+    const { run, codes } = await deployed(files, { runtimeFiles });
+    expect([await run(), codes()]).toEqual(['a\n', []]);
   });
 
   test('a peer that is bundled too is warned of, and the line makes it one instance', async () => {

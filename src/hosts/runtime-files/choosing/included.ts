@@ -59,10 +59,14 @@ function expand(entry: string, survey: Survey): Need[] {
     }));
 }
 
+const isAlsoPath = (entry: string, survey: Survey): boolean =>
+  entry !== packageName(entry) && packageNamed(packageName(entry), survey) !== undefined;
+
 export function findIncluded(survey: Survey): Included {
   const entries = (survey.rules.options.include ?? []).map((entry) => ({
     entry,
-    needs: expand(entry, survey),
+    // `config/**` also means the project's folder where a package has that name.
+    needs: [...expand(entry, survey), ...(isAlsoPath(entry, survey) ? expand(`./${entry}`, survey) : [])],
   }));
   return {
     needs: entries.flatMap(({ needs }) => needs),

@@ -15,6 +15,8 @@ export interface Script {
 export interface Lookup {
   name: string;
   from?: Home;
+  /** Its path from the folder of `from`, where the code spells that out and does not search. */
+  at?: string;
   /** The file from which the bundler is asked whether the package is external. */
   importer?: string;
 }

@@ -44,10 +44,13 @@ export class Packages {
         importer,
         'exports' in home.manifest ? ANY : specifier.slice(name.length + 1),
       );
-    return kinds
-      .flatMap((kind) => homes.resolve(specifier, kind, importer))
+    const files = kinds.flatMap((kind) => homes.resolve(specifier, kind, importer));
+    // Node finds the module of a folder by the manifest in it.
+    const manifest = posix.join(home.folder, specifier.slice(name.length), 'package.json');
+    const isByManifest = files.length > 0 && specifier !== name && isFile(manifest);
+    return [...files, ...(isByManifest ? [manifest] : [])]
       .filter((file) => isWithin(home.folder, file))
-      .map((file) => ({ file, home, runs: true, lookup, by: importer }));
+      .map((file) => ({ file, home, runs: files.includes(file), lookup, by: importer }));
   }
 
   /** The installed packages whose names fit, as in `'linter-plugin-' + name`. */

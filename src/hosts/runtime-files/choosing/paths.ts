@@ -31,11 +31,15 @@ function destinationOf(
   const name = /^(?:@[^/]+\/)?[^/]+/.exec(
     named?.specifier ?? root.slice(root.lastIndexOf('/node_modules/') + 14),
   )![0];
-  const from = home.kind === 'package' || script.state === 'copied' ? home : undefined;
+  // `import.meta.resolve` in a bundled module is that of its chunk.
+  const hasOwnStart = script.state === 'copied' || (home.kind === 'package' && named?.kind !== 'import');
+  const isInside =
+    !named && isWithin(home.folder, root) && (hasOwnStart || !isWithin(posix.dirname(script.file), root));
+  const at = isInside ? `./${posix.relative(home.folder, root)}` : undefined;
   return {
     path: folder + path.slice(root.length),
     home: other,
-    lookup: { name, from, importer: script.file },
+    lookup: { name, from: hasOwnStart || at ? home : undefined, at, importer: script.file },
   };
 }
 
@@ -70,7 +74,11 @@ function matching(pattern: string, home: Home, site: PathSite, script: Script, s
   const kind: FolderKind = holdsCode ? 'mixed' : 'data';
   const namesExtension = /\.\w+$/.test(pattern.slice(pattern.lastIndexOf(ANY)));
   const isSpelled = (file: string): boolean =>
-    [posix.basename(file), file.slice(base.length)].some((name) => script.reading.strings.has(name));
+    (site.use === 'pass' ? survey.withUsers(script) : [script.reading]).some(({ strings }) =>
+      [posix.basename(file), file.slice(base.length), file.slice(base.length + 1)].some((name) =>
+        strings.has(name),
+      ),
+    );
   const files = [...filesUnder(base, kind, survey.follows(home))].filter(
     (file) =>
       mayMean(pattern, file) &&
@@ -100,7 +108,29 @@ function isWholeProjectFolder(pattern: string, home: Home, script: Script): bool
   return !hasPrefix && !namesData && (base === home.folder || isWithin(base, script.file));
 }
 
+/** What code may reach above a folder of its package, once the folder is out of sight or gets an unknown part. */
+function above(folder: string, site: PathSite, script: Script, survey: Survey): string[] {
+  const readings = site.use === 'pass' ? survey.withUsers(script) : [script.reading];
+  const isFollowed = (path: string): boolean =>
+    script.reading.paths.some((other) => isWithin(path, other.path));
+  const paths = readings.flatMap(({ climbs }) => climbs.map((climb) => posix.join(folder, climb)));
+  if (site.use === 'pass' && survey.seeksManifest(script)) paths.push(`${script.home.folder}/package.json`);
+  return [...new Set(paths)].filter(
+    (path) => isWithin(script.home.folder, path) && statOf(path) && !isFollowed(path),
+  );
+}
+
 export function followPath(site: PathSite, script: Script, survey: Survey, found: Findings): void {
+  followOne(site, script, survey, found);
+  const base = baseOf(site.path);
+  const isOpen = site.path.includes(ANY)
+    ? site.path.startsWith(`${base}/${ANY}`) && /^(?:pass|read|list|start)$/.test(site.use)
+    : site.use === 'pass' && statOf(base)?.isDirectory();
+  if (!isOpen || script.home.kind !== 'package') return;
+  for (const path of above(base, site, script, survey)) followOne({ ...site, path }, script, survey, found);
+}
+
+function followOne(site: PathSite, script: Script, survey: Survey, found: Findings): void {
   const { rules } = survey;
   const { path, home, lookup } = destinationOf(withoutGlob(site.path), script, survey);
   const isFolder = !path.includes(ANY) && statOf(path)?.isDirectory() === true;
@@ -110,12 +140,23 @@ export function followPath(site: PathSite, script: Script, survey: Survey, found
   const isOwn = path === script.file && script.state !== 'copied';
   if (isOwn && site.use === 'pass' && home.kind === 'package')
     for (const need of survey.packages.addonsOf(home, script.file)) found.needs.push({ ...need, site });
-  if (isOwn && (home.kind === 'project' || (site.use !== 'start' && site.use !== 'read'))) return;
+  // An entry that starts itself starts its chunk, which is right. Any other module would start the whole program.
+  const needsItself =
+    home.kind === 'project'
+      ? site.use === 'start' && !survey.isEntry(path)
+      : site.use === 'start' || site.use === 'read';
+  if (isOwn && !needsItself) return;
 
   const pattern = isFolder && !isLoad(site) ? `${base}/${ANY}` : path;
   const refuse = (kind: 'private' | 'folder', what: string): void =>
     void found.gaps.push({ script, site, cause: { kind, path: what } });
-  if (!isWithin(home.folder, base)) return isFile(base) ? refuse('private', base) : undefined;
+  if (!isWithin(home.folder, base))
+    return statOf(base) && !isWithin(base, script.file) ? refuse('private', base) : undefined;
+  // The project's `__dirname` is the output folder, and a path that climbs from there leaves the output.
+  const spelled = baseOf(site.path);
+  const staysPut = script.home.kind === 'project' && rules.options.from !== 'all';
+  if (lookup?.at && staysPut && !rules.includes(spelled, script.home))
+    return statOf(base) && !rules.excludes(base, home) ? refuse('private', spelled) : undefined;
   const isWhole = isWholeProjectFolder(pattern, home, script);
   const isFirstParty = home.kind === 'project';
   let files: string[];
@@ -129,6 +170,13 @@ export function followPath(site: PathSite, script: Script, survey: Survey, found
   const isMissed =
     /^(?:read|list|start)$/.test(site.use) || (site.use === 'pass' && rules.options.from === 'all');
   if (isWhole && files.length === 0 && isMissed) return refuse('folder', base);
+  // From the project's root, an unknown part would take in the files of every folder.
+  if (isFirstParty && base === home.folder && rules.options.from === 'all' && pattern.includes(ANY)) {
+    const depth = pattern.split('/').length;
+    const near = files.filter((file) => file.split('/').length <= depth || rules.includes(file, home));
+    if (near.length < files.length) refuse('folder', base);
+    files = near;
+  }
 
   const isServed =
     site.use === 'require' &&
@@ -149,6 +197,10 @@ export function followPath(site: PathSite, script: Script, survey: Survey, found
       found.needs.push({ file, home, runs, lookup, by: script.file, site });
     }
   }
+  // Node finds the module of a folder by the manifest in it.
+  const manifest = `${base}/package.json`;
+  if (isFolder && site.use === 'require' && !isServed && files.length > 0 && isFile(manifest))
+    found.needs.push({ file: manifest, home, runs: false, lookup, by: script.file, site });
   // The code that is handed a package's folder may go on to the package for this platform.
   if (isFolder && site.use === 'pass' && home.kind === 'package' && base === home.folder)
     found.needs.push(...survey.packages.perPlatform(home, script.file).map((need) => ({ ...need, site })));

@@ -32,7 +32,13 @@ export class Rules {
     private readonly homes: Homes,
   ) {
     this.platforms = new Platforms(options.platforms);
-    this.included = (options.include ?? []).map((entry) => matcherOf(entry, cwd, false));
+    this.included = (options.include ?? []).map((entry) => {
+      // The name of a package does not open the project's folder of that name.
+      const named = homes.installed(entry, cwd);
+      return named
+        ? (_file, home) => home.folder === named.folder || home.name === entry
+        : matcherOf(entry, cwd, false);
+    });
     this.excluded = (options.exclude ?? []).map((entry) => matcherOf(entry, cwd, true));
   }
 

@@ -36,6 +36,7 @@ export class Survey {
   readonly root: string;
   private readonly scripts = new Map<string, { script: Script; findings: Findings } | undefined>();
   private readonly realFolders = new Map<string, string | undefined>();
+  private readonly users = new Map<Script, Reading[]>();
   private bundled?: Map<string, string[]>;
   private included?: Included;
 
@@ -87,6 +88,35 @@ export class Survey {
     this.graph.ids.some(
       (id) => this.graph.infoOf(id)!.code?.includes(text) && isWithin(home.folder, this.fileOf(id) ?? ''),
     );
+
+  /** The modules that import a script, or that it imports, past made-up modules. */
+  private nextTo({ file }: Script, way: 'importers' | 'importedIds'): string[] {
+    const ids = new Set(this.idsOf(file));
+    for (const id of ids)
+      if (id[0] === '\0' || this.fileOf(id) === file)
+        for (const next of this.graph.infoOf(id)?.[way] ?? []) ids.add(next);
+    return [...ids].filter((id) => id[0] !== '\0' && this.fileOf(id) !== file).sort();
+  }
+
+  /** What is read of a script, and of the modules of its home to which it may hand a path. */
+  withUsers(script: Script): Reading[] {
+    if (!this.users.has(script)) {
+      const files = new Set(this.nextTo(script, 'importers').flatMap((id) => this.fileOf(id) ?? []));
+      const own = [...files].filter((file) => isFile(file) && this.homes.of(file) === script.home);
+      this.users.set(script, [
+        script.reading,
+        ...own.flatMap((file) => this.read(readText(file), file) ?? []),
+      ]);
+    }
+    return this.users.get(script)!;
+  }
+
+  /** Whether a script, or a module that it imports, may look for the manifest above a folder. */
+  seeksManifest = (script: Script): boolean =>
+    [
+      script.reading.code,
+      ...this.nextTo(script, 'importedIds').map((id) => this.graph.infoOf(id)?.code),
+    ].some((code) => /['"`]\/?package\.json['"`]/.test(code ?? ''));
 
   /** Whether to enter a symlinked folder: not out of the package, and not round in a circle. */
   follows =
@@ -154,6 +184,10 @@ export class Survey {
       if (user) found.needs.push({ ...user, file, runs: false });
     }
     for (const site of requests) followRequest(site, script, this, found);
+    // What the user names in a package is for the modules whose paths could not be followed.
+    if (script.home.kind === 'package' && paths.length > 0 && found.needs.length === 0)
+      for (const need of this.includedFiles())
+        if (need.home === script.home) found.needs.push({ ...need, lookup: undefined });
     const cut = paths.find(({ use }) => use === 'cut');
     if (
       cut &&

@@ -91,7 +91,8 @@ export class Cargo {
     if (!lookup) return;
     if (!this.lookups.has(lookup.from)) this.lookups.set(lookup.from, new Map());
     const names = this.lookups.get(lookup.from)!;
-    if (!names.has(lookup.name)) names.set(lookup.name, home);
+    const name = lookup.at ?? lookup.name;
+    if (!names.has(name)) names.set(name, home);
   }
 
   async add(starts: Need[]): Promise<void> {

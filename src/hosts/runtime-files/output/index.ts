@@ -57,6 +57,14 @@ export class Output {
       const start = isBeside ? metaOf(posix.dirname(chunkId), posix.basename(chunkId)) : meta;
       return start ? `${start}.require` : '0';
     }
+    // Rollup has no `import.meta.resolve` for CommonJS output.
+    if (
+      name === 'resolve' &&
+      !meta &&
+      this.output.format === 'cjs' &&
+      this.survey.module(id)?.findings.needs.length
+    )
+      return `${metaOf(posix.dirname(chunkId), posix.basename(chunkId))}.resolve`;
     return meta && (name ? `${meta}.${name}` : meta);
   }
 

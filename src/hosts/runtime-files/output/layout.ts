@@ -6,7 +6,7 @@ import type { Home } from '../choosing/homes';
 const COPIES = 'assets/packages';
 const PROJECT = 'assets/project';
 
-/** By the home that looks, or none for the output folder: the home that it finds under each name. */
+/** By the home that looks, or none for the output folder: the home that it finds under each name or `./` path. */
 export type Lookups = Map<Home | undefined, Map<string, Home>>;
 
 export class Layout {
@@ -36,10 +36,11 @@ export class Layout {
 
   /** As npm does it: at the top if the name is free there, or else inside the package that looks for it. */
   private provide(name: string, home: Home, from: string): string | undefined {
-    const found = this.find(name, from);
+    const isPath = name.startsWith('./');
+    const found = isPath ? posix.join(from, name) : this.find(name, from);
     if (found && this.homeAt.get(found) === home) return found;
     const top = from.startsWith(COPIES) ? from.slice(0, from.indexOf('/node_modules/')) : '.';
-    const place = posix.join(found ? from : top, 'node_modules', name);
+    const place = isPath ? found! : posix.join(found ? from : top, 'node_modules', name);
     // Versions that need each other in a circle would nest without end.
     if (this.homeAt.has(place) || place.split('/node_modules/').length > 12) return undefined;
     this.homeAt.set(place, home);

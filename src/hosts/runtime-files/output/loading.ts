@@ -1,6 +1,7 @@
 /** From the modules that are left in the chunks to the files in the output. */
 import { posix } from 'node:path';
 import type { OutputBundle } from 'rollup';
+import { isRelative } from '../../../analyze/requires/specifiers';
 import { isWithin, type Home } from '../choosing/homes';
 import { isAddon } from '../choosing/kinds';
 import type { Gap, Need } from '../choosing/needs';
@@ -179,8 +180,9 @@ export class Loading {
       const looksOn = cargo.lookups.has(home);
       if (needs.length === 0 && !looksOn) continue;
       shipment.copyHome(place, home, needs, !isOwn);
+      const hasPaths = needs.length > 0 || [...cargo.lookups.get(home)!.keys()].some(isRelative);
       for (const folder of isOwn ? this.copies.get(home)! : [])
-        if (needs.length > 0) shipment.keepFolder(posix.join(place, posix.relative(home.folder, folder)));
+        if (hasPaths) shipment.keepFolder(posix.join(place, posix.relative(home.folder, folder)));
     }
   }
 }

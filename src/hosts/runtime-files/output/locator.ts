@@ -15,12 +15,15 @@ export function withLocator(code: string, fileName: string, isModule: boolean): 
   const resolved = isModule
     ? 'import.meta.resolve(specifier)'
     : 'urls.pathToFileURL(load.resolve(specifier)).href';
+  // Only the copy knows the package's own name and its `imports`.
+  const fromCopy = `try { return urls.pathToFileURL(load('node:module').createRequire(url).resolve(specifier)).href; } catch (_) { throw error; }`;
   const members = [
     'url: url',
     'filename: filename',
     'dirname: path.dirname(filename)',
     uses('require') && `require: load('node:module').createRequire(url)`,
-    uses('resolve') && `resolve: function (specifier) { return ${near} : ${resolved}; }`,
+    uses('resolve') &&
+      `resolve: function (specifier) { try { return ${near} : ${resolved}; } catch (error) { ${fromCopy} } }`,
     uses('import') &&
       `import: function (specifier, options) { return import(${near} : specifier, options); }`,
   ];

@@ -28,6 +28,8 @@ export class Neighbours {
 
   /** `chunkIsModule` is set where the chunk is a `.js` file too, and so shares a `package.json` with its neighbours. */
   claim({ file, home }: Script, needs: Need[], chunkIsModule: boolean | undefined): boolean {
+    // Beside the chunk, the module's own path would be the chunk's, and nothing lies above it.
+    if (needs.some((need) => need.lookup?.at ?? (need.file === file && need.runs))) return false;
     const folder = posix.dirname(file);
     const { inside } = within(home, needs, this.survey);
     const scopes = new Set([this.isModuleScope, chunkIsModule].filter((scope) => scope !== undefined));

@@ -13,13 +13,14 @@ import {
   callsOf,
   isCall,
   isExported,
+  isImportMeta,
   isLoader,
   localFunction,
   receiverOf,
   resolveKind,
   type Call,
 } from './callees';
-import { RESPELLING_METHODS, RESPELLS, URL_PARTS } from './texts';
+import { GIVES_FOLDER, RESPELLING_METHODS, RESPELLS, URL_PARTS } from './texts';
 
 export type Use =
   | 'require'
@@ -82,10 +83,12 @@ function outOfFunction(node: FunctionNode | undefined): Step[] {
 
 function intoCall(node: Node, call: Call): Step[] {
   const local = localFunction(call);
-  if (local) return intoVariable(local.params[(call.arguments as Node[]).indexOf(node)]);
+  if (local && !isImportMeta(node))
+    return intoVariable(local.params[(call.arguments as Node[]).indexOf(node)]);
   const name = calleeName(call);
   if (name === 'parse') return [isMember(call.parent, 'dir') ? call.parent : 'cut'];
-  return [resolveKind(call) || BUILDS_PATH.test(name) || RESPELLS.test(name) ? call : useInCall(call)];
+  const givesPath = [BUILDS_PATH, GIVES_FOLDER, RESPELLS].some((names) => names.test(name));
+  return [resolveKind(call) || givesPath ? call : useInCall(call)];
 }
 
 function intoMember(member: Extract<Node, { type: 'MemberExpression' }>): Step {

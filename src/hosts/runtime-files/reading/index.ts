@@ -54,9 +54,11 @@ export interface Reading {
   paths: PathSite[];
   requests: RequestSite[];
   /** The files that `require.resolve` finds by a package's name. */
-  resolved: { specifier: string; file: string; isStatic: boolean }[];
+  resolved: { specifier: string; file: string; kind: RequestSite['kind']; isStatic: boolean }[];
   /** The strings that are not the specifier of a static request. */
   strings: Set<string>;
+  /** The paths that it spells which go up from some folder to a name, such as `../data`. */
+  climbs: string[];
   /** It asks the call stack which file has called it. */
   readsStack: boolean;
   /** It compares its own path with another, as a script does to learn that it is the entry. */
@@ -95,6 +97,7 @@ class Reader {
       requests: [],
       resolved: [],
       strings: new Set(),
+      climbs: [],
       readsStack: false,
       comparesOwnPath: false,
     };
@@ -130,8 +133,18 @@ class Reader {
       if (!this.returns.get(outer)?.push(node.argument)) this.returns.set(outer, [node.argument]);
     } else if (node.type === 'Literal' && typeof node.value === 'string' && node.value.length < 200) {
       const isSpecifier = 'source' in parent || (isCall(parent) && isGiven(parent.callee, 'require'));
-      if (!isSpecifier) reading.strings.add(node.value);
+      if (isSpecifier) return;
+      reading.strings.add(node.value);
+      if (/^\/?\.\.(?:\/|$)/.test(node.value)) this.noteClimb(node);
     }
+  }
+
+  private noteClimb(start: Node): void {
+    const siblings: Node[] = isCall(start.parent) ? start.parent.arguments : [start];
+    const parts = siblings.slice(Math.max(siblings.indexOf(start), 0)).map(stringValue);
+    const end = parts.indexOf(undefined);
+    const path = posix.join('.', ...(parts.slice(0, end < 0 ? undefined : end) as string[]));
+    if (/[^./]/.test(path)) this.reading.climbs.push(path);
   }
 
   private noteImportMeta({ parent }: Node): void {
@@ -184,7 +197,7 @@ class Reader {
     const isStatic = isGiven(receiverOf(call)!, 'require') && stringValue(call.arguments[0]) !== undefined;
     for (const specifier of this.texts.of(call.arguments[0])) {
       const file = specifier.includes(ANY) ? undefined : this.resolve(specifier.replace(PLACED, ''), kind);
-      if (file) this.reading.resolved.push({ specifier, file, isStatic });
+      if (file) this.reading.resolved.push({ specifier, file, kind, isStatic });
     }
     if (stringValue(call.arguments[0]) === undefined) this.request(call.arguments[0], kind, 'resolve');
   }

@@ -34,6 +34,8 @@ const ROUNDS = 5;
 export const RESPELLS =
   /^(?:fileURLToPath|pathToFileURL|normalize|realpathSync|toNamespacedPath|String|decodeURI(?:Component)?)$/;
 export const RESPELLING_METHODS = /^(?:toString|trim|normalize)$/;
+/** `path.dirname`, and the helpers by which an ES module gets its `__dirname`. */
+export const GIVES_FOLDER = /dir_?name$/i;
 export const URL_PARTS = /^(?:href|pathname)$/;
 
 export interface Place {
@@ -70,7 +72,11 @@ const folderOf = (text: string): string => (text[0] === PLACED ? posix.dirname(n
 /** `new URL(relative, base)` */
 function fromUrl(base: string, relative: string): string {
   if (/^(?:[a-z]+:|\/)/.test(relative)) return ANY;
-  const path = relative.replace(/[?#].*/, '').replaceAll('%20', ' ');
+  // The URL of `.` or `..` ends in a slash, so the next one starts inside that folder.
+  const path = relative
+    .replace(/[?#].*/, '')
+    .replaceAll('%20', ' ')
+    .replace(/(?:^|\/)\.\.?$/, '$&/');
   return relative ? joinPath(base.replace(/\/[^/]*$/, ''), path) : base;
 }
 
@@ -99,6 +105,7 @@ export class Texts {
       name = memberName(node);
     if (node.type === 'CallExpression' && isGiven(node.callee, 'eval'))
       name = /^__(filename|dirname)$/.exec(stringValue(node.arguments[0]) ?? '')?.[1];
+    if (isImportMeta(node) && isCall(node.parent) && GIVES_FOLDER.test(calleeName(node.parent))) name = 'url';
     if (name === 'filename' || name === 'url') return file;
     return name === 'dirname' || name === 'path' ? posix.dirname(file) : undefined;
   }
@@ -208,7 +215,8 @@ export class Texts {
 
   private result(call: Call): string[] {
     const local = localFunction(call);
-    if (local) return this.remembered(local, () => this.all(this.place.returnsOf(local)).flat());
+    if (local && !call.arguments.some((node) => isImportMeta(node) && this.ownPlace(node)))
+      return this.remembered(local, () => this.all(this.place.returnsOf(local)).flat());
     const [name, receiver] = [calleeName(call), receiverOf(call)];
     const [first, second] = call.arguments;
     const kind = resolveKind(call);
@@ -220,6 +228,7 @@ export class Texts {
     if (receiver && !first) return RESPELLING_METHODS.test(name) ? this.of(receiver) : [ANY];
     if (!first) return [ANY];
     if (RESPELLS.test(name)) return this.of(first);
+    if (GIVES_FOLDER.test(name)) return this.of(first).map(folderOf);
     switch (name) {
       case 'join':
       case 'resolve':
@@ -227,8 +236,6 @@ export class Texts {
         return combine(this.all(call.arguments), joinPath).map((text) =>
           text[0] === PLACED || (name === 'join' && second) ? text : ANY,
         );
-      case 'dirname':
-        return this.of(first).map(folderOf);
       case 'URL':
         return second ? combine(this.all([second, first]), fromUrl) : this.of(first);
       case 'concat':
