@@ -145,6 +145,25 @@ describe('a package finds its files', () => {
       expect(await (await deploy(bundle, { format })).run()).toBe(`${names.join('\n')}\n`);
   });
 
+  test('in a command line, and as the hooks that it registers', async () => {
+    const { files } = await deployed({
+      'main.mjs': `import 'a';`,
+      'node_modules/a/package.json': '{"type":"module"}',
+      'node_modules/a/index.js': `import { execSync } from 'node:child_process'; import { register } from 'node:module';
+        const here = import.meta.dirname;
+        execSync(\`\${here}/one.sh --to /dev/null && sh \${here}/two.sh\`, { env: { NODE_OPTIONS: \`--require \${here}/three.cjs\` } });
+        register('./four.js', import.meta.url);`,
+      ...Object.fromEntries(
+        ['one.sh', 'two.sh', 'three.cjs', 'four.js', 'unused.sh'].map((name) => [
+          `node_modules/a/${name}`,
+          '',
+        ]),
+      ),
+    });
+    const names = ['four.js', 'one.sh', 'package.json', 'three.cjs', 'two.sh'];
+    expect(files).toEqual(names.map((name) => `${COPY}/a/${name}`));
+  });
+
   test('when another package searches upwards for its manifest', async () => {
     const { run } = await deployed({
       'main.js': `console.log(require('a'));`,

@@ -166,7 +166,8 @@ class Reader {
     }
     // `loadFolder(module, './routes')`: the callee starts from the place of this module.
     const handsOnPlace = call.arguments.some(
-      (node) => isGiven(node, 'module') || isGiven(node, '__filename') || isImportMeta(node),
+      (node) =>
+        isGiven(node, 'module') || isImportMeta(node) || this.texts.ownPlace(node) === PLACED + this.file,
     );
     if (!handsOnPlace || BUILDS_PATH.test(calleeName(call)) || localFunction(call) || contextOf(call).dead)
       return;
@@ -212,16 +213,29 @@ class Reader {
     }
     for (const { node, use } of findUses(sources)) {
       for (const text of contextOf(node).dead ? [] : texts.of(node)) {
-        // A command line, such as `node ${script} --flag`, has the path in its middle.
-        const start = text.indexOf(PLACED);
-        const isCommand = use === 'start' && start > 0;
-        if (start !== 0 && !isCommand) continue;
-        const path = isCommand ? text.slice(start).replace(/["'].*| [^/]*$/, '') : text;
-        reading.paths.push({ ...siteOf(node), path: normalize(path).slice(1), use });
+        for (const path of pathsIn(text, use, this.file)) reading.paths.push({ ...siteOf(node), path, use });
       }
     }
     return reading;
   }
+}
+
+/** A text is a path, or has paths in it as the command line `node ${script} --flag` has. `file` may have spaces. */
+function pathsIn(text: string, use: Use, file: string): string[] {
+  const [head, ...rests] = text.split(PLACED);
+  const words = rests.map((rest) => {
+    let known = 0;
+    while (known < file.length && rest[known] === file[known]) known++;
+    return rest.slice(0, known) + rest.slice(known).replace(/[\s"';].*/s, '');
+  });
+  // What is only handed on may as well be a message, so it has to name a file.
+  const inCommand = words.filter(
+    (word) => use === 'start' || (use === 'pass' && head && /\.\w+$/.test(word)),
+  );
+  const quoted =
+    use === 'start' && /["']$/.test(head) ? rests.map((rest) => rest.replace(/["'].*/s, '')) : [];
+  const paths = [...(head ? quoted : rests.slice(0, 1)), ...inCommand];
+  return [...new Set(paths.map((path) => normalize(PLACED + path).slice(1)))];
 }
 
 function isCompared(node: Node): boolean {
