@@ -7,25 +7,7 @@ import type {
   Node,
   Property,
 } from 'estree';
-import type { Context } from '../scopes/context';
 import type { MemberRead, NameSite, Span, Write } from '../facts';
-import type { Scope, Variable } from '../scopes/scope';
-
-declare module 'estree' {
-  interface BaseNodeWithoutComments {
-    start: number;
-    end: number;
-    /** Set by the walk. */
-    parent: Node;
-    /** Remembered by `contextOf`. */
-    context?: Context;
-  }
-  interface Identifier {
-    /** Set by the walk on every reference that is not to a global. */
-    variable?: Variable;
-    scope: Scope;
-  }
-}
 
 export const span = ({ start, end }: Span): Span => ({ start, end });
 

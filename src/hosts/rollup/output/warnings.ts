@@ -1,6 +1,13 @@
 /** What is left to say when the graph is complete. */
 import type { ModuleInfo } from 'rollup';
-import { partialReload, runsEarly, linkedBlindly, unresolvedImport, wrappedIds } from '../../../diagnostics';
+import {
+  differsFromNode,
+  partialReload,
+  runsEarly,
+  linkedBlindly,
+  unresolvedImport,
+  wrappedIds,
+} from '../../../diagnostics';
 import { reportOn } from '../../meta';
 import type { Build } from '../build';
 import type { Instance } from '../instance';
@@ -60,6 +67,7 @@ export async function warnAtEnd(build: Build, instance: Instance): Promise<void>
   if (early.length > 0) build.warn(runsEarly([...new Set(early)].sort()));
   for (const { id } of modules) warnOfMissing(id, build, isVite);
   warnOfPartialReloads(modules, build);
+  for (const id of build.excerpts.overtaken()) build.warn(differsFromNode(id, 'barrel'));
   await warnOfDifferences(modules, build);
   if (settings.listsWrapped) {
     build.warn(

@@ -58,7 +58,7 @@ function namesImported(importer: ModuleInfo | null, specifier: string): string[]
 export class Excerpts {
   private known?: Barrels;
   private readonly rounds = new Map<string, Round>();
-  private readonly made = new Map<string, { barrel: string; code: string; path: string }>();
+  private readonly made = new Map<string, { barrel: string; code: string; path: string; routes: Route[] }>();
   private readonly unchanged = new Map<string, Promise<boolean>>();
 
   constructor(private readonly build: Parts) {}
@@ -70,6 +70,15 @@ export class Excerpts {
   /** What an excerpt is called at run time. It is no longer than the path of its barrel. */
   pathOf(id: string): string | undefined {
     return this.made.get(id)?.path;
+  }
+
+  /** The barrels that were passed over and loaded later, by code that may patch them. */
+  overtaken(): string[] {
+    const steps = [...this.made.values()].flatMap(({ routes }) => routes.flatMap(({ passed }) => passed));
+    const files = steps
+      .filter(({ file, patchable }) => patchable && this.isLoaded(file))
+      .map(({ file }) => file);
+    return [...new Set(files)].sort();
   }
 
   async forImport(
@@ -164,7 +173,7 @@ export class Excerpts {
       if (isWhole || this.made.has(round.choice)) continue;
       const count = [...this.made.values()].filter((excerpt) => excerpt.barrel === barrel).length;
       const path = barrel.replace(/\.\w+$/, `~${count}`);
-      this.made.set(round.choice, { barrel, code: emitExcerpt(barrel, routes), path });
+      this.made.set(round.choice, { barrel, code: emitExcerpt(barrel, routes), path, routes });
     }
     this.rounds.clear();
   }
