@@ -59,6 +59,12 @@ export const inapplicableOption = (name: string, why: string): Diagnostic => ({
   message: `The option "${name}" has no effect ${why}. Remove it.`,
 });
 
+export const filesNotCopied = (id: string, at: number): Diagnostic => ({
+  code: 'INAPPLICABLE_OPTION',
+  message: `${shortPath(id)} makes a path from __dirname, and in Rolldown the option "runtimeFiles" copies nothing. If the package reads its own files, make it external. Otherwise set "runtimeFiles: false".`,
+  at,
+});
+
 export const syntaxError = (id: string, message: string, at: number): Diagnostic => ({
   code: 'PARSE_ERROR',
   message: `${message} in ${shortPath(id)}. If the file is not JavaScript, add a plugin that compiles it, or list it in "exclude".`,
@@ -197,7 +203,7 @@ const DIFFERENCES = {
   created:
     'gives a computed path to the result of createRequire, which in a bundle looks for the file from the output folder. Give it a literal path, or set "runtimeFiles: \'all\'"',
   barrel:
-    'is loaded whole behind an import() or a required ES module, while other files take names past it. They would not see a patch of its exports. If there is one, leave this file out of "shakeExports"',
+    'is loaded whole after other files have taken names past it. They would not see a patch of its exports. If there is one, leave this file out of "shakeExports"',
   context:
     'calls require.context with arguments that are not known at build time, so the call throws. Write them as literals',
 };

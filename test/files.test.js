@@ -2,6 +2,7 @@ import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import replace from '@rollup/plugin-replace';
 import { describe, expect, test } from 'vitest';
+import { isLong } from './support/long.js';
 import { build, buildFiles, commonjs, outputOf, project, resolver, runNode } from './support/project.js';
 
 describe('source maps', () => {
@@ -162,7 +163,7 @@ describe('limits', () => {
     ).toBe('2107\n');
   });
 
-  test('a graph of 10,000 modules', async () => {
+  test.runIf(isLong)('a graph of 10,000 modules', async () => {
     const below = (n) =>
       [2 * n + 1, 2 * n + 2]
         .filter((child) => child < 10_000)

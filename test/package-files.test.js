@@ -3,14 +3,14 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { deploy } from './support/deploy.js';
+import { isLong } from './support/long.js';
 import { build, project, runNode } from './support/project.js';
 
 const folder = fileURLToPath(new URL('packages/files/probes', import.meta.url));
 const names = readdirSync(folder).filter((name) => name !== 'support');
 
 // Each probe gets one format, in turn. In `test:long` it gets both.
-const formatsOf = (name) =>
-  process.env.LONG ? ['es', 'cjs'] : [['es', 'cjs'][names.indexOf(name) % 2]];
+const formatsOf = (name) => (isLong ? ['es', 'cjs'] : [['es', 'cjs'][names.indexOf(name) % 2]]);
 
 test.each(names)('%s prints, when deployed, what it prints on Node', async (name) => {
   const probe = join(folder, name);

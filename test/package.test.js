@@ -7,6 +7,7 @@ import { dts } from 'rollup-plugin-dts';
 import flatDts from 'rollup-plugin-flat-dts';
 import ts from 'typescript';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { isLong } from './support/long.js';
 import { commonjs, project, rollup, runNode, writeFiles } from './support/project.js';
 
 const repository = fileURLToPath(new URL('..', import.meta.url));
@@ -126,7 +127,7 @@ describe('from npm pack', () => {
   });
 });
 
-test('it installs from a git URL', { timeout: 300_000 }, async () => {
+test.runIf(isLong)('it installs from a git URL', { timeout: 300_000 }, async () => {
   const clone = project();
   for (const name of [
     'src',

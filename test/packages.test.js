@@ -29,7 +29,7 @@ describe.each(Object.entries(SPELLINGS))('%s', (spellingName, spelling) => {
   const names = readdirSync(folder).filter(
     (name) => spellingName !== 'minified' || !MINIFIER_BREAKS.includes(name),
   );
-  test.each(sample(names, spellingName === 'minified' ? 5 : 20))('%s', async (name) => {
+  test.each(sample(names, spellingName === 'minified' ? 10 : 30, 3))('%s', async (name) => {
     const probe = join(folder, name);
     const plugins = [resolver(), respelling(spelling), commonjs({ platform: 'node' })];
     const [expected, built] = await Promise.all([

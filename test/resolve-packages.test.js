@@ -5,10 +5,11 @@ import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
+import { isLong, sample } from './support/long.js';
 import { build, commonjs, project, runNode } from './support/project.js';
 
 const folder = fileURLToPath(new URL('packages/probes', import.meta.url));
-const probes = readdirSync(folder).filter((_name, index) => process.env.LONG || index % 15 === 0);
+const probes = sample(readdirSync(folder), 15);
 
 const ASK_NODE = `
   import { readFileSync } from 'node:fs';
@@ -64,7 +65,7 @@ test.each(probes)(
     expect(answers).toEqual(answers.map((request, index) => request.with(3, nodes[index])));
     // With no other resolver the requests take a shorter way.
     expect([...alone.modules.keys()].sort()).toEqual([...recorded.modules.keys()].sort());
-    for (const format of process.env.LONG ? ['es', 'cjs'] : ['es'])
+    for (const format of isLong ? ['es', 'cjs'] : ['es'])
       expect(await alone.run({ format, inlineDynamicImports: true })).toBe(expected);
   },
 );

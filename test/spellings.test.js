@@ -10,9 +10,9 @@ const programs = [...readCases('cases'), ...readCases('fixtures')].filter(({ may
 
 const spellings = Object.entries(SPELLINGS);
 
-// The quick mode gives each program one spelling.
+// The quick mode gives every other program one spelling.
 describe.concurrent.each(spellings.map((entry, turn) => [...entry, turn]))('%s', (_name, spelling, turn) => {
-  test.each(sample(programs, spellings.length, turn))(
+  test.each(sample(programs, 2 * spellings.length, turn))(
     '$name',
     async ({ files, entry, external, installed, options, formats, stdout }) => {
       const root = project(await respell(files, spelling));

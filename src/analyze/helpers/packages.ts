@@ -53,7 +53,7 @@ export function packagedHelper(call: CallExpression): Packaged | undefined {
 }
 
 /** The fingerprint that a call of the function would have in a compiled file. */
-export function fingerprintAsCalled(callee: Identifier, kind: Helper['kind']): string | undefined {
+function fingerprintAsCalled(callee: Identifier, kind: Helper['kind']): string | undefined {
   const roles = new Map(
     (kind === 'star' ? ['$source', '$exports'] : ['$source']).map((role) => [
       { type: 'Identifier' } as Node,

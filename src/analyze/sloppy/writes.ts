@@ -5,12 +5,13 @@ import { underlyingValue } from '../scopes/order';
 import { constantValue } from '../scopes/scope';
 import {
   assignedValue,
+  callOf,
   isChanged,
   isFunction,
-  isGlobal,
   isGlobalMember,
   isTarget,
   memberName,
+  memberOn,
   propertyName,
   span,
   stringValue,
@@ -44,21 +45,26 @@ function isReadOnly(value: Node, name: string | undefined): boolean {
   );
 }
 
-export function findIgnoredWrites({ tree: { code, members, identifiers }, sites }: Sloppiness): void {
+export function findIgnoredWrites({
+  tree: { code, members, identifiers, globals },
+  sites,
+}: Sloppiness): void {
   const keyOf = (node: Node): unknown =>
     (node.type === 'Identifier' && node.variable) ||
     code.slice(node.start, Math.min(node.end, node.start + 100));
-  // By object, the mentions that could lock one of its properties.
-  const suspects = new Map<unknown, Node[]>();
-  for (const node of [...identifiers, ...members]) {
-    const { parent } = node;
-    const value = assignedValue(node);
-    const isSuspect = value
-      ? isReadOnly(underlyingValue(lastOfChain(value)), 'name')
-      : parent.type === 'CallExpression' &&
-        parent.callee.type === 'MemberExpression' &&
-        isGlobal(parent.callee.object, 'Object');
-    if (isSuspect && !suspects.get(keyOf(node))?.push(node)) suspects.set(keyOf(node), [node]);
+  function byObject(mentions: Node[]): Map<unknown, Node[]> {
+    const groups = new Map<unknown, Node[]>();
+    for (const node of mentions) if (!groups.get(keyOf(node))?.push(node)) groups.set(keyOf(node), [node]);
+    return groups;
+  }
+  const given = byObject(
+    (globals.get('Object') ?? []).flatMap((id) => (memberOn(id) && callOf(id.parent)?.arguments[0]) || []),
+  );
+  let assigned: Map<unknown, Node[]> | undefined;
+  function suspectsOf(object: Node, name: string | undefined): Node[] {
+    const isOfFunction = name === 'name' || name === 'length';
+    if (isOfFunction) assigned ??= byObject([...identifiers, ...members].filter(assignedValue));
+    return [given, isOfFunction ? assigned : undefined].flatMap((groups) => groups?.get(keyOf(object)) ?? []);
   }
   for (const member of members) {
     if (!isTarget(member) && !(isChanged(member) && isDiscarded(member.parent))) continue;
@@ -70,7 +76,7 @@ export function findIgnoredWrites({ tree: { code, members, identifiers }, sites 
     const held = object.type === 'Identifier' ? constantValue(object.variable) : undefined;
     const isLocked =
       (held && isReadOnly(underlyingValue(held), name)) ||
-      suspects.get(keyOf(object))?.some((mention) => mention.start < member.start && locks(mention, name));
+      suspectsOf(object, name).some((mention) => mention.start < member.start && locks(mention, name));
     if (isLocked) sites.push({ ...span(object), kind: 'ignored-write' });
   }
 }

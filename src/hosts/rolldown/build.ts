@@ -31,6 +31,8 @@ export interface Build extends Setup {
   manifests: Manifests;
   dualPackages: DualPackages;
   plainRequires: PlainRequires;
+  /** The packages that were said to lack their files. */
+  uncopied: Set<string>;
 }
 
 export type Input = Pick<InputOptions, 'external' | 'resolve' | 'treeshake'> & { plugins: Plugin[] };
@@ -85,5 +87,6 @@ export function startBuild(setup: Setup, { input, platform, cwd }: NormalizedInp
     manifests,
     dualPackages,
     plainRequires: new PlainRequires(settings, setup.neighbours, dualPackages),
+    uncopied: new Set(),
   };
 }

@@ -2,10 +2,10 @@
 import type { PluginContext, TransformPluginContext, TransformResult } from 'rolldown';
 import type { Facts } from '../../analyze/facts';
 import { isRelative } from '../../analyze/requires/specifiers';
-import { DiagnosticError, unresolvedImport } from '../../diagnostics';
+import { DiagnosticError, filesNotCopied, unresolvedImport, type Diagnostic } from '../../diagnostics';
 import { rewrite } from '../../emit/in-place';
 import { aliasedFolders } from '../aliases';
-import { withoutQuery } from '../files/paths';
+import { packageRoot, withoutQuery } from '../files/paths';
 import { findMatches } from '../files/patterns';
 import { describeModule } from '../meta';
 import { checkSloppy, hasScriptName, isJsonFile, readScript } from '../source';
@@ -30,6 +30,19 @@ export function factsOf(context: PluginContext, code: string, id: string, build:
     if (error instanceof DiagnosticError && error.code === 'PARSE_ERROR') return undefined;
     throw error;
   }
+}
+
+/** The default of `runtimeFiles` is only worth a word where a package shows that it would matter. */
+function missedFiles(
+  id: string,
+  { environment }: Facts,
+  { settings, options, uncopied }: Build,
+): Diagnostic[] {
+  const home = settings.runtimeFiles && !options.runtimeFiles && environment.dirname && packageRoot(id);
+  const site = environment.pathSites.find(({ name }) => name === '__dirname');
+  if (!home || !site || uncopied.has(home)) return [];
+  uncopied.add(home);
+  return [filesNotCopied(id, site.start)];
 }
 
 async function edit(
@@ -57,7 +70,7 @@ async function edit(
   requires.warnings.push(...checkSloppy(id, facts, settings));
   const steps = await Promise.all(facts.requires.map((call) => requires.step(call)));
   const completion = await requires.completion(steps, specifiers);
-  requires.warnings.push(...differencesIn(id, facts, completion));
+  requires.warnings.push(...differencesIn(id, facts, completion), ...missedFiles(id, facts, build));
   for (const { at, ...warning } of requires.warnings) context.warn(warning, at);
   for (const specifier of [...requires.missing].sort()) context.warn(unresolvedImport(specifier, id));
   const isCommonJS = facts.kind === 'commonjs' && 'withRequireFunction';

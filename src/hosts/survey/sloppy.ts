@@ -20,6 +20,7 @@ interface Frame {
 }
 
 const NEVER = new Set([...RESERVED, 'this', 'with', 'class', 'eval']);
+const UNSAFE_PROPERTY = words('caller callee arguments freeze seal preventExtensions defineProperty');
 const BLOCK_KEYWORD = words('if for while switch catch else do try finally');
 
 const declare = (frame: Frame, name: string, isWritable = true): unknown =>
@@ -118,7 +119,7 @@ class Checker {
   private acceptsProperty(index: number): boolean {
     const name = this.tokens[index];
     if (name === 'name' || name === 'length') return this.tokens[index + 1] !== '=';
-    return name !== 'caller' && name !== 'callee' && name !== 'arguments';
+    return !UNSAFE_PROPERTY.has(name);
   }
 
   private acceptsName(index: number): boolean {

@@ -168,7 +168,9 @@ export class Excerpts {
   private decideAll(): void {
     for (const [barrel, round] of this.rounds) {
       const routes = [...round.routes.values()];
-      const isWhole = routes.some(({ passed }) => passed.some(({ file }) => this.isLoaded(file)));
+      const isWhole =
+        this.build.modules.hidesImports ||
+        routes.some(({ passed }) => passed.some(({ file }) => this.isLoaded(file)));
       round.choice = isWhole ? barrel : excerptId(barrel, [...round.routes.keys()]);
       if (isWhole || this.made.has(round.choice)) continue;
       const count = [...this.made.values()].filter((excerpt) => excerpt.barrel === barrel).length;
