@@ -35,10 +35,9 @@ describe.each(['es', 'cjs'])('%s output', (format) => {
     const built = await buildFiles(files);
     const manualChunks = (id) => (id.includes('node_modules') ? 'vendor' : undefined);
     expect(await built.run({ format, manualChunks })).toBe(PRINTED);
-    expect((await built.bundle.generate({ manualChunks })).output.map(({ name }) => name)).toEqual([
-      'main',
-      'vendor',
-    ]);
+    // Rollup 5 puts only the listed modules into a manual chunk, and so gives the runtime one of its own.
+    const names = (await built.bundle.generate({ manualChunks })).output.map(({ name }) => name);
+    expect(names.filter((name) => name !== 'commonjsHelpers')).toEqual(['main', 'vendor']);
     expect(built.codes()).toEqual([]);
   });
 });

@@ -26,7 +26,7 @@ function readRequested(id: string, { options, modules, context }: Build): string
   }
 }
 
-function withCompanions(given: Plugin[]): Plugin[] {
+function withCompanions(given: Plugin[], { fs }: InputOptions): Plugin[] {
   // The list may come from an earlier build, or have been through the hook of another instance.
   const plugins = given.filter(({ name }) => name !== FRONT_NAME && name !== LATE_NAME).map(unwatched);
   const firstResolver = plugins.find(
@@ -52,6 +52,8 @@ function withCompanions(given: Plugin[]): Plugin[] {
   }
   const late: Plugin = {
     name: LATE_NAME,
+    // Only the options as they were given show this: Rollup 5 wraps its own file system.
+    api: { readsDisk: !fs },
     buildStart: { order: 'post', sequential: true, handler: () => build.esSide.start() },
     resolveId: {
       order: 'post',
@@ -87,5 +89,5 @@ function withoutVariableNames(given: InputOptions['cache']): InputOptions['cache
 export const rollupOptions = (input: InputOptions, plugins: Plugin[]): InputOptions => ({
   ...input,
   ...(input.cache && { cache: withoutVariableNames(input.cache) }),
-  plugins: withCompanions(plugins),
+  plugins: withCompanions(plugins, input),
 });

@@ -1,5 +1,4 @@
 /** Finds the module that a require or an import means. Nothing else in the Rollup host calls `this.resolve`. */
-import { readFile } from 'node:fs/promises';
 import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import type {
@@ -60,7 +59,8 @@ const GENERAL_RESOLVERS = new Set(['rollup', LATE_NAME, 'node-resolve', 'vite:re
 
 const isPath = (specifier: string): boolean => isRelative(specifier) || isAbsolute(specifier);
 
-export const readsDisk = ({ fs }: NormalizedInputOptions): boolean => (fs?.readFile ?? readFile) === readFile;
+export const readsDisk = ({ plugins }: NormalizedInputOptions): boolean =>
+  plugins.some(({ name, api }) => name === LATE_NAME && api.readsDisk);
 
 async function ask(
   context: PluginContext,
