@@ -7,11 +7,13 @@ import { sample } from './support/long.js';
 import { build, project, runNode } from './support/project.js';
 
 const installed = fileURLToPath(new URL('packages/node_modules', import.meta.url));
+// This one takes the place of Node's module loader, and needs the real `module` objects.
+const LOADER = 'esm';
 const names = readdirSync(installed)
   .flatMap((name) =>
     name[0] === '@' ? readdirSync(join(installed, name)).map((inner) => `${name}/${inner}`) : name,
   )
-  .filter((name) => existsSync(join(installed, name, 'package.json')));
+  .filter((name) => name !== LOADER && existsSync(join(installed, name, 'package.json')));
 
 function shapeOf(value, depth) {
   if (Object(value) !== value || depth === 0) return typeof value;
