@@ -1,10 +1,10 @@
 // What `require` returns for each installed package has the same keys, kinds and prototypes in a bundle.
-import { existsSync, readdirSync, symlinkSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { test } from 'vitest';
 import { sample } from './support/long.js';
-import { build, project, runNode } from './support/project.js';
+import { build, commonjs, project, resolver, runNode } from './support/project.js';
 
 const installed = fileURLToPath(new URL('packages/node_modules', import.meta.url));
 // This one takes the place of Node's module loader, and needs the real `module` objects.
@@ -37,7 +37,11 @@ test.concurrent.for(sample(names, 25))('%s', async (name, { expect, skip }) => {
   const root = project({ 'main.cjs': main });
   symlinkSync(installed, join(root, 'node_modules'));
   const expected = await runNode(join(root, 'main.cjs')).catch(() => skip('Node cannot require it'));
-  const built = await build(join(root, 'main.cjs'), { options: { platform: 'node' } });
+  // node-resolve would follow a `module` condition to another file than Node's.
+  const { exports = {} } = JSON.parse(readFileSync(join(installed, name, 'package.json'), 'utf8'));
+  const resolve = JSON.stringify(exports).includes('"module":');
+  const plugins = [!resolve && resolver(), commonjs({ platform: 'node', resolve })];
+  const built = await build(join(root, 'main.cjs'), { plugins });
   expect(await built.run({ format: 'cjs', inlineDynamicImports: true })).toBe(expected);
   expect(built.codes()).not.toContain('ANALYSIS_FAILED');
 });

@@ -29,6 +29,6 @@ test.each([6, 7])("a server build of Vite %s carries a package's files", async (
 });
 
 test.each([7, 8])('Vite %s resolves by itself, and says so of the option resolve', async (version) => {
-  const { warnings } = await serverBuild(VITES[version], { resolve: true });
+  const { warnings } = await serverBuild(VITES[version], { resolve: true, runtimeFiles: false });
   expect(warnings).toEqual([expect.stringContaining('The option "resolve" has no effect')]);
 });
