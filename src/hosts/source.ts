@@ -35,6 +35,8 @@ export function hasScriptName(id: string, { extensions }: Settings): boolean {
   return endsWithAny(id, extensions) || endsWithAny(id, ['.cjs', '.cts']) || /[\\/][^.\\/?]+$/.test(id);
 }
 
+export const COMPONENT = /\.(?:vue|svelte)(?:\?|$)/;
+
 export const hasModuleName = (id: string): boolean => endsWithAny(id, ['.mjs', '.mts']);
 
 // Read as UTF-8, such a file starts with two bad bytes, or has a NUL beside every letter.

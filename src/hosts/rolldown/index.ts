@@ -7,6 +7,7 @@ import { helperSource } from '../../emit/in-place';
 import type { Options } from '../../options';
 import { isProxyId, proxySource } from '../external-proxies';
 import { requireExternals } from '../require-externals';
+import { COMPONENT } from '../source';
 import type { ViteEnvironment } from '../vite/options';
 import { barrelsPlugin, loadedSource } from './barrels';
 import { setUp, startBuild, type Build, type Input } from './build';
@@ -21,7 +22,6 @@ import { isOurScript, transform } from './transform';
 const OURS = /^\x00uncommon[/-]/;
 const PROXIES = /^\x00uncommon-external:/;
 /* eslint-enable no-control-regex */
-const COMPONENT = /\.(?:vue|svelte)(?:\?|$)/;
 
 /** A module that the plugin has not analyzed gets what Rolldown has found. */
 function stampMeta({ id, meta, inputFormat, importedIds }: ModuleInfo, build: Build): void {

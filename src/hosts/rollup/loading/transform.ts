@@ -1,15 +1,21 @@
 /** The way of one module through Rollup's `transform` hook: analyze, plan, emit. */
-import type { Program } from 'estree';
 import type { ModuleInfo, TransformPluginContext, TransformResult } from 'rollup';
-import { findStrayRequire, mayCallRequire } from '../../../analyze/es-module/stray-require';
 import type { Facts } from '../../../analyze/facts';
 import { isHelperPackage } from '../../../analyze/helpers/packages';
-import { DiagnosticError, nativeAddon, strayRequire } from '../../../diagnostics';
+import { DiagnosticError, nativeAddon } from '../../../diagnostics';
 import { emit } from '../../../emit';
 import type { Plan } from '../../../plan/types';
-import { isInNodeModules } from '../../../settings';
 import { isFile, readText, withoutBom } from '../../files/packages';
-import { hasModuleName, hasScriptName, isJsonFile, readJson, readScript, type Source } from '../../source';
+import {
+  COMPONENT,
+  hasModuleName,
+  hasScriptName,
+  isJsonFile,
+  readJson,
+  readScript,
+  type Source,
+} from '../../source';
+import { warnOfStrayRequire } from '../../stray-require';
 import type { Build } from '../build';
 import { originalOf, parseVirtual } from '../ids';
 import type { Instance } from '../instance';
@@ -21,7 +27,6 @@ import { store, storedOf } from './stored';
 type Result = Promise<TransformResult> | null;
 
 const TYPESCRIPT = /\.tsx?(?:\?|$)/;
-const COMPONENT = /\.(?:vue|svelte)(?:\?|$)/;
 
 function report(context: TransformPluginContext, error: unknown): never {
   if (!(error instanceof DiagnosticError)) throw error;
@@ -166,20 +171,6 @@ function convertLate(context: TransformPluginContext, code: string, id: string, 
   }
 }
 
-function warnOfStrayRequire(context: TransformPluginContext, code: string, id: string, build: Build): void {
-  if (!mayCallRequire(code) || !build.instances.some(({ settings }) => settings.isIncluded(id))) return;
-  let program: Program;
-  try {
-    program = context.parse(code, { jsx: Boolean(build.options.jsx) }) as Program;
-  } catch {
-    // Rollup reports it.
-    return;
-  }
-  // A package may well have a function that is only meant for its CommonJS build.
-  const at = findStrayRequire(code, program, isInNodeModules(id));
-  if (at !== undefined) context.warn(strayRequire(id), at);
-}
-
 /** After every other plugin. Whatever is not CommonJS by then is an ES module. */
 export function transformLate(
   context: TransformPluginContext,
@@ -193,6 +184,9 @@ export function transformLate(
   // Other plugins still have their turn, and may make JavaScript of it.
   if (!build.hasLateHook) return (build.esModules.passOver(id), null);
   build.modules.classify(id, { kind: 'module' });
-  if (!build.modules.conversionOf(id)) warnOfStrayRequire(context, code, id, build);
+  if (!build.modules.conversionOf(id) && build.instances.some(({ settings }) => settings.isIncluded(id))) {
+    const parse = (text: string): unknown => context.parse(text, { jsx: Boolean(build.options.jsx) });
+    warnOfStrayRequire({ parse, warn: (warning, at) => context.warn(warning, at) }, code, id);
+  }
   return transformEsModule(id, withoutBom(code), build);
 }
