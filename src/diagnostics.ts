@@ -202,8 +202,6 @@ const DIFFERENCES = {
     'calls require.resolve with "paths", which a bundle cannot search for its own modules. Require the file by a relative path',
   created:
     'gives a computed path to the result of createRequire, which in a bundle looks for the file from the output folder. Give it a literal path, or set "runtimeFiles: \'all\'"',
-  barrel:
-    'is loaded whole after other files have taken names past it. They would not see a patch of its exports. If there is one, leave this file out of "shakeExports"',
   context:
     'calls require.context with arguments that are not known at build time, so the call throws. Write them as literals',
 };

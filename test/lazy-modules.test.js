@@ -323,7 +323,7 @@ test('what is imported before a module with a top-level await runs before it', (
     'connect.mjs': 'export const url = await `${globalThis.host}:${globalThis.port}`;',
   }));
 
-test('a request for a barrel waits for what is behind a required ES module, in any load order', async () => {
+test('a patch of a barrel is seen from behind a required ES module, in any load order', async () => {
   const slow = { name: 'slow', load: (id) => (id.endsWith('.mjs') ? sleep(100, null) : null) };
   const files = {
     'main.cjs': "require('./setup.mjs'); console.log(require('lib').a);",

@@ -8,7 +8,7 @@ import { defaultOf } from './facades';
 import { EXPORTS, Names, type Linker } from './code/names';
 import { rewriteRequires } from './module/requires';
 import { rewriteSloppy, sloppyFunction, wrapperParameters } from './module/sloppy';
-import { anyOf, isExportable, PURE, quote, UNNAMED } from './code/text';
+import { isExportable, PURE, quote, UNNAMED } from './code/text';
 
 type FormOf<Kind> = Extract<Form, { kind: Kind }>;
 
@@ -84,13 +84,6 @@ function wrapped({ reentrant }: FormOf<'wrapped'>, draft: Draft): Frame {
   if (isShaken) {
     footer.push(`var ${names.own('exports')} = ${escapeHatch(load, draft)};`);
     names.export(load, EXPORTS.load);
-  }
-  if (plan.lenders) {
-    const flags = plan.lenders.map((lender) =>
-      names.of(lender, lender.transparent ? EXPORTS.runs : EXPORTS.escaped),
-    );
-    footer.push(`var ${names.own('runs')} = ${anyOf([names.own('escaped'), ...flags])};`);
-    names.export(names.own('runs'), EXPORTS.runs);
   }
   names.export(isShaken ? names.own('exports') : load, EXPORTS.require);
   return frame;

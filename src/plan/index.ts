@@ -72,7 +72,6 @@ function complete(scene: Scene, shape: Outline): Decision {
     sloppy,
     trustsHelpers: areHelpersVerified(scene) && settings.shakesExports(id),
     inLoop: scene.inLoop,
-    lenders: shape.lenders,
     factoryCalls: (dropsUnused && !tabled ? facts.storedCalls : []).flatMap(({ callee }, index) => {
       const { factory } = traitsOf(callee, scene);
       return factory ? [[index, factory]] : [];

@@ -10,13 +10,12 @@ export interface Linked {
   cause?: Cause;
 }
 
-export const accessOf = ({ source, via, lazy, shaken, cyclic, transparent, reloads }: Access): Access => ({
+export const accessOf = ({ source, via, lazy, shaken, cyclic, reloads }: Access): Access => ({
   source,
   via,
   lazy,
   shaken,
   cyclic,
-  transparent,
   reloads,
 });
 

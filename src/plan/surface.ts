@@ -1,6 +1,5 @@
 /** Decides the form of a module, and with it what its requirers may rely on. */
 import type { Cause } from '../analyze/facts';
-import { bypass } from './barrels';
 import { footprintOf } from './effects';
 import { planMembers, traitsOf, type Members } from './members';
 import { surfaceBelow, type Scene } from './scene';
@@ -35,7 +34,6 @@ export interface Outline {
   isAlias: boolean;
   exports: Plan['exports'];
   starNames: Members['starNames'];
-  lenders?: Plan['lenders'];
   tabled: boolean;
   sloppy: boolean;
   reasons: Reasons;
@@ -139,8 +137,6 @@ export function outline(scene: Scene, reach: Reach): Outline {
   }
   if (shape.kind === 'default') members.clear();
 
-  const isChosen = unit.wrapBecause !== undefined || settings.mustWrap(id) !== undefined;
-  const lenders = shaken && lazy && !isChosen && planned.complete ? bypass(members, scene) : undefined;
   const isPlain = shape.kind === 'members' && stars.length === 0;
   const surface: Surface = {
     source: id,
@@ -148,7 +144,6 @@ export function outline(scene: Scene, reach: Reach): Outline {
     lazy,
     shaken,
     cyclic,
-    transparent: lenders && true,
     reloads: environment.cacheSites.length > 0 || undefined,
     members,
     complete: planned.complete && hasVariables && shape.kind === 'members',
@@ -176,7 +171,6 @@ export function outline(scene: Scene, reach: Reach): Outline {
     surface,
     isAlias: false,
     exports,
-    lenders,
     starNames,
     tabled,
     sloppy,

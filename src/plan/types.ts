@@ -69,17 +69,7 @@ export type OwnRoute = 'value' | 'getter' | 'reexport' | 'accessor';
  * Where a member of a shaken module is, other than on the exports object: in a variable,
  * or in a module whose members this one passes on with its `star`th re-export.
  */
-export type Route =
-  | OwnRoute
-  | { star: number; through: Access; route: Route }
-  /** In a transparent barrel: at `origin` as long as the barrel does not have to run, and else by `route`. */
-  | { origin: Origin; route: Route };
-
-/** The exports of a hoisted module, or one of its members. */
-export interface Origin {
-  access: Access;
-  member?: { name: string; route: Route };
-}
+export type Route = OwnRoute | { star: number; through: Access; route: Route };
 
 export interface Member {
   /** The member can be read without the exports object, by its route. */
@@ -110,8 +100,6 @@ export interface Access {
   shaken: boolean;
   /** A member may be read before the module has defined it. */
   cyclic: boolean;
-  /** A barrel that only runs if it, or a module that it passes on, has escaped. */
-  transparent?: boolean;
   /** It may take itself out of `require.cache`, and then runs at every call. */
   reloads?: boolean;
 }
@@ -209,8 +197,6 @@ export interface Plan {
   trustsHelpers: boolean;
   /** Another module may call this one's exports before it has finished. */
   inLoop: boolean;
-  /** For a transparent barrel, the modules whose escape makes it run. */
-  lenders?: Access[];
   /** By index in `Facts.storedCalls`: the calls of factories, each with the modules that must not escape. */
   factoryCalls: [index: number, lenders: Access[]][];
   /** The package says that it has no side effects, so a re-export that is unused need not be read. */

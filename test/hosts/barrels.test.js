@@ -34,6 +34,9 @@ const HOSTS = {
 };
 
 describe.concurrent.each(['rolldown', 'rollup'])('on %s', (host) => {
+  // Rollup shakes a barrel itself, so it always loads it.
+  const past = host === 'rolldown' ? 'past' : 'through';
+
   async function outcome(files, { options, neighbours = [] } = {}) {
     const root = project({ ...FILES, ...files });
     const { printed, ids } = await HOSTS[host](join(root, 'main.js'), options, neighbours);
@@ -56,8 +59,8 @@ describe.concurrent.each(['rolldown', 'rollup'])('on %s', (host) => {
         'node_modules/pkg/package.json': '{ "name": "pkg", "sideEffects": ["*.css", "./register.js"] }',
       },
     }),
-  )('%s goes past the barrel', async (_what, files) => {
-    expect(await outcome(files)).toEqual(['used', 'past']);
+  )('%s needs no barrel', async (_what, files) => {
+    expect(await outcome(files)).toEqual(['used', past]);
   });
 
   const SETTING = "globalThis.word = 'set';";
@@ -113,6 +116,6 @@ describe.concurrent.each(['rolldown', 'rollup'])('on %s', (host) => {
 
   test('a plugin that leaves the barrel alone is no obstacle', async () => {
     const transform = (code) => code.replace("'used'; }", "'changed'; }");
-    expect(await outcome({}, { neighbours: [{ name: 'edit', transform }] })).toEqual(['changed', 'past']);
+    expect(await outcome({}, { neighbours: [{ name: 'edit', transform }] })).toEqual(['changed', past]);
   });
 });

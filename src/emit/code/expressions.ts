@@ -19,8 +19,7 @@ export function wholeOf(access: Access, names: Names, pure = false): string {
 /** Runs a shaken module. The result is its exports object only if that has escaped. */
 export function handleOf(access: Access, names: Names, pure = false): string {
   if (!access.lazy) return names.of(access, EXPORTS.handle);
-  const call = `${pure ? PURE : ''}${names.of(access, EXPORTS.load)}()`;
-  return access.transparent ? `(${names.of(access, EXPORTS.runs)} && ${call})` : call;
+  return `${pure ? PURE : ''}${names.of(access, EXPORTS.load)}()`;
 }
 
 /** Runs a module without keeping anything of it in the bundle. */
@@ -38,11 +37,6 @@ export function variableValue(variable: string, route: OwnRoute, mayBeUnset: boo
 export function memberOf(access: Access, name: string, route: Route, names: Names): string {
   if (typeof route === 'string')
     return variableValue(names.of(access, EXPORTS.member(name)), route, access.cyclic);
-  if ('origin' in route) {
-    const { access: home, member } = route.origin;
-    const direct = member ? memberOf(home, member.name, member.route, names) : wholeOf(home, names);
-    return `(${names.of(access, EXPORTS.runs)} ? ${memberOf(access, name, route.route, names)} : ${direct})`;
-  }
   const through = names.of(access, EXPORTS.through(route.star, access.cyclic));
   const call = `${PURE}${through}(${readOf(route.through, name, route.route, names)})`;
   return access.cyclic ? `(${through} && ${call})` : call;

@@ -14,8 +14,6 @@ export const EXPORTS = {
   handle: 'handle',
   /** In a shaken module: whether anybody in the bundle asks for the exports object. */
   escaped: 'escaped',
-  /** In a transparent barrel: whether it has to run. */
-  runs: 'runs',
   /** In a view for the dev server: what `import * as` gives. */
   namespace: '__namespace',
   /**

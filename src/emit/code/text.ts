@@ -35,13 +35,5 @@ export function stemOf(id: string): string {
   return /^[A-Za-z_]/.test(word) ? word : `_${word}`;
 }
 
-/** `a || b || …`, in halves, so that a long list is no deep expression. */
-export function anyOf(flags: string[]): string {
-  const middle = flags.length >> 1;
-  return flags.length <= 8
-    ? flags.join(' || ')
-    : `(${anyOf(flags.slice(0, middle))}) || (${anyOf(flags.slice(middle))})`;
-}
-
 /** Keeps a function or class from taking the name of the variable that it is assigned to. */
 export const UNNAMED = ['[', '][0]'] as const;

@@ -3,7 +3,6 @@
  * the barrel's with a query, so that it belongs to the same package for rules such as `manualChunks`.
  */
 import { dirname } from 'node:path';
-import type { RequireCall } from '../../analyze/facts';
 import { property, quote } from '../../emit/code/text';
 import { specifierFrom } from '../files/paths';
 import type { Route } from '.';
@@ -16,14 +15,6 @@ export const excerptId = (barrel: string, names: string[]): string =>
 export function parseExcerpt(id: string): { barrel: string; names: string[] } | undefined {
   const match = EXCERPT.exec(id);
   return match ? { barrel: id.slice(0, match.index), names: match[1].split(',') } : undefined;
-}
-
-/** The names that a require takes, if the exports object is not seen, not even as a receiver. */
-export function namesTakenBy({ use, interop }: RequireCall): string[] | undefined {
-  if (interop || use.kind === 'whole' || use.kind === 'discarded') return undefined;
-  if (use.kind === 'destructured') return use.names.map(([name]) => name);
-  const reads = use.kind === 'member' ? [use.read] : use.reads;
-  return reads.some(({ called }) => called) ? undefined : reads.map(({ name }) => name);
 }
 
 /** The order in which the barrel would load the files. */
@@ -39,7 +30,7 @@ const INTEROP = `function _interopRequireDefault(obj) { return obj && obj.__esMo
  * `loadedOf` names a module whose value is a list, to which a barrel adds its exports if something
  * loads it. A patchable name is then read from there.
  */
-export function emitExcerpt(barrel: string, routes: Route[], loadedOf?: (barrel: string) => string): string {
+export function emitExcerpt(barrel: string, routes: Route[], loadedOf: (barrel: string) => string): string {
   const lines = [`'use strict';`];
   if (routes.some(({ passed }) => passed.some(({ marked }) => marked))) lines.push(MARK);
   if (routes.some(({ interop }) => interop)) lines.push(INTEROP);
@@ -53,15 +44,11 @@ export function emitExcerpt(barrel: string, routes: Route[], loadedOf?: (barrel:
   }
   function definitionOf({ name, file, member, interop, passed }: Route): string {
     const required = `require(${quote(specifierFrom(dirname(barrel), file))})`;
-    const isCopy = !loadedOf && passed.some(({ copies }) => copies);
-    if (isCopy && member === undefined) return `exports${property(name)} = ${required};`;
     const module = variableFor(interop ? `_interopRequireDefault(${required})` : required, name);
     let value = member === undefined ? module : module + property(member);
-    if (isCopy) return `exports${property(name)} = ${value};`;
     for (const step of passed.toReversed()) {
       if (step.copies && value !== module) value = variableFor(value, name);
-      const loaded =
-        step.patchable && loadedOf && variableFor(`require(${quote(loadedOf(step.file))})`, 'loaded');
+      const loaded = step.patchable && variableFor(`require(${quote(loadedOf(step.file))})`, 'loaded');
       if (loaded) value = `${loaded}[0] ? ${loaded}[0]${property(step.name)} : ${value}`;
     }
     return `Object.defineProperty(exports, ${quote(name)}, { enumerable: true, get: function () { return ${value}; } });`;

@@ -7,7 +7,7 @@ import { isRelative } from '../../analyze/requires/specifiers';
 import { Editor } from '../../emit/code/editor';
 import { quote } from '../../emit/code/text';
 import { Barrels } from '../barrels';
-import { emitExcerpt, EXCERPT, excerptId, namesTakenBy, parseExcerpt } from '../barrels/excerpt';
+import { emitExcerpt, EXCERPT, excerptId, parseExcerpt } from '../barrels/excerpt';
 import { REEXPORT } from '../barrels/files';
 import { mayBePatched } from '../barrels/patches';
 import { installedFolder, packageName } from '../files/packages';
@@ -89,7 +89,11 @@ class Excerpts {
       isOurScript(importer, this.build) &&
       factsOf(context, text, importer, this.build);
     const requires = (facts ? facts.requires : []).flatMap((call) => {
-      const names = call.use.kind === 'destructured' && !call.created && namesTakenBy(call);
+      const names =
+        call.use.kind === 'destructured' &&
+        !call.created &&
+        !call.interop &&
+        call.use.names.map(([name]) => name);
       return names ? { specifier: call.specifier, names, isRequire: true, span: call } : [];
     });
     if (facts && facts.kind !== 'mixed') return requires;

@@ -11,7 +11,6 @@ import { EsSide } from './loading/es-side';
 import { Modules } from './loading/modules';
 import { Planner } from './loading/planner';
 import { Entries } from './resolving/entries';
-import { Excerpts } from './resolving/excerpts';
 import { Resolver } from './resolving/resolver';
 import { Waits } from './waiting/waits';
 
@@ -25,7 +24,6 @@ export class Build {
   readonly esModules: EsModules;
   readonly entries: Entries;
   readonly resolver: Resolver;
-  readonly excerpts = new Excerpts(this);
   readonly linker: Linker = { specifierOf, location: 'import.meta.url' };
   /** The folder of the entries. */
   readonly root: string;
@@ -88,7 +86,7 @@ export class Build {
 
   keyOf(id: string, { settings, dynamicTargets }: Instance): string {
     if (dynamicTargets.length > 0) return keyOf(id, settings.dynamicRequireRoot);
-    if (!this.keys.has(id)) this.keys.set(id, keyOf(this.excerpts.pathOf(id) ?? id, this.root));
+    if (!this.keys.has(id)) this.keys.set(id, keyOf(id, this.root));
     return this.keys.get(id)!;
   }
 

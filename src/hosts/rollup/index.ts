@@ -86,8 +86,6 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       handler(id) {
         const original = originalOf(id);
         if (original) return readText(original);
-        const excerpt = id.includes('?') && partOf(this)?.build.excerpts.sourceOf(id);
-        if (excerpt) return excerpt;
         return parseVirtual(id) ? '' : id[0] === '\0' ? (rollupRuntime(id) ?? null) : null;
       },
     },

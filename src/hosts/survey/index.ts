@@ -2,9 +2,7 @@
  * Shows without a parse that a file needs nothing but to be linked. Patterns and tokens only ever
  * prove that there is nothing to do: whatever they are not sure of goes to the analyzer.
  */
-import { meansTheSameIfStrict } from './sloppy';
 import { skeletonOf, type Skeleton } from './skeleton';
-import { tokenize } from './tokens';
 
 // Rolldown runs these patterns in native code, which is slow at `\b` and at a look-ahead.
 const TRIVIA = String.raw`^(?:#![^\n]*\n)?(?:[ \t\r\n]|//[^\n]*\n|/\*[^*]*\*+(?:[^/*][^*]*\*+)*/)*`;
@@ -73,9 +71,8 @@ export function surveyRequires(code: string): string[] | undefined {
 
 /** The literals that a file requires, perhaps with some from its comments, if that is all that it needs. */
 export function survey(code: string): string[] | undefined {
-  const isStrict = STRICT_START.test(code);
-  if (isStrict && !OTHER_REQUIRE.test(code) && !ENVIRONMENT.test(code)) return literalsIn(code);
+  if (!STRICT_START.test(code)) return undefined;
+  if (!OTHER_REQUIRE.test(code) && !ENVIRONMENT.test(code)) return literalsIn(code);
   const skeleton = plainSkeletonOf(code);
-  const requires = skeleton && requiresIn(skeleton, isHarmless);
-  return requires && (isStrict || meansTheSameIfStrict(tokenize(skeleton.text))) ? requires : undefined;
+  return skeleton && requiresIn(skeleton, isHarmless);
 }

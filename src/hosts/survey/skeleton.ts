@@ -1,5 +1,4 @@
 /** Takes the text out of JavaScript, so that a search finds only code. It stops only at quotes and slashes. */
-import { BEFORE_OPERAND, words } from './tokens';
 
 const STOP = /['"`/]/g;
 const STOP_IN_TEMPLATE = /['"`/{}]/g;
@@ -10,6 +9,8 @@ const TEMPLATE_TEXT = /[`}][^`\\$]*(?:(?:\\[^]|\$(?!\{))[^`\\$]*)*(?:`|\$\{)/y;
 const OCTAL_ESCAPE = /\\(?:[1-9]|0\d)/;
 const LAST_TOKEN = /(?:(?<!\.)\.\s*)?[\w$]+$|\+\+$|--$|\d\.$|\S$/;
 
+const words = (text: string): Set<string> => new Set(text.split(' '));
+const BEFORE_OPERAND = words('return typeof instanceof in new delete void throw case do else extends');
 const CONTROL = words('if for while with await');
 const UNSURE = words('} ++ -- of yield await break continue debugger');
 

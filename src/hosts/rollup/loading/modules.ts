@@ -69,8 +69,6 @@ export class Modules {
   private readonly entries = new Map<string, Entry>();
   /** From Rollup 5 on, a file is one module for each set of import attributes. */
   readonly idsHaveAttributes: boolean;
-  /** Some `import()` is only followed when its file's requires are linked, so any module may be behind it. */
-  hidesImports = false;
 
   constructor(
     private readonly context: PluginContext,
@@ -118,9 +116,7 @@ export class Modules {
     const entry = this.entry(id);
     if (entry.stage.kind !== 'unknown') return;
     entry.announce((entry.stage = stage));
-    if (stage.kind !== 'commonjs' || !mayRequire(stage.input.facts)) return;
-    this.hidesImports ||= stage.input.facts.dynamicImports.length > 0;
-    this.esSide.setCommonJS(id);
+    if (stage.kind === 'commonjs' && mayRequire(stage.input.facts)) this.esSide.setCommonJS(id);
   }
 
   fail(id: string, error: unknown): void {

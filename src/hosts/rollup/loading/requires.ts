@@ -12,7 +12,6 @@ import type { Build } from '../build';
 import { originalOf, virtualId } from '../ids';
 import type { Instance } from '../instance';
 import type { Resolution } from '../resolving/resolver';
-import { takesOnlyStaticRequires } from '../resolving/excerpts';
 import { ifGivenUp, LoadCycle, type Step } from '../waiting/waits';
 import { describeFailure, flawOfModule } from './import-graph';
 import type { Input } from './modules';
@@ -60,9 +59,7 @@ export class Requires {
   private async required(specifier: string): Promise<Target> {
     const { facts } = this.input;
     const calls = (): RequireCall[] => facts.requires.filter((call) => call.specifier === specifier);
-    let resolved = await this.resolve(specifier);
-    if (resolved && takesOnlyStaticRequires(facts))
-      resolved = await this.build.excerpts.forRequire(resolved, calls, this.importer, this.waiter);
+    const resolved = await this.resolve(specifier);
     let target = await targetOf(resolved, this.request(specifier));
     const missing = target.kind === 'module' && this.build.esModules.find(target.source)?.missing;
     // On Node such a require throws, and the `catch` takes over.

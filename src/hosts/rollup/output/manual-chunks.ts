@@ -12,7 +12,6 @@ import type {
 } from 'rollup';
 import { chunksRearranged, unresolvedChunkMember } from '../../../diagnostics';
 import { components } from '../../../plan/cycles';
-import { parseExcerpt } from '../../barrels/excerpt';
 import { parseVirtual } from '../ids';
 
 type Graph = Parameters<GetManualChunk>[1];
@@ -170,7 +169,7 @@ function asFunction(
       }
     }
   };
-  return [(id) => chunks.get(parseExcerpt(id)?.barrel ?? id), resolveLists];
+  return [(id) => chunks.get(id), resolveLists];
 }
 
 export function withoutChunkCircles(output: OutputOptions, context: PluginContext): OutputOptions | null {

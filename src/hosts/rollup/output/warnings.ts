@@ -1,13 +1,6 @@
 /** What is left to say when the graph is complete. */
 import type { ModuleInfo } from 'rollup';
-import {
-  differsFromNode,
-  partialReload,
-  runsEarly,
-  linkedBlindly,
-  unresolvedImport,
-  wrappedIds,
-} from '../../../diagnostics';
+import { partialReload, runsEarly, linkedBlindly, unresolvedImport, wrappedIds } from '../../../diagnostics';
 import { reportOn } from '../../meta';
 import type { Build } from '../build';
 import type { Instance } from '../instance';
@@ -52,15 +45,6 @@ function warnOfMissing(id: string, build: Build, isVite: boolean): void {
   }
 }
 
-/** Whether some module may have the exports object itself, and so could patch it. */
-const isHeldWhole = (id: string, { context, planner }: Build): boolean =>
-  (context.getModuleInfo(id)?.importers ?? []).some(
-    (importer) =>
-      planner
-        .find(importer)
-        ?.decision?.plan.links.some((link) => link.kind === 'whole' && link.access.source === id) ?? true,
-  );
-
 export async function warnAtEnd(build: Build, instance: Instance): Promise<void> {
   const { settings, context, isVite } = instance;
   const modules = ownModules(build, instance);
@@ -76,8 +60,6 @@ export async function warnAtEnd(build: Build, instance: Instance): Promise<void>
   if (early.length > 0) build.warn(runsEarly([...new Set(early)].sort()));
   for (const { id } of modules) warnOfMissing(id, build, isVite);
   warnOfPartialReloads(modules, build);
-  for (const id of build.excerpts.overtaken().filter((barrel) => isHeldWhole(barrel, build)))
-    build.warn(differsFromNode(id, 'barrel'));
   await warnOfDifferences(modules, build);
   if (settings.listsWrapped) {
     build.warn(

@@ -126,7 +126,7 @@ async function intercept(
   if (resolved?.external === true && isAbsolute(resolved.id)) return { ...resolved, external: 'relative' };
   if (!resolved || resolved.external) return resolved;
   if (options.isEntry) return leadEntry(resolved, source, build);
-  return leadImport(await build.excerpts.forImport(resolved, source, importer!), importer!, source, build);
+  return leadImport(resolved, importer!, source, build);
 }
 
 /** Rollup takes another plugin's answer to `resolveDynamicImport` as it is, and calls no `resolveId`. */

@@ -136,8 +136,6 @@ export function watched(plugin: Plugin, currentBuild: () => Build | undefined): 
     function (...args: unknown[]) {
       const build = currentBuild();
       if (!build) return handler.apply(this, args as never[]);
-      // The plugin has been asked about the barrel, and may take an id without `\0` for a file.
-      if (name === 'transform' && build.excerpts.sourceOf(args[1] as string)) return null;
       if (name === 'buildStart') {
         const options = args[0] as NormalizedInputOptions;
         args[0] = withProperty(options, 'plugins', options.plugins.map(unwatched));
