@@ -21,6 +21,15 @@ export class DiagnosticError extends Error {
   }
 }
 
+/** Hands a `DiagnosticError` to the host, which adds the file and a code frame. Any other error is thrown on. */
+export function reportError(
+  context: { error(error: { code: string; message: string }, at?: number): never },
+  error: unknown,
+): never {
+  if (!(error instanceof DiagnosticError)) throw error;
+  return context.error({ code: error.code, message: error.message }, error.at);
+}
+
 export const shortPath = (id: string): string =>
   id.startsWith('\0') ? id.slice(1) : relative('.', id) || '.';
 

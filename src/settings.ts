@@ -7,8 +7,10 @@ import type {
   RuntimeFilesOptions,
 } from '../types';
 import { DiagnosticError, invalidOptionResult } from './diagnostics';
-import { loadPluginUtils } from './libraries';
 import { DEFAULT_IMPORT, isStrings, REQUIRE_RESULT, type Options, type Rule } from './options';
+import { memoize } from './utils/collections';
+import { loadPluginUtils } from './utils/libraries';
+import { isInNodeModules } from './utils/paths';
 
 type Predicate = (id: string) => boolean;
 
@@ -81,17 +83,8 @@ function matcher(pattern: FilterPattern | undefined): Predicate {
   return !pattern || (Array.isArray(pattern) && pattern.length === 0) ? () => false : filter(pattern);
 }
 
-/** Asks a function once for each id. */
-function remembered<T>(ask: (id: string) => T): (id: string) => T {
-  const answers = new Map<string, T>();
-  return (id) => {
-    if (!answers.has(id)) answers.set(id, ask(id));
-    return answers.get(id)!;
-  };
-}
-
 function selection(value: boolean | readonly string[] | Predicate | undefined): Predicate {
-  if (typeof value === 'function') return remembered((id) => Boolean(value(id)));
+  if (typeof value === 'function') return memoize((id) => Boolean(value(id)));
   return typeof value === 'object' ? (id) => value.includes(id) : () => value === true;
 }
 
@@ -103,7 +96,7 @@ function perModule<T>(
   [takes, accepts]: Rule,
 ): (id: string) => T {
   if (typeof value !== 'function') return () => value ?? fallback;
-  return remembered((id) => {
+  return memoize((id) => {
     const answer = (value as (id: string) => T)(id) ?? fallback;
     if (!accepts(answer)) throw new DiagnosticError(invalidOptionResult(name, takes, answer, id));
     return answer;
@@ -118,7 +111,7 @@ function shakeRule(value: Options['shakeExports'] = true): Predicate {
     typeof pattern === 'string' && /^!(?!\()/.test(pattern);
   const excluded = patterns.filter(isNegation).map((pattern) => (pattern as string).slice(1));
   const included = patterns.filter((pattern) => !isNegation(pattern));
-  return remembered(excluded.length > 0 ? filter(included, excluded) : matcher(included));
+  return memoize(excluded.length > 0 ? filter(included, excluded) : matcher(included));
 }
 
 function wrapRule(value: Options['strictRequires'] = 'auto'): Settings['mustWrap'] {
@@ -129,13 +122,11 @@ function wrapRule(value: Options['strictRequires'] = 'auto'): Settings['mustWrap
 function tryCatchRule(value: Options['ignoreTryCatch']): Settings['ignoreTryCatch'] {
   if (typeof value === 'object') return (specifier) => value.includes(specifier);
   if (typeof value !== 'function') return () => value;
-  return remembered((specifier) => {
+  return memoize((specifier) => {
     const answer = value(specifier);
     return answer === 'remove' ? answer : Boolean(answer);
   });
 }
-
-export const isInNodeModules = (id: string): boolean => /[\\/]node_modules[\\/]/.test(id);
 
 export function runtimeFilesOf({ platform, runtimeFiles = 'packages' }: Options): Settings['runtimeFiles'] {
   if (platform !== 'node' || !runtimeFiles) return undefined;

@@ -3,7 +3,7 @@ import { span, stringValue } from './syntax/nodes';
 import { addLoaderCalls, findCandidates, loaderNames } from './requires/candidates';
 import { isLive } from './scopes/context';
 import { createdRequires, dismissRenewals } from './requires/create-require';
-import { onlyTriesModuleRequire } from './requires/disguises';
+import { onlyTriesModuleRequire } from './requires/hidden-requires';
 import { findEffects } from './effects';
 import { findStoredCalls } from './effects/stored-calls';
 import { findAliasedProperties, findEnvironment } from './environment';
@@ -16,7 +16,7 @@ import type { HostParser, Parsed } from './syntax/parse';
 import { findRequires, wrapperReferences, type RequireOptions, type Requires } from './requires/calls';
 import { findSloppiness } from './sloppy';
 import { describeUses, findInterop } from './requires/uses';
-import type { Tree } from './scopes/tree';
+import type { Tree } from './scopes/build';
 
 export interface AnalyzeOptions extends RequireOptions {
   hostParser?: HostParser;

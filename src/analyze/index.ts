@@ -4,7 +4,7 @@ import { describe, type AnalyzeOptions } from './describe';
 import { assignsExports, usesWrapper } from './exports/added-imports';
 import type { ExportShape, Facts } from './facts';
 import { verifiedHelpers } from './helpers/packages';
-import { buildTree, isModuleStatement } from './scopes/tree';
+import { buildTree, isModuleStatement } from './scopes/build';
 import {
   evidentlyExports,
   isEvidentlyModule,

@@ -1,8 +1,8 @@
 /** Edits CommonJS that stays CommonJS, for hosts that link it by themselves. */
 import { posix } from 'node:path';
 import type { Facts } from '../analyze/facts';
-import { loadAcorn } from '../libraries';
-import { replaceName, type Workpiece } from './module/draft';
+import { loadAcorn } from '../utils/libraries';
+import { replaceName, type Workpiece } from './module/context';
 import { Editor, type Emitted } from './code/editor';
 import { rewriteContexts, tableRows } from './module/environment';
 import { EXPORTS, Names } from './code/names';

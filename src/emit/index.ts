@@ -1,6 +1,6 @@
 import type { Facts, Replacement } from '../analyze/facts';
 import type { Form, Plan } from '../plan/types';
-import { parameterName, type Draft } from './module/draft';
+import { parameterName, type Draft } from './module/context';
 import { Editor, type Emitted } from './code/editor';
 import { provideEnvironment, rewriteEnvironment, wrapperArguments } from './module/environment';
 import { escapeHatch, rewriteExports } from './module/exports';

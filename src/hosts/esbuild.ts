@@ -6,14 +6,14 @@
 import { basename } from 'node:path';
 import type { OnLoadArgs, OnLoadResult, OnResolveArgs, OnResolveResult, PluginBuild } from 'esbuild';
 import type { Facts } from '../analyze/facts';
+import { readScript } from '../analyze/source';
 import { EXPORTS } from '../emit/code/names';
-import { helperSource, rewrite, type Step } from '../emit/in-place';
 import { runtimeSource } from '../emit/code/runtime';
 import { quote } from '../emit/code/text';
+import { helperSource, rewrite, type Step } from '../emit/in-place';
+import { isProxyId, proxySource, stepForExternal } from '../link/external-proxies';
 import type { Settings } from '../settings';
-import { readText } from './files/packages';
-import { isProxyId, proxySource, stepForExternal } from './external-proxies';
-import { readScript } from './source';
+import { readText } from '../utils/fs';
 
 const NAMESPACE = 'uncommon';
 /** Ends the path of a module whose exports are what `require` gives for an external. */

@@ -1,7 +1,7 @@
 /** Adds what a module's requires do to what its own code does. */
 import type { Cause, Effects, RequireCall } from '../analyze/facts';
 import { linkRequire, passesThrough, runsCode } from './links';
-import { areHelpersVerified, type Scene } from './scene';
+import { areHelpersVerified, type Scene } from './context';
 import type { Link } from './types';
 
 export interface Footprint {

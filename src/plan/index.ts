@@ -3,12 +3,12 @@
  * requires, never on who requires it. So it is the same in whatever order modules are loaded.
  */
 import type { DefaultIsModuleExportsOption } from '../../types';
-import { isInNodeModules } from '../settings';
+import { isInNodeModules } from '../utils/paths';
+import { areHelpersVerified, type Scene } from './context';
+import { outline, reachOf, type Outline } from './interface';
 import { linkRequire, linkWhole } from './links';
 import { traitsOf } from './members';
-import { areHelpersVerified, type Scene } from './scene';
-import { outline, reachOf, type Outline } from './surface';
-import { planResolves, planTable } from './table';
+import { planResolves, planTable } from './runtime-require';
 import type { Decision, DefaultRule, Form, Link, Plan, Surface, Unit } from './types';
 
 /** `followsNode`: the importer is one that Node would take for an ES module. */

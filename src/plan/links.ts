@@ -1,7 +1,7 @@
 import type { Cause, MemberRead, RequireCall } from '../analyze/facts';
 import { resultFor } from '../settings';
 import { linkExternal, proxyLink } from './externals';
-import { areHelpersVerified, type Scene } from './scene';
+import { areHelpersVerified, type Scene } from './context';
 import type { Access, Link, Route, Surface, Target } from './types';
 
 export interface Linked {

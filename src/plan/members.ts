@@ -1,6 +1,6 @@
 /** Works out the members of a module's exports, its own and those that it passes on. */
 import type { Cause, ExportMember, Import, Receiver, RequireCall, Star } from '../analyze/facts';
-import { areHelpersVerified, surfaceBelow, type Scene } from './scene';
+import { areHelpersVerified, surfaceBelow, type Scene } from './context';
 import { accessOf, givesExports, passesThrough, runsCode } from './links';
 import type { Access, Member, Route, StarPlan, Surface, Traits } from './types';
 

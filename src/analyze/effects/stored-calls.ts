@@ -1,7 +1,7 @@
 /** The calls at the top level whose result only goes into a variable or an export. The plan finds out which call a factory. */
 import type { Node } from 'estree';
 import type { ExportCollector } from '../exports/collector';
-import { receiverOf } from '../exports/receivers';
+import { receiverOf } from '../exports/this-usage';
 import type { Receiver, StoredCall } from '../facts';
 import { isExportsObject } from '../scopes/wrapper';
 import { memberName, pureAnnotation, span, withoutComma } from '../syntax/nodes';

@@ -12,7 +12,7 @@ import {
 } from '../syntax/nodes';
 import type { Span } from '../facts';
 import { constantValue } from '../scopes/scope';
-import type { Tree } from '../scopes/tree';
+import type { Tree } from '../scopes/build';
 import { isWrapperParameter } from '../scopes/wrapper';
 
 const MAX_VARIABLES = 3;

@@ -17,12 +17,12 @@ import {
 import { fixedType } from '../scopes/values';
 import { isHelperLookup, isHelperLookupPart, isOverwritten } from '../scopes/wrapper';
 import { inSourceOrder, isLive } from '../scopes/context';
-import { findUnservedUses } from './unserved';
+import { findUnservedUses } from './unsupported';
 import { findEntryTests, findProcessMain } from './entry-tests';
 import type { Cause, Environment } from '../facts';
 import { wrapperReferences, type Requires } from '../requires/calls';
 import { WRAPPER_PARAMETERS, type Variable } from '../scopes/scope';
-import type { Tree } from '../scopes/tree';
+import type { Tree } from '../scopes/build';
 
 const NODE_MODULE_PROPERTIES =
   /^(?:id|filename|path|paths|loaded|parent|children|require|constructor|_compile)$/;

@@ -1,7 +1,7 @@
 /** The variables of an ES module's top level, and the statements that declare them. */
 import type { Identifier, Node, VariableDeclaration } from 'estree';
 import type { Variable } from '../scopes/scope';
-import type { Tree } from '../scopes/tree';
+import type { Tree } from '../scopes/build';
 import { span } from '../syntax/nodes';
 import type { Declaration, TopVariable } from './facts';
 

@@ -13,7 +13,7 @@ import { ExportCollector } from '../exports/collector';
 import type { Span } from '../facts';
 import { contextOf } from '../scopes/context';
 import { dollarNames } from '../scopes/names';
-import { buildTree, type Tree } from '../scopes/tree';
+import { buildTree, type Tree } from '../scopes/build';
 import { isAnonymousDefinition, nameSite, span } from '../syntax/nodes';
 import { findDeclarations, findVariables } from './declarations';
 import type { EsModuleFacts, ModuleRequest, RequestSite } from './facts';

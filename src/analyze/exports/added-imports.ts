@@ -1,6 +1,6 @@
 /** What tells CommonJS with import statements from an ES module that exports nothing. */
 import type { Node } from 'estree';
-import type { Tree } from '../scopes/tree';
+import type { Tree } from '../scopes/build';
 import { isExportsObject } from '../scopes/wrapper';
 import { assignedValue, memberOn } from '../syntax/nodes';
 

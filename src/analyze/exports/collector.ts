@@ -13,7 +13,7 @@ import { evaluate } from '../scopes/values';
 import { contextOf, inSourceOrder, isTopLevelStatement } from '../scopes/context';
 import type { Cause, ExportFacts, ExportMember, Facts, MemberRead, Span, Write } from '../facts';
 import { helperOf } from '../helpers';
-import { eitherReceiver, receiverOf, type Values } from './receivers';
+import { eitherReceiver, receiverOf, type Values } from './this-usage';
 import { runsBefore, underlyingValue } from '../scopes/order';
 import type { Variable } from '../scopes/scope';
 import { isWrapperParameter } from '../scopes/wrapper';

@@ -14,7 +14,7 @@ import {
 } from '../syntax/nodes';
 import { contextOf, isTopLevelStatement } from '../scopes/context';
 import type { ExportShape, Replacement } from '../facts';
-import { receiverOf } from './receivers';
+import { receiverOf } from './this-usage';
 import { helperOf } from '../helpers';
 import { constantValue } from '../scopes/scope';
 import { heldValue, underlyingValue } from '../scopes/order';

@@ -1,20 +1,21 @@
 import type { CallExpression, Identifier, Node } from 'estree';
+import { isRelative } from '../../utils/paths';
+import type { ComputedRequire, RequireCall, ResolveCall } from '../facts';
+import type { Tree } from '../scopes/build';
+import { contextOf, inSourceOrder, isDiscarded, isLive } from '../scopes/context';
+import { isOverwritten } from '../scopes/wrapper';
 import {
   callOf,
-  pureAnnotation,
   isOnlyTested,
   isOperandOf,
   memberName,
   memberOn,
+  pureAnnotation,
   stringValue,
 } from '../syntax/nodes';
-import { isOverwritten } from '../scopes/wrapper';
-import { contextOf, inSourceOrder, isDiscarded, isLive } from '../scopes/context';
-import type { ComputedRequire, RequireCall, ResolveCall } from '../facts';
 import { describeContext } from './context';
-import { isGuardedPackage } from './disguises';
-import { isRelative, specifiersOf } from './specifiers';
-import type { Tree } from '../scopes/tree';
+import { isGuardedPackage } from './hidden-requires';
+import { specifiersOf } from './specifiers';
 
 export interface Requires {
   calls: RequireCall[];

@@ -1,11 +1,12 @@
 import type { Function as FunctionNode, Identifier, Literal, Node } from 'estree';
-import { callOf, isFunction, memberName, span } from '../syntax/nodes';
+import { isRelative } from '../../utils/paths';
+import type { Tree } from '../scopes/build';
 import { inSourceOrder, isLive } from '../scopes/context';
-import type { Requires } from './calls';
 import { variableOf } from '../scopes/scope';
-import { isGuardedPackage } from './disguises';
-import { isRelative, specifiersOf } from './specifiers';
-import type { Tree } from '../scopes/tree';
+import { callOf, isFunction, memberName, span } from '../syntax/nodes';
+import type { Requires } from './calls';
+import { isGuardedPackage } from './hidden-requires';
+import { specifiersOf } from './specifiers';
 
 const PACKAGE_SPECIFIER = /^(?:@[\w.-]+\/|#)?\w[\w.-]*(?:\/[\w./@-]*)?$/;
 

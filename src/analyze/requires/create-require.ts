@@ -4,7 +4,7 @@ import { helperOf } from '../helpers';
 import { contextOf, isDiscarded, isLive } from '../scopes/context';
 import { underlyingValue } from '../scopes/order';
 import { constantValue, type Variable } from '../scopes/scope';
-import type { Tree } from '../scopes/tree';
+import type { Tree } from '../scopes/build';
 import { MAX_DEPTH } from '../scopes/values';
 import { isOverwritten, isWrapperParameter, literalRequire } from '../scopes/wrapper';
 import {

@@ -1,11 +1,12 @@
 import { posix } from 'node:path';
 import type { CallExpression, Node } from 'estree';
-import { callOf, memberName, propertyName, stringValue, withoutComma } from '../syntax/nodes';
+import { isRelative } from '../../utils/paths';
 import { helperOf } from '../helpers';
 import { heldValue, underlyingValue } from '../scopes/order';
 import { constantValue } from '../scopes/scope';
 import { evaluate, MAX_DEPTH } from '../scopes/values';
 import { isWrapperParameter, literalRequire } from '../scopes/wrapper';
+import { callOf, memberName, propertyName, stringValue, withoutComma } from '../syntax/nodes';
 
 // Stand-ins inside a folded path. No file name can contain NUL.
 const UNKNOWN = '\0*';
@@ -14,8 +15,6 @@ const OWN_NAME = '\0n';
 const MAX_ALTERNATIVES = 32;
 /** A relative path, a whole package name or an alias, up to a slash; or the start of a key of `imports`. */
 const FIXED_FOLDER = /^(?:\.\.?|(?:@[\w.-]+\/)?[\w@~$][\w.-]*)\/|^#/;
-
-export const isRelative = (specifier: string): boolean => /^\.\.?(?:\/|$)/.test(specifier);
 
 function isPathModule(node: Node | null | undefined): boolean {
   if (!node) return false;

@@ -4,7 +4,7 @@ import type { NamedFunction } from '../facts';
 import { isDiscarded } from './context';
 import { callableBefore } from './order';
 import { constantValue } from './scope';
-import type { Tree } from './tree';
+import type { Tree } from './build';
 
 /**
  * Finds the functions whose `name` a bundler would change if it renamed a top-level variable.

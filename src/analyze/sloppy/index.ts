@@ -3,7 +3,7 @@ import type { Node } from 'estree';
 import { contains, isGlobal, isMember, span } from '../syntax/nodes';
 import type { Cause, SloppySite, Span } from '../facts';
 import { variableOf } from '../scopes/scope';
-import type { Tree } from '../scopes/tree';
+import type { Tree } from '../scopes/build';
 import { findArgumentsSites } from './arguments';
 import { findBlockFunctions } from './block-functions';
 import { findImplicitGlobals, findReservedNames } from './identifiers';

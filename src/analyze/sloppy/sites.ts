@@ -1,7 +1,7 @@
 import type { Node } from 'estree';
 import type { SloppySite } from '../facts';
 import type { Scope } from '../scopes/scope';
-import type { Tree } from '../scopes/tree';
+import type { Tree } from '../scopes/build';
 
 export interface Sloppiness {
   tree: Tree;

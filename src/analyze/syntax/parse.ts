@@ -1,6 +1,6 @@
 import type { Program } from 'estree';
-import { loadAcorn } from '../../libraries';
-import { partitionPoint } from '../../search';
+import { loadAcorn } from '../../utils/libraries';
+import { partitionPoint } from '../../utils/collections';
 import type { Span } from '../facts';
 
 /** The host's parser, which is fast, and refuses or misreads some sloppy code. */

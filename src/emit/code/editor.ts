@@ -1,7 +1,7 @@
 /** The one place that changes source text. It adds the spaces, brackets and semicolons that edits need. */
 import MagicString from 'magic-string';
 import type { Seams, Span } from '../../analyze/facts';
-import { partitionPoint } from '../../search';
+import { partitionPoint } from '../../utils/collections';
 import { shapeOf } from './expression-shape';
 
 export interface Emitted {

@@ -1,12 +1,12 @@
 /** Provides what a module takes from Node's environment, and nothing that it does not. */
 import { posix } from 'node:path';
 import { contextKeys } from '../../analyze/requires/context';
-import { isRelative } from '../../analyze/requires/specifiers';
-import { EXPORTS } from '../code/names';
 import type { Table } from '../../plan/types';
-import { parameterName, replaceName, type Draft, type Workpiece } from './draft';
+import { isRelative } from '../../utils/paths';
 import { valueOf } from '../code/expressions';
+import { EXPORTS } from '../code/names';
 import { PURE, quote } from '../code/text';
+import { parameterName, replaceName, type Draft, type Workpiece } from './context';
 
 /** What a row needs to say of its key: only an ending, where the rest follows from the specifier. */
 function shortKey(

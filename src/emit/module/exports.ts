@@ -5,7 +5,7 @@
  */
 import type { ExportMember, ExportWrite, GetterDefinition, Span, Write } from '../../analyze/facts';
 import type { OwnRoute } from '../../plan/types';
-import { parameterName, variableName, type Draft } from './draft';
+import { parameterName, variableName, type Draft } from './context';
 import { readOf, runOf, valueOf, variableValue } from '../code/expressions';
 import { EXPORTS } from '../code/names';
 import { property, PURE, quote, UNNAMED } from '../code/text';

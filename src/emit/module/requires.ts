@@ -2,7 +2,7 @@
 import type { MemberRead, RequireCall } from '../../analyze/facts';
 import { isEarly, readsOf } from '../../plan/links';
 import type { Link } from '../../plan/types';
-import { variableName, type Draft } from './draft';
+import { variableName, type Draft } from './context';
 import { realRequireOf } from './environment';
 import {
   handleOf,

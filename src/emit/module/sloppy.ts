@@ -1,5 +1,5 @@
 import type { SloppySite } from '../../analyze/facts';
-import { parameterName, replaceName, strictName, variableName, type Workpiece } from './draft';
+import { parameterName, replaceName, strictName, variableName, type Workpiece } from './context';
 import { Editor } from '../code/editor';
 import { PURE, quote } from '../code/text';
 

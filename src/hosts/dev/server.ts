@@ -1,7 +1,7 @@
 import type { PluginContext } from 'rollup';
 import type { Facts } from '../../analyze/facts';
 import type { Linker } from '../../emit/code/names';
-import type { Alias } from '../aliases';
+import type { Alias } from '../../resolve/aliases';
 
 export interface Resolved {
   id: string;

@@ -2,11 +2,12 @@
 import { extname } from 'node:path';
 import type { PluginContext } from 'rollup';
 import type { Facts } from '../../analyze/facts';
-import { runsSloppy } from '../../plan/table';
+import { readScript } from '../../analyze/source';
+import { runsSloppy } from '../../plan/runtime-require';
+import { Manifests } from '../../resolve/packages';
 import type { Settings } from '../../settings';
-import { Manifests, readText, statOf } from '../files/packages';
-import { withoutQuery } from '../files/paths';
-import { readScript } from '../source';
+import { readText, statOf } from '../../utils/fs';
+import { withoutQuery } from '../../utils/paths';
 import type { DevServer } from './server';
 
 export interface Reading {

@@ -1,11 +1,10 @@
 import { isBuiltin } from 'node:module';
 import type { PluginContext } from 'rollup';
 import type { Facts } from '../../analyze/facts';
-import { isRelative } from '../../analyze/requires/specifiers';
+import { isJsonFile } from '../../analyze/source';
 import type { Linker } from '../../emit/code/names';
-import { isInNodeModules, type Settings } from '../../settings';
-import { withoutQuery, withSlashes } from '../files/paths';
-import { isJsonFile } from '../source';
+import type { Settings } from '../../settings';
+import { isInNodeModules, isRelative, withoutQuery, withSlashes } from '../../utils/paths';
 import type { ViteEnvironment } from '../vite/options';
 import { fileOnNode, forgiveRefusal } from '../vite/resolver';
 import { withQuery } from './ids';

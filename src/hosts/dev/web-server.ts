@@ -6,11 +6,12 @@ import { realpathSync } from 'node:fs';
 import { dirname, extname, isAbsolute, join, parse, resolve, sep } from 'node:path';
 import type { PluginContext } from 'rollup';
 import type { Facts } from '../../analyze/facts';
-import { isRelative } from '../../analyze/requires/specifiers';
 import type { Linker } from '../../emit/code/names';
+import { requireExtensions, resolvePath } from '../../resolve/node';
+import { installedFolder, packageName, readManifest } from '../../resolve/packages';
 import type { Settings } from '../../settings';
-import { requireExtensions, resolvePath } from '../files/node-resolution';
-import { installedFolder, isFile, packageName, readManifest } from '../files/packages';
+import { isFile } from '../../utils/fs';
+import { isRelative } from '../../utils/paths';
 import { parseVariant } from './ids';
 import type { DevServer, Resolved } from './server';
 

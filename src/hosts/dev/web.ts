@@ -1,11 +1,11 @@
 import { dirname, isAbsolute, relative } from 'node:path';
 import type { PluginContext, TransformPluginContext } from 'rollup';
+import { isJsonFile, readJson } from '../../analyze/source';
 import { DiagnosticError, type Diagnostic } from '../../diagnostics';
 import type { Options } from '../../options';
 import { toSettings, type Settings } from '../../settings';
-import { isFile, readText } from '../files/packages';
-import { isOutside } from '../files/paths';
-import { isJsonFile, readJson } from '../source';
+import { isFile, readText } from '../../utils/fs';
+import { isOutside } from '../../utils/paths';
 import { parseVariant } from './ids';
 import { DevModules } from './modules';
 import { findRoot, ROOT_PROBE, topOf, WebServer } from './web-server';

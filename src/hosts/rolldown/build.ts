@@ -2,13 +2,13 @@ import { dirname, resolve } from 'node:path';
 import type { InputOptions, NormalizedInputOptions, Plugin } from 'rolldown';
 import type { Options } from '../../options';
 import { toSettings, type Settings } from '../../settings';
-import type { Alias } from '../aliases';
-import { Manifests } from '../files/packages';
-import { commonFolder } from '../files/paths';
-import { findDynamicTargets, type DynamicTarget } from '../files/targets';
+import type { Alias } from '../../resolve/aliases';
+import { Manifests } from '../../resolve/packages';
+import { commonFolder } from '../../utils/paths';
+import { findDynamicTargets, type DynamicTarget } from '../../resolve/dynamic-require-targets';
 import { withTypeScript, type ViteEnvironment } from '../vite/options';
 import { DualPackages } from './dual-packages';
-import { neighboursIn, type Neighbours } from './neighbours';
+import { neighboursIn, type Neighbours } from './other-plugins';
 import { PlainRequires } from './plain-requires';
 
 /** What is known before a build starts, and so may choose the hooks and their filters. */

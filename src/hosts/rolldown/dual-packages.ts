@@ -5,12 +5,12 @@
  */
 import { dirname } from 'node:path';
 import type { PluginContext } from 'rolldown';
-import { isRelative } from '../../analyze/requires/specifiers';
+import { skeletonOf } from '../../analyze/prescan/strip-literals';
+import { isJsonFile } from '../../analyze/source';
+import { installedFolder, packageName, type Manifests } from '../../resolve/packages';
 import type { Settings } from '../../settings';
-import { installedFolder, isFile, packageName, readText, type Manifests } from '../files/packages';
-import { packageRoot, withoutQuery } from '../files/paths';
-import { isJsonFile } from '../source';
-import { skeletonOf } from '../survey/skeleton';
+import { isFile, readText } from '../../utils/fs';
+import { isRelative, packageRoot, withoutQuery } from '../../utils/paths';
 import type { ViteEnvironment } from '../vite/options';
 import { fileOnNode } from '../vite/resolver';
 import { OWN_REQUEST } from './resolver';

@@ -1,7 +1,7 @@
 /** Hook filters, which Rolldown tests in native code. A file that fails them never reaches JavaScript. */
 import type { TopLevelFilterExpression } from 'rolldown/filter';
-import { EXCERPT } from '../barrels/excerpt';
-import { ENVIRONMENT, MODULE_START, OTHER_REQUIRE, STRICT_START } from '../survey';
+import { EXCERPT } from '../../barrels/subset';
+import { ENVIRONMENT, MODULE_START, OTHER_REQUIRE, STRICT_START } from '../../analyze/prescan';
 import type { Setup } from './build';
 
 type Expression = TopLevelFilterExpression['expr'];

@@ -3,8 +3,8 @@ import type { PluginContext } from 'rolldown';
 import { unresolvedImport } from '../../diagnostics';
 import { quote } from '../../emit/code/text';
 import { helperId } from '../../emit/in-place';
-import { isFile, readText } from '../files/packages';
-import { withoutQuery } from '../files/paths';
+import { isFile, readText } from '../../utils/fs';
+import { withoutQuery } from '../../utils/paths';
 import type { Build } from './build';
 import { factsOf, isOurScript } from './transform';
 

@@ -1,10 +1,9 @@
 import { dirname, join } from 'node:path';
 import type { PluginContext } from 'rolldown';
-import { isRelative } from '../../analyze/requires/specifiers';
 import type { Settings } from '../../settings';
-import { packageRoot } from '../files/paths';
+import { isRelative, packageRoot } from '../../utils/paths';
 import type { DualPackages } from './dual-packages';
-import type { Neighbours } from './neighbours';
+import type { Neighbours } from './other-plugins';
 import { defaultTakenOf } from './required-modules';
 import { resolveRequire } from './resolver';
 

@@ -1,11 +1,11 @@
 /** The option `requireReturnsDefault`, for the ES modules and assets that Rolldown bundles. */
 import { isAbsolute } from 'node:path';
+import { hasScriptName, isJsonFile, readScript } from '../../analyze/source';
 import type { Step } from '../../emit/in-place';
+import { isEmptyStandIn } from '../../resolve/stubs';
 import type { Settings } from '../../settings';
-import { isFile, readText } from '../files/packages';
-import { withoutQuery } from '../files/paths';
-import { isEmptyStandIn } from '../rollup/resolving/stand-ins';
-import { hasScriptName, isJsonFile, readScript } from '../source';
+import { isFile, readText } from '../../utils/fs';
+import { withoutQuery } from '../../utils/paths';
 
 const ASSIGNS_EXPORTS = /\b(?:module|exports)\b|\bexport\s*=/;
 

@@ -1,5 +1,5 @@
 import type { PluginContext, ResolvedId } from 'rolldown';
-import { isMissingPeer } from '../rollup/resolving/stand-ins';
+import { isMissingPeer } from '../../resolve/stubs';
 
 /** Marks the plugin's own requests. */
 export const OWN_REQUEST = { uncommon: true };

@@ -1,16 +1,15 @@
 /** The way of one file through Rolldown's `transform` hook: survey, and only then analyze and edit. */
 import type { PluginContext, TransformPluginContext, TransformResult } from 'rolldown';
 import type { Facts } from '../../analyze/facts';
-import { isRelative } from '../../analyze/requires/specifiers';
+import { survey, surveyRequires } from '../../analyze/prescan';
+import { checkSloppy, hasScriptName, isJsonFile, readScript } from '../../analyze/source';
 import { DiagnosticError, filesNotCopied, unresolvedImport, type Diagnostic } from '../../diagnostics';
 import { rewrite } from '../../emit/in-place';
-import { aliasedFolders } from '../aliases';
-import { packageRoot, withoutQuery } from '../files/paths';
-import { findMatches } from '../files/patterns';
-import { describeModule } from '../meta';
-import { checkSloppy, hasScriptName, isJsonFile, readScript } from '../source';
-import { warnOfStrayRequire } from '../stray-require';
-import { survey, surveyRequires } from '../survey';
+import { describeModule } from '../../link/meta';
+import { warnOfStrayRequire } from '../../link/warnings';
+import { aliasedFolders } from '../../resolve/aliases';
+import { findMatches } from '../../resolve/computed-requires';
+import { isRelative, packageRoot, withoutQuery } from '../../utils/paths';
 import type { Build } from './build';
 import { differencesIn } from './differences';
 import { Requires } from './requires';

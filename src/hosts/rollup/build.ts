@@ -2,17 +2,17 @@ import { isAbsolute, resolve } from 'node:path';
 import type { ModuleInfo, NormalizedInputOptions, PartialResolvedId, PluginContext } from 'rollup';
 import type { Diagnostic } from '../../diagnostics';
 import type { Linker } from '../../emit/code/names';
-import { Manifests } from '../files/packages';
-import { commonFolder, keyOf } from '../files/paths';
-import { externalSource, LATE_NAME, specifierOf } from './ids';
+import { Manifests } from '../../resolve/packages';
+import { commonFolder, keyOf } from '../../utils/paths';
+import { externalSource, LATE_NAME, specifierOf } from '../../virtual-ids';
 import type { Instance } from './instance';
 import { EsModules } from './loading/es-modules';
-import { EsSide } from './loading/es-side';
+import { EsSide } from './loading/eager-modules';
 import { Modules } from './loading/modules';
 import { Planner } from './loading/planner';
 import { Entries } from './resolving/entries';
 import { Resolver } from './resolving/resolver';
-import { Waits } from './waiting/waits';
+import { Waits } from './deadlock/wait-graph';
 
 /** The parts of one build, which all instances of the plugin in it share. Each part owns its state. */
 export class Build {

@@ -1,6 +1,6 @@
 import type { PluginContext } from 'rollup';
 import type { Settings } from '../../settings';
-import type { DynamicTarget } from '../files/targets';
+import type { DynamicTarget } from '../../resolve/dynamic-require-targets';
 
 /** One plugin object's part in one build. */
 export interface Instance {

@@ -1,9 +1,9 @@
 /** Where Vite's resolver answers a require otherwise than Node does. */
 import type { Facts } from '../../analyze/facts';
 import type { Settings } from '../../settings';
-import { isRefusedByPackage, nodeChoice } from '../files/node-resolution';
-import { Manifests } from '../files/packages';
-import { withoutQuery, withSlashes } from '../files/paths';
+import { isRefusedByPackage, nodeChoice } from '../../resolve/node';
+import { Manifests } from '../../resolve/packages';
+import { withoutQuery, withSlashes } from '../../utils/paths';
 import type { ViteEnvironment } from './options';
 
 /**

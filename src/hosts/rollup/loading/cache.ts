@@ -1,11 +1,11 @@
 /** Decides whether a module from Rollup's cache would come out the same in this build. */
 import type { PluginContext, ResolvedId } from 'rollup';
 import type { Build } from '../build';
-import { parseVirtual, sourceOf } from '../ids';
+import { parseVirtual, sourceOf } from '../../../virtual-ids';
 import { mayBeShaken } from '../resolving/default-members';
 import { mayBeCommonJS, needsFacade, needsStarter } from '../resolving/imports';
 import { startConversion } from './conversion';
-import { generate } from './generated';
+import { generate } from './virtual-modules';
 import { hasNewLaziness } from './lazy';
 import { store, type Stored } from './stored';
 

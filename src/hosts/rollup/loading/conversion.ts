@@ -2,19 +2,18 @@
 import { readdirSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import type { Facts } from '../../../analyze/facts';
+import { checkSloppy } from '../../../analyze/source';
 import { DiagnosticError, outsideRoot, skippedMatch } from '../../../diagnostics';
-import { handsOnRequire, optionalSpecifiers } from '../../../plan/table';
+import { handsOnRequire, optionalSpecifiers } from '../../../plan/runtime-require';
 import type { Unit } from '../../../plan/types';
-import { isInNodeModules } from '../../../settings';
-import { isOutside } from '../../files/paths';
-import { aliasedPrefixes, findMatches } from '../../files/patterns';
-import { checkSloppy } from '../../source';
+import { aliasedPrefixes, findMatches } from '../../../resolve/computed-requires';
+import { isInNodeModules, isOutside } from '../../../utils/paths';
+import { originalOf, virtualId } from '../../../virtual-ids';
 import type { Build } from '../build';
-import { originalOf, virtualId } from '../ids';
 import type { Instance } from '../instance';
 import { describeFailure, importsOfMixed } from './import-graph';
-import type { Conversion, Input, Outcome } from './modules';
 import { announceMixed } from './lazy';
+import type { Conversion, Input, Outcome } from './modules';
 import { Requires } from './requires';
 
 function watchFolder(folder: string, build: Build, outputs: Set<string>): void {

@@ -1,8 +1,8 @@
 import type { PartialResolvedId } from 'rollup';
 import type { Outline } from '../../../analyze/es-module/facts';
-import { ifGivenUp, type Step, type Waits } from '../waiting/waits';
+import { ifGivenUp, type Step, type Waits } from '../deadlock/wait-graph';
 import type { Modules } from './modules';
-import { Schedule } from './schedule';
+import { Schedule } from '../../../utils/schedule';
 
 /** What a specifier of an ES module leads to. An `eager` module runs at its place in the bundle. */
 export type Dependency =

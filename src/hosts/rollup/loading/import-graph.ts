@@ -2,11 +2,11 @@
 import type { Program } from 'estree';
 import type { PartialResolvedId, ResolvedId } from 'rollup';
 import { shortPath } from '../../../diagnostics';
-import { packageRoot } from '../../files/paths';
+import { packageRoot } from '../../../utils/paths';
 import type { Build } from '../build';
-import { parseVirtual, type Virtual } from '../ids';
+import { parseVirtual, type Virtual } from '../../../virtual-ids';
 import { importForms } from '../resolving/import-forms';
-import { LoadCycle, type Step } from '../waiting/waits';
+import { LoadCycle, type Step } from '../deadlock/wait-graph';
 
 export function describeFailure({ id, error }: { id: string; error?: unknown }): string {
   return error instanceof Error ? error.message.split(/\.\s|\n/)[0] : `${shortPath(id)} cannot be loaded`;

@@ -1,9 +1,9 @@
 /** The made-up modules around lazy ES modules. */
 import { emitLazyNamespace, emitStarter } from '../../../emit/lazy-module';
 import type { Build } from '../build';
-import { externalSource, virtualId } from '../ids';
+import { externalSource, virtualId } from '../../../virtual-ids';
 import { defaultRuleFor } from '../resolving/imports';
-import type { Step } from '../waiting/waits';
+import type { Step } from '../deadlock/wait-graph';
 import type { Dependency, EsModule } from './es-modules';
 
 const starsOf = ({ outline, dependencies }: EsModule): [string, Dependency | undefined][] =>

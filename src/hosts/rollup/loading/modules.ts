@@ -1,12 +1,12 @@
 import type { ModuleInfo, PartialResolvedId, PluginContext } from 'rollup';
 import type { ComputedRequire, Facts } from '../../../analyze/facts';
 import type { Diagnostic } from '../../../diagnostics';
-import { handsOnRequire } from '../../../plan/table';
+import { handsOnRequire } from '../../../plan/runtime-require';
 import type { Decision } from '../../../plan/types';
 import type { Instance } from '../instance';
 import type { Resolution } from '../resolving/resolver';
-import type { Need, Step, Waits } from '../waiting/waits';
-import type { EsSide } from './es-side';
+import type { Need, Step, Waits } from '../deadlock/wait-graph';
+import type { EsSide } from './eager-modules';
 
 /** What a module is converted from. It is plain data, which Rollup's cache keeps for the next build. */
 export interface Input {

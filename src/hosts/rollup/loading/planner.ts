@@ -1,8 +1,8 @@
 import { shortPath } from '../../../diagnostics';
 import { decide } from '../../../plan';
 import type { Decision, Target, Unit } from '../../../plan/types';
-import type { Step, Waits } from '../waiting/waits';
-import { Schedule } from './schedule';
+import type { Step, Waits } from '../deadlock/wait-graph';
+import { Schedule } from '../../../utils/schedule';
 
 /** A converted module in the graph of requires. */
 export interface Node {

@@ -1,18 +1,18 @@
 /** Finds what each specifier of one module leads to. */
 import type { PartialResolvedId } from 'rollup';
 import type { RequireCall } from '../../../analyze/facts';
-import { isRelative } from '../../../analyze/requires/specifiers';
 import { missingImport, shortPath, skippedMatch, type Diagnostic } from '../../../diagnostics';
 import { linkExternal } from '../../../plan/externals';
-import { readsResolved } from '../../../plan/table';
+import { readsResolved } from '../../../plan/runtime-require';
 import type { Target } from '../../../plan/types';
-import { isFile } from '../../files/packages';
+import { isFile } from '../../../utils/fs';
+import { isRelative } from '../../../utils/paths';
+import { originalOf, virtualId } from '../../../virtual-ids';
 import { forgiveRefusal } from '../../vite/resolver';
 import type { Build } from '../build';
-import { originalOf, virtualId } from '../ids';
+import { ifGivenUp, LoadCycle, type Step } from '../deadlock/wait-graph';
 import type { Instance } from '../instance';
 import type { Resolution } from '../resolving/resolver';
-import { ifGivenUp, LoadCycle, type Step } from '../waiting/waits';
 import { describeFailure, flawOfModule } from './import-graph';
 import type { Input } from './modules';
 import { targetOf, watchMissing, type Request } from './targets';

@@ -4,7 +4,7 @@ import type { PartialResolvedId } from 'rollup';
 import type { Outline } from '../../../analyze/es-module/facts';
 import type { LazyPlan } from '../../../emit/lazy-module';
 import type { Plan } from '../../../plan/types';
-import { describeModule } from '../../meta';
+import { describeModule } from '../../../link/meta';
 import type { Build } from '../build';
 import type { Conversion, Input, Outcome } from './modules';
 

@@ -2,10 +2,6 @@
 import type { ModuleInfo, TransformPluginContext, TransformResult } from 'rollup';
 import type { Facts } from '../../../analyze/facts';
 import { isHelperPackage } from '../../../analyze/helpers/packages';
-import { DiagnosticError, nativeAddon } from '../../../diagnostics';
-import { emit } from '../../../emit';
-import type { Plan } from '../../../plan/types';
-import { isFile, readText, withoutBom } from '../../files/packages';
 import {
   COMPONENT,
   hasModuleName,
@@ -14,10 +10,14 @@ import {
   readJson,
   readScript,
   type Source,
-} from '../../source';
-import { warnOfStrayRequire } from '../../stray-require';
+} from '../../../analyze/source';
+import { DiagnosticError, nativeAddon } from '../../../diagnostics';
+import { emit } from '../../../emit';
+import { warnOfStrayRequire } from '../../../link/warnings';
+import type { Plan } from '../../../plan/types';
+import { isFile, readText, withoutBom } from '../../../utils/fs';
+import { originalOf, parseVirtual } from '../../../virtual-ids';
 import type { Build } from '../build';
-import { originalOf, parseVirtual } from '../ids';
 import type { Instance } from '../instance';
 import { startConversion } from './conversion';
 import { transformEsModule } from './lazy';

@@ -3,8 +3,8 @@ import { dirname } from 'node:path';
 import type { ModuleInfo } from 'rollup';
 import type { UnservedUse } from '../../../analyze/facts';
 import { differsFromNode, type Difference } from '../../../diagnostics';
-import { isInNodeModules } from '../../../settings';
-import { locator } from '../../meta';
+import { locator } from '../../../link/meta';
+import { isInNodeModules } from '../../../utils/paths';
 import type { Build } from '../build';
 
 /** Whether the module is in the bundle, and has no `module` object there. */

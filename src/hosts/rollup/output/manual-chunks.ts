@@ -11,8 +11,8 @@ import type {
   ResolvedId,
 } from 'rollup';
 import { chunksRearranged, unresolvedChunkMember } from '../../../diagnostics';
-import { components } from '../../../plan/cycles';
-import { parseVirtual } from '../ids';
+import { components } from '../../../utils/graph';
+import { parseVirtual } from '../../../virtual-ids';
 
 type Graph = Parameters<GetManualChunk>[1];
 

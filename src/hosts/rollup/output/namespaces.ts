@@ -4,7 +4,7 @@ import type { RenderedChunk } from 'rollup';
 import { isFunction } from '../../../analyze/syntax/nodes';
 import { Editor, type Emitted } from '../../../emit/code/editor';
 import type { Build } from '../build';
-import { parseVirtual } from '../ids';
+import { parseVirtual } from '../../../virtual-ids';
 
 const MERGE_HELPER = '_mergeNamespaces';
 

@@ -1,10 +1,10 @@
 /** What is left to say when the graph is complete. */
 import type { ModuleInfo } from 'rollup';
 import { partialReload, runsEarly, linkedBlindly, unresolvedImport, wrappedIds } from '../../../diagnostics';
-import { reportOn } from '../../meta';
+import { reportOn } from '../../../link/meta';
 import type { Build } from '../build';
 import type { Instance } from '../instance';
-import { originalOf } from '../ids';
+import { originalOf } from '../../../virtual-ids';
 import { warnOfDifferences } from './differences';
 
 function ownModules(build: Build, instance: Instance): ModuleInfo[] {

@@ -1,6 +1,6 @@
 /** The members that an ES module reads of a default import, where it does nothing else with it. */
 import type { Identifier, Program } from 'estree';
-import { buildTree } from '../../../analyze/scopes/tree';
+import { buildTree } from '../../../analyze/scopes/build';
 import { memberRead, stringValue } from '../../../analyze/syntax/nodes';
 import type { DefaultMembers } from '../../../emit/facades';
 import type { Build } from '../build';

@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
-import type { Manifests } from '../../files/packages';
-import { packageRoot } from '../../files/paths';
-import type { EsSide } from '../loading/es-side';
+import type { Manifests } from '../../../resolve/packages';
+import { packageRoot } from '../../../utils/paths';
+import type { EsSide } from '../loading/eager-modules';
 
 /**
  * Node ignores the `module` field, so to it a package with `main` and `module` is one instance. In

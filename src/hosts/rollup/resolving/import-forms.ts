@@ -3,7 +3,7 @@ import type { Node, Program } from 'estree';
 import { walk } from 'estree-walker';
 import type { ModuleInfo } from 'rollup';
 import { stringValue } from '../../../analyze/syntax/nodes';
-import type { Taken } from '../ids';
+import type { Taken } from '../../../virtual-ids';
 
 // Between `import` and its bracket there can only be spaces and comments.
 const MAY_IMPORT_DYNAMICALLY = /\bimport\s*[(/]/;

@@ -2,14 +2,14 @@
 import { createHash } from 'node:crypto';
 import { isAbsolute } from 'node:path';
 import type { PartialResolvedId, PluginContext, ResolveIdResult } from 'rollup';
-import { isRelative } from '../../../analyze/requires/specifiers';
+import { hasScriptName, isJsonFile } from '../../../analyze/source';
 import { defaultRule } from '../../../plan';
 import type { DefaultRule } from '../../../plan/types';
-import { hasScriptName, isJsonFile } from '../../source';
+import { isRelative } from '../../../utils/paths';
+import { externalOf, parseVirtual, sourceOf, virtualId } from '../../../virtual-ids';
 import type { Build } from '../build';
-import { externalOf, parseVirtual, sourceOf, virtualId } from '../ids';
+import { ifGivenUp, type Step } from '../deadlock/wait-graph';
 import type { ModuleRecord } from '../loading/modules';
-import { ifGivenUp, type Step } from '../waiting/waits';
 import { defaultMembersOf, mayBeShaken } from './default-members';
 import { takenBy } from './import-forms';
 import type { ImportOptions, Trace } from './resolver';

@@ -8,17 +8,17 @@ import type {
   PluginContext,
   ResolvedId,
 } from 'rollup';
-import { isRelative } from '../../../analyze/requires/specifiers';
-import { isInNodeModules, type Settings } from '../../../settings';
-import { nodeChoice, resolvePath, type RequestKind } from '../../files/node-resolution';
-import { isFile, type Manifests } from '../../files/packages';
-import { withoutQuery } from '../../files/paths';
-import { lookupIn } from '../../resolver';
-import type { Lookup } from '../../resolver/lookup';
-import { isOwnPlugin, LATE_NAME } from '../ids';
+import { nodeChoice, resolvePath, type RequestKind } from '../../../resolve/node';
+import type { Manifests } from '../../../resolve/packages';
+import type { Lookup } from '../../../resolve/resolver';
+import type { Settings } from '../../../settings';
+import { isFile } from '../../../utils/fs';
+import { isInNodeModules, isPath, isRelative, withoutQuery } from '../../../utils/paths';
+import { isOwnPlugin, LATE_NAME } from '../../../virtual-ids';
+import type { Step } from '../deadlock/wait-graph';
 import type { Instance } from '../instance';
-import type { EsSide } from '../loading/es-side';
-import type { Step } from '../waiting/waits';
+import type { EsSide } from '../loading/eager-modules';
+import { lookupIn } from '../resolve-plugin';
 import { DualPackages } from './dual-packages';
 import { isExternal, SharedAnswers, staysBundled } from './shared-answers';
 
@@ -56,8 +56,6 @@ interface Answer {
 const PROBE = 'any-file';
 
 const GENERAL_RESOLVERS = new Set(['rollup', LATE_NAME, 'node-resolve', 'vite:resolve']);
-
-const isPath = (specifier: string): boolean => isRelative(specifier) || isAbsolute(specifier);
 
 export const readsDisk = ({ plugins }: NormalizedInputOptions): boolean =>
   plugins.some(({ name, api }) => name === LATE_NAME && api.readsDisk);

@@ -1,9 +1,9 @@
 import { dirname, isAbsolute, resolve } from 'node:path';
 import type { NormalizedInputOptions, PartialResolvedId } from 'rollup';
-import { isRelative } from '../../../analyze/requires/specifiers';
-import { namesFolder } from '../../files/node-resolution';
-import type { Manifests } from '../../files/packages';
-import { isOwnPlugin } from '../ids';
+import { namesFolder } from '../../../resolve/node';
+import type { Manifests } from '../../../resolve/packages';
+import { isRelative } from '../../../utils/paths';
+import { isOwnPlugin } from '../../../virtual-ids';
 
 /** Asks the option `external`. Rollup 5 also hands its function the attributes. */
 export function isExternal(

@@ -1,0 +1,55 @@
+/** The unguarded uses of Node's module system that a bundle can only serve in some cases. */
+import type { Node } from 'estree';
+import type { UnservedUse } from '../facts';
+import { wrapperReferences, type Requires } from '../requires/calls';
+import { asksForOwnFile } from '../requires/specifiers';
+import { contextOf } from '../scopes/context';
+import { underlyingValue } from '../scopes/order';
+import type { Tree } from '../scopes/build';
+import { isWrapperParameter } from '../scopes/wrapper';
+import { callOf, isMember, memberName, memberOn } from '../syntax/nodes';
+import { descendants } from '../syntax/walk';
+
+const namesOwnFolder = (options: Node): boolean =>
+  descendants(underlyingValue(options)).some((node) => {
+    const parts = node.type === 'Identifier' ? descendants(underlyingValue(node)) : [];
+    return parts.some(
+      (part) => isWrapperParameter(part, '__dirname') || isWrapperParameter(part, '__filename'),
+    );
+  });
+
+function kindOf(
+  id: Node & { name: string },
+  requires: Requires,
+  isOnNode: boolean,
+): UnservedUse['kind'] | undefined {
+  const member = memberOn(id);
+  const name = member && `${id.name}.${memberName(member)}`;
+  const next = member && memberOn(member);
+  const call = member && callOf(member);
+  switch (name) {
+    case 'module.children':
+      return 'children';
+    case 'module.parent':
+    case 'require.main':
+      return next && isMember(next, 'require') && asksForOwnFile(next)
+        ? name === 'require.main'
+          ? 'main'
+          : 'parent'
+        : undefined;
+    case 'require.resolve':
+      // The real `require` serves the folders that are there at run time.
+      return call?.arguments[1] && (!isOnNode || namesOwnFolder(call.arguments[1])) ? 'paths' : undefined;
+    case 'require.context':
+      return call && !requires.computed.some(({ start }) => start === call.start) ? 'context' : undefined;
+    case 'require.cache':
+      return next?.computed ? undefined : 'cache';
+  }
+}
+
+export function findUnservedUses(tree: Tree, requires: Requires, isOnNode = false): UnservedUse[] {
+  return [...wrapperReferences(tree, 'require'), ...wrapperReferences(tree, 'module')].flatMap((id) => {
+    const kind = kindOf(id, requires, isOnNode);
+    return kind && !contextOf(id).inTry ? { kind, at: id.start } : [];
+  });
+}

@@ -1,0 +1,75 @@
+import type { Function as FunctionNode, Node } from 'estree';
+import { isFunction, memberName, withoutComma } from '../syntax/nodes';
+import { factoryNeeds } from './pure-functions';
+import type { Receiver } from '../facts';
+import { underlyingValue } from '../scopes/order';
+import type { Tree } from '../scopes/build';
+
+const UNKNOWN: Receiver = { kind: 'unknown' };
+const NOT_CALLABLE =
+  /^(?:Literal|TemplateLiteral|(?:Object|Array|Binary|Unary|Update|Class)Expression|ClassDeclaration)$/;
+
+export interface Values {
+  tree: Tree;
+  /** The require behind each node that gives a required module. */
+  requireOf: Map<Node, number>;
+}
+
+function ignoresThis(node: Node, tree: Tree): node is FunctionNode {
+  if (!isFunction(node)) return false;
+  if (node.type === 'ArrowFunctionExpression') return true;
+  return tree.functions.get(node)!.thisNodes.length === 0 && !tree.globals.has('eval');
+}
+
+function returnsIgnoring(node: FunctionNode, tree: Tree): boolean {
+  const { returns } = tree.functions.get(node)!;
+  return returns.every((value) => value && ignoresThis(underlyingValue(value), tree));
+}
+
+function required(node: Node, { requireOf }: Values, invoked: boolean): Receiver {
+  const isMember = node.type === 'MemberExpression';
+  const call = requireOf.get(isMember ? underlyingValue(node.object) : node);
+  const member = isMember ? memberName(node) : undefined;
+  if (call === undefined || (isMember && member === undefined)) return UNKNOWN;
+  return { kind: 'required', call, member, invoked };
+}
+
+/** Works out whether calling the value of `node` as a method differs from calling it plainly. */
+export function receiverOf(node: Node, values: Values): Receiver {
+  const { tree, requireOf } = values;
+  let value = underlyingValue(node);
+  while (value.type === 'AssignmentExpression' && value.operator === '=') value = value.right;
+  value = underlyingValue(value);
+  if (NOT_CALLABLE.test(value.type)) return { kind: 'ignores' };
+  if (ignoresThis(value, tree)) {
+    const needs = factoryNeeds(value, (callee) => {
+      const found = callee.type === 'AssignmentExpression' ? UNKNOWN : receiverOf(callee, values);
+      return found.kind === 'required' && !found.invoked
+        ? { call: found.call, member: found.member }
+        : undefined;
+    });
+    return { kind: 'ignores', returnsIgnoring: returnsIgnoring(value, tree), needs };
+  }
+  if (isFunction(value)) return { kind: 'uses' };
+  if (value.type === 'Identifier') {
+    // `const { name } = require('x')`
+    const { variable } = value;
+    const isFixed = variable?.declarations.length === 1 && !variable.reassigned && !variable.scope.isOpen;
+    const property = isFixed && variable.declarations[0].parent;
+    if (!property || property.type !== 'Property' || property.key.type !== 'Identifier') return UNKNOWN;
+    const declarator = property.parent.parent;
+    const call = declarator.type === 'VariableDeclarator' ? requireOf.get(declarator.init!) : undefined;
+    if (call === undefined || property.computed) return UNKNOWN;
+    return { kind: 'required', call, member: property.key.name, invoked: false };
+  }
+  if (value.type !== 'CallExpression' || requireOf.has(value)) return required(value, values, false);
+  const callee = underlyingValue(withoutComma(value.callee));
+  if (!isFunction(callee)) return required(callee, values, true);
+  return !callee.async && !callee.generator && returnsIgnoring(callee, tree) ? { kind: 'ignores' } : UNKNOWN;
+}
+
+/** The receiver of an export that may hold either value. */
+export function eitherReceiver(a: Receiver, b: Receiver): Receiver {
+  if (a.kind === 'uses' || b.kind === 'uses') return { kind: 'uses' };
+  return a.kind === 'ignores' && b.kind === 'ignores' ? { kind: 'ignores' } : UNKNOWN;
+}

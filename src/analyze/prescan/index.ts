@@ -1,0 +1,78 @@
+/**
+ * Shows without a parse that a file needs nothing but to be linked. Patterns and tokens only ever
+ * prove that there is nothing to do: whatever they are not sure of goes to the analyzer.
+ */
+import { skeletonOf, type Skeleton } from './strip-literals';
+
+// Rolldown runs these patterns in native code, which is slow at `\b` and at a look-ahead.
+const TRIVIA = String.raw`^(?:#![^\n]*\n)?(?:[ \t\r\n]|//[^\n]*\n|/\*[^*]*\*+(?:[^/*][^*]*\*+)*/)*`;
+const END = '(?:[^A-Za-z0-9_$]|$)';
+/** All but `/global-`, which is part of a path. */
+const GLOBAL = `global(?:[^-A-Za-z0-9_$]|$)|(?:^|[^/])global-`;
+export const STRICT_START = new RegExp(String.raw`${TRIVIA}(?:'use strict'|"use strict")[;\r\n]`);
+export const MODULE_START = new RegExp(String.raw`${TRIVIA}(?:import|export)(?: +[A-Za-z_$]| *[{*'"])`);
+/** Any `require` that is not called with one literal. */
+export const OTHER_REQUIRE =
+  /require(?:$|[^(A-Za-z0-9_$]|\([^'"]|\('[^'\\]*(?:\\|'[^)])|\("[^"\\]*(?:\\|"[^)]))/;
+/** The rest of what Node gives a module, and what else a bundle would read differently. */
+export const ENVIRONMENT = new RegExp(
+  String.raw`(?:__dirname|__filename|mainModule|eval|await)${END}|${GLOBAL}|module(?:$|[^.A-Za-z0-9_$]|\.[^e]|\.e[^x])|<!--|-->`,
+);
+const LITERAL_REQUIRE = /require\((?:'([^']*)'|"([^"]*)")\)/g;
+
+/** Names that are not ASCII or have escapes, decorators and HTML comments. */
+const UNUSUAL = /[^\t-\r -~]|[\\@]|<!--|-->/;
+const WORD = /\b(?:require|module|global|eval|await|mainModule|__dirname|__filename)\b/g;
+const CALLED = /\s*\(\s*(?=""\s*\))/y;
+
+/** Whether a word other than `require` is harmless between these two bits of a skeleton. */
+function isHarmless(word: string, before: string, after: string): boolean {
+  if (word === 'mainModule') return false;
+  const isKey = after[0] === ':' && /[{,]$/.test(before);
+  if (isKey || /(?<!\.)\.$/.test(before)) return true;
+  if (word === 'await') return /^[\w$(["]/.test(after) && !/\b(?:var|let|const|class|function)$/.test(before);
+  if (word !== 'module') return false;
+  return /^\.\s*exports(?![\w$])/.test(after) || (/\btypeof$/.test(before) && /^[!=)]/.test(after));
+}
+
+/** The literals that are required, unless `require` has another use or `accepts` refuses a word. */
+function requiresIn({ text, strings }: Skeleton, accepts: typeof isHarmless): string[] | undefined {
+  const requires: string[] = [];
+  for (const { 0: word, index } of text.matchAll(WORD)) {
+    const end = (CALLED.lastIndex = index + word.length);
+    if (text[index - 1] === '$' || text[end] === '$') continue;
+    const before = text.slice(Math.max(0, index - 40), index).trimEnd();
+    const after = text.slice(end, end + 40).trimStart();
+    if (word !== 'require') {
+      if (!accepts(word, before, after)) return undefined;
+    } else if (!/\btypeof$/.test(before) || !/^[!=)]/.test(after)) {
+      const literal = CALLED.test(text) && !/\bnew$/.test(before) && strings.get(CALLED.lastIndex);
+      if (!literal) return undefined;
+      requires.push(literal);
+    }
+  }
+  return requires;
+}
+
+function plainSkeletonOf(code: string): Skeleton | undefined {
+  const skeleton = skeletonOf(code);
+  return skeleton && !UNUSUAL.test(skeleton.text) ? skeleton : undefined;
+}
+
+const literalsIn = (code: string): string[] =>
+  Array.from(code.matchAll(LITERAL_REQUIRE), (match) => match[1] ?? match[2]);
+
+/** Everything that a file may require, unless only the analyzer can tell. */
+export function surveyRequires(code: string): string[] | undefined {
+  if (!OTHER_REQUIRE.test(code)) return literalsIn(code);
+  const skeleton = plainSkeletonOf(code);
+  return skeleton && requiresIn(skeleton, () => true);
+}
+
+/** The literals that a file requires, perhaps with some from its comments, if that is all that it needs. */
+export function survey(code: string): string[] | undefined {
+  if (!STRICT_START.test(code)) return undefined;
+  if (!OTHER_REQUIRE.test(code) && !ENVIRONMENT.test(code)) return literalsIn(code);
+  const skeleton = plainSkeletonOf(code);
+  return skeleton && requiresIn(skeleton, isHarmless);
+}

@@ -1,0 +1,40 @@
+/**
+ * Packages hide a require from bundlers when they can do without it: they call `require` under another
+ * name, or put its argument together. Outside Node such a package stays out, and the guard takes over.
+ */
+import type { CallExpression, MemberExpression, Node } from 'estree';
+import { contextOf } from '../scopes/context';
+import type { Tree } from '../scopes/build';
+import { callOf, isMember, isOnlyTested, isOperandOf, stringValue } from '../syntax/nodes';
+import { descendants } from '../syntax/walk';
+
+const namesPackage = (specifier: string | undefined): boolean =>
+  specifier !== undefined && /^[\w@]/.test(specifier);
+
+export const isGuardedPackage = (call: Node, specifier: string): boolean =>
+  namesPackage(specifier) && contextOf(call).inTry;
+
+/** Whether the call only runs where a test has found a member `require`. */
+function isAskedFor(call: CallExpression): boolean {
+  for (let node: Node = call; node.type !== 'Program'; node = node.parent) {
+    const { parent } = node;
+    const isBranch =
+      (parent.type === 'IfStatement' || parent.type === 'ConditionalExpression') &&
+      parent.consequent === node;
+    const isRight = parent.type === 'LogicalExpression' && parent.operator === '&&' && parent.right === node;
+    const test = isBranch ? parent.test : isRight ? parent.left : undefined;
+    if (test && descendants(test).some((part) => isMember(part, 'require'))) return true;
+  }
+  return false;
+}
+
+/** Whether all that the file does with `module.require` is to try for packages. It can then be missing. */
+export function onlyTriesModuleRequire({ members }: Tree, bundled: Set<Node>): boolean {
+  const isTry = (member: MemberExpression): boolean => {
+    const call = callOf(member);
+    if (!call) return isOnlyTested(member) || isOperandOf(member, 'typeof');
+    if (bundled.has(member.object)) return true;
+    return namesPackage(stringValue(call.arguments[0])) && (contextOf(call).inTry || isAskedFor(call));
+  };
+  return members.filter((member) => isMember(member, 'require')).every(isTry);
+}

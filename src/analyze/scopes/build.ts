@@ -1,0 +1,244 @@
+/** The one walk of a file: it builds the scopes, and lists the nodes that the analyses start from. */
+import type {
+  Function as FunctionNode,
+  FunctionDeclaration,
+  Identifier,
+  ImportExpression,
+  Literal,
+  MemberExpression,
+  Node,
+  Program,
+} from 'estree';
+import isReference from 'is-reference';
+import type { Seams } from '../facts';
+import { callOf, isFunction, isTarget } from '../syntax/nodes';
+import { recordSeams } from '../syntax/hazards';
+import { walk } from '../syntax/walk';
+import { hoistBlockFunctions } from './block-functions';
+import { declareNames } from './declarations';
+import { Scope, WRAPPER_PARAMETERS } from './scope';
+
+export interface Tree {
+  code: string;
+  program: Program;
+  top: Scope;
+  /** Has syntax that only an ES module can have. */
+  isModule: boolean;
+  /** Has an `await` outside functions. */
+  awaits: boolean;
+  /** References to variables that the file does not declare, by name. */
+  globals: Map<string, Identifier[]>;
+  functions: Map<FunctionNode, Scope>;
+  /** Every variable name and label, declared or used. */
+  identifiers: Identifier[];
+  literals: Literal[];
+  blockFunctions: { node: FunctionDeclaration; scope: Scope }[];
+  dynamicImports: ImportExpression[];
+  members: MemberExpression[];
+  /** `with`, `delete`, and `throw` and `new.target` outside functions. */
+  notable: Node[];
+  seams: Seams;
+}
+
+export const isModuleStatement = ({ type }: Node): boolean => /^(?:Import|Export)\w*Declaration$/.test(type);
+
+function hasUseStrict(body: Node[], code: string): boolean {
+  for (const statement of body) {
+    if (statement.type !== 'ExpressionStatement' || statement.expression.type !== 'Literal') break;
+    const { start, end, value } = statement.expression;
+    if (typeof value !== 'string' || start !== statement.start) break;
+    if (code.slice(start + 1, end - 1) === 'use strict') return true;
+  }
+  return false;
+}
+
+function functionScope(node: FunctionNode, outer: Scope, tree: Tree): Scope {
+  const { body, type } = node;
+  const strict = outer.strict || (body.type === 'BlockStatement' && hasUseStrict(body.body, tree.code));
+  const scope = new Scope(node, outer, type === 'ArrowFunctionExpression' ? 'arrow' : 'function', strict);
+  tree.functions.set(node, scope);
+  for (const parameter of node.params) declareNames(parameter, scope, 'parameter');
+  if (body.type !== 'BlockStatement') scope.returns.push(body);
+  return scope;
+}
+
+const blockScope = (node: Node, outer: Scope, strict = outer.strict): Scope =>
+  new Scope(node, outer, 'block', strict);
+
+/** Declares the names of a node, and gives the scope of its children. */
+function scopeWithin(node: Node, parent: Node, scope: Scope, tree: Tree): Scope {
+  switch (node.type) {
+    case 'BlockStatement':
+      return isFunction(parent) ? scope : blockScope(node, scope);
+    case 'ForStatement':
+    case 'ForInStatement':
+    case 'ForOfStatement':
+    case 'SwitchStatement':
+      return blockScope(node, scope);
+    case 'VariableDeclaration':
+      for (const { id } of node.declarations) {
+        if (node.kind === 'var') declareNames(id, scope.functionScope, 'var');
+        else declareNames(id, scope, 'lexical');
+      }
+      return scope;
+    case 'FunctionDeclaration': {
+      const declaration = node as FunctionDeclaration;
+      const home = parent.type === 'IfStatement' ? blockScope(node, scope) : scope;
+      declareNames(node.id, home, 'function');
+      if (home !== home.functionScope && !home.strict)
+        tree.blockFunctions.push({ node: declaration, scope: home });
+      return functionScope(declaration, home, tree);
+    }
+    case 'FunctionExpression':
+    case 'ArrowFunctionExpression': {
+      if (node.type === 'ArrowFunctionExpression' || !node.id) return functionScope(node, scope, tree);
+      const home = blockScope(node, scope);
+      declareNames(node.id, home, 'own-name');
+      return functionScope(node, home, tree);
+    }
+    case 'ClassDeclaration':
+    case 'ClassExpression': {
+      const inner = blockScope(node, scope, true);
+      declareNames(node.id, node.type === 'ClassDeclaration' ? scope : inner, 'lexical');
+      return inner;
+    }
+    case 'PropertyDefinition':
+    case 'StaticBlock':
+      return new Scope(node, scope, 'function', true);
+    case 'CatchClause': {
+      const inner = blockScope(node, scope);
+      declareNames(node.param, inner, 'parameter');
+      return inner;
+    }
+    case 'ImportDeclaration':
+      for (const { local } of node.specifiers) declareNames(local, scope, 'lexical');
+      return scope;
+    default:
+      return scope;
+  }
+}
+
+/** The key of a field and the value of a `switch` stand outside the scope that their parent opens. */
+function scopeOf(node: Node, parent: Node, inherited: Scope): Scope {
+  const isOutside =
+    (parent.type === 'PropertyDefinition' && parent.key === node) ||
+    (parent.type === 'SwitchStatement' && parent.discriminant === node);
+  return isOutside ? inherited.parent! : inherited;
+}
+
+/** Lists the node, if an analysis starts from its kind. */
+function record(node: Node, scope: Scope, tree: Tree): void {
+  const isAtTop = scope.functionScope === tree.top;
+  switch (node.type) {
+    case 'MemberExpression':
+      tree.members.push(node);
+      break;
+    case 'ThisExpression':
+    case 'Super':
+      scope.thisScope.thisNodes.push(node);
+      break;
+    case 'ReturnStatement':
+      scope.functionScope.returns.push(node.argument);
+      break;
+    case 'UnaryExpression':
+      if (node.operator === 'delete') tree.notable.push(node);
+      break;
+    case 'ThrowStatement':
+      if (isAtTop) tree.notable.push(node);
+      break;
+    case 'WithStatement':
+      tree.notable.push(node);
+      scope.open();
+      break;
+    case 'ImportExpression':
+      tree.dynamicImports.push(node);
+      break;
+    case 'AwaitExpression':
+    case 'ForOfStatement':
+      if (isAtTop && (node.type === 'AwaitExpression' || node.await)) tree.isModule = tree.awaits = true;
+      break;
+    case 'MetaProperty':
+      if (node.meta.name === 'new' && scope.thisScope === tree.top) tree.notable.push(node);
+      break;
+  }
+}
+
+/** is-reference leaves these to the caller: they name a keyword, an attribute or another module's export. */
+const NAMES_NO_VARIABLE = new Set(['MetaProperty', 'ImportAttribute', 'ExportAllDeclaration']);
+
+function isJsxReference({ type, name }: { type: string; name?: string }, parent: Node): boolean {
+  if (type !== 'JSXIdentifier') return false;
+  const holder = parent as { type: string; object?: { name?: string } };
+  if (holder.type === 'JSXMemberExpression') return holder.object!.name === name;
+  return holder.type === 'JSXOpeningElement' && !/^[a-z]/.test(name!);
+}
+
+function resolve(reference: Identifier, tree: Tree): void {
+  const { name, scope, parent } = reference;
+  if (parent.type === 'ExportSpecifier' && 'source' in parent.parent && parent.parent.source) return;
+  const variable = scope.find(name, reference.start);
+  if (variable) {
+    reference.variable = variable;
+    variable.references.push(reference);
+    if (!variable.reassigned && isTarget(reference)) variable.reassigned = true;
+  } else if (name === 'arguments') {
+    scope.thisScope.argumentsNodes.push(reference);
+  } else {
+    if (name === 'eval' && callOf(reference)) scope.open();
+    const others = tree.globals.get(name);
+    if (others) others.push(reference);
+    else tree.globals.set(name, [reference]);
+  }
+}
+
+/** With `asCommonJS` the file gets Node's wrapper although it has imports. */
+export function buildTree(code: string, program: Program, asCommonJS = false): Tree {
+  const isModule = !asCommonJS && program.body.some(isModuleStatement);
+  const directives = program.body.filter(({ type }) => type !== 'ImportDeclaration');
+  const top = new Scope(program, undefined, 'function', isModule || hasUseStrict(directives, code));
+  if (!isModule) for (const name of WRAPPER_PARAMETERS) top.add(name, 'wrapper');
+  const tree: Tree = {
+    code,
+    program,
+    top,
+    isModule,
+    awaits: false,
+    globals: new Map(),
+    functions: new Map(),
+    identifiers: [],
+    literals: [],
+    blockFunctions: [],
+    dynamicImports: [],
+    members: [],
+    notable: [],
+    seams: { unterminated: [], constructed: [] },
+  };
+  const references: Identifier[] = [];
+  recordSeams(program, code, tree.seams);
+  walk(program, top, (node, parent, inherited) => {
+    const scope = scopeOf(node, parent, inherited);
+    if (node.type === 'Literal') {
+      tree.literals.push(node);
+    } else if (node.type === 'Identifier' || isJsxReference(node, parent)) {
+      const id = node as Identifier;
+      const isName =
+        id.type !== 'Identifier' || (isReference(id, parent) && !NAMES_NO_VARIABLE.has(parent.type));
+      if (isName || 'label' in parent) tree.identifiers.push(id);
+      if (isName)
+        id.scope = 'id' in parent && parent.id === id && scope.node === parent ? scope.parent! : scope;
+      if (isName && !id.variable) references.push(id);
+    } else {
+      if (node.type === 'MetaProperty' && node.meta.name === 'import' && !asCommonJS) tree.isModule = true;
+      record(node, scope, tree);
+      recordSeams(node, code, tree.seams);
+      return scopeWithin(node, parent, scope, tree);
+    }
+    return scope;
+  });
+  for (const name of tree.isModule ? WRAPPER_PARAMETERS : []) {
+    if (top.variables.get(name)?.declarations.length === 0) top.variables.delete(name);
+  }
+  for (const reference of references) resolve(reference, tree);
+  hoistBlockFunctions(tree.blockFunctions, tree.globals);
+  return tree;
+}

@@ -1,0 +1,100 @@
+/** What the way past a barrel needs to know of files that the host may never load. */
+import type { Facts } from '../analyze/facts';
+import { surveyRequires } from '../analyze/prescan';
+import { skeletonOf } from '../analyze/prescan/strip-literals';
+import { readScript, type Source } from '../analyze/source';
+import type { HostParser } from '../analyze/syntax/parse';
+import type { Settings } from '../settings';
+import { isFile, readText } from '../utils/fs';
+
+const NAME = '[A-Za-z0-9_$]+';
+const REQUIRE = String.raw`(?:/\*[#@]__PURE__\*/ ?)?require\(`;
+const MEMBER = String.raw`${NAME}\.${NAME}`;
+
+/** Some way to pass on an export. A file without one is not worth a parse. Rolldown runs it natively. */
+export const REEXPORT = new RegExp(
+  [
+    String.raw`exports\.${NAME} ?= ?(?:${REQUIRE}|${MEMBER}[;,\r\n])`,
+    String.raw`(?:: ?|exports ?= ?)${REQUIRE}`,
+    String.raw`(?:get: ?function ?(?:get)?|: function|get ${NAME} ?)\(\) ?\{[ \t\r\n]*return ${MEMBER};?[ \t\r\n]*\}`,
+    String.raw`: ?\(\) ?=> ?${MEMBER}[,} \r\n]`,
+    String.raw`(?:[eE]xportStar\)?|export_star|reExport)\(|\)\.forEach\(function ?\(key\)`,
+    String.raw`exports ?= ?\{[ \t\r\n]*${NAME},`,
+  ].join('|'),
+);
+
+/** One assignment alone is a second name for an export, as many files have. */
+export function looksLikeBarrel(text: string): boolean {
+  const first = REEXPORT.exec(text);
+  if (!first?.[0].startsWith('exports.')) return first !== null;
+  return REEXPORT.test(text.slice(first.index + first[0].length));
+}
+
+export const MAY_BE_MODULE = /(?:^|[;}\n/])\s*(?:import|export)\b/;
+const EXPORTS_USE = /\b(?:this|module|eval|arguments|import|export|exports)\b/g;
+const NAMED_USE = /exports\.([\w$]+)|(?<=\.defineProperty\(\s*)exports,\s*(?=""\s*,)/y;
+
+/** It lives as long as one build. */
+export class Files {
+  private readonly texts = new Map<string, string | undefined>();
+  private readonly sources = new Map<string, Source | undefined>();
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly hostParser: HostParser,
+  ) {}
+
+  /** The text of a JavaScript file. */
+  textOf(file: string): string | undefined {
+    if (!this.texts.has(file))
+      this.texts.set(file, /\.[cm]?js$/.test(file) && isFile(file) ? readText(file) : undefined);
+    return this.texts.get(file);
+  }
+
+  /** Gives nothing for a file that only another plugin could read. */
+  sourceOf(file: string): Source | undefined {
+    if (!this.sources.has(file)) {
+      const text = this.textOf(file);
+      try {
+        this.sources.set(
+          file,
+          text === undefined
+            ? undefined
+            : readScript(file, text, this.settings, { hostParser: this.hostParser }),
+        );
+      } catch {
+        this.sources.set(file, undefined);
+      }
+    }
+    return this.sources.get(file);
+  }
+
+  commonjsOf(file: string): Facts | undefined {
+    const facts = this.sourceOf(file)?.facts;
+    return facts?.kind === 'mixed' || file.endsWith('.mjs') ? undefined : facts;
+  }
+
+  /** All that a file can require, where that is known. */
+  requiresOf(file: string): string[] | undefined {
+    const text = this.textOf(file);
+    if (text === undefined) return /\.(?:json|css)$/.test(file) ? [] : undefined;
+    const literals = MAY_BE_MODULE.test(text) ? undefined : surveyRequires(text);
+    if (literals) return literals;
+    const facts = this.commonjsOf(file);
+    if (!facts || facts.computed.length > 0 || facts.environment.requireEscapes) return undefined;
+    return facts.requires.map(({ specifier }) => specifier);
+  }
+
+  /** Shows without a parse that a file touches its exports only by other names. */
+  evidentlyLacks(file: string, name: string): boolean {
+    const text = this.textOf(file);
+    const skeleton = text === undefined ? undefined : skeletonOf(text);
+    if (!skeleton) return false;
+    return [...skeleton.text.matchAll(EXPORTS_USE)].every(({ index }) => {
+      NAMED_USE.lastIndex = index;
+      const use = NAMED_USE.exec(skeleton.text);
+      const used = use && (use[1] ?? skeleton.strings.get(NAMED_USE.lastIndex));
+      return used && used !== name && used !== '__proto__';
+    });
+  }
+}

@@ -1,0 +1,210 @@
+/**
+ * The way past a barrel: a file of a side-effect-free package that only passes on what other files
+ * define. It finds the file behind a name, and proves that loading that file alone comes to the same.
+ */
+import { isBuiltin } from 'node:module';
+import { dirname, relative, resolve } from 'node:path';
+import type { Facts } from '../analyze/facts';
+import type { HostParser } from '../analyze/syntax/parse';
+import type { Manifests } from '../resolve/packages';
+import { SideEffects } from '../resolve/side-effects';
+import type { Settings } from '../settings';
+import { isOutside, isRelative, packageRoot } from '../utils/paths';
+import { Files, looksLikeBarrel } from './files';
+import { onlyDefines, starsOpenTo, stepOfMember, stepOfStar, type Step } from './reexports';
+
+/** The file that the host would bundle for a require. Nothing if it is external, or is not found. */
+export type Resolve = (specifier: string, importer: string) => Promise<string | undefined>;
+
+/** How to get one name of a barrel without the barrel. */
+export interface Route extends Pick<Step, 'member' | 'interop'> {
+  name: string;
+  file: string;
+  /** The barrels that are passed, each with the name that the value has there. */
+  passed: ({ file: string; name: string; marked: boolean } & Pick<Step, 'call' | 'copies' | 'patchable'>)[];
+}
+
+/** It lives as long as one build. What it answers depends on the files alone, not on what has loaded. */
+export class Barrels {
+  readonly files: Files;
+  readonly sideEffects: SideEffects;
+  private readonly answers = new Map<string, Promise<string | undefined>>();
+  private readonly skippable = new Map<string, Promise<boolean>>();
+  private readonly routes = new Map<string, Promise<Route | undefined>>();
+
+  constructor(
+    private readonly settings: Settings,
+    manifests: Manifests,
+    private readonly askHost: Resolve,
+    hostParser: HostParser,
+  ) {
+    this.files = new Files(settings, hostParser);
+    this.sideEffects = new SideEffects(manifests);
+  }
+
+  /** Whether the file may be a barrel, as far as can be told without a parse. */
+  isCandidate(file: string): boolean {
+    const { settings } = this;
+    if (!this.sideEffects.isFree(file) || !settings.isIncluded(file) || !settings.shakesExports(file))
+      return false;
+    return looksLikeBarrel(this.files.textOf(file) ?? '');
+  }
+
+  /** The facts of a file, if it is a barrel. */
+  factsOf(file: string): Facts | undefined {
+    const facts = this.isCandidate(file) ? this.files.commonjsOf(file) : undefined;
+    return facts && onlyDefines(facts) ? facts : undefined;
+  }
+
+  /** The routes of all the names, or else nothing. */
+  async routesOf(file: string, names: string[]): Promise<Route[] | undefined> {
+    if (
+      names.length === 0 ||
+      names.some((name) => !/^[\w$]+$/.test(name) || /^(?:default|__\w+)$/.test(name))
+    )
+      return undefined;
+    const routes = await Promise.all(
+      names.map((name) => once(this.routes, `${file}\0${name}`, () => this.provenRoute(file, name))),
+    );
+    return routes.every((route) => route !== undefined) ? routes : undefined;
+  }
+
+  private resolve(specifier: string, importer: string): Promise<string | undefined> {
+    if (this.settings.isIgnored(specifier)) return Promise.resolve(undefined);
+    return once(this.answers, `${importer}\0${specifier}`, () => this.askHost(specifier, importer));
+  }
+
+  private async provenRoute(file: string, name: string): Promise<Route | undefined> {
+    const route = await this.follow({ name, file, member: name, interop: false, passed: [] });
+    const isProven = route.passed.length > 0 && this.isSettled(route) && (await this.loadsInAnyOrder(route));
+    return isProven ? route : undefined;
+  }
+
+  /** Goes on through barrels for as long as they pass the name on. */
+  private async follow(route: Route): Promise<Route> {
+    const { file, member: name, passed } = route;
+    const facts = name && !route.interop && !passed.some((it) => it.file === file) && this.factsOf(file);
+    const step = facts && (await this.isSkippable(file, facts)) && (await this.stepFor(file, facts, name));
+    const next = step && (await this.resolve(facts.requires[step.call].specifier, file));
+    if (!next) return route;
+    const { call, member, interop, copies, patchable } = step;
+    return this.follow({
+      ...route,
+      file: next,
+      member,
+      interop,
+      passed: [...passed, { file, name, marked: facts.exports.marked, call, copies, patchable }],
+    });
+  }
+
+  /** Gives nothing unless exactly one statement of the barrel defines the name. */
+  private async stepFor(file: string, facts: Facts, name: string): Promise<Step | undefined> {
+    const { shape, members } = facts.exports;
+    if (shape.kind === 'forward')
+      return { call: shape.call, member: name, interop: false, copies: false, patchable: false };
+    const stars = starsOpenTo(name, facts);
+    const offers = await Promise.all(stars.map(({ call }) => this.offers(file, facts, call, name, [file])));
+    const sources = stars.filter((_star, index) => offers[index]);
+    const own = members.find((member) => member.name === name);
+    if (offers.includes(undefined) || sources.length + Number(Boolean(own)) !== 1) return undefined;
+    return own ? stepOfMember(own, facts) : stepOfStar(sources[0], name);
+  }
+
+  /** Whether the module of a require has the name, where that is sure. */
+  private async offers(
+    importer: string,
+    { requires }: Facts,
+    call: number,
+    name: string,
+    above: string[],
+  ): Promise<boolean | undefined> {
+    const file = await this.resolve(requires[call].specifier, importer);
+    if (!file || above.includes(file)) return undefined;
+    if (this.files.evidentlyLacks(file, name)) return false;
+    const facts = this.files.commonjsOf(file);
+    if (!facts) return undefined;
+    const { shape, members } = facts.exports;
+    const below = (inner: number) => this.offers(file, facts, inner, name, [...above, file]);
+    if (shape.kind !== 'members') return shape.kind === 'forward' ? below(shape.call) : undefined;
+    const own = members.find((member) => member.name === name);
+    if (own) return own.always || undefined;
+    const answers = await Promise.all(starsOpenTo(name, facts).map((star) => below(star.call)));
+    return answers.includes(true) || (answers.includes(undefined) ? undefined : false);
+  }
+
+  /** Whether all that the barrel loads may be left out, and its helpers are what their names say. */
+  private isSkippable(file: string, { requires, trustedHelpers }: Facts): Promise<boolean> {
+    const { folder, isExcepted } = this.sideEffects.pledgeIn(dirname(file))!;
+    const mayBeLeftOut = async ({ specifier }: { specifier: string }, call: number): Promise<boolean> => {
+      const helpers = trustedHelpers.filter((helper) => helper.call === call);
+      const isInside = isRelative(specifier) && !isOutside(relative(folder, resolve(file, '..', specifier)));
+      if (helpers.length === 0 && (isInside || isBuiltin(specifier))) return true;
+      const target = await this.resolve(specifier, file);
+      if (!target || helpers.length === 0) return target !== undefined && this.sideEffects.isFree(target);
+      return helpers.every(({ name }) => this.files.sourceOf(target)?.verifiedHelpers?.includes(name));
+    };
+    return once(this.skippable, file, async () => {
+      if ((await Promise.all(requires.map(mayBeLeftOut))).includes(false)) return false;
+      const graph = isExcepted && (await this.graphBelow(file, [file]));
+      return !isExcepted || (graph !== undefined && ![...graph.keys()].some(isExcepted));
+    });
+  }
+
+  /** Whether the value is the same whenever it is read, if a barrel would have read it only once. */
+  private isSettled({ file, member: name, interop, passed }: Route): boolean {
+    const exports = this.files.commonjsOf(file)?.exports;
+    if (!exports || exports.replacedLate) return false;
+    if (name === undefined || !passed.some(({ copies }) => copies)) return true;
+    const { shape, members } = exports;
+    if (shape.kind === 'value' || shape.kind === 'default') return interop;
+    const member = shape.kind === 'members' ? members.find((it) => it.name === name) : undefined;
+    return member !== undefined && !member.mutable && !member.reexport;
+  }
+
+  /** What each file below `start` requires, within the packages of the barrels. Nothing if it is not sure. */
+  private async graphBelow(start: string, barrels: string[]): Promise<Map<string, string[]> | undefined> {
+    const homes = new Set([start, ...barrels].map(packageRoot));
+    const graph = new Map<string, string[]>();
+    for (let level = [start]; level.length > 0;) {
+      const specifiers = level.map((file) => this.files.requiresOf(file));
+      if (specifiers.includes(undefined)) return undefined;
+      await Promise.all(
+        level.map(async (file, index) => {
+          const targets = await Promise.all(specifiers[index]!.map((it) => this.resolve(it, file)));
+          graph.set(
+            file,
+            targets.filter((it): it is string => it !== undefined && homes.has(packageRoot(it))),
+          );
+        }),
+      );
+      level = [...new Set(level.flatMap((file) => graph.get(file)!))].filter((file) => !graph.has(file));
+    }
+    return graph;
+  }
+
+  /** In a cycle it matters which file is asked for first, and the barrel may have asked for another. */
+  private async loadsInAnyOrder({ file, passed }: Route): Promise<boolean> {
+    const barrels = passed.map((barrel) => barrel.file);
+    const graph = await this.graphBelow(file, barrels);
+    return graph !== undefined && !barrels.some((barrel) => graph.has(barrel)) && isAcyclic(graph);
+  }
+}
+
+function once<T>(known: Map<string, T>, key: string, find: () => T): T {
+  if (!known.has(key)) known.set(key, find());
+  return known.get(key)!;
+}
+
+/** Takes away the files that nothing requires, until none is left or only cycles are. */
+function isAcyclic(graph: Map<string, string[]>): boolean {
+  const requirers = new Map([...graph.keys()].map((file) => [file, 0]));
+  for (const target of [...graph.values()].flat()) requirers.set(target, requirers.get(target)! + 1);
+  const free = [...graph.keys()].filter((file) => requirers.get(file) === 0);
+  for (const file of free) {
+    for (const target of graph.get(file)!) {
+      requirers.set(target, requirers.get(target)! - 1);
+      if (requirers.get(target) === 0) free.push(target);
+    }
+  }
+  return free.length === graph.size;
+}

@@ -1,0 +1,34 @@
+/** What the rest of the config may do to a build, which decides how much the plugin has to ask. */
+import { isAbsolute } from 'node:path';
+import type { InputOptions, Plugin } from 'rolldown';
+import { isRelative } from '../../utils/paths';
+
+export interface Neighbours {
+  /** An answer to a require may depend on which file of a package asks. */
+  seeImporter: boolean;
+  /** A relative path may be kept out of the bundle. */
+  excludePaths: boolean;
+  /** A file's code may differ from what is on disk. */
+  changeCode: boolean;
+  /** A module's `meta` may be read before the build ends. */
+  readMetaEarly: boolean;
+}
+
+/** Rolldown's and Vite's own plugins, and this one. */
+const isKnown = ({ name }: Plugin): boolean =>
+  /^(?:(?:vite|builtin|native):|alias$|uncommon(?::|$))/.test(name);
+
+export function neighboursIn(plugins: Plugin[], external: InputOptions['external']): Neighbours {
+  const others = plugins.filter((plugin) => !isKnown(plugin));
+  const have = (...hooks: (keyof Plugin)[]): boolean =>
+    others.some((plugin) => hooks.some((hook) => plugin[hook]));
+  const isPackage = (rule: unknown): boolean =>
+    typeof rule === 'string' && !isRelative(rule) && !isAbsolute(rule);
+  const seeImporter = typeof external === 'function' || have('resolveId');
+  return {
+    seeImporter,
+    excludePaths: seeImporter || ![external ?? []].flat().every(isPackage),
+    changeCode: have('load', 'transform'),
+    readMetaEarly: have('resolveId', 'resolveDynamicImport', 'load', 'transform', 'moduleParsed'),
+  };
+}

@@ -1,0 +1,105 @@
+/** The option `requireExternals`: turns imports of CommonJS externals in an ES chunk into requires. */
+import { isBuiltin } from 'node:module';
+import { dirname, isAbsolute } from 'node:path';
+import type { ExportNamedDeclaration, Identifier, ImportDeclaration, Literal, Program } from 'estree';
+import { Editor, type Emitted } from '../emit/code/editor';
+import { listed, property, quote } from '../emit/code/text';
+import { importableAs } from '../resolve/node';
+import { offersOnlyCommonJS } from '../resolve/packages';
+import type { Settings } from '../settings';
+import { isRelative } from '../utils/paths';
+
+interface Host {
+  parse(code: string): unknown;
+  getModuleInfo(id: string): { importers: readonly string[] } | null;
+}
+
+interface Chunk {
+  imports: readonly string[];
+  moduleIds: readonly string[];
+}
+
+const nameOf = (node: Identifier | Literal): string =>
+  node.type === 'Identifier' ? node.name : String(node.value);
+
+/** The folders from which an external may be installed. */
+function foldersOf(id: string, host: Host, chunk: Chunk): string[] {
+  const files = [...(host.getModuleInfo(id)?.importers ?? []), ...chunk.moduleIds].filter((file) =>
+    isAbsolute(file),
+  );
+  return [...files.slice(0, 1).map(dirname), process.cwd()];
+}
+
+function selectExternals(host: Host, chunk: Chunk, choice: true | ((id: string) => boolean)): Set<string> {
+  const isSelected = (id: string): boolean => {
+    if (choice !== true) return choice(id);
+    if (isBuiltin(id) || isRelative(id) || isAbsolute(id)) return false;
+    return foldersOf(id, host, chunk).some((folder) => offersOnlyCommonJS(id, folder));
+  };
+  return new Set(chunk.imports.filter(isSelected));
+}
+
+function bindingsOf(
+  statement: ImportDeclaration | ExportNamedDeclaration,
+  module: string,
+  fresh: () => string,
+): string {
+  // As on Node, the default import is `module.exports`.
+  const member = (name: string): string => (name === 'default' ? module : module + property(name));
+  const namespace = `Object.assign(Object.create(null), ${module}, { default: ${module} })`;
+  return statement.specifiers
+    .map((specifier) => {
+      if (specifier.type === 'ImportDefaultSpecifier') return ` var ${specifier.local.name} = ${module};`;
+      if (specifier.type === 'ImportNamespaceSpecifier')
+        return ` var ${specifier.local.name} = ${namespace};`;
+      if (specifier.type === 'ImportSpecifier')
+        return ` var ${specifier.local.name} = ${member(nameOf(specifier.imported))};`;
+      const local = fresh();
+      return ` var ${local} = ${member(nameOf(specifier.local))}; export { ${local} as ${listed(nameOf(specifier.exported))} };`;
+    })
+    .join('');
+}
+
+export function requireExternals(
+  host: Host,
+  code: string,
+  chunk: Chunk,
+  settings: Settings,
+  withMap: boolean,
+): Emitted | null {
+  const selected = settings.requireExternals && selectExternals(host, chunk, settings.requireExternals);
+  if (!selected || selected.size === 0) return null;
+  let prefix = 'external$';
+  while (code.includes(prefix)) prefix += '$';
+  let count = 0;
+  const fresh = (): string => `${prefix}${++count}`;
+  const editor = new Editor(code);
+  let setup = `import { createRequire as ${prefix}create } from 'node:module'; var ${prefix}require = ${prefix}create(import.meta.url); `;
+  const { body } = host.parse(code) as Program;
+  const lastImport = body.findLast((node) => {
+    const source = 'source' in node && node.source?.value;
+    return (
+      typeof source === 'string' &&
+      !isBuiltin(source) &&
+      (!selected.has(source) || node.type === 'ExportAllDeclaration')
+    );
+  });
+  for (const statement of body) {
+    // An `export *` has no names that Node could fail to find, and none that could be listed here.
+    if (statement.type !== 'ImportDeclaration' && statement.type !== 'ExportNamedDeclaration') continue;
+    const specifier = statement.source?.value;
+    if (typeof specifier !== 'string' || !selected.has(specifier)) continue;
+    const module = fresh();
+    // Every import runs before any require. One for the effects alone keeps the module's turn.
+    const early =
+      lastImport &&
+      statement.start < lastImport.start &&
+      importableAs(specifier, foldersOf(specifier, host, chunk));
+    editor.replace(
+      statement,
+      `${early ? `import ${quote(early)}; ` : ''}${setup}var ${module} = ${prefix}require(${quote(specifier)});${bindingsOf(statement, module, fresh)}`,
+    );
+    setup = '';
+  }
+  return setup ? null : editor.finish(0, '', '', withMap);
+}

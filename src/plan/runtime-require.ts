@@ -1,0 +1,103 @@
+/** The `require` that a module gets at run time, for what is not a static call. */
+import type { Facts } from '../analyze/facts';
+import type { Settings } from '../settings';
+import { isRelative } from '../utils/paths';
+import type { Scene } from './context';
+import { linkWhole } from './links';
+import type { Plan, Table } from './types';
+
+export function handsOnRequire({ environment }: Facts): boolean {
+  return (
+    environment.requireEscapes ||
+    environment.introspects !== undefined ||
+    environment.moduleProperties.some((name) => name === '*' || name === 'require')
+  );
+}
+
+/** The specifiers, besides the static ones, that are bundled if they can be. */
+export function optionalSpecifiers(id: string, facts: Facts, settings: Settings): string[] {
+  const guesses = handsOnRequire(facts) ? !settings.ignoreDynamicRequires : settings.bundlesPatterns(id);
+  return guesses ? [...facts.possible, ...facts.candidates] : facts.possible;
+}
+
+/** A file whose `require.resolve` is put to use is about to be read, or started as a worker. */
+export function readsResolved(
+  specifier: string,
+  { resolves, environment }: Facts,
+  settings: Settings,
+): boolean {
+  return (
+    settings.platform === 'node' &&
+    environment.cacheSites.length === 0 &&
+    resolves.some((call) => call.specifier === specifier && call.isUsed)
+  );
+}
+
+/** Whether the module runs as true non-strict code. */
+export function runsSloppy(id: string, facts: Facts, settings: Settings): boolean {
+  // Import statements are only valid in strict code.
+  if (facts.kind === 'mixed' || facts.addedImports.length > 0) return false;
+  // What `eval` is given may be sloppy too. On Node there is no policy that would forbid `Function`.
+  const evaluates = facts.environment.sloppyEval && settings.platform === 'node' && settings.allowsSloppy;
+  return facts.needsSloppy !== undefined || evaluates || settings.isSloppy(id);
+}
+
+function fallbackOf({ unit: { facts, settings, targetTable } }: Scene): Table['fallback'] {
+  if (settings.platform === 'node')
+    return targetTable && !settings.ignoreDynamicRequires ? 'node-after-targets' : 'node';
+  if (settings.ignoreDynamicRequires) return 'free';
+  // `eval('require')` is a way to ask for the real one.
+  return facts.environment.introspects ? 'optional' : undefined;
+}
+
+export function planTable(scene: Scene, tabled: boolean): Table | undefined {
+  const { id, facts, settings, targets, optional, targetTable } = scene.unit;
+  const escapes = tabled || handsOnRequire(facts);
+  if (!escapes && facts.environment.requireSites.length === 0) return undefined;
+  const fallback = fallbackOf(scene);
+  const isLeftAlone =
+    fallback === 'free' &&
+    !tabled &&
+    !targetTable &&
+    optional.length === 0 &&
+    !facts.computed.some(({ context }) => context) &&
+    !facts.environment.moduleProperties.length;
+  if (isLeftAlone) return undefined;
+
+  const rows = new Map<string, Table['rows'][number]>();
+  const requests = [
+    ...(escapes || settings.bundlesPatterns(id) ? facts.requires : []),
+    ...optional.map((specifier) => ({ specifier, inTry: false, conditional: true })),
+    ...(tabled ? facts.resolves : []).map(({ specifier }) => ({ specifier, inTry: true, conditional: true })),
+  ];
+  for (const request of requests) {
+    const { specifier } = request;
+    const target = targets.get(specifier);
+    if (rows.has(specifier)) continue;
+    const link = target?.kind === 'file' ? ({ kind: 'throw' } as const) : linkWhole(request, target, scene);
+    // The fallback does the same.
+    if (link.kind === 'node' && fallback === 'node' && !link.fromOutput) continue;
+    rows.set(specifier, { specifier, link, key: target && 'key' in target ? target.key : undefined });
+  }
+  const extensions = settings.extensions.filter((extension) => !/^\.[cm]?js$/.test(extension));
+  return { rows: [...rows.values()], fallback, targets: targetTable, extensions };
+}
+
+export function planResolves({ unit: { facts, settings, targets, isolated } }: Scene): Plan['resolves'] {
+  return facts.resolves.map(({ specifier }) => {
+    const target = targets.get(specifier);
+    if (target?.kind === 'file' && target.asset) return { kind: 'asset', source: target.asset };
+    if (target?.kind === 'file' && target.prefersInstalled) return { kind: 'installed', key: target.key };
+    // A script that is bundled may be started as a worker too, and then there is a copy of it.
+    const mayBeCopied = settings.runtimeFiles && !isolated && readsResolved(specifier, facts, settings);
+    if (target && 'key' in target && target.key)
+      return { kind: mayBeCopied ? 'copied' : 'key', key: target.key };
+    if (target?.kind !== 'external') return { kind: 'keep' };
+    const { request, fromOutput, missing, builtin } = target;
+    if (settings.platform === 'node') return { kind: 'node', request, fromOutput, pure: false };
+    if (builtin) return { kind: 'key', key: specifier };
+    return missing && (settings.platform === 'browser' || isRelative(specifier))
+      ? { kind: 'throw' }
+      : { kind: 'keep' };
+  });
+}

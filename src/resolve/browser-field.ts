@@ -1,0 +1,57 @@
+/**
+ * The object form of the `browser` field. The library's reading is stricter than packages count on: it
+ * compares spellings and not files, and any `package.json` in a subfolder hides the map from it.
+ */
+import { resolve } from 'node:path';
+import { isFile } from '../utils/fs';
+import { isRelative } from '../utils/paths';
+import { resolvePath } from './node';
+import type { Manifest, Manifests } from './packages';
+
+const EXTENSIONS = ['.js', '.json', '.mjs', '.cjs'];
+
+export interface Replacement {
+  /** To be resolved from `folder`. `false` stands for an empty object. */
+  specifier: string | false;
+  folder: string;
+  /** Tells one entry from another, without a path of this machine. */
+  name: string;
+}
+
+type Entries = Map<string, Replacement>;
+
+export class BrowserMaps {
+  private readonly byManifest = new Map<Manifest, Entries>();
+
+  constructor(
+    private readonly manifests: Manifests,
+    private readonly preserveSymlinks: boolean,
+  ) {}
+
+  private read({ browser, folder, name }: Manifest): Entries {
+    const entries: Entries = new Map();
+    // Packages also write the path of a file without `./`.
+    const isPath = (text: string): boolean =>
+      isRelative(text) || (text.includes('.') && isFile(resolve(folder, text)));
+    for (const [key, value] of Object.entries(typeof browser === 'object' ? (browser ?? {}) : {})) {
+      if (value !== false && typeof value !== 'string') continue;
+      const specifier = value && isPath(value) ? resolve(folder, value) : value;
+      const replacement = { specifier, folder, name: `${name ?? ''}/${key}` };
+      if (!isRelative(key)) entries.set(key, replacement);
+      if (isPath(key))
+        entries.set(
+          resolvePath(key, folder, EXTENSIONS, this.preserveSymlinks) ?? resolve(folder, key),
+          replacement,
+        );
+    }
+    return entries;
+  }
+
+  /** What the package that `folder` is in puts in place of a package's name, or of an absolute path. */
+  replacementOf(nameOrFile: string, folder: string): Replacement | undefined {
+    const manifest = this.manifests.above(folder).find((it) => it.browser ?? it.name);
+    if (!manifest?.browser) return undefined;
+    if (!this.byManifest.has(manifest)) this.byManifest.set(manifest, this.read(manifest));
+    return this.byManifest.get(manifest)!.get(nameOrFile);
+  }
+}

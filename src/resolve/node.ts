@@ -1,0 +1,166 @@
+/** What Node would load. Only the rule for paths is written here, so that most builds need not load oxc-resolver. */
+import { realpathSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
+import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
+import type { ResolverFactory } from 'oxc-resolver';
+import { isFile } from '../utils/fs';
+import { loadOxcResolver } from '../utils/libraries';
+import { isOutside, isRelative, withSlashes } from '../utils/paths';
+import { installedFolder, offersOnlyCommonJS, packageName, readManifest, type Manifests } from './packages';
+
+export type RequestKind = 'require' | 'import';
+
+/** Node's conditions besides the kind of the request. Versions before 20.19 lack the last. */
+export const NODE_CONDITIONS = ['node', 'node-addons', 'module-sync'];
+
+/** Node's own answers, for where no host's resolver is to be asked. It keeps what it has read. */
+export class NodeResolver {
+  private readonly resolvers = new Map<string, ResolverFactory>();
+
+  /** The file that Node loads, and then the one that an older Node does, if that is another. */
+  filesOf(specifier: string, kind: RequestKind, folder: string): string[] {
+    const files = [NODE_CONDITIONS, NODE_CONDITIONS.slice(0, -1)].flatMap((conditions) => {
+      const conditionNames = [kind, ...conditions];
+      const key = conditionNames.join();
+      const rules = {
+        conditionNames,
+        builtinModules: true,
+        fullySpecified: kind === 'import',
+        nodePath: false,
+      };
+      if (!this.resolvers.has(key)) this.resolvers.set(key, new (loadOxcResolver().ResolverFactory)(rules));
+      return this.resolvers.get(key)!.sync(folder, specifier).path ?? [];
+    });
+    return [...new Set(files)];
+  }
+}
+
+/** What a path without an extension is tried with: the option, and then Node's own list. */
+export const requireExtensions = (extensions: readonly string[]): string[] => [
+  ...new Set([...extensions, '.js', '.json', '.node']),
+];
+
+function asFile(path: string, extensions: readonly string[]): string | undefined {
+  return ['', ...extensions].map((extension) => path + extension).find(isFile);
+}
+
+export function asFolder(folder: string, extensions: readonly string[]): string | undefined {
+  const index = (path: string): string | undefined =>
+    extensions.map((extension) => join(path, `index${extension}`)).find(isFile);
+  const main = readManifest(folder)?.main;
+  const start = typeof main === 'string' && main ? resolve(folder, main) : undefined;
+  return (start && (asFile(start, extensions) ?? index(start))) ?? index(folder);
+}
+
+export const namesFolder = (specifier: string): boolean => /(?:^|\/)\.{0,2}$/.test(specifier);
+
+/** Finds the file of a relative or absolute specifier. */
+export function resolvePath(
+  specifier: string,
+  folder: string,
+  extensions: readonly string[],
+  preserveSymlinks = false,
+): string | undefined {
+  const path = resolve(folder, specifier);
+  const file = (namesFolder(specifier) ? undefined : asFile(path, extensions)) ?? asFolder(path, extensions);
+  return file && !preserveSymlinks ? realpathSync(file) : file;
+}
+
+interface Rules {
+  extensions: readonly string[];
+  preserveSymlinks: boolean;
+  manifests: Manifests;
+}
+
+/** Whether the `browser` field of a manifest above the file names it as a replacement. */
+function isBrowserFile(file: string, { extensions, manifests }: Rules): boolean {
+  return manifests.above(dirname(file)).some(({ browser, folder }) =>
+    (typeof browser === 'string' ? [browser] : Object.values(browser ?? {})).some((path) => {
+      const named =
+        typeof path === 'string' && resolvePath(path, folder, requireExtensions(extensions), true);
+      return named && withSlashes(named) === withSlashes(file);
+    }),
+  );
+}
+
+/** Whether the file is `path` with some extension, or lies in the folder of that name. */
+function isSpellingOf(file: string, path: string): boolean {
+  return relative(file.replace(/\.[^.\\/]*$/, ''), path) === '' || !isOutside(relative(path, file));
+}
+
+function choiceForPath(
+  specifier: string,
+  folder: string,
+  chosen: string | undefined,
+  { extensions, preserveSymlinks }: Rules,
+): string | undefined {
+  const path = resolve(folder, specifier);
+  const mayBeFile = !namesFolder(specifier);
+  if (chosen === path || (chosen === `${path}.js` && mayBeFile && extensions[0] === '.js')) return undefined;
+  return chosen === undefined || isSpellingOf(chosen, path)
+    ? resolvePath(specifier, folder, requireExtensions(extensions), preserveSymlinks)
+    : undefined;
+}
+
+function choiceForPackage(
+  specifier: string,
+  folder: string,
+  chosen: string,
+  rules: Rules,
+): string | undefined {
+  const name = packageName(specifier);
+  const installed = installedFolder(name, folder);
+  const home = installed && !rules.preserveSymlinks ? realpathSync(installed) : installed;
+  if (!home || isOutside(relative(home, chosen))) return undefined;
+  const manifest = rules.manifests.nearest(home);
+  if (manifest?.folder === home && (manifest.exports ?? null) !== null) return undefined;
+  return choiceForPath(`.${specifier.slice(name.length)}`, home, chosen, rules);
+}
+
+/**
+ * The file that Node would load, where the resolver has chosen another one for the same specifier:
+ * by the `module` field, or by its own order of extensions. An answer that comes from `exports`,
+ * `imports` or a `browser` field stands, since the user has set the conditions for those.
+ */
+export function nodeChoice(
+  specifier: string,
+  importer: string,
+  chosen: string | undefined,
+  rules: Rules,
+): string | undefined {
+  const folder = dirname(importer);
+  const file =
+    isRelative(specifier) || isAbsolute(specifier)
+      ? choiceForPath(specifier, folder, chosen, rules)
+      : chosen && choiceForPackage(specifier, folder, chosen, rules);
+  if (!file || chosen === undefined) return file || undefined;
+  return withSlashes(file) === withSlashes(chosen) || isBrowserFile(chosen, rules) ? undefined : file;
+}
+
+/** A specifier under which Node's `import` runs the very file that `require` does, if there is one. */
+export function importableAs(specifier: string, folders: string[]): string | undefined {
+  if (isBuiltin(specifier)) return undefined;
+  const name = packageName(specifier);
+  const from =
+    isRelative(specifier) || isAbsolute(specifier)
+      ? undefined
+      : folders.find((folder) => installedFolder(name, folder));
+  if (!from) return name === specifier || /\.c?js$/.test(specifier) ? specifier : undefined;
+  if (!offersOnlyCommonJS(specifier, from)) return undefined;
+  const node = new NodeResolver();
+  const [file] = node.filesOf(specifier, 'require', from);
+  if (!file || /\.(?:json|node)$/.test(file)) return undefined;
+  // Unlike `require`, `import` adds no extension and opens no folder, except for the package itself.
+  const home = realpathSync(installedFolder(name, from)!);
+  const spellings = [specifier, `${name}/${withSlashes(relative(home, file))}`];
+  return spellings.find((spelling) => node.filesOf(spelling, 'import', from)[0] === file);
+}
+
+/** Whether the package of a specifier is there, and has no file for it. On Node such a require throws. */
+export function isRefusedByPackage(specifier: string, importer: string, manifests: Manifests): boolean {
+  if (isRelative(specifier) || isAbsolute(specifier)) return false;
+  const [folder, name] = [dirname(importer), packageName(specifier)];
+  const isThere =
+    specifier[0] === '#' || manifests.nearest(folder)?.name === name || installedFolder(name, folder);
+  return Boolean(isThere) && new NodeResolver().filesOf(specifier, 'require', folder).length === 0;
+}
