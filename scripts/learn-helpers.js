@@ -9,9 +9,9 @@ const rows = (await learnHelpers()).map(
   ([helper, hashes]) => `[${JSON.stringify(helper)}, \`${lines(hashes)}\`]`,
 );
 const code = `/** The fingerprints of test/compiler-helpers/samples.txt. \`npm run learn-helpers\` writes this file. */
-import type { Helper } from '../facts';
+import type { CompilerHelper } from '../facts';
 
-const HELPERS: [Helper, string][] = [${rows}];
+const HELPERS: [CompilerHelper, string][] = [${rows}];
 
 export const KNOWN_HELPERS = new Map(HELPERS.flatMap(([helper, hashes]) => hashes.split(/\\s/).map((hash) => [hash, helper] as const)));
 `;

@@ -157,7 +157,7 @@ export const filesReport = (lines: string[]): Diagnostic => ({
   message: `Files copied for run time:\n${lines.join('\n')}`,
 });
 
-export const strayRequire = (id: string): Diagnostic => ({
+export const requireInEsModule = (id: string): Diagnostic => ({
   code: 'REQUIRE_IN_ES_MODULE',
   message: `${shortPath(id)} is an ES module, so this require is not bundled, and throws unless the output has a require of its own. Use import, or set "transformMixedEsModules: true" and have "extensions" cover the file.`,
 });

@@ -15,7 +15,7 @@ export const isOwnPlugin = ({ name }: { name?: string }): boolean => name?.split
  */
 export type Taken = 'default' | 'names' | 'namespace' | 'whole' | 'all';
 
-export type Virtual =
+export type VirtualModule =
   /** What an ES importer gets for a CommonJS module. `excerpt` stands for the members that it reads of the default import. */
   | { kind: 'view'; of: string; rule: DefaultRule; taken: Taken; excerpt?: string }
   /** The same for a lazy ES module, which says when it runs. */
@@ -43,7 +43,7 @@ const GENERATED = '\0uncommon:';
 const EXTERNAL = '\0external:';
 const UNRESOLVED = '\0unresolved:';
 
-export function virtualId(virtual: Virtual): string {
+export function virtualId(virtual: VirtualModule): string {
   const id = (...details: unknown[]): string =>
     `\0${virtual.of}${MARK}${[virtual.kind, ...details].join('-')}`;
   switch (virtual.kind) {
@@ -62,7 +62,7 @@ export function virtualId(virtual: Virtual): string {
   }
 }
 
-export function parseVirtual(id: string): Virtual | undefined {
+export function parseVirtualId(id: string): VirtualModule | undefined {
   if (id.endsWith(ENTRY)) return { kind: 'entry', of: id.slice(0, -ENTRY.length) };
   const at = id[0] === '\0' ? id.lastIndexOf(MARK) : -1;
   if (at < 0) return undefined;

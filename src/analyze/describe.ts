@@ -2,7 +2,7 @@
 import { span, stringValue } from './syntax/nodes';
 import { addLoaderCalls, findCandidates, loaderNames } from './requires/candidates';
 import { isLive } from './scopes/context';
-import { createdRequires, dismissRenewals } from './requires/create-require';
+import { createdRequires, dismissRequireReassignments } from './requires/create-require';
 import { onlyTriesModuleRequire } from './requires/hidden-requires';
 import { findEffects } from './effects';
 import { findStoredCalls } from './effects/stored-calls';
@@ -12,11 +12,11 @@ import { ExportCollector } from './exports/collector';
 import { usesWrapper } from './exports/added-imports';
 import type { Environment, Facts } from './facts';
 import { dollarNames, findNamedFunctions, functionNames } from './scopes/names';
-import type { HostParser, Parsed } from './syntax/parse';
-import { findRequires, wrapperReferences, type RequireOptions, type Requires } from './requires/calls';
+import type { HostParser, ParseResult } from './syntax/parse';
+import { findRequires, wrapperReferences, type RequireOptions, type FoundRequires } from './requires/calls';
 import { findSloppiness } from './sloppy';
 import { describeUses, findInterop } from './requires/uses';
-import type { Tree } from './scopes/build';
+import type { ScopedAst } from './scopes/build';
 
 export interface AnalyzeOptions extends RequireOptions {
   hostParser?: HostParser;
@@ -46,7 +46,7 @@ function bodyStartOf(code: string): number {
 }
 
 /** The facts that only make a bundle smaller. */
-function findSavings(tree: Tree, requires: Requires, environment: Environment): Savings {
+function findSavings(tree: ScopedAst, requires: FoundRequires, environment: Environment): Savings {
   const results = findInterop(requires, tree.code);
   const requireOf = new Map(results.map((node, index) => [node, index]));
   const collector = new ExportCollector({ tree, requireOf });
@@ -63,7 +63,7 @@ function findSavings(tree: Tree, requires: Requires, environment: Environment): 
 }
 
 /** What holds for any module. `failure` is why nothing more is known. */
-function withoutSavings(tree: Tree, requires: Requires, failure: string): Savings {
+function withoutSavings(tree: ScopedAst, requires: FoundRequires, failure: string): Savings {
   const cause = { reason: 'could not be analyzed', at: 0 };
   requires.calls = requires.nodes.map((_node, index) => ({
     ...requires.calls[index],
@@ -83,11 +83,11 @@ function withoutSavings(tree: Tree, requires: Requires, failure: string): Saving
 }
 
 /** Gives nothing for an ES module that needs no change. */
-export function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions): Facts | undefined {
+export function describe(tree: ScopedAst, parsed: ParseResult, options: AnalyzeOptions): Facts | undefined {
   const { code, isModule } = tree;
   const mayCreate = options.isOnNode && code.includes('createRequire');
-  const renewals = mayCreate ? dismissRenewals(tree) : [];
-  const { served: created = [], unserved = [] } = mayCreate ? createdRequires(tree) : {};
+  const reassignments = mayCreate ? dismissRequireReassignments(tree) : [];
+  const { served: created = [], unsupportedUses = [] } = mayCreate ? createdRequires(tree) : {};
   const free = isModule
     ? (tree.globals.get('require') ?? []).filter((id) => options.mixed && isLive(id))
     : wrapperReferences(tree, 'require');
@@ -99,11 +99,11 @@ export function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions): F
   }
 
   const environment = findEnvironment(tree, requires, options.isOnNode);
-  for (const { start } of unserved) environment.unserved.push({ kind: 'created', at: start });
-  for (const renewal of renewals)
+  for (const { start } of unsupportedUses) environment.unsupportedUses.push({ kind: 'created', at: start });
+  for (const reassignment of reassignments)
     environment.constants.push({
-      ...span(renewal),
-      text: renewal.type === 'VariableDeclarator' ? 'require$renewed' : 'void 0',
+      ...span(reassignment),
+      text: reassignment.type === 'VariableDeclarator' ? 'require$renewed' : 'void 0',
     });
   const { moduleProperties } = environment;
   if (
@@ -119,16 +119,16 @@ export function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions): F
     savings = withoutSavings(tree, requires, String(error));
   }
 
-  const handsOnRequire =
+  const passesRequireOn =
     environment.requireEscapes ||
     environment.introspects ||
     environment.moduleProperties.some((name) => name === '*' || name === 'require');
   const holders = [
     ...requires.others,
     ...requires.computedCallees,
-    ...(handsOnRequire ? wrapperReferences(tree, 'module') : []),
+    ...(passesRequireOn ? wrapperReferences(tree, 'module') : []),
   ];
-  const loaders = handsOnRequire || requires.computed.length > 0 ? loaderNames(tree, holders) : undefined;
+  const loaders = passesRequireOn || requires.computed.length > 0 ? loaderNames(tree, holders) : undefined;
   if (loaders) addLoaderCalls(tree, loaders, requires);
   if (loaders && environment.requireEscapes)
     environment.aliasedProperties = findAliasedProperties(tree, loaders);
@@ -157,7 +157,7 @@ export function describe(tree: Tree, parsed: Parsed, options: AnalyzeOptions): F
     throws: thrown && { reason: 'may throw as it loads', at: thrown.start },
     namedFunctions: isModule ? [] : findNamedFunctions(tree),
     ...(isModule ? { sloppySites: [] } : findSloppiness(tree, parsed.htmlComments)),
-    seams: tree.seams,
+    hazards: tree.hazards,
     dollarNames: dollarNames(tree),
     functionNames: functionNames(tree),
   };

@@ -1,5 +1,5 @@
 /** What the analyzer adds to the nodes of a syntax tree. */
-import type { Context } from './scopes/context';
+import type { ExecutionContext } from './scopes/context';
 import type { Scope, Variable } from './scopes/scope';
 
 declare module 'estree' {
@@ -9,7 +9,7 @@ declare module 'estree' {
     /** Set by the walk. */
     parent: Node;
     /** Remembered by `contextOf`. */
-    context?: Context;
+    context?: ExecutionContext;
   }
   interface Identifier {
     /** Set by the walk on every reference that is not to a global. */

@@ -87,29 +87,29 @@ export interface ComputedRequire extends Span {
 }
 
 /** A use of Node's module system whose result in a bundle depends on the graph, or is another one. */
-export interface UnservedUse {
+export interface UnsupportedUse {
   kind: 'cache' | 'children' | 'main' | 'parent' | 'paths' | 'context' | 'created';
   at: number;
 }
 
 /** The exports of a required module, or one of its members. */
-export interface Import {
+export interface RequiredMember {
   call: number;
   member?: string;
 }
 
 /** Whether a value would notice the `this` that it is called with. */
-export type Receiver =
+export type ThisUsage =
   /** With `needs` it is a factory, provided that those are. */
-  | { kind: 'ignores'; returnsIgnoring?: boolean; needs?: Import[] }
+  | { kind: 'ignores'; returnsIgnoring?: boolean; needs?: RequiredMember[] }
   | { kind: 'uses' }
   | { kind: 'unknown' }
   /** The value is an import, or the result of calling one. */
-  | ({ kind: 'required'; invoked: boolean } & Import);
+  | ({ kind: 'required'; invoked: boolean } & RequiredMember);
 
 /** A call at the top level whose result only goes into `holder`. */
 export interface StoredCall extends Span {
-  callee: Receiver;
+  callee: ThisUsage;
   holder: { kind: 'variable' | 'export'; name: string };
 }
 
@@ -143,7 +143,7 @@ export interface ExportMember {
   always: boolean;
   /** The value can change after the module has run. */
   mutable: boolean;
-  receiver: Receiver;
+  thisUsage: ThisUsage;
   writes: ExportWrite[];
   /** It is also changed in ways that `writes` does not list. */
   untracked?: boolean;
@@ -172,7 +172,7 @@ export interface StarBehaviour {
 }
 
 /** What a compiler's helper does. */
-export type Helper =
+export type CompilerHelper =
   | ({ kind: 'interop' } & InteropBehaviour)
   /** With `excludes` it leaves out the names in an object that it is given. */
   | ({ kind: 'star'; excludes?: boolean } & StarBehaviour)
@@ -182,7 +182,7 @@ export type Helper =
   | { kind: 'conversion' };
 
 /** A statement that passes on the members of another module. */
-export interface Star extends Span, StarBehaviour {
+export interface StarReexport extends Span, StarBehaviour {
   call: number;
   /** The variables in the statement that hold the required module. */
   sources: Span[];
@@ -190,7 +190,7 @@ export interface Star extends Span, StarBehaviour {
 }
 
 /** The statement `module.exports = value`. */
-export interface Replacement extends Span {
+export interface ExportsAssignment extends Span {
   target: Span;
   /** Begins a statement at the top level, so `var` can go in front of it. */
   leads: boolean;
@@ -203,14 +203,14 @@ export type ExportShape =
   | {
       kind: 'members';
       /** `module.exports = { ... }` */
-      literal?: Replacement;
+      literal?: ExportsAssignment;
       /** esbuild's `module.exports = __toCommonJS(...)`, which amounts to setting the marker. */
       conversion?: Span;
     }
   /** The same, and then `module.exports = exports.default` discards the object. */
-  | { kind: 'default'; replacement: Replacement }
-  | { kind: 'value'; replacement: Replacement }
-  | { kind: 'forward'; call: number; replacement: Replacement }
+  | { kind: 'default'; replacement: ExportsAssignment }
+  | { kind: 'value'; replacement: ExportsAssignment }
+  | { kind: 'forward'; call: number; replacement: ExportsAssignment }
   | { kind: 'opaque'; cause: Cause };
 
 export interface ExportFacts {
@@ -221,7 +221,7 @@ export interface ExportFacts {
   /** The module's reads of its own members. */
   reads: MemberRead[];
   getters: GetterDefinition[];
-  stars: Star[];
+  stars: StarReexport[];
   /** Requires whose result may become `module.exports`. */
   forwards: number[];
   /** Statements that only mark the exports object: `__esModule` and `Symbol.toStringTag`. */
@@ -233,7 +233,7 @@ export interface ExportFacts {
   /** `module.exports` can be replaced after the module has run. */
   replacedLate: boolean;
   /** Describes `module.exports` itself. `unmarked` is a function that cannot have the marker. */
-  value: { receiver: Receiver; unmarked: boolean };
+  value: { thisUsage: ThisUsage; unmarked: boolean };
 }
 
 /** What running the module's own top level does. */
@@ -265,7 +265,7 @@ export interface Environment {
   entryTests: Span[];
   /** `key` is the computed member that is taken from the cache. */
   cacheSites: (Span & { key?: Span })[];
-  unserved: UnservedUse[];
+  unsupportedUses: UnsupportedUse[];
   /** Has a `require.resolve` with a computed argument. */
   usesResolve: boolean;
   /** Reaches `require.main` or `require.cache` through another variable. */
@@ -311,11 +311,11 @@ export type SloppySite = Span &
   );
 
 /** The places where an edit could change how the code around it is parsed. */
-export interface Seams {
+export interface ParseHazards {
   /** The end of each statement that lacks its semicolon, and the start of the next one. */
-  unterminated: [end: number, next: number][];
+  asiHazards: [end: number, next: number][];
   /** The starts of the expressions that follow `new`. */
-  constructed: number[];
+  newCallees: number[];
 }
 
 export interface Facts {
@@ -350,7 +350,7 @@ export interface Facts {
   sloppySites: SloppySite[];
   /** Sloppy code that no rewrite can make strict. */
   needsSloppy?: Cause;
-  seams: Seams;
+  hazards: ParseHazards;
   /** The identifiers that a generated name could clash with. Every generated name has a `$`. */
   dollarNames: string[];
   /** The functions that the top level declares. */

@@ -4,7 +4,7 @@ import { describe, type AnalyzeOptions } from './describe';
 import { assignsExports, usesWrapper } from './exports/added-imports';
 import type { ExportShape, Facts } from './facts';
 import { verifiedHelpers } from './helpers/packages';
-import { buildTree, isModuleStatement } from './scopes/build';
+import { buildScopes, isModuleStatement } from './scopes/build';
 import {
   evidentlyExports,
   isEvidentlyModule,
@@ -27,7 +27,7 @@ const WRAPPER_USE = /\b(?:require\s*[(./]|(?:module|exports)\s*[.[/])/;
 /** Whether a file is CommonJS with import statements, which a compiler or a plugin may have put in. */
 function isCommonJSWithImports({ body }: Program, code: string, options: AnalyzeOptions): boolean {
   if (body.some(({ type }) => type.startsWith('Export')) || !WRAPPER_USE.test(code)) return false;
-  const tree = buildTree(code, parse(code, options.hostParser, options.jsx).program, true);
+  const tree = buildScopes(code, parse(code, options.hostParser, options.jsx).program, true);
   return assignsExports(tree) || (usesWrapper(tree) && options.wasWrittenWithoutImports?.() === true);
 }
 
@@ -43,10 +43,10 @@ export function analyze(code: string, options: AnalyzeOptions = {}): Analysis {
   const hasModuleStatement = parsed.program.body.some(isModuleStatement);
   const hasAddedImports = hasModuleStatement && isCommonJSWithImports(parsed.program, code, options);
   if (hasModuleStatement && !hasAddedImports && !looksIntoModules) return {};
-  let tree = buildTree(code, parsed.program, hasAddedImports);
+  let tree = buildScopes(code, parsed.program, hasAddedImports);
   if (!hasModuleStatement && !options.jsx && options.hostParser && mayHaveHtmlComment(code, tree.literals)) {
     parsed = parseExactly(code);
-    tree = buildTree(code, parsed.program);
+    tree = buildScopes(code, parsed.program);
   }
   return {
     facts: describe(tree, parsed, options),

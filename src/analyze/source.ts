@@ -18,7 +18,7 @@ import type { Facts } from './facts';
 import { isHelperPackage } from './helpers/packages';
 import { ParseFailure, type HostParser } from './syntax/parse';
 
-export interface Source extends Analysis {
+export interface AnalyzedSource extends Analysis {
   /** The text that the facts are about. For JSON it is generated. */
   code: string;
   isJson?: boolean;
@@ -49,7 +49,7 @@ export function readScript(
   code: string,
   settings: Settings,
   hints: Pick<AnalyzeOptions, 'hostParser' | 'jsx'> = {},
-): Source {
+): AnalyzedSource {
   if (isUtf16(code)) throw new DiagnosticError(unsupportedEncoding(id));
   try {
     const analysis = analyze(code, {
@@ -71,7 +71,7 @@ export function readScript(
 }
 
 /** What another plugin has made of a JSON file: a module of either kind. */
-function readConverted(code: string, hostParser?: HostParser): Source | undefined {
+function readConverted(code: string, hostParser?: HostParser): AnalyzedSource | undefined {
   try {
     const { facts } = analyze(code, { hostParser });
     return facts?.kind === 'script' ? undefined : { code, facts };
@@ -82,7 +82,7 @@ function readConverted(code: string, hostParser?: HostParser): Source | undefine
 }
 
 /** Gives no facts for a file that another plugin has turned into an ES module. */
-export function readJson(id: string, text: string, hostParser?: HostParser): Source {
+export function readJson(id: string, text: string, hostParser?: HostParser): AnalyzedSource {
   if (isUtf16(text)) throw new DiagnosticError(unsupportedEncoding(id));
   try {
     return { ...analyzeJson(text, hostParser), isJson: true };

@@ -1,8 +1,8 @@
 /** What the way past a barrel needs to know of files that the host may never load. */
 import type { Facts } from '../analyze/facts';
-import { surveyRequires } from '../analyze/prescan';
-import { skeletonOf } from '../analyze/prescan/strip-literals';
-import { readScript, type Source } from '../analyze/source';
+import { prescanRequires } from '../analyze/prescan';
+import { stripLiterals } from '../analyze/prescan/strip-literals';
+import { readScript, type AnalyzedSource } from '../analyze/source';
 import type { HostParser } from '../analyze/syntax/parse';
 import type { Settings } from '../settings';
 import { isFile, readText } from '../utils/fs';
@@ -35,9 +35,9 @@ const EXPORTS_USE = /\b(?:this|module|eval|arguments|import|export|exports)\b/g;
 const NAMED_USE = /exports\.([\w$]+)|(?<=\.defineProperty\(\s*)exports,\s*(?=""\s*,)/y;
 
 /** It lives as long as one build. */
-export class Files {
+export class BarrelFiles {
   private readonly texts = new Map<string, string | undefined>();
-  private readonly sources = new Map<string, Source | undefined>();
+  private readonly sources = new Map<string, AnalyzedSource | undefined>();
 
   constructor(
     private readonly settings: Settings,
@@ -52,7 +52,7 @@ export class Files {
   }
 
   /** Gives nothing for a file that only another plugin could read. */
-  sourceOf(file: string): Source | undefined {
+  sourceOf(file: string): AnalyzedSource | undefined {
     if (!this.sources.has(file)) {
       const text = this.textOf(file);
       try {
@@ -78,7 +78,7 @@ export class Files {
   requiresOf(file: string): string[] | undefined {
     const text = this.textOf(file);
     if (text === undefined) return /\.(?:json|css)$/.test(file) ? [] : undefined;
-    const literals = MAY_BE_MODULE.test(text) ? undefined : surveyRequires(text);
+    const literals = MAY_BE_MODULE.test(text) ? undefined : prescanRequires(text);
     if (literals) return literals;
     const facts = this.commonjsOf(file);
     if (!facts || facts.computed.length > 0 || facts.environment.requireEscapes) return undefined;
@@ -88,12 +88,12 @@ export class Files {
   /** Shows without a parse that a file touches its exports only by other names. */
   evidentlyLacks(file: string, name: string): boolean {
     const text = this.textOf(file);
-    const skeleton = text === undefined ? undefined : skeletonOf(text);
-    if (!skeleton) return false;
-    return [...skeleton.text.matchAll(EXPORTS_USE)].every(({ index }) => {
+    const stripped = text === undefined ? undefined : stripLiterals(text);
+    if (!stripped) return false;
+    return [...stripped.text.matchAll(EXPORTS_USE)].every(({ index }) => {
       NAMED_USE.lastIndex = index;
-      const use = NAMED_USE.exec(skeleton.text);
-      const used = use && (use[1] ?? skeleton.strings.get(NAMED_USE.lastIndex));
+      const use = NAMED_USE.exec(stripped.text);
+      const used = use && (use[1] ?? stripped.strings.get(NAMED_USE.lastIndex));
       return used && used !== name && used !== '__proto__';
     });
   }

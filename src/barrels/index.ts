@@ -6,40 +6,43 @@ import { isBuiltin } from 'node:module';
 import { dirname, relative, resolve } from 'node:path';
 import type { Facts } from '../analyze/facts';
 import type { HostParser } from '../analyze/syntax/parse';
-import type { Manifests } from '../resolve/packages';
+import type { Packages } from '../resolve/packages';
 import { SideEffects } from '../resolve/side-effects';
 import type { Settings } from '../settings';
 import { isOutside, isRelative, packageRoot } from '../utils/paths';
-import { Files, looksLikeBarrel } from './files';
-import { onlyDefines, starsOpenTo, stepOfMember, stepOfStar, type Step } from './reexports';
+import { BarrelFiles, looksLikeBarrel } from './files';
+import { onlyDefines, starsOpenTo, reexportOfMember, reexportOfStar, type Reexport } from './reexports';
 
 /** The file that the host would bundle for a require. Nothing if it is external, or is not found. */
 export type Resolve = (specifier: string, importer: string) => Promise<string | undefined>;
 
 /** How to get one name of a barrel without the barrel. */
-export interface Route extends Pick<Step, 'member' | 'interop'> {
+export interface ReexportChain extends Pick<Reexport, 'member' | 'interop'> {
   name: string;
   file: string;
   /** The barrels that are passed, each with the name that the value has there. */
-  passed: ({ file: string; name: string; marked: boolean } & Pick<Step, 'call' | 'copies' | 'patchable'>)[];
+  passed: ({ file: string; name: string; marked: boolean } & Pick<
+    Reexport,
+    'call' | 'copies' | 'patchable'
+  >)[];
 }
 
 /** It lives as long as one build. What it answers depends on the files alone, not on what has loaded. */
 export class Barrels {
-  readonly files: Files;
+  readonly files: BarrelFiles;
   readonly sideEffects: SideEffects;
   private readonly answers = new Map<string, Promise<string | undefined>>();
   private readonly skippable = new Map<string, Promise<boolean>>();
-  private readonly routes = new Map<string, Promise<Route | undefined>>();
+  private readonly chains = new Map<string, Promise<ReexportChain | undefined>>();
 
   constructor(
     private readonly settings: Settings,
-    manifests: Manifests,
+    packages: Packages,
     private readonly askHost: Resolve,
     hostParser: HostParser,
   ) {
-    this.files = new Files(settings, hostParser);
-    this.sideEffects = new SideEffects(manifests);
+    this.files = new BarrelFiles(settings, hostParser);
+    this.sideEffects = new SideEffects(packages);
   }
 
   /** Whether the file may be a barrel, as far as can be told without a parse. */
@@ -57,16 +60,16 @@ export class Barrels {
   }
 
   /** The routes of all the names, or else nothing. */
-  async routesOf(file: string, names: string[]): Promise<Route[] | undefined> {
+  async chainsOf(file: string, names: string[]): Promise<ReexportChain[] | undefined> {
     if (
       names.length === 0 ||
       names.some((name) => !/^[\w$]+$/.test(name) || /^(?:default|__\w+)$/.test(name))
     )
       return undefined;
-    const routes = await Promise.all(
-      names.map((name) => once(this.routes, `${file}\0${name}`, () => this.provenRoute(file, name))),
+    const chains = await Promise.all(
+      names.map((name) => once(this.chains, `${file}\0${name}`, () => this.provenChain(file, name))),
     );
-    return routes.every((route) => route !== undefined) ? routes : undefined;
+    return chains.every((chain) => chain !== undefined) ? chains : undefined;
   }
 
   private resolve(specifier: string, importer: string): Promise<string | undefined> {
@@ -74,22 +77,23 @@ export class Barrels {
     return once(this.answers, `${importer}\0${specifier}`, () => this.askHost(specifier, importer));
   }
 
-  private async provenRoute(file: string, name: string): Promise<Route | undefined> {
-    const route = await this.follow({ name, file, member: name, interop: false, passed: [] });
-    const isProven = route.passed.length > 0 && this.isSettled(route) && (await this.loadsInAnyOrder(route));
-    return isProven ? route : undefined;
+  private async provenChain(file: string, name: string): Promise<ReexportChain | undefined> {
+    const chain = await this.follow({ name, file, member: name, interop: false, passed: [] });
+    const isProven = chain.passed.length > 0 && this.isSettled(chain) && (await this.loadsInAnyOrder(chain));
+    return isProven ? chain : undefined;
   }
 
   /** Goes on through barrels for as long as they pass the name on. */
-  private async follow(route: Route): Promise<Route> {
-    const { file, member: name, passed } = route;
-    const facts = name && !route.interop && !passed.some((it) => it.file === file) && this.factsOf(file);
-    const step = facts && (await this.isSkippable(file, facts)) && (await this.stepFor(file, facts, name));
-    const next = step && (await this.resolve(facts.requires[step.call].specifier, file));
-    if (!next) return route;
-    const { call, member, interop, copies, patchable } = step;
+  private async follow(chain: ReexportChain): Promise<ReexportChain> {
+    const { file, member: name, passed } = chain;
+    const facts = name && !chain.interop && !passed.some((it) => it.file === file) && this.factsOf(file);
+    const reexport =
+      facts && (await this.isSkippable(file, facts)) && (await this.reexportOf(file, facts, name));
+    const next = reexport && (await this.resolve(facts.requires[reexport.call].specifier, file));
+    if (!next) return chain;
+    const { call, member, interop, copies, patchable } = reexport;
     return this.follow({
-      ...route,
+      ...chain,
       file: next,
       member,
       interop,
@@ -98,7 +102,7 @@ export class Barrels {
   }
 
   /** Gives nothing unless exactly one statement of the barrel defines the name. */
-  private async stepFor(file: string, facts: Facts, name: string): Promise<Step | undefined> {
+  private async reexportOf(file: string, facts: Facts, name: string): Promise<Reexport | undefined> {
     const { shape, members } = facts.exports;
     if (shape.kind === 'forward')
       return { call: shape.call, member: name, interop: false, copies: false, patchable: false };
@@ -107,7 +111,7 @@ export class Barrels {
     const sources = stars.filter((_star, index) => offers[index]);
     const own = members.find((member) => member.name === name);
     if (offers.includes(undefined) || sources.length + Number(Boolean(own)) !== 1) return undefined;
-    return own ? stepOfMember(own, facts) : stepOfStar(sources[0], name);
+    return own ? reexportOfMember(own, facts) : reexportOfStar(sources[0], name);
   }
 
   /** Whether the module of a require has the name, where that is sure. */
@@ -134,7 +138,7 @@ export class Barrels {
 
   /** Whether all that the barrel loads may be left out, and its helpers are what their names say. */
   private isSkippable(file: string, { requires, trustedHelpers }: Facts): Promise<boolean> {
-    const { folder, isExcepted } = this.sideEffects.pledgeIn(dirname(file))!;
+    const { folder, isExcepted } = this.sideEffects.sideEffectsFieldOf(dirname(file))!;
     const mayBeLeftOut = async ({ specifier }: { specifier: string }, call: number): Promise<boolean> => {
       const helpers = trustedHelpers.filter((helper) => helper.call === call);
       const isInside = isRelative(specifier) && !isOutside(relative(folder, resolve(file, '..', specifier)));
@@ -151,7 +155,7 @@ export class Barrels {
   }
 
   /** Whether the value is the same whenever it is read, if a barrel would have read it only once. */
-  private isSettled({ file, member: name, interop, passed }: Route): boolean {
+  private isSettled({ file, member: name, interop, passed }: ReexportChain): boolean {
     const exports = this.files.commonjsOf(file)?.exports;
     if (!exports || exports.replacedLate) return false;
     if (name === undefined || !passed.some(({ copies }) => copies)) return true;
@@ -183,7 +187,7 @@ export class Barrels {
   }
 
   /** In a cycle it matters which file is asked for first, and the barrel may have asked for another. */
-  private async loadsInAnyOrder({ file, passed }: Route): Promise<boolean> {
+  private async loadsInAnyOrder({ file, passed }: ReexportChain): Promise<boolean> {
     const barrels = passed.map((barrel) => barrel.file);
     const graph = await this.graphBelow(file, barrels);
     return graph !== undefined && !barrels.some((barrel) => graph.has(barrel)) && isAcyclic(graph);

@@ -1,4 +1,4 @@
-import { survey } from '../analyze/prescan';
+import { prescan } from '../analyze/prescan';
 import type { Barrels } from '.';
 import { MAY_BE_MODULE, REEXPORT } from './files';
 
@@ -13,7 +13,7 @@ const DENSE = 400;
  */
 export function mayBePatched(file: string, text: string, barrels: Barrels): boolean {
   const isDense = text.split(REEXPORT).length * DENSE > Math.max(text.length, 10 * DENSE);
-  if (isDense && !MAY_BE_MODULE.test(text) && survey(text)) return ASSIGNMENT.test(text);
+  if (isDense && !MAY_BE_MODULE.test(text) && prescan(text)) return ASSIGNMENT.test(text);
   const { members = [], stars = [] } = barrels.factsOf(file)?.exports ?? {};
   return (
     members.some(({ getter, writes, inLiteral }) => !getter || writes.length > 0 || inLiteral) ||

@@ -1,8 +1,8 @@
 /** What the facts of one barrel say about one of its names. */
-import type { ExportMember, Facts, Star } from '../analyze/facts';
+import type { ExportMember, Facts, StarReexport } from '../analyze/facts';
 
 /** From a barrel to the module that one of its requires gives. */
-export interface Step {
+export interface Reexport {
   call: number;
   /** The member of that module. Without one it is the module itself. */
   member?: string;
@@ -33,19 +33,19 @@ export function onlyDefines({ effects, exports, requires, computed, environment,
 }
 
 /** Gives nothing for a member that the barrel defines, or changes. */
-export function stepOfMember(member: ExportMember, { requires }: Facts): Step | undefined {
-  const { receiver, getter, inLiteral, writes } = member;
+export function reexportOfMember(member: ExportMember, { requires }: Facts): Reexport | undefined {
+  const { thisUsage, getter, inLiteral, writes } = member;
   const definitions =
     writes.filter(({ placeholder }) => !placeholder).length + Number(Boolean(getter || inLiteral));
-  if (receiver.kind !== 'required' || receiver.invoked || definitions !== 1) return undefined;
+  if (thisUsage.kind !== 'required' || thisUsage.invoked || definitions !== 1) return undefined;
   if (!member.always || member.mutable || member.untracked) return undefined;
   if (writes.some(({ operator }) => operator !== '=')) return undefined;
-  const { interop, use } = requires[receiver.call];
-  if (interop && (receiver.member !== 'default' || !interop.passesMarked)) return undefined;
-  if (use.kind === 'whole' && receiver.member !== undefined) return undefined;
+  const { interop, use } = requires[thisUsage.call];
+  if (interop && (thisUsage.member !== 'default' || !interop.passesMarked)) return undefined;
+  if (use.kind === 'whole' && thisUsage.member !== undefined) return undefined;
   return {
-    call: receiver.call,
-    member: receiver.member,
+    call: thisUsage.call,
+    member: thisUsage.member,
     interop: interop !== undefined,
     copies: !member.reexport,
     // A getter that replaces an assigned placeholder stays configurable.
@@ -53,7 +53,7 @@ export function stepOfMember(member: ExportMember, { requires }: Facts): Step | 
   };
 }
 
-export const stepOfStar = ({ call, live }: Star, name: string): Step => ({
+export const reexportOfStar = ({ call, live }: StarReexport, name: string): Reexport => ({
   call,
   member: name,
   interop: false,
@@ -62,7 +62,7 @@ export const stepOfStar = ({ call, live }: Star, name: string): Step => ({
 });
 
 /** The statements that would pass the name on if their module had it. */
-export function starsOpenTo(name: string, { exports }: Facts): Star[] {
+export function starsOpenTo(name: string, { exports }: Facts): StarReexport[] {
   const own = exports.members.find((member) => member.name === name);
   return exports.stars.filter(
     ({ excluded, keepsOwn, start }) => !excluded.includes(name) && !(own && keepsOwn && own.at < start),

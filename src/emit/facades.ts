@@ -1,5 +1,5 @@
 /** The small modules that stand between CommonJS and ES modules. */
-import type { DefaultRule, Link, Member, Surface, Table } from '../plan/types';
+import type { DefaultRule, RequireLink, PlannedMember, ModuleInterface, RequireTable } from '../plan/types';
 import { resultFor, type RequireResult } from '../settings';
 import { tableRows } from './module/environment';
 import { handleOf, memberOf, readOf, runOf, valueOf, wholeOf } from './code/expressions';
@@ -25,10 +25,10 @@ export function defaultOf(rule: DefaultRule, exports: string, names: Names): str
 /** The members that are read of a default import, each with whether it is called. */
 export type DefaultMembers = [name: string, called: boolean][];
 
-export interface View {
+export interface FacadeOptions {
   default: DefaultRule | undefined;
   /** Whether to export a member by its name. */
-  lists(name: string, member: Member): boolean;
+  lists(name: string, member: PlannedMember): boolean;
   /** `import` also exports the object in which Rollup looks up every other name. */
   purpose: 'import' | 'entry' | 'listed';
   /** Whether the name `"module.exports"` is exported, as Node does. */
@@ -41,26 +41,29 @@ export interface View {
   deferred?: boolean;
 }
 
-function takesDefaultMember(rule: DefaultRule, { marked, members }: Surface): boolean {
+function takesDefaultMember(rule: DefaultRule, { marked, members }: ModuleInterface): boolean {
   const member = members.get('default');
   if (!member || rule === 'exports') return false;
   return rule === 'member' || (marked === true && (rule === 'marked' || member.always));
 }
 
 /** An object with just the members that an importer reads, if it can stand in for the exports while they have not escaped. */
-function excerptOf(surface: Surface, { default: rule, members }: View, names: Names): string | undefined {
-  const lacksDefault = surface.complete && !surface.members.has('default');
+function usedMembersOf(
+  api: ModuleInterface,
+  { default: rule, members }: FacadeOptions,
+  names: Names,
+): string | undefined {
+  const lacksDefault = api.complete && !api.members.has('default');
   const isExports =
-    rule === 'exports' ||
-    (rule !== 'member' && surface.marked === false) ||
-    (rule === 'auto' && lacksDefault);
-  if (!members || !surface.shaken || !isExports) return undefined;
+    rule === 'exports' || (rule !== 'member' && api.marked === false) || (rule === 'auto' && lacksDefault);
+  if (!members || !api.shaken || !isExports) return undefined;
   const properties = members.map(([name, called]) => {
-    const member = surface.members.get(name);
-    if (!member?.bound || (called && (member.receiver !== 'ignores' || member.lenders))) return undefined;
-    const value = memberOf(surface, name, member.route, names);
+    const member = api.members.get(name);
+    if (!member?.bound || (called && (member.thisUsage !== 'ignores' || member.reexportedFrom)))
+      return undefined;
+    const value = memberOf(api, name, member.binding, names);
     // Only a variable of the module itself is sure not to change.
-    return member.route === 'value' && !member.mutable
+    return member.binding === 'value' && !member.mutable
       ? `${listed(name)}: ${value}`
       : `get ${listed(name)}() { return ${value}; }`;
   });
@@ -68,8 +71,8 @@ function excerptOf(surface: Surface, { default: rule, members }: View, names: Na
 }
 
 /** The ES module that an importer of a CommonJS module gets. It runs the module at its place. */
-export function emitView(surface: Surface, view: View, linker: Linker): string {
-  const names = new Names(surface.source, linker);
+export function emitImportFacade(api: ModuleInterface, view: FacadeOptions, linker: Linker): string {
+  const names = new Names(api.source, linker);
   const exports = names.own('exports');
   const statements: string[] = [];
   const variables: string[] = [];
@@ -77,21 +80,21 @@ export function emitView(surface: Surface, view: View, linker: Linker): string {
     variables.push(variable);
     statements.push(`${view.deferred ? '' : 'var '}${variable} = ${value};`);
   };
-  if (surface.lazy && view.purpose === 'entry') statements.push(`${names.helper('expectEntry')}();`);
-  else if (surface.lazy && surface.readsParent) statements.push(`${names.helper('expectImport')}();`);
-  if (surface.lazy && surface.shaken) statements.push(`${runOf(surface, names)};`);
-  define(exports, wholeOf(surface, names, surface.shaken));
+  if (api.lazy && view.purpose === 'entry') statements.push(`${names.helper('expectEntry')}();`);
+  else if (api.lazy && api.readsParent) statements.push(`${names.helper('expectImport')}();`);
+  if (api.lazy && api.shaken) statements.push(`${runOf(api, names)};`);
+  define(exports, wholeOf(api, names, api.shaken));
 
-  const exportMember = (name: string, member?: Member): void => {
+  const exportMember = (name: string, member?: PlannedMember): void => {
     if (member?.live)
       return names.export(names.import(member.live.source, EXPORTS.live(member.live.name)), name);
     const value = member?.bound
-      ? readOf(surface, name, member.route, names)
+      ? readOf(api, name, member.binding, names)
       : `${PURE}${names.helper('readExport')}(${exports}, ${quote(name)})`;
     define(names.member(name), value);
     names.export(names.member(name), name);
   };
-  for (const [name, member] of surface.members) {
+  for (const [name, member] of api.members) {
     if (
       name !== 'default' &&
       name !== EXPORTS.value &&
@@ -102,20 +105,20 @@ export function emitView(surface: Surface, view: View, linker: Linker): string {
       exportMember(name, member);
   }
   for (const name of new Set(view.names)) {
-    if (!surface.members.has(name) && name !== 'default' && name !== EXPORTS.namespace) exportMember(name);
+    if (!api.members.has(name) && name !== 'default' && name !== EXPORTS.namespace) exportMember(name);
   }
   if (view.whole) names.export(exports, WHOLE);
-  if (view.default && takesDefaultMember(view.default, surface)) {
-    exportMember('default', surface.members.get('default'));
+  if (view.default && takesDefaultMember(view.default, api)) {
+    exportMember('default', api.members.get('default'));
   } else if (view.default) {
-    const isUnmarked = view.default !== 'member' && (surface.marked === false || surface.value.unmarked);
-    const excerpt = excerptOf(surface, view, names);
+    const isUnmarked = view.default !== 'member' && (api.marked === false || api.value.unmarked);
+    const excerpt = usedMembersOf(api, view, names);
     const whole = defaultOf(
       isUnmarked ? 'exports' : view.default,
-      excerpt ? handleOf(surface, names, true) : exports,
+      excerpt ? handleOf(api, names, true) : exports,
       names,
     );
-    const value = excerpt ? `${names.of(surface, EXPORTS.escaped)} ? ${whole} : ${excerpt}` : whole;
+    const value = excerpt ? `${names.of(api, EXPORTS.escaped)} ? ${whole} : ${excerpt}` : whole;
     define(names.member('default'), value);
     names.export(names.member('default'), 'default');
   }
@@ -128,7 +131,7 @@ export function emitView(surface: Surface, view: View, linker: Linker): string {
     define(names.own('namespace'), value);
     names.export(names.own('namespace'), EXPORTS.namespace);
   }
-  const shebang = view.purpose === 'entry' && surface.shebang ? `${surface.shebang}\n` : '';
+  const shebang = view.purpose === 'entry' && api.shebang ? `${api.shebang}\n` : '';
   const body = view.deferred ? deferredBody(statements, variables, names) : statements.join('\n');
   return `${shebang}${names.importStatements()}${body}\n${names.exportStatement()}`;
 }
@@ -144,10 +147,10 @@ function deferredBody(statements: string[], variables: string[], names: Names): 
  * The view for a lazy ES module that the CommonJS module requires as it loads. Node refuses that.
  * Here the exports are not finished yet, so Rollup is to look up every name at each use.
  */
-export function emitLoopingView(surface: Surface, rule: DefaultRule, linker: Linker): string {
-  const names = new Names(surface.source, linker);
+export function emitCyclicImportFacade(api: ModuleInterface, rule: DefaultRule, linker: Linker): string {
+  const names = new Names(api.source, linker);
   const [run, members] = [names.own('run'), names.own('members')];
-  const exports = wholeOf(surface, names);
+  const exports = wholeOf(api, names);
   const fallback = defaultOf(rule, exports, names);
   const special = [
     ['default', fallback],
@@ -217,12 +220,12 @@ export function emitProxy(
   return emitRequirable(source, linker, mayPassOnChoice ? chosen : value, isCached, lazy);
 }
 
-export function emitLink(id: string, link: Link, specifier: string, linker: Linker): string {
+export function emitLink(id: string, link: RequireLink, specifier: string, linker: Linker): string {
   return emitRequirable(id, linker, (names) => valueOf(link, specifier, names));
 }
 
 /** The rows of `dynamicRequireTargets`, which every computed require shares. */
-export function emitTargetTable(rows: Table['rows'], linker: Linker): string {
+export function emitTargetTable(rows: RequireTable['rows'], linker: Linker): string {
   const names = new Names('targets', linker);
   const table = tableRows(rows, ({ link, specifier }) => valueOf(link, specifier, names));
   return `${names.importStatements()}export function rows() { return ${table}; }\n`;

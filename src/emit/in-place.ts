@@ -2,11 +2,11 @@
 import { posix } from 'node:path';
 import type { Facts } from '../analyze/facts';
 import { loadAcorn } from '../utils/libraries';
-import { replaceName, type Workpiece } from './module/context';
+import { replaceName, type RewriteContext } from './module/context';
 import { Editor, type Emitted } from './code/editor';
 import { rewriteContexts, tableRows } from './module/environment';
 import { EXPORTS, Names } from './code/names';
-import { homeOf, RUNTIME_PREFIX, type Helper } from './code/runtime';
+import { runtimeModuleOf, RUNTIME_PREFIX, type RuntimeHelper } from './code/runtime';
 import { rewriteSloppy, sloppyFunction } from './module/sloppy';
 import { quote } from './code/text';
 
@@ -46,17 +46,17 @@ export interface Completion {
 const HELPER = `${RUNTIME_PREFIX}helper/`;
 
 /** A CommonJS module whose value is one helper. A require of the runtime would keep all the others. */
-export const helperId = (name: Helper): string => `${HELPER}${name}/commonjsHelpers.js`;
+export const helperId = (name: RuntimeHelper): string => `${HELPER}${name}/commonjsHelpers.js`;
 
 export function helperSource(id: string): string | undefined {
   if (!id.startsWith(HELPER)) return undefined;
-  const [name] = id.slice(HELPER.length).split('/') as [Helper];
-  return `import { ${name} } from ${quote(homeOf(name))};\nmodule.exports = ${name};\n`;
+  const [name] = id.slice(HELPER.length).split('/') as [RuntimeHelper];
+  return `import { ${name} } from ${quote(runtimeModuleOf(name))};\nmodule.exports = ${name};\n`;
 }
 
-class Rewriter implements Workpiece {
+class Rewriter implements RewriteContext {
   readonly editor: Editor;
-  readonly names: Workpiece['names'];
+  readonly names: RewriteContext['names'];
   readonly prelude: string[] = [];
 
   constructor(
@@ -65,8 +65,8 @@ class Rewriter implements Workpiece {
     readonly facts: Facts,
   ) {
     const names = new Names(id, { specifierOf: String, location: '' }, facts.dollarNames);
-    const helpers = new Set<Helper>();
-    this.editor = new Editor(code, facts.seams);
+    const helpers = new Set<RuntimeHelper>();
+    this.editor = new Editor(code, facts.hazards);
     this.names = {
       fresh: (wish) => names.fresh(wish),
       shared: (wish, key) => names.shared(wish, key),
@@ -135,7 +135,7 @@ class Rewriter implements Workpiece {
     const { key, describesModule, isEntry, sloppy, replacesGlobal, location, resolves, table } = completion;
     const { facts, editor, names, prelude } = this;
     const { environment } = facts;
-    const path = (helper: Helper): string =>
+    const path = (helper: RuntimeHelper): string =>
       location ? `${names.helper(helper)}(require(${quote(location)}).location)` : `'/'`;
     const paths = (): string => `${path('outputFilename')}, ${path('outputDirname')}`;
     const require =

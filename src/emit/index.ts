@@ -1,6 +1,6 @@
-import type { Facts, Replacement } from '../analyze/facts';
-import type { Form, Plan } from '../plan/types';
-import { parameterName, type Draft } from './module/context';
+import type { Facts, ExportsAssignment } from '../analyze/facts';
+import type { OutputForm, Plan } from '../plan/types';
+import { parameterName, type EmitContext } from './module/context';
 import { Editor, type Emitted } from './code/editor';
 import { provideEnvironment, rewriteEnvironment, wrapperArguments } from './module/environment';
 import { escapeHatch, rewriteExports } from './module/exports';
@@ -10,7 +10,7 @@ import { rewriteRequires } from './module/requires';
 import { rewriteSloppy, sloppyFunction, wrapperParameters } from './module/sloppy';
 import { isExportable, PURE, quote, UNNAMED } from './code/text';
 
-type FormOf<Kind> = Extract<Form, { kind: Kind }>;
+type FormOf<Kind> = Extract<OutputForm, { kind: Kind }>;
 
 /** The text that goes right before and right after the module's own code. */
 type Frame = [open: string, close: string];
@@ -19,7 +19,7 @@ type Frame = [open: string, close: string];
 const INLINE_LIMIT = 3000;
 
 /** Where the code shares the bundle's top level, a bundler may rename its functions. */
-function keepFunctionNames({ facts, plan, editor }: Draft): void {
+function keepFunctionNames({ facts, plan, editor }: EmitContext): void {
   for (const named of facts.namedFunctions) {
     if (plan.form.kind === 'wrapped' && !(named.kind === 'expression' && named.unread)) continue;
     const { name } = named;
@@ -34,10 +34,10 @@ function keepFunctionNames({ facts, plan, editor }: Draft): void {
 
 /** Turns `module.exports = value` into the assignment of a variable. */
 function assignToVariable(
-  { target, value, leads, anonymous }: Replacement,
+  { target, value, leads, anonymous }: ExportsAssignment,
   variable: string,
   declarations: string[],
-  { editor }: Draft,
+  { editor }: EmitContext,
 ): void {
   if (!leads) declarations.push(`var ${variable};`);
   editor.replace(target, leads ? `var ${variable}` : variable);
@@ -45,21 +45,21 @@ function assignToVariable(
 }
 
 /** Fits the code to the function around it, and returns that function's parameters. */
-function wrapperSignature(draft: Draft): string {
-  const { facts, plan, editor, names, prelude } = draft;
+function wrapperSignature(context: EmitContext): string {
+  const { facts, plan, editor, names, prelude } = context;
   const { environment } = facts;
-  const module = parameterName('module', draft);
-  if (plan.exports !== 'object' || plan.tabled) return module;
+  const module = parameterName('module', context);
+  if (plan.exports !== 'object' || plan.usesRuntimeRequire) return module;
   if (environment.thisSites.length > 0) prelude.unshift(`var ${names.own('this')} = ${module}.exports;`);
   for (const site of environment.thisSites) editor.replace(site, names.own('this'));
   return environment.exports ? `${module}, exports` : module;
 }
 
-function wrapped({ reentrant }: FormOf<'wrapped'>, draft: Draft): Frame {
-  const { facts, plan, names, footer } = draft;
+function wrapped({ reentrant }: FormOf<'wrapped'>, context: EmitContext): Frame {
+  const { facts, plan, names, footer } = context;
   const isShaken = plan.exports === 'variables';
   const [load, body] = [names.own('load'), names.own('body')];
-  const parameters = wrapperSignature(draft);
+  const parameters = wrapperSignature(context);
   const [wrap, key] = [names.helper('wrapCommonjs'), quote(plan.key)];
   let frame: Frame = [`function ${body}(${parameters}) {\n`, '}\n'];
   if (reentrant) {
@@ -76,13 +76,13 @@ function wrapped({ reentrant }: FormOf<'wrapped'>, draft: Draft): Frame {
     const isArrow = plan.isOnNode && !facts.environment.needsFunction;
     const open = isArrow ? `(${parameters}) => {\n` : `function (${parameters}) {\n`;
     frame =
-      draft.editor.code.length < INLINE_LIMIT
+      context.editor.code.length < INLINE_LIMIT
         ? [`${start} = ${PURE}${wrap}(${open}`, `}, ${key});\n`]
         : [`var ${body} = ${open}`, `};\n${start} = ${PURE}${wrap}(${body}, ${key});\n`];
   }
   if (plan.isHot) footer.push(`delete ${names.helper('moduleCache')}[${key}];`);
   if (isShaken) {
-    footer.push(`var ${names.own('exports')} = ${escapeHatch(load, draft)};`);
+    footer.push(`var ${names.own('exports')} = ${escapeHatch(load, context)};`);
     names.export(load, EXPORTS.load);
   }
   names.export(isShaken ? names.own('exports') : load, EXPORTS.require);
@@ -90,22 +90,22 @@ function wrapped({ reentrant }: FormOf<'wrapped'>, draft: Draft): Frame {
 }
 
 /** Declares `module` and `exports` for code that has no function around it. */
-function declareModule(module: string, inFunction: boolean, draft: Draft): void {
+function declareModule(module: string, inFunction: boolean, context: EmitContext): void {
   const {
     facts: { environment },
     editor,
     names,
     header,
-  } = draft;
-  if (environment.module || inFunction) header.push(`var ${parameterName('module', draft)} = ${module};`);
+  } = context;
+  if (environment.module || inFunction) header.push(`var ${parameterName('module', context)} = ${module};`);
   if (inFunction) return;
   if (environment.exports) header.push(`var exports = ${module}.exports;`);
   if (environment.thisSites.length > 0) header.push(`var ${names.own('this')} = ${module}.exports;`);
   for (const site of environment.thisSites) editor.replace(site, names.own('this'));
 }
 
-function hoisted({ via }: FormOf<'hoisted'>, inFunction: boolean, draft: Draft): void {
-  const { facts, plan, names, header, footer } = draft;
+function hoisted({ via }: FormOf<'hoisted'>, inFunction: boolean, context: EmitContext): void {
+  const { facts, plan, names, header, footer } = context;
   const { shape } = facts.exports;
   const value = names.own('exports');
   const module = names.own('module');
@@ -116,21 +116,21 @@ function hoisted({ via }: FormOf<'hoisted'>, inFunction: boolean, draft: Draft):
       `function ${value}() { return (${module} || (${module} = { exports: {} })).exports; }`,
       `${value}();`,
     );
-    declareModule(module, inFunction, draft);
+    declareModule(module, inFunction, context);
     return names.export(value, EXPORTS.require);
   }
   names.export(value, EXPORTS.value);
   if (plan.exports === 'variables') return;
   if ('replacement' in shape && !inFunction && (shape.kind !== 'default' || plan.exports === 'private')) {
-    return assignToVariable(shape.replacement, value, header, draft);
+    return assignToVariable(shape.replacement, value, header, context);
   }
   header.push(`var ${module} = { exports: {} };`);
-  declareModule(module, inFunction, draft);
+  declareModule(module, inFunction, context);
   footer.push(`var ${value} = ${module}.exports;`);
 }
 
-function main(form: FormOf<'main'>, inFunction: boolean, draft: Draft): void {
-  const { facts, plan, names, header, footer } = draft;
+function main(form: FormOf<'main'>, inFunction: boolean, context: EmitContext): void {
+  const { facts, plan, names, header, footer } = context;
   if (facts.kind === 'script' && !inFunction) return;
   const module = names.helper('entryModule');
   const { environment } = facts;
@@ -140,7 +140,7 @@ function main(form: FormOf<'main'>, inFunction: boolean, draft: Draft): void {
       : '{}';
   header.push(`${names.helper('beginEntry')}(${quote(plan.key)});`);
   footer.push(`${names.helper('endEntry')}();`);
-  declareModule(module, inFunction, draft);
+  declareModule(module, inFunction, context);
   if (form.default) {
     footer.push(
       `var ${names.own('default')} = ${value === '{}' ? value : defaultOf(form.default, value, names)};`,
@@ -160,7 +160,7 @@ function main(form: FormOf<'main'>, inFunction: boolean, draft: Draft): void {
   }
 }
 
-function importInOrder({ plan, names }: Draft): void {
+function importInOrder({ plan, names }: EmitContext): void {
   for (const source of plan.importsFirst) names.depend(source);
   for (const link of plan.links) {
     if ('access' in link) names.depend(link.access.source);
@@ -180,9 +180,18 @@ export function emit(
   withMap: boolean,
 ): Emitted {
   const { form } = plan;
-  const editor = new Editor(code, facts.seams);
+  const editor = new Editor(code, facts.hazards);
   const names = new Names(id, linker, facts.dollarNames);
-  const draft: Draft = { facts, plan, editor, names, header: [], prelude: [], epilogue: [], footer: [] };
+  const context: EmitContext = {
+    facts,
+    plan,
+    editor,
+    names,
+    header: [],
+    prelude: [],
+    epilogue: [],
+    footer: [],
+  };
   const { bodyStart } = facts;
   const body = { start: bodyStart, end: code.length };
   if (facts.shebang && form.kind !== 'main' && form.kind !== 'mixed')
@@ -194,47 +203,47 @@ export function emit(
     return editor.finish(0, '', '', withMap);
   }
 
-  importInOrder(draft);
+  importInOrder(context);
   for (const statement of facts.addedImports) {
-    draft.header.push(editor.text(statement));
+    context.header.push(editor.text(statement));
     editor.replace(statement, '');
   }
   const inFunction =
-    plan.tabled ||
+    plan.usesRuntimeRequire ||
     (form.kind !== 'wrapped' && form.kind !== 'mixed' && facts.environment.needsFunction !== undefined);
-  provideEnvironment(draft, inFunction);
-  const outer = draft.prelude.splice(0);
+  provideEnvironment(context, inFunction);
+  const outer = context.prelude.splice(0);
   let inner: Frame = ['', '\n'];
   if (plan.sloppy) {
-    editor.replace(body, `${sloppyFunction(draft)}.call(${wrapperArguments(draft)});`);
+    editor.replace(body, `${sloppyFunction(context)}.call(${wrapperArguments(context)});`);
   } else {
-    rewriteEnvironment(draft);
-    rewriteRequires(draft);
-    rewriteExports(draft);
-    rewriteSloppy(draft);
+    rewriteEnvironment(context);
+    rewriteRequires(context);
+    rewriteExports(context);
+    rewriteSloppy(context);
     if (inFunction) {
-      const parameters = wrapperParameters(draft).map((name) =>
-        name === 'require' && !plan.tabled ? names.shared('require$') : name,
+      const parameters = wrapperParameters(context).map((name) =>
+        name === 'require' && !plan.usesRuntimeRequire ? names.shared('require$') : name,
       );
       inner = [`(function (${parameters.join(', ')}) {\n`, '\n'];
     } else {
-      keepFunctionNames(draft);
+      keepFunctionNames(context);
     }
   }
-  const closeInner = inner[0] && `}).call(${wrapperArguments(draft)});\n`;
+  const closeInner = inner[0] && `}).call(${wrapperArguments(context)});\n`;
   let frame: Frame = ['', ''];
-  if (form.kind === 'wrapped') frame = wrapped(form, draft);
-  else if (form.kind === 'hoisted') hoisted(form, inFunction, draft);
-  else if (form.kind === 'main') main(form, inFunction, draft);
+  if (form.kind === 'wrapped') frame = wrapped(form, context);
+  else if (form.kind === 'hoisted') hoisted(form, inFunction, context);
+  else if (form.kind === 'main') main(form, inFunction, context);
 
   const before =
     lineBreak +
     names.importStatements() +
-    lines(draft.header) +
+    lines(context.header) +
     frame[0] +
     lines(outer) +
     inner[0] +
-    lines(draft.prelude);
-  const after = `${inner[1]}${draft.epilogue.length > 0 ? ';' : ''}${lines(draft.epilogue)}${closeInner}${frame[1]}${lines(draft.footer)}`;
+    lines(context.prelude);
+  const after = `${inner[1]}${context.epilogue.length > 0 ? ';' : ''}${lines(context.epilogue)}${closeInner}${frame[1]}${lines(context.footer)}`;
   return editor.finish(bodyStart, before, after + (names.exportStatement() || 'export {};\n'), withMap);
 }

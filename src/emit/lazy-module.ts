@@ -2,7 +2,7 @@
  * An ES module that runs at its first require. Its statements stand in a function, where they keep
  * their names and their dead zones. A variable outside that function holds each export.
  */
-import type { Declaration, EsModuleFacts, RequestSite } from '../analyze/es-module/facts';
+import type { TopLevelDeclaration, EsModuleFacts, ImportSite } from '../analyze/es-module/facts';
 import { Editor, type Emitted } from './code/editor';
 import { EXPORTS, Names, type Linker } from './code/names';
 import { listed, PURE, quote, stemOf } from './code/text';
@@ -28,7 +28,7 @@ export interface LazyPlan {
   context: string;
 }
 
-interface Work {
+interface LazyEmitContext {
   facts: EsModuleFacts;
   editor: Editor;
   names: Names;
@@ -54,9 +54,9 @@ export function declareUnset(variables: string[], names: Names): string {
 }
 
 function guardEarlyReads(
-  site: RequestSite,
+  site: ImportSite,
   link: Extract<LazyLink, { kind: 'module' }>,
-  { editor, names }: Work,
+  { editor, names }: LazyEmitContext,
 ): void {
   for (const read of site.loadReads.filter(({ imported }) => link.lexicalNames.includes(imported))) {
     const state = names.import(link.source, LAZY_EXPORTS.state);
@@ -68,11 +68,14 @@ function guardEarlyReads(
 }
 
 /** Takes the imports out of the code. Returns them, and the modules to run first. */
-function liftImports({ links }: LazyPlan, work: Work): { statements: string; runnables: string[] } {
-  const { facts, editor, names } = work;
+function liftImports(
+  { links }: LazyPlan,
+  context: LazyEmitContext,
+): { statements: string; runnables: string[] } {
+  const { facts, editor, names } = context;
   const linkOf = new Map(links);
   const runnables = new Set<string>();
-  const statements = facts.outline.requests.map(({ specifier, takes }, index) => {
+  const statements = facts.summary.requests.map(({ specifier, takes }, index) => {
     const site = facts.requestSites[index];
     const link = linkOf.get(specifier);
     editor.replace(site, '');
@@ -80,7 +83,7 @@ function liftImports({ links }: LazyPlan, work: Work): { statements: string; run
       return editor.text(site).replace(/;?$/, ';\n');
     const runnable = link.kind === 'module' ? link.source : link.views[takes as keyof typeof link.views];
     runnables.add(runnable);
-    if (link.kind === 'module') guardEarlyReads(site, link, work);
+    if (link.kind === 'module') guardEarlyReads(site, link, context);
     const head =
       link.kind === 'commonjs' && site.aroundNamespace
         ? site.aroundNamespace.join(EXPORTS.namespace)
@@ -113,7 +116,7 @@ function outerVariables({ variables, declarations }: EsModuleFacts): Set<string>
   return outer;
 }
 
-function turnIntoAssignment(declaration: Declaration, { editor }: Work): void {
+function turnIntoAssignment(declaration: TopLevelDeclaration, { editor }: LazyEmitContext): void {
   if (declaration.kind !== 'variables') return editor.wrap(declaration, `${declaration.names[0]} = `, ';');
   const { keyword, list, place, hasPattern, end } = declaration;
   const needsBrackets = hasPattern && place !== 'loop-target';
@@ -123,8 +126,8 @@ function turnIntoAssignment(declaration: Declaration, { editor }: Work): void {
 }
 
 /** Rewrites the declarations for the function. Returns the declaration of the variables outside it. */
-function bindExports(outer: Set<string>, work: Work): string {
-  const { facts, editor, names } = work;
+function bindExports(outer: Set<string>, context: LazyEmitContext): string {
+  const { facts, editor, names } = context;
   const { defaultValue, declarations } = facts;
   const exported = new Map(
     facts.variables.filter(({ exportedAs }) => exportedAs.length > 0).map((it) => [it.name, it]),
@@ -143,7 +146,7 @@ function bindExports(outer: Set<string>, work: Work): string {
       editor.moveToTop(declaration);
     } else {
       for (const name of declaration.names) variables.add(name);
-      turnIntoAssignment(declaration, work);
+      turnIntoAssignment(declaration, context);
     }
   }
   for (const { name, exportedAs } of exported.values())
@@ -168,13 +171,13 @@ export function emitLazyModule(
   linker: Linker,
   withMap: boolean,
 ): Emitted {
-  const editor = new Editor(code, facts.seams);
+  const editor = new Editor(code, facts.hazards);
   const names = new Names(id, linker, facts.dollarNames);
-  const work = { facts, editor, names };
-  const { inert } = facts.outline;
+  const context = { facts, editor, names };
+  const { inert } = facts.summary;
   const shebang = /^#!.*/.exec(code)?.[0];
   if (shebang) editor.replace({ start: 0, end: shebang.length }, '');
-  const { statements, runnables } = liftImports(plan, work);
+  const { statements, runnables } = liftImports(plan, context);
   if (inert && runnables.length === 1 && !plan.cyclic && !plan.endsChain) {
     const from = quote(linker.specifierOf(runnables[0]));
     return editor.finish(0, statements, `\n;export { ${LAZY_EXPORTS.run} } from ${from};\n`, withMap);
@@ -182,14 +185,14 @@ export function emitLazyModule(
   // Rollup counts a module as used once it has looked at a named import, even in code that it drops.
   const calls = runnables.map((source) => `${names.import(source, '*')}.${LAZY_EXPORTS.run}();\n`).join('');
   const outer = outerVariables(facts);
-  const outside = inert ? '' : bindExports(outer, work);
+  const outside = inert ? '' : bindExports(outer, context);
   const { declaration, enter, leave } = runsOnce(names, !plan.endsChain);
   const run = names.own('run');
   if (plan.cyclic) names.export(names.own('state'), LAZY_EXPORTS.state);
 
   // Rollup skips the assignment until it finds the module used. Up to then it drops the calls.
   // What a module passes on may be used without it, so such a one is always looked into.
-  const isDroppable = plan.droppable && !facts.outline.requests.some(({ isPassedOn }) => isPassedOn);
+  const isDroppable = plan.droppable && !facts.summary.requests.some(({ isPassedOn }) => isPassedOn);
   const start = isDroppable ? names.own('start') : run;
   const gate = isDroppable ? `var ${start} = ${names.helper('notYetUsed')};\n${start} = ${run};\n` : '';
   names.export(start, LAZY_EXPORTS.run);
@@ -216,7 +219,12 @@ export function emitLazyNamespace(source: string, own: string[], stars: string[]
 }
 
 /** What a module that is not lazy imports in the place of a lazy one. */
-export function emitStarter(source: string, namespace: string, hasDefault: boolean, linker: Linker): string {
+export function emitInitFacade(
+  source: string,
+  namespace: string,
+  hasDefault: boolean,
+  linker: Linker,
+): string {
   const names = new Names(source, linker);
   const from = quote(linker.specifierOf(namespace));
   const start = startOf(source, names);

@@ -36,7 +36,7 @@ function importsOf(code: string): string[] {
 }
 
 /** Looks no further than the file's own requests: other plugins may compile what they lead to. */
-export async function whyUnloadable(
+export async function loadErrorOnDisk(
   path: string,
   settings: Settings,
   resolves: Resolves,

@@ -1,6 +1,6 @@
 import type { Program } from 'estree';
-import { findStrayRequire, mayCallRequire } from '../analyze/es-module/free-require';
-import { strayRequire, type Diagnostic } from '../diagnostics';
+import { findFreeRequire, mayCallRequire } from '../analyze/es-module/free-require';
+import { requireInEsModule, type Diagnostic } from '../diagnostics';
 import { isInNodeModules } from '../utils/paths';
 
 interface Context {
@@ -9,7 +9,7 @@ interface Context {
 }
 
 /** Warns of an unguarded require that is left in an ES module. */
-export function warnOfStrayRequire(context: Context, code: string, id: string): void {
+export function warnOfRequireInEsModule(context: Context, code: string, id: string): void {
   if (!mayCallRequire(code)) return;
   let program: Program;
   try {
@@ -19,6 +19,6 @@ export function warnOfStrayRequire(context: Context, code: string, id: string): 
     return;
   }
   // A package may well have a function that is only meant for its CommonJS build.
-  const at = findStrayRequire(code, program, isInNodeModules(id));
-  if (at !== undefined) context.warn(strayRequire(id), at);
+  const at = findFreeRequire(code, program, isInNodeModules(id));
+  if (at !== undefined) context.warn(requireInEsModule(id), at);
 }

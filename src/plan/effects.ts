@@ -1,27 +1,27 @@
 /** Adds what a module's requires do to what its own code does. */
 import type { Cause, Effects, RequireCall } from '../analyze/facts';
 import { linkRequire, passesThrough, runsCode } from './links';
-import { areHelpersVerified, type Scene } from './context';
-import type { Link } from './types';
+import { areHelpersVerified, type PlanContext } from './context';
+import type { RequireLink } from './types';
 
-export interface Footprint {
+export interface SideEffectSummary {
   /** Why running the module early could be noticed. */
   noticeable?: Cause;
   /** Dropping the module, if it is unused, cannot be noticed. */
   removable: boolean;
 }
 
-function readsAtLoad({ use, start }: RequireCall, scene: Scene): boolean {
+function readsAtLoad({ use, start }: RequireCall, context: PlanContext): boolean {
   if (use.kind === 'member')
-    return use.read.atLoad && !scene.unit.facts.helperReads.some((read) => read.start === start);
+    return use.read.atLoad && !context.input.facts.helperReads.some((read) => read.start === start);
   return use.kind === 'destructured' || (use.kind === 'binding' && use.reads.some(({ atLoad }) => atLoad));
 }
 
 /** `foreign` is an import that runs ahead of the bundle's own code wherever the require stands. */
-function effectOf(call: RequireCall, link: Link, scene: Scene): Effects['level'] | 'foreign' {
-  const target = scene.unit.targets.get(call.specifier);
+function effectOf(call: RequireCall, link: RequireLink, context: PlanContext): Effects['level'] | 'foreign' {
+  const target = context.input.targets.get(call.specifier);
   if (link.kind === 'remove') return 'inert';
-  if (link.kind === 'node') return link.pure && !readsAtLoad(call, scene) ? 'quiet' : 'effect';
+  if (link.kind === 'node') return link.pure && !readsAtLoad(call, context) ? 'quiet' : 'effect';
   if (
     link.kind === 'keep' ||
     link.kind === 'throw' ||
@@ -31,26 +31,26 @@ function effectOf(call: RequireCall, link: Link, scene: Scene): Effects['level']
   )
     return 'effect';
   if (target?.kind !== 'commonjs') return call.interop && link.kind !== 'namespace' ? 'effect' : 'foreign';
-  const surface = scene.surfaceOf(target.source)!;
+  const api = context.interfaceOf(target.source)!;
   const skipsHelper =
-    !call.interop || passesThrough(call, surface, false) || (link.kind === 'whole' && link.unwrap);
+    !call.interop || passesThrough(call, api, false) || (link.kind === 'whole' && link.unwrap);
   const mayMeetGetter =
     link.kind === 'members'
-      ? link.routes.some(([, route]) => runsCode(route))
+      ? link.bindings.some(([, binding]) => runsCode(binding))
       : link.kind === 'whole' && !link.unwrap;
-  const readsObject = mayMeetGetter && readsAtLoad(call, scene);
-  if (readsObject || (!surface.droppable && !surface.inert && !call.annotation)) return 'effect';
-  if (!surface.inert || surface.lazy || !skipsHelper)
-    return surface.droppable || call.annotation ? 'quiet' : 'effect';
-  return surface.droppable ? 'inert' : 'foreign';
+  const readsObject = mayMeetGetter && readsAtLoad(call, context);
+  if (readsObject || (!api.droppable && !api.inert && !call.annotation)) return 'effect';
+  if (!api.inert || api.lazy || !skipsHelper) return api.droppable || call.annotation ? 'quiet' : 'effect';
+  return api.droppable ? 'inert' : 'foreign';
 }
 
-export function footprintOf(scene: Scene): Footprint {
-  const { effects, requires, exports } = scene.unit.facts;
-  if (scene.cyclic) return { noticeable: { reason: 'is in a cycle', at: cycleAt(scene) }, removable: false };
+export function sideEffectsOf(context: PlanContext): SideEffectSummary {
+  const { effects, requires, exports } = context.input.facts;
+  if (context.cyclic)
+    return { noticeable: { reason: 'is in a cycle', at: cycleAt(context) }, removable: false };
   let noticeable = effects.level === 'inert' ? undefined : effects.cause;
   let removable = effects.level !== 'effect';
-  if (!areHelpersVerified(scene))
+  if (!areHelpersVerified(context))
     return {
       noticeable: noticeable ?? { reason: 'calls a function as it loads', at: 0 },
       removable: false,
@@ -58,8 +58,8 @@ export function footprintOf(scene: Scene): Footprint {
   for (const [index, call] of requires.entries()) {
     if (!call.atLoad || (noticeable && !removable)) continue;
     const isStarred = exports.stars.some((star) => star.call === index);
-    const { link } = linkRequire(call, isStarred, scene);
-    const effect = effectOf(call, link, scene);
+    const { link } = linkRequire(call, isStarred, context);
+    const effect = effectOf(call, link, context);
     if (effect === 'effect' || effect === 'foreign') removable = false;
     if (effect === 'effect' || effect === 'quiet') {
       noticeable ??= {
@@ -71,10 +71,10 @@ export function footprintOf(scene: Scene): Footprint {
   return { noticeable, removable };
 }
 
-function cycleAt({ unit, isInSameCycle }: Scene): number {
-  const call = unit.facts.requires.find(({ specifier }) => {
-    const target = unit.targets.get(specifier);
+function cycleAt({ input, isInSameCycle }: PlanContext): number {
+  const call = input.facts.requires.find(({ specifier }) => {
+    const target = input.targets.get(specifier);
     return target?.kind === 'commonjs' && isInSameCycle(target.source);
   });
-  return call?.start ?? unit.facts.computed[0]?.start ?? 0;
+  return call?.start ?? input.facts.computed[0]?.start ?? 0;
 }

@@ -1,8 +1,8 @@
 import type { RequireCall } from '../analyze/facts';
 import type { Settings } from '../settings';
-import type { Link, Target } from './types';
+import type { RequireLink, RequireTarget } from './types';
 
-type External = Extract<Target, { kind: 'external' }>;
+type External = Extract<RequireTarget, { kind: 'external' }>;
 
 /** The built-ins that every Node has, and that do nothing as they load. */
 const QUIET_BUILTIN = new RegExp(
@@ -11,7 +11,7 @@ const QUIET_BUILTIN = new RegExp(
     'string_decoder|timers|tls|tty|url|util|v8|vm|worker_threads|zlib)(?:/|$)',
 );
 
-export const proxyLink = (source: string): Link => ({
+export const proxyLink = (source: string): RequireLink => ({
   kind: 'whole',
   access: { source, via: 'call', lazy: false, shaken: false, cyclic: false },
 });
@@ -21,7 +21,7 @@ export function linkExternal(
   { specifier, inTry, conditional }: Pick<RequireCall, 'specifier' | 'inTry' | 'conditional'>,
   target: External,
   settings: Settings,
-): Link {
+): RequireLink {
   const { id, source, request, fromOutput, builtin, missing } = target;
   const { platform } = settings;
   const choice = inTry ? settings.ignoreTryCatch(specifier) : undefined;

@@ -4,12 +4,20 @@
  */
 import type { DefaultIsModuleExportsOption } from '../../types';
 import { isInNodeModules } from '../utils/paths';
-import { areHelpersVerified, type Scene } from './context';
-import { outline, reachOf, type Outline } from './interface';
+import { areHelpersVerified, type PlanContext } from './context';
+import { planInterface, inheritedTraitsOf, type InterfacePlan } from './interface';
 import { linkRequire, linkWhole } from './links';
 import { traitsOf } from './members';
 import { planResolves, planTable } from './runtime-require';
-import type { Decision, DefaultRule, Form, Link, Plan, Surface, Unit } from './types';
+import type {
+  Decision,
+  DefaultRule,
+  OutputForm,
+  RequireLink,
+  Plan,
+  ModuleInterface,
+  PlanInput,
+} from './types';
 
 /** `followsNode`: the importer is one that Node would take for an ES module. */
 export function defaultRule(option: DefaultIsModuleExportsOption, followsNode?: boolean): DefaultRule {
@@ -18,35 +26,38 @@ export function defaultRule(option: DefaultIsModuleExportsOption, followsNode?: 
   return followsNode ? 'exports' : 'marked';
 }
 
-function formOf({ unit: { id, facts, role, settings } }: Scene, { surface, isAlias }: Outline): Form {
+function formOf(
+  { input: { id, facts, role, settings } }: PlanContext,
+  { api, isAlias }: InterfacePlan,
+): OutputForm {
   if (facts.kind === 'mixed') return { kind: 'mixed' };
-  if (isAlias) return { kind: 'alias', source: surface.source };
+  if (isAlias) return { kind: 'alias', source: api.source };
   if (role === 'main') {
-    const names = settings.namedEntryExports ? [...surface.members] : [];
+    const names = settings.namedEntryExports ? [...api.members] : [];
     const rule = defaultRule(settings.defaultIsModuleExports(id));
-    const isUnmarked = surface.marked === false || surface.value.unmarked;
+    const isUnmarked = api.marked === false || api.value.unmarked;
     return {
       kind: 'main',
-      default: surface.isScript ? undefined : rule === 'auto' && isUnmarked ? 'exports' : rule,
+      default: api.isScript ? undefined : rule === 'auto' && isUnmarked ? 'exports' : rule,
       names: names.filter(([name]) => name !== 'default').map(([name, { live }]) => ({ name, live })),
     };
   }
-  if (!surface.lazy) return { kind: 'hoisted', via: surface.via as 'call' | 'value' };
-  return { kind: 'wrapped', reentrant: surface.mayLoop };
+  if (!api.lazy) return { kind: 'hoisted', via: api.via as 'call' | 'value' };
+  return { kind: 'wrapped', reentrant: api.mayLoop };
 }
 
-function complete(scene: Scene, shape: Outline): Decision {
-  const { id, key, facts, settings, targets } = scene.unit;
-  const { surface, reasons, tabled, sloppy } = shape;
+function complete(context: PlanContext, shape: InterfacePlan): Decision {
+  const { id, key, facts, settings, targets } = context.input;
+  const { api, reasons, usesRuntimeRequire, sloppy } = shape;
   const { stars, members, reads } = facts.exports;
-  const links = facts.requires.map((call, index): Link => {
-    if (tabled || shape.isAlias) return { kind: 'keep' };
+  const links = facts.requires.map((call, index): RequireLink => {
+    if (usesRuntimeRequire || shape.isAlias) return { kind: 'keep' };
     const star = stars.find((candidate) => candidate.call === index);
-    const isGuarded = star !== undefined && surface.shaken;
+    const isGuarded = star !== undefined && api.shaken;
     const { link, cause } = linkRequire(
       call,
       star !== undefined && (!isGuarded || star.sources.length === 0),
-      scene,
+      context,
     );
     if (cause && !isGuarded && link.kind === 'whole')
       reasons.keepsWhole.push({ ...cause, id: link.access.source });
@@ -54,67 +65,72 @@ function complete(scene: Scene, shape: Outline): Decision {
   });
   const readNames = new Set(reads.map(({ name }) => name));
   const mayRunAgain =
-    surface.shaken && surface.lazy && (facts.effects.level === 'effect' || surface.throws || surface.cyclic);
-  const dropsUnused = scene.unit.sideEffectFree && surface.shaken;
+    api.shaken && api.lazy && (facts.effects.level === 'effect' || api.throws || api.cyclic);
+  const dropsUnused = context.input.sideEffectFree && api.shaken;
   const plan: Plan = {
     key,
-    form: formOf(scene, shape),
+    form: formOf(context, shape),
     exports: shape.exports,
-    live: members.map(({ name }) => name).filter((name) => surface.members.get(name)?.live?.source === id),
+    live: members.map(({ name }) => name).filter((name) => api.members.get(name)?.live?.source === id),
     reset: mayRunAgain
       ? members
-          .filter(({ name, always, getter }) => !always || (!getter && (scene.cyclic || readNames.has(name))))
+          .filter(
+            ({ name, always, getter }) => !always || (!getter && (context.cyclic || readNames.has(name))),
+          )
           .map(({ name }) => name)
       : [],
-    cyclic: scene.cyclic,
-    droppable: surface.droppable && !shape.isAlias,
-    tabled,
+    cyclic: context.cyclic,
+    droppable: api.droppable && !shape.isAlias,
+    usesRuntimeRequire,
     sloppy,
-    trustsHelpers: areHelpersVerified(scene) && settings.shakesExports(id),
-    inLoop: scene.inLoop,
-    factoryCalls: (dropsUnused && !tabled ? facts.storedCalls : []).flatMap(({ callee }, index) => {
-      const { factory } = traitsOf(callee, scene);
-      return factory ? [[index, factory]] : [];
+    trustsHelpers: areHelpersVerified(context) && settings.shakesExports(id),
+    inLoop: context.inLoop,
+    pureCalls: (dropsUnused && !usesRuntimeRequire ? facts.storedCalls : []).flatMap(({ callee }, index) => {
+      const { pureFunction } = traitsOf(callee, context);
+      return pureFunction ? [[index, pureFunction]] : [];
     }),
     dropsReexports: dropsUnused,
     links,
-    resolves: planResolves(scene),
-    stars: (surface.shaken ? stars : []).map(({ call }, index) => ({
-      link: linkWhole(facts.requires[call], targets.get(facts.requires[call].specifier), scene),
+    resolves: planResolves(context),
+    stars: (api.shaken ? stars : []).map(({ call }, index) => ({
+      link: linkWhole(facts.requires[call], targets.get(facts.requires[call].specifier), context),
       names: shape.starNames[index],
     })),
-    table: shape.isAlias ? undefined : planTable(scene, tabled),
-    importsFirst: [...(surface.mayLoop ? targets.values() : [])].flatMap((target) => {
-      const below = target.kind === 'commonjs' ? scene.surfaceOf(target.source) : undefined;
+    table: shape.isAlias ? undefined : planTable(context, usesRuntimeRequire),
+    importsFirst: [...(api.mayLoop ? targets.values() : [])].flatMap((target) => {
+      const below = target.kind === 'commonjs' ? context.interfaceOf(target.source) : undefined;
       return below?.selfContained ? below.source : [];
     }),
     isOnNode: settings.platform === 'node',
-    mayHaveCopy: settings.runtimeFiles !== undefined && !scene.unit.isolated && isInNodeModules(id),
-    isHot: scene.unit.isolated === true,
+    mayHaveCopy: settings.runtimeFiles !== undefined && !context.input.isolated && isInNodeModules(id),
+    isHot: context.input.isolated === true,
     replacesGlobal: settings.replacesGlobal && facts.kind !== 'mixed',
   };
-  return { plan, surface, reasons };
+  return { plan, api, reasons };
 }
 
 /** Plans one module, or all the members of one cycle. `below` knows every other module they require. */
-export function decide(units: Unit[], below: (source: string) => Surface | undefined): Decision[] {
-  const cycle = new Map(units.map((unit) => [unit.id, unit]));
-  const outlines = new Map<string, Outline>();
-  const reach = reachOf(units, (source) => (cycle.has(source) ? undefined : below(source)));
-  const isCyclic = ({ id, targets }: Unit): boolean =>
-    units.length > 1 ||
+export function decide(
+  inputs: PlanInput[],
+  below: (source: string) => ModuleInterface | undefined,
+): Decision[] {
+  const cycle = new Map(inputs.map((input) => [input.id, input]));
+  const interfacePlans = new Map<string, InterfacePlan>();
+  const inherited = inheritedTraitsOf(inputs, (source) => (cycle.has(source) ? undefined : below(source)));
+  const isCyclic = ({ id, targets }: PlanInput): boolean =>
+    inputs.length > 1 ||
     [...targets.values()].some((target) => target.kind === 'commonjs' && target.source === id);
-  const scenes = units.map((unit): Scene => ({
-    unit,
-    cyclic: isCyclic(unit),
-    inLoop: reach.mayLoop || isCyclic(unit),
+  const contexts = inputs.map((input): PlanContext => ({
+    input,
+    cyclic: isCyclic(input),
+    inLoop: inherited.mayLoop || isCyclic(input),
     isInSameCycle: (source) => cycle.has(source),
     factsOf: (source) => cycle.get(source)!.facts,
-    surfaceOf: (source) => outlines.get(source)?.surface ?? below(source),
+    interfaceOf: (source) => interfacePlans.get(source)?.api ?? below(source),
   }));
   // A barrel looks at the modules that it re-exports, so it comes after them.
-  const starsOf = ({ unit }: Scene): number => Math.sign(unit.facts.exports.stars.length);
-  for (const scene of scenes.toSorted((a, b) => starsOf(a) - starsOf(b)))
-    outlines.set(scene.unit.id, outline(scene, reach));
-  return scenes.map((scene) => complete(scene, outlines.get(scene.unit.id)!));
+  const starsOf = ({ input }: PlanContext): number => Math.sign(input.facts.exports.stars.length);
+  for (const context of contexts.toSorted((a, b) => starsOf(a) - starsOf(b)))
+    interfacePlans.set(context.input.id, planInterface(context, inherited));
+  return contexts.map((context) => complete(context, interfacePlans.get(context.input.id)!));
 }

@@ -1,16 +1,16 @@
 import type { Cause, MemberRead, RequireCall } from '../analyze/facts';
 import { resultFor } from '../settings';
 import { linkExternal, proxyLink } from './externals';
-import { areHelpersVerified, type Scene } from './context';
-import type { Access, Link, Route, Surface, Target } from './types';
+import { areHelpersVerified, type PlanContext } from './context';
+import type { ModuleAccess, RequireLink, ExportBinding, ModuleInterface, RequireTarget } from './types';
 
 export interface Linked {
-  link: Link;
+  link: RequireLink;
   /** Why the exports of a module that could be shaken are all kept. */
   cause?: Cause;
 }
 
-export const accessOf = ({ source, via, lazy, shaken, cyclic, reloads }: Access): Access => ({
+export const accessOf = ({ source, via, lazy, shaken, cyclic, reloads }: ModuleAccess): ModuleAccess => ({
   source,
   via,
   lazy,
@@ -20,8 +20,8 @@ export const accessOf = ({ source, via, lazy, shaken, cyclic, reloads }: Access)
 });
 
 /** Whether a read by this route may have an effect. */
-export const runsCode = (route: Route): boolean =>
-  typeof route === 'string' ? route === 'accessor' : runsCode(route.route);
+export const runsCode = (binding: ExportBinding): boolean =>
+  typeof binding === 'string' ? binding === 'accessor' : runsCode(binding.binding);
 
 type Read = Pick<MemberRead, 'name' | 'called' | 'start' | 'early'>;
 
@@ -46,27 +46,24 @@ export function readsOf({ use, start }: RequireCall): Read[] | undefined {
 }
 
 /** Whether the interop helper of a call leaves the members as they are. */
-export function passesThrough({ interop }: RequireCall, surface: Surface, inCycle: boolean): boolean {
+export function passesThrough({ interop }: RequireCall, api: ModuleInterface, inCycle: boolean): boolean {
   return (
-    interop !== undefined &&
-    interop.passesMarked &&
-    surface.marked === true &&
-    (surface.settledEarly || !inCycle)
+    interop !== undefined && interop.passesMarked && api.marked === true && (api.settledEarly || !inCycle)
   );
 }
 
-function whyNotMembers(call: RequireCall, surface: Surface, inCycle: boolean): Cause | undefined {
+function whyNotMembers(call: RequireCall, api: ModuleInterface, inCycle: boolean): Cause | undefined {
   if (call.use.kind === 'whole') return call.use.cause;
   // After a caught failure the module runs again, and then there are two exports objects.
   if (call.inTry) return { reason: 'it is required inside `try`', at: call.start };
-  const isCopied = call.interop !== undefined && !passesThrough(call, surface, inCycle);
-  if (isCopied && (!call.interop!.copiesMembers || surface.marked !== false || inCycle)) {
+  const isCopied = call.interop !== undefined && !passesThrough(call, api, inCycle);
+  if (isCopied && (!call.interop!.copiesMembers || api.marked !== false || inCycle)) {
     return { reason: 'an interop helper is given its exports object', at: call.start };
   }
   for (const { name, called, start } of readsOf(call)!) {
-    const member = surface.members.get(name);
+    const member = api.members.get(name);
     if (!member?.bound) return { reason: `\`${name}\` is read, which it is not known to export`, at: start };
-    if (called && member.receiver !== 'ignores')
+    if (called && member.thisUsage !== 'ignores')
       return { reason: `\`${name}\` is called as a method, and may use \`this\``, at: start };
     if (isCopied && (name === 'default' || member.mutable))
       return { reason: 'an interop helper copies its exports', at: start };
@@ -74,30 +71,30 @@ function whyNotMembers(call: RequireCall, surface: Surface, inCycle: boolean): C
   return undefined;
 }
 
-function unwraps(call: RequireCall, { value }: Surface, { inLoop }: Scene): boolean {
+function unwraps(call: RequireCall, { value }: ModuleInterface, { inLoop }: PlanContext): boolean {
   if (!call.interop || !value.unmarked || (call.use.kind !== 'binding' && call.use.kind !== 'member'))
     return false;
   return readsOf(call)!.every(
     (read) =>
-      read.name === 'default' && (!read.called || value.receiver === 'ignores') && !isEarly(read, inLoop),
+      read.name === 'default' && (!read.called || value.thisUsage === 'ignores') && !isEarly(read, inLoop),
   );
 }
 
 /** The link for code that uses whatever `require` returns. */
 export function linkWhole(
   call: Pick<RequireCall, 'specifier' | 'inTry' | 'conditional' | 'created'>,
-  target: Target | undefined,
-  scene: Scene,
-): Link {
-  const { facts, settings } = scene.unit;
+  target: RequireTarget | undefined,
+  context: PlanContext,
+): RequireLink {
+  const { facts, settings } = context.input;
   switch (target?.kind) {
     case 'commonjs': {
-      const surface = scene.surfaceOf(target.source)!;
+      const api = context.interfaceOf(target.source)!;
       const usesCache =
         facts.environment.cacheSites.length > 0 || facts.environment.aliasedProperties.includes('cache');
-      return usesCache && surface.via === 'value' && surface.source === target.source
-        ? { kind: 'reloadable', access: accessOf(surface), copy: target.copy, key: target.key }
-        : { kind: 'whole', access: accessOf(surface) };
+      return usesCache && api.via === 'value' && api.source === target.source
+        ? { kind: 'reloadable', access: accessOf(api), copy: target.copy, key: target.key }
+        : { kind: 'whole', access: accessOf(api) };
     }
     case 'module':
       return proxyLink(target.proxy);
@@ -113,49 +110,50 @@ export function linkWhole(
 /** Whether the result of a call, through its interop helper if any, has the exports of the ES module. */
 export function givesExports(
   { interop }: RequireCall,
-  { exports, source }: Extract<Target, { kind: 'module' }>,
-  { unit }: Scene,
+  { exports, source }: Extract<RequireTarget, { kind: 'module' }>,
+  { input }: PlanContext,
 ): boolean {
   if (!exports || exports.includes('module.exports') || /\.json(?:\?|$)/.test(source)) return false;
-  const result = resultFor(unit.settings.requireReturnsDefault(source), exports);
+  const result = resultFor(input.settings.requireReturnsDefault(source), exports);
   if (!interop) return result === false || result === 'namespace';
   return interop.passesMarked && result === false && !exports.includes('__esModule');
 }
 
 function linkModule(
   call: RequireCall,
-  target: Extract<Target, { kind: 'module' }>,
-  scene: Scene,
-): Link | undefined {
+  target: Extract<RequireTarget, { kind: 'module' }>,
+  context: PlanContext,
+): RequireLink | undefined {
   const { exports, source } = target;
   const reads = readsOf(call);
   if (!reads || !exports || (call.use.kind === 'destructured' && call.interop)) return undefined;
-  if (!givesExports(call, target, scene)) return undefined;
+  if (!givesExports(call, target, context)) return undefined;
   // A bundler would rename a function here that has the name of one it reads from there.
   const isDirect = ({ name, called }: Read): boolean =>
     exports.includes(name) &&
-    !scene.unit.facts.functionNames.includes(name) &&
+    !context.input.facts.functionNames.includes(name) &&
     (!called || target.helpers !== undefined);
-  return reads.every((read) => isDirect(read) && !isEarly(read, scene.inLoop)) &&
-    scene.unit.settings.shakesExports(source)
+  return reads.every((read) => isDirect(read) && !isEarly(read, context.inLoop)) &&
+    context.input.settings.shakesExports(source)
     ? { kind: 'namespace', source, lazy: target.lazy && true }
     : undefined;
 }
 
 /** `needsObject` is set where a re-export will enumerate the result. */
-export function linkRequire(call: RequireCall, needsObject: boolean, scene: Scene): Linked {
-  const target = scene.unit.targets.get(call.specifier);
-  const whole = linkWhole(call, target, scene);
-  if (!areHelpersVerified(scene)) return { link: whole };
-  if (target?.kind === 'module') return { link: (!needsObject && linkModule(call, target, scene)) || whole };
+export function linkRequire(call: RequireCall, needsObject: boolean, context: PlanContext): Linked {
+  const target = context.input.targets.get(call.specifier);
+  const whole = linkWhole(call, target, context);
+  if (!areHelpersVerified(context)) return { link: whole };
+  if (target?.kind === 'module')
+    return { link: (!needsObject && linkModule(call, target, context)) || whole };
   if (target?.kind !== 'commonjs' || whole.kind !== 'whole') return { link: whole };
-  const surface = scene.surfaceOf(target.source)!;
-  const inCycle = scene.isInSameCycle(target.source);
-  if (!surface.shaken)
-    return { link: !inCycle && unwraps(call, surface, scene) ? { ...whole, unwrap: true } : whole };
+  const api = context.interfaceOf(target.source)!;
+  const inCycle = context.isInSameCycle(target.source);
+  if (!api.shaken)
+    return { link: !inCycle && unwraps(call, api, context) ? { ...whole, unwrap: true } : whole };
   const cause = needsObject
     ? { reason: 'all its exports are copied', at: call.start }
-    : whyNotMembers(call, surface, inCycle);
+    : whyNotMembers(call, api, inCycle);
   if (cause) return { link: whole, cause };
   const reads = readsOf(call)!;
   const names = new Set(reads.map(({ name }) => name));
@@ -164,11 +162,11 @@ export function linkRequire(call: RequireCall, needsObject: boolean, scene: Scen
     link: {
       kind: 'members',
       access: whole.access,
-      routes: [...names].map((name) => {
-        const { route, lenders } = surface.members.get(name)!;
-        return lenders && called.has(name) ? [name, route, lenders] : [name, route];
+      bindings: [...names].map((name) => {
+        const { binding, reexportedFrom } = api.members.get(name)!;
+        return reexportedFrom && called.has(name) ? [name, binding, reexportedFrom] : [name, binding];
       }),
-      keepsHelper: call.interop !== undefined && !passesThrough(call, surface, inCycle),
+      keepsHelper: call.interop !== undefined && !passesThrough(call, api, inCycle),
     },
   };
 }

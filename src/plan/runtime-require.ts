@@ -2,11 +2,11 @@
 import type { Facts } from '../analyze/facts';
 import type { Settings } from '../settings';
 import { isRelative } from '../utils/paths';
-import type { Scene } from './context';
+import type { PlanContext } from './context';
 import { linkWhole } from './links';
-import type { Plan, Table } from './types';
+import type { Plan, RequireTable } from './types';
 
-export function handsOnRequire({ environment }: Facts): boolean {
+export function passesRequireOn({ environment }: Facts): boolean {
   return (
     environment.requireEscapes ||
     environment.introspects !== undefined ||
@@ -16,7 +16,7 @@ export function handsOnRequire({ environment }: Facts): boolean {
 
 /** The specifiers, besides the static ones, that are bundled if they can be. */
 export function optionalSpecifiers(id: string, facts: Facts, settings: Settings): string[] {
-  const guesses = handsOnRequire(facts) ? !settings.ignoreDynamicRequires : settings.bundlesPatterns(id);
+  const guesses = passesRequireOn(facts) ? !settings.ignoreDynamicRequires : settings.bundlesPatterns(id);
   return guesses ? [...facts.possible, ...facts.candidates] : facts.possible;
 }
 
@@ -42,7 +42,7 @@ export function runsSloppy(id: string, facts: Facts, settings: Settings): boolea
   return facts.needsSloppy !== undefined || evaluates || settings.isSloppy(id);
 }
 
-function fallbackOf({ unit: { facts, settings, targetTable } }: Scene): Table['fallback'] {
+function fallbackOf({ input: { facts, settings, targetTable } }: PlanContext): RequireTable['fallback'] {
   if (settings.platform === 'node')
     return targetTable && !settings.ignoreDynamicRequires ? 'node-after-targets' : 'node';
   if (settings.ignoreDynamicRequires) return 'free';
@@ -50,31 +50,35 @@ function fallbackOf({ unit: { facts, settings, targetTable } }: Scene): Table['f
   return facts.environment.introspects ? 'optional' : undefined;
 }
 
-export function planTable(scene: Scene, tabled: boolean): Table | undefined {
-  const { id, facts, settings, targets, optional, targetTable } = scene.unit;
-  const escapes = tabled || handsOnRequire(facts);
+export function planTable(context: PlanContext, usesRuntimeRequire: boolean): RequireTable | undefined {
+  const { id, facts, settings, targets, optional, targetTable } = context.input;
+  const escapes = usesRuntimeRequire || passesRequireOn(facts);
   if (!escapes && facts.environment.requireSites.length === 0) return undefined;
-  const fallback = fallbackOf(scene);
+  const fallback = fallbackOf(context);
   const isLeftAlone =
     fallback === 'free' &&
-    !tabled &&
+    !usesRuntimeRequire &&
     !targetTable &&
     optional.length === 0 &&
     !facts.computed.some(({ context }) => context) &&
     !facts.environment.moduleProperties.length;
   if (isLeftAlone) return undefined;
 
-  const rows = new Map<string, Table['rows'][number]>();
+  const rows = new Map<string, RequireTable['rows'][number]>();
   const requests = [
     ...(escapes || settings.bundlesPatterns(id) ? facts.requires : []),
     ...optional.map((specifier) => ({ specifier, inTry: false, conditional: true })),
-    ...(tabled ? facts.resolves : []).map(({ specifier }) => ({ specifier, inTry: true, conditional: true })),
+    ...(usesRuntimeRequire ? facts.resolves : []).map(({ specifier }) => ({
+      specifier,
+      inTry: true,
+      conditional: true,
+    })),
   ];
   for (const request of requests) {
     const { specifier } = request;
     const target = targets.get(specifier);
     if (rows.has(specifier)) continue;
-    const link = target?.kind === 'file' ? ({ kind: 'throw' } as const) : linkWhole(request, target, scene);
+    const link = target?.kind === 'file' ? ({ kind: 'throw' } as const) : linkWhole(request, target, context);
     // The fallback does the same.
     if (link.kind === 'node' && fallback === 'node' && !link.fromOutput) continue;
     rows.set(specifier, { specifier, link, key: target && 'key' in target ? target.key : undefined });
@@ -83,7 +87,9 @@ export function planTable(scene: Scene, tabled: boolean): Table | undefined {
   return { rows: [...rows.values()], fallback, targets: targetTable, extensions };
 }
 
-export function planResolves({ unit: { facts, settings, targets, isolated } }: Scene): Plan['resolves'] {
+export function planResolves({
+  input: { facts, settings, targets, isolated },
+}: PlanContext): Plan['resolves'] {
   return facts.resolves.map(({ specifier }) => {
     const target = targets.get(specifier);
     if (target?.kind === 'file' && target.asset) return { kind: 'asset', source: target.asset };

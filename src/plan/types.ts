@@ -2,7 +2,7 @@ import type { Cause, Facts } from '../analyze/facts';
 import type { Settings } from '../settings';
 
 /** What a specifier leads to, as the host found it. `source` is what to import it by. */
-export type Target =
+export type RequireTarget =
   | { kind: 'commonjs'; source: string; key: string; copy: string }
   /** An ES module. `proxy` exports what `require` gives for it. */
   | {
@@ -37,7 +37,7 @@ export type Target =
   | { kind: 'ignored' };
 
 /** One module, ready to be planned. */
-export interface Unit {
+export interface PlanInput {
   id: string;
   /** Names the module at run time, without a path of the build machine. */
   key: string;
@@ -51,7 +51,7 @@ export interface Unit {
   isolated?: boolean;
   /** A package or the user says that the module may be dropped if it is not used. */
   sideEffectFree: boolean;
-  targets: Map<string, Target>;
+  targets: Map<string, RequireTarget>;
   /** Specifiers that a computed require may take, and that can be bundled. */
   optional: string[];
   /** The module with the rows of `dynamicRequireTargets`. */
@@ -63,34 +63,37 @@ export interface Unit {
  * What the variable of a member holds: the value, a getter of a variable, a getter of another shaken
  * module's member, or a getter of a property that may run any code.
  */
-export type OwnRoute = 'value' | 'getter' | 'reexport' | 'accessor';
+export type OwnBinding = 'value' | 'getter' | 'reexport' | 'accessor';
 
 /**
  * Where a member of a shaken module is, other than on the exports object: in a variable,
  * or in a module whose members this one passes on with its `star`th re-export.
  */
-export type Route = OwnRoute | { star: number; through: Access; route: Route };
+export type ExportBinding = OwnBinding | { star: number; through: ModuleAccess; binding: ExportBinding };
 
-export interface Member {
+export interface PlannedMember {
   /** The member can be read without the exports object, by its route. */
   bound: boolean;
-  route: Route;
+  binding: ExportBinding;
   always: boolean;
   mutable: boolean;
-  receiver: 'ignores' | 'uses' | 'unknown';
+  thisUsage: 'ignores' | 'uses' | 'unknown';
   returnsIgnoring: boolean;
   /** The shaken modules that the value was taken from. `receiver` holds while none of them escapes. */
-  lenders?: Access[];
+  reexportedFrom?: ModuleAccess[];
   /** The value is a factory while none of these modules escapes. */
-  factory?: Access[];
+  pureFunction?: ModuleAccess[];
   /** The variable that follows later assignments, for a live import. */
   live?: { source: string; name: string };
 }
 
-export type Traits = Pick<Member, 'receiver' | 'returnsIgnoring' | 'lenders' | 'factory'>;
+export type CallTraits = Pick<
+  PlannedMember,
+  'thisUsage' | 'returnsIgnoring' | 'reexportedFrom' | 'pureFunction'
+>;
 
 /** How to get at a module's exports. */
-export interface Access {
+export interface ModuleAccess {
   source: string;
   /** `call` and `value` name the kind of export that gives them. A sole entry has neither. */
   via: 'call' | 'value' | 'entry';
@@ -105,8 +108,8 @@ export interface Access {
 }
 
 /** What the plan of one module tells the plans of those that require it. */
-export interface Surface extends Access {
-  members: Map<string, Member>;
+export interface ModuleInterface extends ModuleAccess {
+  members: Map<string, PlannedMember>;
   /** Whether `members` lists every name. */
   complete: boolean;
   /** Whether the exports have the `__esModule` marker, where that is certain. */
@@ -115,7 +118,7 @@ export interface Surface extends Access {
   compiled: boolean;
   settledEarly: boolean;
   replacedLate: boolean;
-  value: Traits & { unmarked: boolean };
+  value: CallTraits & { unmarked: boolean };
   inert: boolean;
   /** Requiring it has no effect that matters unless its exports are used. */
   droppable: boolean;
@@ -131,46 +134,46 @@ export interface Surface extends Access {
 }
 
 /** What one require turns into. */
-export type Link =
+export type RequireLink =
   | { kind: 'keep' }
   | { kind: 'remove' }
   | { kind: 'throw' }
   | { kind: 'node'; request: string; fromOutput: boolean; pure: boolean }
   | { kind: 'import'; source: string; name: 'default' | '*' }
   /** The exports object. `unwrap` drops an interop helper that only puts it under `default`. */
-  | { kind: 'whole'; access: Access; unwrap?: boolean }
+  | { kind: 'whole'; access: ModuleAccess; unwrap?: boolean }
   /** Only the members that are read. */
   | {
       kind: 'members';
-      access: Access;
-      routes: [name: string, Route, lenders?: Access[]][];
+      access: ModuleAccess;
+      bindings: [name: string, ExportBinding, reexportedFrom?: ModuleAccess[]][];
       keepsHelper: boolean;
     }
   /** The members of an ES module, read from its namespace. */
   | { kind: 'namespace'; source: string; lazy?: boolean }
   /** A hoisted module that `require.cache` can reload from a wrapped copy. */
-  | { kind: 'reloadable'; access: Access; copy: string; key: string };
+  | { kind: 'reloadable'; access: ModuleAccess; copy: string; key: string };
 
 export type DefaultRule = 'exports' | 'member' | 'auto' | 'marked';
 
-export type Form =
+export type OutputForm =
   /** `module.exports = require('x')` and nothing else: the module is `x`. */
   | { kind: 'alias'; source: string }
   | { kind: 'hoisted'; via: 'call' | 'value' }
   /** `reentrant` can be required before its own declarations have run. */
   | { kind: 'wrapped'; reentrant: boolean }
-  | { kind: 'main'; default?: DefaultRule; names: { name: string; live?: Member['live'] }[] }
+  | { kind: 'main'; default?: DefaultRule; names: { name: string; live?: PlannedMember['live'] }[] }
   | { kind: 'mixed' };
 
 export interface StarPlan {
-  link: Link;
+  link: RequireLink;
   /** The members that get a variable here, each with its route in the source. */
-  names: { name: string; route: Route }[];
+  names: { name: string; binding: ExportBinding }[];
 }
 
 /** The `require` that a module has at run time. */
-export interface Table {
-  rows: { specifier: string; link: Link; key?: string }[];
+export interface RequireTable {
+  rows: { specifier: string; link: RequireLink; key?: string }[];
   /** `free` is the `require` of the running program; `optional` is that one if it exists. */
   fallback?: 'node' | 'node-after-targets' | 'free' | 'optional';
   targets?: string;
@@ -180,7 +183,7 @@ export interface Table {
 /** All that the emitter needs besides the facts. Equal plans give equal code. */
 export interface Plan {
   key: string;
-  form: Form;
+  form: OutputForm;
   /** `variables` give each member a variable; `private` does too, for an object that is discarded. */
   exports: 'object' | 'variables' | 'private';
   /** Members that get a variable only so that their imports are live. */
@@ -190,7 +193,7 @@ export interface Plan {
   cyclic: boolean;
   droppable: boolean;
   /** Every require goes through the table, under the name `require`. */
-  tabled: boolean;
+  usesRuntimeRequire: boolean;
   /** Runs as true non-strict code. */
   sloppy: boolean;
   /** The helpers that were taken by their names are what they seem. */
@@ -198,17 +201,17 @@ export interface Plan {
   /** Another module may call this one's exports before it has finished. */
   inLoop: boolean;
   /** By index in `Facts.storedCalls`: the calls of factories, each with the modules that must not escape. */
-  factoryCalls: [index: number, lenders: Access[]][];
+  pureCalls: [index: number, reexportedFrom: ModuleAccess[]][];
   /** The package says that it has no side effects, so a re-export that is unused need not be read. */
   dropsReexports: boolean;
-  links: Link[];
+  links: RequireLink[];
   resolves: (
     | { kind: 'key' | 'installed' | 'copied'; key: string }
     | { kind: 'asset'; source: string }
-    | Extract<Link, { kind: 'keep' | 'throw' | 'node' }>
+    | Extract<RequireLink, { kind: 'keep' | 'throw' | 'node' }>
   )[];
   stars: StarPlan[];
-  table?: Table;
+  table?: RequireTable;
   /** Sources to import ahead of the others. */
   importsFirst: string[];
   replacesGlobal: boolean;
@@ -228,6 +231,6 @@ export interface Reasons {
 
 export interface Decision {
   plan: Plan;
-  surface: Surface;
+  api: ModuleInterface;
   reasons: Reasons;
 }

@@ -6,11 +6,11 @@ import { resolve } from 'node:path';
 import { isFile } from '../utils/fs';
 import { isRelative } from '../utils/paths';
 import { resolvePath } from './node';
-import type { Manifest, Manifests } from './packages';
+import type { Manifest, Packages } from './packages';
 
 const EXTENSIONS = ['.js', '.json', '.mjs', '.cjs'];
 
-export interface Replacement {
+export interface BrowserMapping {
   /** To be resolved from `folder`. `false` stands for an empty object. */
   specifier: string | false;
   folder: string;
@@ -18,13 +18,13 @@ export interface Replacement {
   name: string;
 }
 
-type Entries = Map<string, Replacement>;
+type Entries = Map<string, BrowserMapping>;
 
 export class BrowserMaps {
   private readonly byManifest = new Map<Manifest, Entries>();
 
   constructor(
-    private readonly manifests: Manifests,
+    private readonly packages: Packages,
     private readonly preserveSymlinks: boolean,
   ) {}
 
@@ -48,8 +48,8 @@ export class BrowserMaps {
   }
 
   /** What the package that `folder` is in puts in place of a package's name, or of an absolute path. */
-  replacementOf(nameOrFile: string, folder: string): Replacement | undefined {
-    const manifest = this.manifests.above(folder).find((it) => it.browser ?? it.name);
+  replacementOf(nameOrFile: string, folder: string): BrowserMapping | undefined {
+    const manifest = this.packages.above(folder).find((it) => it.browser ?? it.name);
     if (!manifest?.browser) return undefined;
     if (!this.byManifest.has(manifest)) this.byManifest.set(manifest, this.read(manifest));
     return this.byManifest.get(manifest)!.get(nameOrFile);

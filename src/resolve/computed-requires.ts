@@ -7,7 +7,7 @@ import { DiagnosticError, tooManyMatches } from '../diagnostics';
 import type { Settings } from '../settings';
 import { isRelative, specifierFrom, withoutQuery } from '../utils/paths';
 import { search } from '../utils/walk-folder';
-import { installedFolder, Manifests, packageName, readManifest } from './packages';
+import { installedFolder, Packages, packageName, readManifest } from './packages';
 
 const MAX_MATCHES = 10_000;
 
@@ -208,7 +208,7 @@ export function findMatches(
         continue;
       }
       if (!isRelative(pattern[0])) {
-        const own = pattern[0].startsWith('#') ? new Manifests().nearest(folder) : undefined;
+        const own = pattern[0].startsWith('#') ? new Packages().nearest(folder) : undefined;
         const named = own
           ? matchInMap(own.imports, pattern, own.folder, settings, limit)
           : matchInPackage(pattern, folder, settings, limit);

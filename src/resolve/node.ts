@@ -6,7 +6,7 @@ import type { ResolverFactory } from 'oxc-resolver';
 import { isFile } from '../utils/fs';
 import { loadOxcResolver } from '../utils/libraries';
 import { isOutside, isRelative, withSlashes } from '../utils/paths';
-import { installedFolder, offersOnlyCommonJS, packageName, readManifest, type Manifests } from './packages';
+import { installedFolder, offersOnlyCommonJS, packageName, readManifest, type Packages } from './packages';
 
 export type RequestKind = 'require' | 'import';
 
@@ -69,12 +69,12 @@ export function resolvePath(
 interface Rules {
   extensions: readonly string[];
   preserveSymlinks: boolean;
-  manifests: Manifests;
+  packages: Packages;
 }
 
 /** Whether the `browser` field of a manifest above the file names it as a replacement. */
-function isBrowserFile(file: string, { extensions, manifests }: Rules): boolean {
-  return manifests.above(dirname(file)).some(({ browser, folder }) =>
+function isBrowserFile(file: string, { extensions, packages }: Rules): boolean {
+  return packages.above(dirname(file)).some(({ browser, folder }) =>
     (typeof browser === 'string' ? [browser] : Object.values(browser ?? {})).some((path) => {
       const named =
         typeof path === 'string' && resolvePath(path, folder, requireExtensions(extensions), true);
@@ -112,7 +112,7 @@ function choiceForPackage(
   const installed = installedFolder(name, folder);
   const home = installed && !rules.preserveSymlinks ? realpathSync(installed) : installed;
   if (!home || isOutside(relative(home, chosen))) return undefined;
-  const manifest = rules.manifests.nearest(home);
+  const manifest = rules.packages.nearest(home);
   if (manifest?.folder === home && (manifest.exports ?? null) !== null) return undefined;
   return choiceForPath(`.${specifier.slice(name.length)}`, home, chosen, rules);
 }
@@ -157,10 +157,10 @@ export function importableAs(specifier: string, folders: string[]): string | und
 }
 
 /** Whether the package of a specifier is there, and has no file for it. On Node such a require throws. */
-export function isRefusedByPackage(specifier: string, importer: string, manifests: Manifests): boolean {
+export function isRefusedByPackage(specifier: string, importer: string, packages: Packages): boolean {
   if (isRelative(specifier) || isAbsolute(specifier)) return false;
   const [folder, name] = [dirname(importer), packageName(specifier)];
   const isThere =
-    specifier[0] === '#' || manifests.nearest(folder)?.name === name || installedFolder(name, folder);
+    specifier[0] === '#' || packages.nearest(folder)?.name === name || installedFolder(name, folder);
   return Boolean(isThere) && new NodeResolver().filesOf(specifier, 'require', folder).length === 0;
 }

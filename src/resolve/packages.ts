@@ -27,7 +27,7 @@ export function readManifest(folder: string): Manifest | undefined {
 }
 
 /** Reads each `package.json` once. It lives as long as one build, so it cannot go stale. */
-export class Manifests {
+export class Packages {
   private readonly byFolder = new Map<string, Manifest | undefined>();
   private readonly digests = new Map<string, string>();
 

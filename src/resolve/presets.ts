@@ -5,7 +5,7 @@ import type { Settings } from '../settings';
 import { NODE_CONDITIONS, requireExtensions, type RequestKind } from './node';
 
 /** Whose file makes a request. A package is published for Node's extensions, whatever the project adds. */
-export type Origin = 'package' | 'project' | 'typescript';
+export type ImporterKind = 'package' | 'project' | 'typescript';
 
 // TypeScript has a source file named as the file that it will be compiled to.
 const SOURCES_OF = {
@@ -29,7 +29,7 @@ export const mainFieldsOf = (options: ResolveOptions, platform: Settings['platfo
 
 export function rulesFor(
   kind: RequestKind,
-  origin: Origin,
+  origin: ImporterKind,
   options: ResolveOptions,
   settings: Pick<Settings, 'platform' | 'extensions'>,
 ): NapiResolveOptions {

@@ -9,11 +9,11 @@ import type { Settings } from '../settings';
 import { isFile, readText } from '../utils/fs';
 import { loadOxcResolver } from '../utils/libraries';
 import { isInNodeModules, isRelative, withoutQuery } from '../utils/paths';
-import { BrowserMaps, type Replacement } from './browser-field';
+import { BrowserMaps, type BrowserMapping } from './browser-field';
 import { targetsIn } from './computed-requires';
 import type { RequestKind } from './node';
-import { installedFolder, Manifests, packageName } from './packages';
-import { mainFieldsOf, rulesFor, type Origin } from './presets';
+import { installedFolder, Packages, packageName } from './packages';
+import { mainFieldsOf, rulesFor, type ImporterKind } from './presets';
 import { SideEffects } from './side-effects';
 
 export const RESOLVER_NAME = 'uncommon:resolve';
@@ -21,7 +21,7 @@ export const RESOLVER_NAME = 'uncommon:resolve';
 /** Begins the id of what a `browser` field sets to `false`. */
 export const EMPTY = '\0uncommon-empty:';
 
-function originOf(file: string): Origin {
+function originOf(file: string): ImporterKind {
   return isInNodeModules(file) ? 'package' : /\.[cm]?tsx?$/.test(file) ? 'typescript' : 'project';
 }
 
@@ -34,9 +34,9 @@ function decoded(specifier: string): string {
   }
 }
 
-export class Lookup {
-  private readonly manifests = new Manifests();
-  private readonly sideEffects = new SideEffects(this.manifests);
+export class ModuleResolver {
+  private readonly packages = new Packages();
+  private readonly sideEffects = new SideEffects(this.packages);
   private readonly resolvers = new Map<string, ResolverFactory>();
   private readonly answers = new Map<string, PartialResolvedId | null>();
   private readonly browserMaps?: BrowserMaps;
@@ -49,10 +49,10 @@ export class Lookup {
     private readonly watch?: (file: string) => void,
   ) {
     if (mainFieldsOf(options, settings.platform).includes('browser'))
-      this.browserMaps = new BrowserMaps(this.manifests, preserveSymlinks);
+      this.browserMaps = new BrowserMaps(this.packages, preserveSymlinks);
   }
 
-  private resolverFor(kind: RequestKind, origin: Origin): ResolverFactory {
+  private resolverFor(kind: RequestKind, origin: ImporterKind): ResolverFactory {
     let resolver = this.resolvers.get(kind + origin);
     if (resolver) return resolver;
     const rules = {
@@ -69,11 +69,11 @@ export class Lookup {
   /** What the package of a file says of it, where it says anything. */
   hasSideEffects(id: string): boolean | null {
     const file = withoutQuery(id);
-    return this.sideEffects.pledgeIn(dirname(file)) ? !this.sideEffects.isFree(file) : null;
+    return this.sideEffects.sideEffectsFieldOf(dirname(file)) ? !this.sideEffects.isFree(file) : null;
   }
 
   private watchAbove(folder: string): void {
-    for (const manifest of this.watch ? this.manifests.above(folder) : [])
+    for (const manifest of this.watch ? this.packages.above(folder) : [])
       this.watch!(join(manifest.folder, 'package.json'));
   }
 
@@ -88,7 +88,7 @@ export class Lookup {
 
   /** The built-in that `imports` leads to. The library also takes `punycode/index.js` for one, so the map must name it. */
   private builtinBehind(specifier: string, folder: string, kind: RequestKind): string | undefined {
-    const targets = targetsIn(this.manifests.nearest(folder)?.imports).filter(isBuiltin);
+    const targets = targetsIn(this.packages.nearest(folder)?.imports).filter(isBuiltin);
     if (targets.length === 0 || this.settings.platform === 'browser') return undefined;
     const rules = { ...rulesFor(kind, 'project', this.options, this.settings), builtinModules: true };
     const { builtin } = this.resolverFor(kind, 'project').cloneWithOptions(rules).sync(folder, specifier);
@@ -99,7 +99,7 @@ export class Lookup {
     specifier: string,
     folder: string,
     kind: RequestKind,
-    origin: Origin,
+    origin: ImporterKind,
   ): PartialResolvedId | null {
     // In a browser a package may stand in for a built-in.
     if (this.settings.platform !== 'browser' && (isBuiltin(specifier) || specifier.startsWith('node:')))
@@ -134,12 +134,12 @@ export class Lookup {
     specifier: string,
     folder: string,
     kind: RequestKind,
-    origin: Origin,
+    origin: ImporterKind,
   ): PartialResolvedId | null {
     const maps = this.browserMaps;
     if (!maps) return this.search(specifier, folder, kind, origin);
     this.watchAbove(folder);
-    const follow = ({ specifier: next, folder: from, name }: Replacement): PartialResolvedId | null =>
+    const follow = ({ specifier: next, folder: from, name }: BrowserMapping): PartialResolvedId | null =>
       next === false
         ? { id: EMPTY + name, resolvedBy: RESOLVER_NAME }
         : this.search(next, from, kind, origin);

@@ -1,16 +1,16 @@
 /** The `sideEffects` field of a manifest, as bundlers read it. */
 import { dirname, relative } from 'node:path';
 import { loadPicomatch } from '../utils/libraries';
-import type { Manifest, Manifests } from './packages';
+import type { Manifest, Packages } from './packages';
 import { withSlashes } from '../utils/paths';
 
 /** A package's word that its files may be left out if they are not used, but for those that it lists. */
-export interface Pledge {
+export interface SideEffectsField {
   folder: string;
   isExcepted?: (file: string) => boolean;
 }
 
-function pledgeOf({ folder, sideEffects }: Manifest): Pledge | undefined {
+function pledgeOf({ folder, sideEffects }: Manifest): SideEffectsField | undefined {
   if (!Array.isArray(sideEffects)) return sideEffects === false ? { folder } : undefined;
   if (sideEffects.length === 0) return { folder };
   if (!sideEffects.every((pattern) => typeof pattern === 'string' && pattern)) return undefined;
@@ -20,21 +20,21 @@ function pledgeOf({ folder, sideEffects }: Manifest): Pledge | undefined {
 }
 
 export class SideEffects {
-  private readonly pledges = new Map<string, Pledge | undefined>();
+  private readonly pledges = new Map<string, SideEffectsField | undefined>();
 
-  constructor(private readonly manifests: Manifests) {}
+  constructor(private readonly packages: Packages) {}
 
   /** A manifest without a name, such as one that only sets `type`, belongs to the package above it. */
-  pledgeIn(folder: string): Pledge | undefined {
+  sideEffectsFieldOf(folder: string): SideEffectsField | undefined {
     if (!this.pledges.has(folder)) {
-      const manifest = this.manifests.above(folder).find((it) => it.name || it.sideEffects !== undefined);
+      const manifest = this.packages.above(folder).find((it) => it.name || it.sideEffects !== undefined);
       this.pledges.set(folder, manifest && pledgeOf(manifest));
     }
     return this.pledges.get(folder);
   }
 
   isFree(file: string): boolean {
-    const pledge = this.pledgeIn(dirname(file));
+    const pledge = this.sideEffectsFieldOf(dirname(file));
     return pledge !== undefined && !pledge.isExcepted?.(file);
   }
 }

@@ -31,7 +31,7 @@ const STANDARD_GLOBAL =
 const HARMLESS_CONSTRUCTOR = /^(?:Map|Set|WeakMap|WeakSet)$/;
 const READ_ONLY_ON_FUNCTIONS = /^(?:name|length|caller|arguments|__proto__)$/;
 
-class Judge {
+class EffectChecker {
   effects: Effects = { level: 'inert' };
   /** What `module.exports` holds at this point, if the module made it. */
   private exported: Node | 'initial' | undefined = 'initial';
@@ -368,7 +368,7 @@ class Judge {
 }
 
 export function findEffects(collector: ExportCollector): Effects {
-  const judge = new Judge(collector);
-  for (const statement of collector.values.tree.program.body) judge.statement(statement, 0);
-  return judge.effects;
+  const checker = new EffectChecker(collector);
+  for (const statement of collector.values.tree.program.body) checker.statement(statement, 0);
+  return checker.effects;
 }

@@ -1,20 +1,20 @@
 /** The calls at the top level whose result only goes into a variable or an export. The plan finds out which call a factory. */
 import type { Node } from 'estree';
 import type { ExportCollector } from '../exports/collector';
-import { receiverOf } from '../exports/this-usage';
-import type { Receiver, StoredCall } from '../facts';
+import { thisUsageOf } from '../exports/this-usage';
+import type { ThisUsage, StoredCall } from '../facts';
 import { isExportsObject } from '../scopes/wrapper';
 import { memberName, pureAnnotation, span, withoutComma } from '../syntax/nodes';
 
 /** `values` has what the statements so far have assigned to each export. */
-function calleeOf(node: Node, values: Map<string, Node>, collector: ExportCollector): Receiver | undefined {
+function calleeOf(node: Node, values: Map<string, Node>, collector: ExportCollector): ThisUsage | undefined {
   let callee: Node | undefined = withoutComma(node);
   while (callee?.type === 'MemberExpression' && isExportsObject(callee.object)) {
     const name: string = memberName(callee) ?? '';
     const writes = collector.members.get(name)?.writes.filter(({ placeholder }) => !placeholder);
     callee = writes?.length === 1 && writes[0].end < callee.start ? values.get(name) : undefined;
   }
-  return callee && receiverOf(callee, collector.values);
+  return callee && thisUsageOf(callee, collector.values);
 }
 
 export function findStoredCalls(collector: ExportCollector): StoredCall[] {

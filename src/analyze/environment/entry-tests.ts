@@ -12,7 +12,7 @@ import {
 } from '../syntax/nodes';
 import type { Span } from '../facts';
 import { constantValue } from '../scopes/scope';
-import type { Tree } from '../scopes/build';
+import type { ScopedAst } from '../scopes/build';
 import { isWrapperParameter } from '../scopes/wrapper';
 
 const MAX_VARIABLES = 3;
@@ -74,7 +74,7 @@ export function findEntryTests(filenames: Identifier[], modules: Identifier[]): 
 }
 
 /** The reads of `process.mainModule`, the older name of `require.main`. Its `require` is left to Node. */
-export function findProcessMain({ globals, isModule }: Tree, isOnNode = false): Node[] {
+export function findProcessMain({ globals, isModule }: ScopedAst, isOnNode = false): Node[] {
   const reads = (globals.get('process') ?? [])
     .flatMap((id) => memberOn(id) ?? [])
     .filter((member) => isMember(member, 'mainModule'));

@@ -17,12 +17,12 @@ import {
 import { fixedType } from '../scopes/values';
 import { isHelperLookup, isHelperLookupPart, isOverwritten } from '../scopes/wrapper';
 import { inSourceOrder, isLive } from '../scopes/context';
-import { findUnservedUses } from './unsupported';
+import { findUnsupportedUses } from './unsupported';
 import { findEntryTests, findProcessMain } from './entry-tests';
 import type { Cause, Environment } from '../facts';
-import { wrapperReferences, type Requires } from '../requires/calls';
+import { wrapperReferences, type FoundRequires } from '../requires/calls';
 import { WRAPPER_PARAMETERS, type Variable } from '../scopes/scope';
-import type { Tree } from '../scopes/build';
+import type { ScopedAst } from '../scopes/build';
 
 const NODE_MODULE_PROPERTIES =
   /^(?:id|filename|path|paths|loaded|parent|children|require|constructor|_compile)$/;
@@ -31,7 +31,7 @@ export const hasFixedType = (node: Node): boolean =>
   isOperandOf(node, 'typeof') && fixedType(node) !== undefined;
 
 /** The uses of the top-level `this` as the exports object. */
-export const exportsThis = ({ top }: Tree): Node[] =>
+export const exportsThis = ({ top }: ScopedAst): Node[] =>
   top.thisNodes.filter((node) => !isHelperLookupPart(node));
 
 /** The parameter that an argument becomes, in a function that is called where it stands. */
@@ -83,7 +83,7 @@ function collectModuleProperties(node: Node, properties: Set<string>, aliases = 
   properties.add('*');
 }
 
-function findIntrospection(tree: Tree): { cause?: Cause; sloppyEval: boolean } {
+function findIntrospection(tree: ScopedAst): { cause?: Cause; sloppyEval: boolean } {
   const evals = inSourceOrder((tree.globals.get('eval') ?? []).filter((id) => callOf(id) && isLive(id)));
   const [topArguments] = tree.top.argumentsNodes;
   const cause = evals[0]
@@ -92,7 +92,7 @@ function findIntrospection(tree: Tree): { cause?: Cause; sloppyEval: boolean } {
   return { cause, sloppyEval: evals.some(({ scope }) => !scope.strict) };
 }
 
-function findFunctionOnlySyntax({ top, notable }: Tree): Cause | undefined {
+function findFunctionOnlySyntax({ top, notable }: ScopedAst): Cause | undefined {
   if (top.returns.length > 0) {
     return { reason: 'has a top-level `return`', at: top.returns[0]?.start ?? 0 };
   }
@@ -108,7 +108,7 @@ function findFunctionOnlySyntax({ top, notable }: Tree): Cause | undefined {
 }
 
 /** Finds what a module takes from the environment that Node gives it. */
-export function findEnvironment(tree: Tree, requires: Requires, isOnNode?: boolean): Environment {
+export function findEnvironment(tree: ScopedAst, requires: FoundRequires, isOnNode?: boolean): Environment {
   const { top, globals } = tree;
   const used = (name: string): Identifier[] =>
     wrapperReferences(tree, name).filter((id) => !hasFixedType(id) && !requires.consumed.has(id));
@@ -143,7 +143,7 @@ export function findEnvironment(tree: Tree, requires: Requires, isOnNode?: boole
     entryTests,
     readsMainFile: false,
     cacheSites: [],
-    unserved: findUnservedUses(tree, requires, isOnNode),
+    unsupportedUses: findUnsupportedUses(tree, requires, isOnNode),
     usesResolve: requires.computedCallees.some(memberOn),
     aliasedProperties: [],
     requireSites: requires.computedCallees.map(nameSite),
@@ -167,7 +167,7 @@ export function findEnvironment(tree: Tree, requires: Requires, isOnNode?: boole
   return environment;
 }
 
-const isFolded = ({ start }: Node, { calls, resolves }: Requires): boolean =>
+const isFolded = ({ start }: Node, { calls, resolves }: FoundRequires): boolean =>
   [...calls, ...resolves].some((call) => call.start < start && start < call.end);
 
 function describeMain(read: Node, environment: Environment): void {
@@ -194,7 +194,7 @@ function describeRequireValue(reference: Identifier, environment: Environment): 
 }
 
 /** Which of `main` and `cache` are read from a variable that may hold `require`. */
-export function findAliasedProperties({ identifiers }: Tree, loaders: Set<string>): string[] {
+export function findAliasedProperties({ identifiers }: ScopedAst, loaders: Set<string>): string[] {
   const properties = new Set<string>();
   for (const id of identifiers) {
     const member = loaders.has(id.name) ? memberOn(id) : undefined;

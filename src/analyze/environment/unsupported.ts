@@ -1,11 +1,11 @@
 /** The unguarded uses of Node's module system that a bundle can only serve in some cases. */
 import type { Node } from 'estree';
-import type { UnservedUse } from '../facts';
-import { wrapperReferences, type Requires } from '../requires/calls';
+import type { UnsupportedUse } from '../facts';
+import { wrapperReferences, type FoundRequires } from '../requires/calls';
 import { asksForOwnFile } from '../requires/specifiers';
 import { contextOf } from '../scopes/context';
 import { underlyingValue } from '../scopes/order';
-import type { Tree } from '../scopes/build';
+import type { ScopedAst } from '../scopes/build';
 import { isWrapperParameter } from '../scopes/wrapper';
 import { callOf, isMember, memberName, memberOn } from '../syntax/nodes';
 import { descendants } from '../syntax/walk';
@@ -20,9 +20,9 @@ const namesOwnFolder = (options: Node): boolean =>
 
 function kindOf(
   id: Node & { name: string },
-  requires: Requires,
+  requires: FoundRequires,
   isOnNode: boolean,
-): UnservedUse['kind'] | undefined {
+): UnsupportedUse['kind'] | undefined {
   const member = memberOn(id);
   const name = member && `${id.name}.${memberName(member)}`;
   const next = member && memberOn(member);
@@ -47,7 +47,11 @@ function kindOf(
   }
 }
 
-export function findUnservedUses(tree: Tree, requires: Requires, isOnNode = false): UnservedUse[] {
+export function findUnsupportedUses(
+  tree: ScopedAst,
+  requires: FoundRequires,
+  isOnNode = false,
+): UnsupportedUse[] {
   return [...wrapperReferences(tree, 'require'), ...wrapperReferences(tree, 'module')].flatMap((id) => {
     const kind = kindOf(id, requires, isOnNode);
     return kind && !contextOf(id).inTry ? { kind, at: id.start } : [];

@@ -1,9 +1,9 @@
 /** The variables of an ES module's top level, and the statements that declare them. */
 import type { Identifier, Node, VariableDeclaration } from 'estree';
 import type { Variable } from '../scopes/scope';
-import type { Tree } from '../scopes/build';
+import type { ScopedAst } from '../scopes/build';
 import { span } from '../syntax/nodes';
-import type { Declaration, TopVariable } from './facts';
+import type { TopLevelDeclaration, TopVariable } from './facts';
 
 const DECLARES = /^(?:Variable|Function|Class|Import)Declaration$/;
 
@@ -15,12 +15,12 @@ function declarationOf(id: Identifier): Node {
 
 const isAtTop = ({ parent }: Node): boolean => parent.type === 'Program' || parent.type.startsWith('Export');
 
-const ownVariables = ({ top }: Tree): Variable[] =>
+const ownVariables = ({ top }: ScopedAst): Variable[] =>
   [...top.variables.values()].filter(
     ({ declarations: [first] }) => first && declarationOf(first).type !== 'ImportDeclaration',
   );
 
-function describeVariables(node: VariableDeclaration, names: string[]): Declaration {
+function describeVariables(node: VariableDeclaration, names: string[]): TopLevelDeclaration {
   const { parent, declarations, start, kind } = node;
   const isTarget = 'left' in parent && parent.left === node;
   return {
@@ -38,7 +38,7 @@ function describeVariables(node: VariableDeclaration, names: string[]): Declarat
   };
 }
 
-export function findDeclarations(tree: Tree): Declaration[] {
+export function findDeclarations(tree: ScopedAst): TopLevelDeclaration[] {
   const declared = new Map<Node, string[]>();
   for (const { name, declarations } of ownVariables(tree)) {
     for (const node of declarations.map(declarationOf)) {
@@ -62,7 +62,7 @@ function functionAround(reference: Identifier): string | [] {
 }
 
 /** `exports` pairs local names with exported ones. */
-export function findVariables(tree: Tree, exports: [local: string, name: string][]): TopVariable[] {
+export function findVariables(tree: ScopedAst, exports: [local: string, name: string][]): TopVariable[] {
   const exportedAs = new Map<string, string[]>();
   for (const [local, name] of exports) exportedAs.set(local, [...(exportedAs.get(local) ?? []), name]);
   const { isOpen } = tree.top;

@@ -1,7 +1,7 @@
-import type { NameSite, Seams, Span } from '../facts';
+import type { NameSite, ParseHazards, Span } from '../facts';
 
 /** What an ES module loads and gives. It decides whether the module can wait for its require. */
-export interface Outline {
+export interface EsModuleSummary {
   requests: ModuleRequest[];
   /** The names that it exports itself or by name from another module. */
   names: string[];
@@ -23,7 +23,7 @@ export interface ModuleRequest {
   isPassedOn: boolean;
 }
 
-export interface RequestSite extends Span {
+export interface ImportSite extends Span {
   /** Where the specifier's literal starts. */
   sourceAt: number;
   /** For `* as`: the text before and after the name of an export that could stand for the namespace. */
@@ -42,7 +42,7 @@ export interface TopVariable {
 }
 
 /** A statement that declares variables of the top level. */
-export type Declaration = Span & { names: string[] } & (
+export type TopLevelDeclaration = Span & { names: string[] } & (
     | { kind: 'function' | 'class' }
     | {
         kind: 'variables';
@@ -54,11 +54,11 @@ export type Declaration = Span & { names: string[] } & (
   );
 
 export interface EsModuleFacts {
-  outline: Outline;
+  summary: EsModuleSummary;
   /** One for each of the outline's requests. */
-  requestSites: RequestSite[];
+  requestSites: ImportSite[];
   variables: TopVariable[];
-  declarations: Declaration[];
+  declarations: TopLevelDeclaration[];
   /** The words `export` and `export default` before declarations, and whole `export { … }` lists. */
   exportSyntax: Span[];
   /** Imported bindings in those lists. */
@@ -66,6 +66,6 @@ export interface EsModuleFacts {
   /** An `export default` that declares no name. */
   defaultValue?: Span & { keywords: Span; value: Span; isAnonymous: boolean; isHoisted: boolean };
   thisSites: Span[];
-  seams: Seams;
+  hazards: ParseHazards;
   dollarNames: string[];
 }

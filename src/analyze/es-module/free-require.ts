@@ -1,6 +1,6 @@
 import type { Node, Program } from 'estree';
 import { contextOf } from '../scopes/context';
-import { buildTree } from '../scopes/build';
+import { buildScopes } from '../scopes/build';
 import { callOf, isOperandOf } from '../syntax/nodes';
 
 /** Only shows that there is nothing to look for. */
@@ -18,8 +18,8 @@ function isGuarded(call: Node): boolean {
  * Where an ES module first calls `require`, which it does not have, without a test or a `try` around.
  * With `atLoadOnly`, calls in functions do not count.
  */
-export function findStrayRequire(code: string, program: Program, atLoadOnly: boolean): number | undefined {
-  const tree = buildTree(code, program);
+export function findFreeRequire(code: string, program: Program, atLoadOnly: boolean): number | undefined {
+  const tree = buildScopes(code, program);
   const mentions = (tree.isModule && tree.globals.get('require')) || [];
   if (mentions.some((id) => isOperandOf(id, 'typeof'))) return undefined;
   return mentions.find((id) => callOf(id) && !isGuarded(id) && (!atLoadOnly || contextOf(id).atLoad))?.start;

@@ -13,10 +13,10 @@ import { ExportCollector } from '../exports/collector';
 import type { Span } from '../facts';
 import { contextOf } from '../scopes/context';
 import { dollarNames } from '../scopes/names';
-import { buildTree, type Tree } from '../scopes/build';
+import { buildScopes, type ScopedAst } from '../scopes/build';
 import { isAnonymousDefinition, nameSite, span } from '../syntax/nodes';
 import { findDeclarations, findVariables } from './declarations';
-import type { EsModuleFacts, ModuleRequest, RequestSite } from './facts';
+import type { EsModuleFacts, ModuleRequest, ImportSite } from './facts';
 
 type Requesting = ImportDeclaration | ExportAllDeclaration | ExportNamedDeclaration;
 
@@ -45,8 +45,8 @@ function requestOf(node: Requesting): ModuleRequest {
   };
 }
 
-function siteOf(node: Requesting, code: string): RequestSite {
-  const site: RequestSite = { ...span(node), sourceAt: node.source!.start, loadReads: [] };
+function siteOf(node: Requesting, code: string): ImportSite {
+  const site: ImportSite = { ...span(node), sourceAt: node.source!.start, loadReads: [] };
   if (node.type === 'ExportAllDeclaration' && node.exported)
     site.aroundNamespace = ['export { ', ` as ${code.slice(node.exported.start, node.exported.end)} } from `];
   for (const specifier of node.type === 'ImportDeclaration' ? node.specifiers : []) {
@@ -75,7 +75,7 @@ function siteOf(node: Requesting, code: string): RequestSite {
 }
 
 /** Judges the statements as those of a script, without the words that import and export. */
-function isInert(tree: Tree): boolean {
+function isInert(tree: ScopedAst): boolean {
   const body = tree.program.body.flatMap((node): Node[] => {
     if (!/^(?:Import|Export)/.test(node.type)) return [node];
     const inner = 'declaration' in node ? (node.declaration as Node | null) : null;
@@ -88,7 +88,7 @@ function isInert(tree: Tree): boolean {
 
 /** Sets the `parent` of the program's nodes. */
 export function analyzeEsModule(code: string, program: Program): EsModuleFacts {
-  const tree = buildTree(code, program);
+  const tree = buildScopes(code, program);
   const declarations = findDeclarations(tree);
   const requesting = program.body.filter(
     (node): node is Requesting => 'source' in node && Boolean(node.source),
@@ -138,7 +138,7 @@ export function analyzeEsModule(code: string, program: Program): EsModuleFacts {
     ([local]) => declared.has(local) && tree.top.variables.get(local)!.kind === 'lexical',
   );
   return {
-    outline: {
+    summary: {
       requests: requesting.map(requestOf),
       names: [...names, ...locals.map(([, name]) => name)],
       lexicalNames: [
@@ -157,7 +157,7 @@ export function analyzeEsModule(code: string, program: Program): EsModuleFacts {
     exportedImports: locals.filter(([local]) => !declared.has(local)),
     defaultValue,
     thisSites: tree.top.thisNodes.map(span),
-    seams: tree.seams,
+    hazards: tree.hazards,
     dollarNames: dollarNames(tree),
   };
 }

@@ -47,7 +47,7 @@ function defineProperty(call: CallExpression, collector: ExportCollector): boole
     collector.getters(call, [{ name, node: get.value, method: get.method }]);
     return true;
   }
-  if (!get) collector.member(name, call).receiver = { kind: 'unknown' };
+  if (!get) collector.member(name, call).thisUsage = { kind: 'unknown' };
   return false;
 }
 
@@ -84,7 +84,7 @@ export function handleCall(call: CallExpression, object: Node, collector: Export
   if (isGlobalMember(call.callee, 'Object', 'defineProperties')) return defineMarks(call, collector);
   if (isGlobalMember(call.callee, 'Object', 'assign')) {
     for (const name of namedProperties(call.arguments[1])?.keys() ?? []) {
-      collector.member(name, call).receiver = { kind: 'unknown' };
+      collector.member(name, call).thisUsage = { kind: 'unknown' };
     }
   }
   return defineGetters(call, collector);

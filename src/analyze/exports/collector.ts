@@ -13,7 +13,7 @@ import { evaluate } from '../scopes/values';
 import { contextOf, inSourceOrder, isTopLevelStatement } from '../scopes/context';
 import type { Cause, ExportFacts, ExportMember, Facts, MemberRead, Span, Write } from '../facts';
 import { helperOf } from '../helpers';
-import { eitherReceiver, receiverOf, type Values } from './this-usage';
+import { mergeThisUsage, thisUsageOf, type ValueContext } from './this-usage';
 import { runsBefore, underlyingValue } from '../scopes/order';
 import type { Variable } from '../scopes/scope';
 import { isWrapperParameter } from '../scopes/wrapper';
@@ -63,7 +63,7 @@ export class ExportCollector {
     marked: false,
     settledEarly: true,
     replacedLate: false,
-    value: { receiver: { kind: 'unknown' }, unmarked: false },
+    value: { thisUsage: { kind: 'unknown' }, unmarked: false },
   };
   /** The first use that needs the exports object itself. */
   escape: Cause | undefined;
@@ -79,7 +79,7 @@ export class ExportCollector {
   readonly helperReads: MemberRead[] = [];
   private readonly targets: [ExportMember, Node][] = [];
 
-  constructor(readonly values: Values) {}
+  constructor(readonly values: ValueContext) {}
 
   /** Notes that the facts rely on what a helper does, if `call` is the call of one. */
   accept(call: Node): void {
@@ -116,7 +116,7 @@ export class ExportCollector {
         at: node.start,
         always: false,
         mutable: false,
-        receiver: { kind: 'ignores' },
+        thisUsage: { kind: 'ignores' },
         writes: [],
       };
       this.members.set(name, member);
@@ -147,7 +147,11 @@ export class ExportCollector {
     if (!write) {
       const mutable = isChanged(member) && !contextOf(member).atLoad;
       if (mutable)
-        Object.assign(this.member(name, member), { mutable, untracked: true, receiver: { kind: 'unknown' } });
+        Object.assign(this.member(name, member), {
+          mutable,
+          untracked: true,
+          thisUsage: { kind: 'unknown' },
+        });
       return this.escapes('deletes an export, or assigns one in a pattern', member);
     }
     const value = assignedValue(member);
@@ -175,11 +179,11 @@ export class ExportCollector {
     member.writes.push(Object.assign(write, { leads, placeholder }));
     member.always ||= !conditional;
     member.mutable ||= !atLoad;
-    if (!value && member.receiver.kind !== 'uses')
-      member.receiver = eitherReceiver(member.receiver, { kind: 'ignores' });
+    if (!value && member.thisUsage.kind !== 'uses')
+      member.thisUsage = mergeThisUsage(member.thisUsage, { kind: 'ignores' });
     if (!value || placeholder) return;
-    const receiver = receiverOf(value, this.values);
-    member.receiver = isFirst && !conditional ? receiver : eitherReceiver(member.receiver, receiver);
+    const thisUsage = thisUsageOf(value, this.values);
+    member.thisUsage = isFirst && !conditional ? thisUsage : mergeThisUsage(member.thisUsage, thisUsage);
   }
 
   /** Handles a statement that defines nothing but the given getters. */
@@ -188,14 +192,14 @@ export class ExportCollector {
     for (const { name, node, method } of getters) {
       const member = this.member(name, statement);
       const value = returnedBy(node);
-      const receiver = value ? receiverOf(value, this.values) : ({ kind: 'unknown' } as const);
+      const thisUsage = value ? thisUsageOf(value, this.values) : ({ kind: 'unknown' } as const);
       const isSimple =
         value?.type === 'Identifier'
           ? value.variable?.kind !== 'wrapper' && value.variable !== undefined
           : value?.type === 'MemberExpression' &&
             !descendants(value).some((part) => isWrapperParameter(part, 'require')) &&
             this.values.requireOf.has(underlyingValue(value.object)) &&
-            receiver.kind === 'required';
+            thisUsage.kind === 'required';
       if (!isSimple) this.escapes('has a getter that does more than return a variable', node);
       if (
         member.getter ||
@@ -205,9 +209,13 @@ export class ExportCollector {
       ) {
         this.escapes('defines an export twice', node);
       }
-      Object.assign(member, { getter: { start: node.start, end: node.end, method }, always: true, receiver });
+      Object.assign(member, {
+        getter: { start: node.start, end: node.end, method },
+        always: true,
+        thisUsage,
+      });
       if (value?.type === 'Identifier') this.followVariable(member, value);
-      else if (receiver.kind === 'required') member.reexport = true;
+      else if (thisUsage.kind === 'required') member.reexport = true;
     }
     this.facts.getters.push({
       start: statement.start,

@@ -5,7 +5,7 @@ import { isOverwritten } from '../scopes/wrapper';
 import { inSourceOrder, isLive } from '../scopes/context';
 import { exportsThis, hasFixedType } from '../environment';
 import type { Environment, ExportFacts } from '../facts';
-import { wrapperReferences, type Requires } from '../requires/calls';
+import { wrapperReferences, type FoundRequires } from '../requires/calls';
 import { findStars } from './stars';
 import { handleCall } from './calls';
 import type { ExportCollector } from './collector';
@@ -35,13 +35,13 @@ function collectFactoryNames(collector: ExportCollector): void {
   for (const id of inSourceOrder(ids)) {
     const member = memberOn(id);
     const name = member && assignedValue(member) && memberName(member);
-    if (name && !name.startsWith('__')) collector.member(name, id).receiver = { kind: 'unknown' };
+    if (name && !name.startsWith('__')) collector.member(name, id).thisUsage = { kind: 'unknown' };
   }
 }
 
 export function findExports(
   collector: ExportCollector,
-  requires: Requires,
+  requires: FoundRequires,
   environment: Environment,
 ): ExportFacts {
   const { tree } = collector.values;
@@ -89,7 +89,7 @@ export function findExports(
     });
   facts.shape = cause && shape.kind !== 'opaque' ? { kind: 'opaque', cause } : shape;
   if (facts.shape.kind === 'opaque') {
-    facts.value = { receiver: { kind: 'unknown' }, unmarked: false };
+    facts.value = { thisUsage: { kind: 'unknown' }, unmarked: false };
     facts.replacedLate ||=
       objects.some((object) => object.type === 'MemberExpression' && isChanged(object)) ||
       environment.moduleProperties.some((name) => name === '*' || name === 'exports') ||

@@ -3,18 +3,18 @@
  * dropped if its result is unused. What is not listed here makes a function no factory.
  */
 import type { Function as FunctionNode, Node } from 'estree';
-import type { Import } from '../facts';
+import type { RequiredMember } from '../facts';
 import { isUnsetAt, underlyingValue } from '../scopes/order';
 import { isFunction, isGlobal, isMember, withoutComma } from '../syntax/nodes';
 
 const MAX_DEPTH = 30;
 
 /** Gives the member of another module that a callee is, if it is one. */
-export type ImportFinder = (callee: Node) => Import | undefined;
+export type ImportFinder = (callee: Node) => RequiredMember | undefined;
 
-class Proof {
+class PurityChecker {
   /** The functions of other modules that have to be factories too. */
-  readonly needs: Import[] = [];
+  readonly needs: RequiredMember[] = [];
   /** A function counts as none while its own proof is open. */
   private readonly proven = new Map<Node, boolean>();
   private depth = 0;
@@ -94,7 +94,7 @@ class Proof {
 }
 
 /** If the function is a factory as long as some of other modules are, gives those. */
-export function factoryNeeds(node: FunctionNode, importOf: ImportFinder): Import[] | undefined {
-  const proof = new Proof(importOf);
+export function purityNeeds(node: FunctionNode, importOf: ImportFinder): RequiredMember[] | undefined {
+  const proof = new PurityChecker(importOf);
   return proof.function(node) ? proof.needs : undefined;
 }

@@ -13,8 +13,8 @@ import {
   span,
 } from '../syntax/nodes';
 import { contextOf, isTopLevelStatement } from '../scopes/context';
-import type { ExportShape, Replacement } from '../facts';
-import { receiverOf } from './this-usage';
+import type { ExportShape, ExportsAssignment } from '../facts';
+import { thisUsageOf } from './this-usage';
 import { helperOf } from '../helpers';
 import { constantValue } from '../scopes/scope';
 import { heldValue, underlyingValue } from '../scopes/order';
@@ -60,7 +60,7 @@ function collectNames(value: Node, collector: ExportCollector): void {
     const name = propertyName(property);
     if (name === undefined || name === '__proto__' || name === '__esModule' || property.kind !== 'init')
       continue;
-    collector.member(name, property).receiver = receiverOf(property.value, collector.values);
+    collector.member(name, property).thisUsage = thisUsageOf(property.value, collector.values);
   }
   for (const reference of value.type === 'Identifier' ? (value.variable?.references ?? []) : []) {
     const member = memberOn(reference);
@@ -68,7 +68,7 @@ function collectNames(value: Node, collector: ExportCollector): void {
     const assigned = member && assignedValue(member);
     if (!assigned || name === undefined || /^(?:prototype|__proto__|__esModule)$/.test(name)) continue;
     if (contextOf(member).atLoad)
-      collector.member(name, member).receiver = receiverOf(assigned, collector.values);
+      collector.member(name, member).thisUsage = thisUsageOf(assigned, collector.values);
   }
 }
 
@@ -96,7 +96,7 @@ function literalShape(assignment: AssignmentExpression, others: Node[], collecto
     Object.assign(member, {
       inLiteral: true,
       always: true,
-      receiver: receiverOf(property.value, collector.values),
+      thisUsage: thisUsageOf(property.value, collector.values),
     });
   }
   return true;
@@ -107,7 +107,7 @@ function describeValue(value: Node, collector: ExportCollector): void {
   const isDefinition = isFunction(underlying) || /^Class/.test(underlying.type);
   const inherits = 'superClass' in underlying && underlying.superClass;
   collector.facts.value = {
-    receiver: receiverOf(value, collector.values),
+    thisUsage: thisUsageOf(value, collector.values),
     unmarked: isDefinition && !inherits && !isHandedOn(underlying, value),
   };
 }
@@ -162,7 +162,7 @@ export function shapeOf(
   collector.settledAt = assignment.start;
   collector.facts.replacedLate = assignments.some((node) => !contextOf(node).atLoad && !isCalledAtOnce(node));
   const { right } = assignment;
-  const replacement: Replacement = {
+  const replacement: ExportsAssignment = {
     ...span(assignment),
     target: span(assignment.left),
     leads: leadsStatement(assignment),

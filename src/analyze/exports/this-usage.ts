@@ -1,32 +1,32 @@
 import type { Function as FunctionNode, Node } from 'estree';
 import { isFunction, memberName, withoutComma } from '../syntax/nodes';
-import { factoryNeeds } from './pure-functions';
-import type { Receiver } from '../facts';
+import { purityNeeds } from './pure-functions';
+import type { ThisUsage } from '../facts';
 import { underlyingValue } from '../scopes/order';
-import type { Tree } from '../scopes/build';
+import type { ScopedAst } from '../scopes/build';
 
-const UNKNOWN: Receiver = { kind: 'unknown' };
+const UNKNOWN: ThisUsage = { kind: 'unknown' };
 const NOT_CALLABLE =
   /^(?:Literal|TemplateLiteral|(?:Object|Array|Binary|Unary|Update|Class)Expression|ClassDeclaration)$/;
 
-export interface Values {
-  tree: Tree;
+export interface ValueContext {
+  tree: ScopedAst;
   /** The require behind each node that gives a required module. */
   requireOf: Map<Node, number>;
 }
 
-function ignoresThis(node: Node, tree: Tree): node is FunctionNode {
+function ignoresThis(node: Node, tree: ScopedAst): node is FunctionNode {
   if (!isFunction(node)) return false;
   if (node.type === 'ArrowFunctionExpression') return true;
   return tree.functions.get(node)!.thisNodes.length === 0 && !tree.globals.has('eval');
 }
 
-function returnsIgnoring(node: FunctionNode, tree: Tree): boolean {
+function returnsIgnoring(node: FunctionNode, tree: ScopedAst): boolean {
   const { returns } = tree.functions.get(node)!;
   return returns.every((value) => value && ignoresThis(underlyingValue(value), tree));
 }
 
-function required(node: Node, { requireOf }: Values, invoked: boolean): Receiver {
+function required(node: Node, { requireOf }: ValueContext, invoked: boolean): ThisUsage {
   const isMember = node.type === 'MemberExpression';
   const call = requireOf.get(isMember ? underlyingValue(node.object) : node);
   const member = isMember ? memberName(node) : undefined;
@@ -35,15 +35,15 @@ function required(node: Node, { requireOf }: Values, invoked: boolean): Receiver
 }
 
 /** Works out whether calling the value of `node` as a method differs from calling it plainly. */
-export function receiverOf(node: Node, values: Values): Receiver {
+export function thisUsageOf(node: Node, values: ValueContext): ThisUsage {
   const { tree, requireOf } = values;
   let value = underlyingValue(node);
   while (value.type === 'AssignmentExpression' && value.operator === '=') value = value.right;
   value = underlyingValue(value);
   if (NOT_CALLABLE.test(value.type)) return { kind: 'ignores' };
   if (ignoresThis(value, tree)) {
-    const needs = factoryNeeds(value, (callee) => {
-      const found = callee.type === 'AssignmentExpression' ? UNKNOWN : receiverOf(callee, values);
+    const needs = purityNeeds(value, (callee) => {
+      const found = callee.type === 'AssignmentExpression' ? UNKNOWN : thisUsageOf(callee, values);
       return found.kind === 'required' && !found.invoked
         ? { call: found.call, member: found.member }
         : undefined;
@@ -69,7 +69,7 @@ export function receiverOf(node: Node, values: Values): Receiver {
 }
 
 /** The receiver of an export that may hold either value. */
-export function eitherReceiver(a: Receiver, b: Receiver): Receiver {
+export function mergeThisUsage(a: ThisUsage, b: ThisUsage): ThisUsage {
   if (a.kind === 'uses' || b.kind === 'uses') return { kind: 'uses' };
   return a.kind === 'ignores' && b.kind === 'ignores' ? { kind: 'ignores' } : UNKNOWN;
 }

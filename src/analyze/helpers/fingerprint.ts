@@ -57,7 +57,7 @@ function isPackagedTypeof(node: Node): boolean {
 
 const isConstant = (text: string): boolean => /^(?:"[^"]*"|null|undefined|\d+)$/.test(text);
 
-class Form {
+class Normalizer {
   /** The variables outside the root that it reaches. */
   readonly outer = new Set<Variable>();
   private readonly locals = new Map<Variable, number>();
@@ -293,14 +293,17 @@ export function fingerprint(
   roleOf: (node: Node) => string | undefined,
   user?: Node,
 ): Fingerprint | undefined {
-  const form = new Form(root, roleOf, user);
+  const normalizer = new Normalizer(root, roleOf, user);
   try {
     const numbers = new Map<string, number>();
-    const text = form.value(root).replace(/\0\d+\0/g, (local) => {
+    const text = normalizer.value(root).replace(/\0\d+\0/g, (local) => {
       if (!numbers.has(local)) numbers.set(local, numbers.size);
       return `#${numbers.get(local)}.`;
     });
-    return { hash: createHash('sha256').update(text).digest('hex').slice(0, 20), variables: form.outer };
+    return {
+      hash: createHash('sha256').update(text).digest('hex').slice(0, 20),
+      variables: normalizer.outer,
+    };
   } catch (error) {
     if (error === UNLISTED) return undefined;
     throw error;

@@ -1,15 +1,15 @@
 /** Knows a compiler's helper by its syntax tree. Any other function is plain code. */
 import type { CallExpression, Identifier, Node } from 'estree';
-import type { Helper } from '../facts';
+import type { CompilerHelper } from '../facts';
 import { constantValue, type Variable } from '../scopes/scope';
 import { isExportsObject, literalRequire } from '../scopes/wrapper';
 import { isFunction, isGlobalMember, isMember } from '../syntax/nodes';
 import { fingerprint, type Fingerprint } from './fingerprint';
 import { KNOWN_HELPERS } from './known';
-import { packagedHelper, type Packaged } from './packages';
+import { packagedHelper, type PackagedHelper } from './packages';
 
 /** The parts of a helper call that differ from one use to the next. */
-export interface Roles {
+export interface HelperOperands {
   /** Each mention of the required module. */
   source: Node[];
   /** Each mention of the exports object, also in the helper's own code. */
@@ -18,11 +18,11 @@ export interface Roles {
   object: Identifier[];
 }
 
-export type HelperCall = Helper & {
-  roles: Roles;
+export type HelperCall = CompilerHelper & {
+  roles: HelperOperands;
   /** The variables that define the helper. */
   variables: Iterable<Variable>;
-  packaged?: Packaged;
+  packaged?: PackagedHelper;
 };
 
 const holds = (node: Node, type: Node['type']): node is Identifier =>
@@ -49,12 +49,12 @@ function inputsOf({ callee, arguments: given }: CallExpression): Node[] {
 }
 
 /** Gives nothing for a call that no compiler writes. */
-export function describeCall(call: CallExpression): (Fingerprint & { roles: Roles }) | undefined {
+export function describeCall(call: CallExpression): (Fingerprint & { roles: HelperOperands }) | undefined {
   const inputs = inputsOf(call);
   const source = inputs.find(isSource);
   if (!source && !inputs.some((node) => isExportsObject(node) || holds(node, 'ObjectExpression')))
     return undefined;
-  const roles: Roles = { source: [], exports: [], object: [] };
+  const roles: HelperOperands = { source: [], exports: [], object: [] };
   const roleOf = (node: Node): string | undefined => {
     const isSame =
       node.type === 'Identifier' && source?.type === 'Identifier' && node.variable === source.variable;

@@ -1,7 +1,7 @@
 /** The fingerprints of test/compiler-helpers/samples.txt. `npm run learn-helpers` writes this file. */
-import type { Helper } from '../facts';
+import type { CompilerHelper } from '../facts';
 
-const HELPERS: [Helper, string][] = [
+const HELPERS: [CompilerHelper, string][] = [
   [{ kind: 'interop', passesMarked: true, copiesMembers: false }, `a000adcbb6d6c3ef645d`],
   [
     { kind: 'interop', passesMarked: true, copiesMembers: true, copies: 'values' },

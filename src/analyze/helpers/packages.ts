@@ -1,6 +1,6 @@
 /** The helpers that compiled code takes from `tslib`, `@babel/runtime` and `@swc/helpers`. */
 import type { CallExpression, Identifier, Node } from 'estree';
-import type { Helper } from '../facts';
+import type { CompilerHelper } from '../facts';
 import { constantValue } from '../scopes/scope';
 import { literalRequire } from '../scopes/wrapper';
 import { memberName, withoutComma } from '../syntax/nodes';
@@ -10,12 +10,12 @@ import { KNOWN_HELPERS } from './known';
 const HELPER_PACKAGE =
   /(?:^|node_modules\/)(?:tslib|@?babel[/-]runtime[\w-]*\/helpers|@swc\/helpers)(?:\/|$)/;
 
-const IMPORT_DEFAULT: Helper = { kind: 'interop', passesMarked: true, copiesMembers: false };
-const IMPORT_STAR: Helper = { kind: 'interop', passesMarked: true, copiesMembers: true };
-const EXPORT_STAR: Helper = { kind: 'star', live: true, keepsOwn: true, copiesDefault: false };
+const IMPORT_DEFAULT: CompilerHelper = { kind: 'interop', passesMarked: true, copiesMembers: false };
+const IMPORT_STAR: CompilerHelper = { kind: 'interop', passesMarked: true, copiesMembers: true };
+const EXPORT_STAR: CompilerHelper = { kind: 'star', live: true, keepsOwn: true, copiesDefault: false };
 
 /** By their names without case and underscores. */
-const PACKAGE_HELPERS = new Map<string, Helper>([
+const PACKAGE_HELPERS = new Map<string, CompilerHelper>([
   ['importdefault', IMPORT_DEFAULT],
   ['interoprequiredefault', IMPORT_DEFAULT],
   ['importstar', IMPORT_STAR],
@@ -27,15 +27,15 @@ const helperKey = (name: string): string => name.replace(/_|\.c?js$/g, '').toLow
 
 export const isHelperPackage = (path: string): boolean => HELPER_PACKAGE.test(path.replaceAll('\\', '/'));
 
-export interface Packaged {
-  helper: Helper;
+export interface PackagedHelper {
+  helper: CompilerHelper;
   name: string;
   /** The require of the package. */
   required: Node;
 }
 
 /** Takes a helper by its name. The plan checks that against what `verifiedHelpers` finds in the package. */
-export function packagedHelper(call: CallExpression): Packaged | undefined {
+export function packagedHelper(call: CallExpression): PackagedHelper | undefined {
   const callee = withoutComma(call.callee);
   const holder = callee.type === 'MemberExpression' ? callee.object : callee;
   const value = holder.type === 'Identifier' ? constantValue(holder.variable) : undefined;
@@ -53,7 +53,7 @@ export function packagedHelper(call: CallExpression): Packaged | undefined {
 }
 
 /** The fingerprint that a call of the function would have in a compiled file. */
-function fingerprintAsCalled(callee: Identifier, kind: Helper['kind']): string | undefined {
+function fingerprintAsCalled(callee: Identifier, kind: CompilerHelper['kind']): string | undefined {
   const roles = new Map(
     (kind === 'star' ? ['$source', '$exports'] : ['$source']).map((role) => [
       { type: 'Identifier' } as Node,
@@ -70,7 +70,8 @@ export function verifiedHelpers(identifiers: Identifier[]): string[] {
     const expected = id.variable?.declarations[0] === id && PACKAGE_HELPERS.get(helperKey(id.name));
     const found = expected && KNOWN_HELPERS.get(fingerprintAsCalled(id, expected.kind) ?? '');
     return (
-      found && Object.entries(expected).every(([trait, value]) => found[trait as keyof Helper] === value)
+      found &&
+      Object.entries(expected).every(([trait, value]) => found[trait as keyof CompilerHelper] === value)
     );
   });
   return [...new Set(verified.map(({ name }) => helperKey(name)))].sort();

@@ -2,7 +2,7 @@
  * Shows without a parse that a file needs nothing but to be linked. Patterns and tokens only ever
  * prove that there is nothing to do: whatever they are not sure of goes to the analyzer.
  */
-import { skeletonOf, type Skeleton } from './strip-literals';
+import { stripLiterals, type StrippedCode } from './strip-literals';
 
 // Rolldown runs these patterns in native code, which is slow at `\b` and at a look-ahead.
 const TRIVIA = String.raw`^(?:#![^\n]*\n)?(?:[ \t\r\n]|//[^\n]*\n|/\*[^*]*\*+(?:[^/*][^*]*\*+)*/)*`;
@@ -36,7 +36,7 @@ function isHarmless(word: string, before: string, after: string): boolean {
 }
 
 /** The literals that are required, unless `require` has another use or `accepts` refuses a word. */
-function requiresIn({ text, strings }: Skeleton, accepts: typeof isHarmless): string[] | undefined {
+function requiresIn({ text, strings }: StrippedCode, accepts: typeof isHarmless): string[] | undefined {
   const requires: string[] = [];
   for (const { 0: word, index } of text.matchAll(WORD)) {
     const end = (CALLED.lastIndex = index + word.length);
@@ -54,25 +54,25 @@ function requiresIn({ text, strings }: Skeleton, accepts: typeof isHarmless): st
   return requires;
 }
 
-function plainSkeletonOf(code: string): Skeleton | undefined {
-  const skeleton = skeletonOf(code);
-  return skeleton && !UNUSUAL.test(skeleton.text) ? skeleton : undefined;
+function stripPlainCode(code: string): StrippedCode | undefined {
+  const stripped = stripLiterals(code);
+  return stripped && !UNUSUAL.test(stripped.text) ? stripped : undefined;
 }
 
 const literalsIn = (code: string): string[] =>
   Array.from(code.matchAll(LITERAL_REQUIRE), (match) => match[1] ?? match[2]);
 
 /** Everything that a file may require, unless only the analyzer can tell. */
-export function surveyRequires(code: string): string[] | undefined {
+export function prescanRequires(code: string): string[] | undefined {
   if (!OTHER_REQUIRE.test(code)) return literalsIn(code);
-  const skeleton = plainSkeletonOf(code);
-  return skeleton && requiresIn(skeleton, () => true);
+  const stripped = stripPlainCode(code);
+  return stripped && requiresIn(stripped, () => true);
 }
 
 /** The literals that a file requires, perhaps with some from its comments, if that is all that it needs. */
-export function survey(code: string): string[] | undefined {
+export function prescan(code: string): string[] | undefined {
   if (!STRICT_START.test(code)) return undefined;
   if (!OTHER_REQUIRE.test(code) && !ENVIRONMENT.test(code)) return literalsIn(code);
-  const skeleton = plainSkeletonOf(code);
-  return skeleton && requiresIn(skeleton, isHarmless);
+  const stripped = stripPlainCode(code);
+  return stripped && requiresIn(stripped, isHarmless);
 }

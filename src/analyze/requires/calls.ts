@@ -1,7 +1,7 @@
 import type { CallExpression, Identifier, Node } from 'estree';
 import { isRelative } from '../../utils/paths';
 import type { ComputedRequire, RequireCall, ResolveCall } from '../facts';
-import type { Tree } from '../scopes/build';
+import type { ScopedAst } from '../scopes/build';
 import { contextOf, inSourceOrder, isDiscarded, isLive } from '../scopes/context';
 import { isOverwritten } from '../scopes/wrapper';
 import {
@@ -17,7 +17,7 @@ import { describeContext } from './context';
 import { isGuardedPackage } from './hidden-requires';
 import { specifiersOf } from './specifiers';
 
-export interface Requires {
+export interface FoundRequires {
   calls: RequireCall[];
   /** The node of each call, in the same order. */
   nodes: Node[];
@@ -41,7 +41,7 @@ export interface RequireOptions {
 }
 
 /** The live references to one of the wrapper parameters. */
-export function wrapperReferences({ top }: Tree, name: string): Identifier[] {
+export function wrapperReferences({ top }: ScopedAst, name: string): Identifier[] {
   const variable = top.variables.get(name);
   return variable?.kind === 'wrapper' ? inSourceOrder(variable.references.filter(isLive)) : [];
 }
@@ -65,11 +65,11 @@ function wantsFile(call: Node, pattern: string[]): boolean {
 
 /** Sorts the uses of `require` and `module.require` into static calls, computed calls and values. */
 export function findRequires(
-  tree: Tree,
+  tree: ScopedAst,
   references: Identifier[],
   { fileName, isOnNode }: RequireOptions,
-): Requires {
-  const found: Requires = {
+): FoundRequires {
+  const found: FoundRequires = {
     calls: [],
     nodes: [],
     indexOf: new Map(),

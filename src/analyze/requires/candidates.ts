@@ -1,10 +1,10 @@
 import type { Function as FunctionNode, Identifier, Literal, Node } from 'estree';
 import { isRelative } from '../../utils/paths';
-import type { Tree } from '../scopes/build';
+import type { ScopedAst } from '../scopes/build';
 import { inSourceOrder, isLive } from '../scopes/context';
 import { variableOf } from '../scopes/scope';
 import { callOf, isFunction, memberName, span } from '../syntax/nodes';
-import type { Requires } from './calls';
+import type { FoundRequires } from './calls';
 import { isGuardedPackage } from './hidden-requires';
 import { specifiersOf } from './specifiers';
 
@@ -15,7 +15,7 @@ function parameterNames(node: FunctionNode): string[] {
 }
 
 /** The names of the variables and properties that may come to hold `require`, or to wrap it. */
-export function loaderNames(tree: Tree, references: Identifier[]): Set<string> {
+export function loaderNames(tree: ScopedAst, references: Identifier[]): Set<string> {
   const names = new Set(['require', 'define']);
   let isArgument = false;
   for (const reference of references) {
@@ -59,7 +59,11 @@ function isHandedToLoader(literal: Literal, loaders: Set<string>): boolean {
 }
 
 /** Adds the computed paths that are handed to something that holds `require`. */
-export function addLoaderCalls({ identifiers }: Tree, loaders: Set<string>, requires: Requires): void {
+export function addLoaderCalls(
+  { identifiers }: ScopedAst,
+  loaders: Set<string>,
+  requires: FoundRequires,
+): void {
   for (const id of inSourceOrder(
     identifiers.filter(({ name, variable }) => variable && variable.kind !== 'wrapper' && loaders.has(name)),
   )) {
@@ -75,7 +79,7 @@ export function addLoaderCalls({ identifiers }: Tree, loaders: Set<string>, requ
  * The strings of a file that a `require` value may be called with: every relative path, and the
  * package names that are handed to something that holds `require`.
  */
-export function findCandidates(tree: Tree, loaders: Set<string>, isOnNode = false): string[] {
+export function findCandidates(tree: ScopedAst, loaders: Set<string>, isOnNode = false): string[] {
   const candidates = new Set<string>();
   // A packed file lists its inner modules as keys, and never asks the outer `require` for them.
   const keys = new Set<unknown>();

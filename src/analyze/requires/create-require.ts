@@ -4,7 +4,7 @@ import { helperOf } from '../helpers';
 import { contextOf, isDiscarded, isLive } from '../scopes/context';
 import { underlyingValue } from '../scopes/order';
 import { constantValue, type Variable } from '../scopes/scope';
-import type { Tree } from '../scopes/build';
+import type { ScopedAst } from '../scopes/build';
 import { MAX_DEPTH } from '../scopes/values';
 import { isOverwritten, isWrapperParameter, literalRequire } from '../scopes/wrapper';
 import {
@@ -97,11 +97,11 @@ function createsOwnRequire(node: Node | undefined): boolean {
  * `require = createRequire(__filename)` gives a file the `require` that it has. Where nothing else is
  * assigned, this takes those assignments and declarators out of the scopes, and returns them.
  */
-export function dismissRenewals({ top }: Tree): Node[] {
+export function dismissRequireReassignments({ top }: ScopedAst): Node[] {
   const variable = top.variables.get('require');
   if (variable?.kind !== 'wrapper' || !isOverwritten(variable)) return [];
   const { reassigned, declarations, references } = variable;
-  const renewals = [...declarations, ...references.filter(isTarget)].map(({ parent }) => parent);
+  const reassignments = [...declarations, ...references.filter(isTarget)].map(({ parent }) => parent);
   const renews = (node: Node): boolean =>
     node.type === 'VariableDeclarator'
       ? createsOwnRequire(node.init ?? undefined)
@@ -109,19 +109,24 @@ export function dismissRenewals({ top }: Tree): Node[] {
         createsOwnRequire(assignedValue(node.left)) &&
         isDiscarded(node);
   Object.assign(variable, { reassigned: false, declarations: [] });
-  if (!renewals.every(renews)) {
+  if (!reassignments.every(renews)) {
     Object.assign(variable, { reassigned, declarations });
     return [];
   }
-  variable.references = references.filter((id) => !renewals.some((renewal) => contains(renewal, id)));
-  return renewals;
+  variable.references = references.filter(
+    (id) => !reassignments.some((reassignment) => contains(reassignment, id)),
+  );
+  return reassignments;
 }
 
 /**
  * `served` are the callees of the static calls. For any other call such a `require` works by itself,
  * from the output file, and so misses the files that the `unserved` ones ask for.
  */
-export function createdRequires({ identifiers, members }: Tree): { served: Identifier[]; unserved: Node[] } {
+export function createdRequires({ identifiers, members }: ScopedAst): {
+  served: Identifier[];
+  unsupportedUses: Node[];
+} {
   const variables = new Set<Variable>();
   const direct = new Set<Node>();
   for (const id of identifiers) {
@@ -140,7 +145,7 @@ export function createdRequires({ identifiers, members }: Tree): { served: Ident
   const callees = [...references, ...direct];
   return {
     served: callees.filter(isStaticCallee) as Identifier[],
-    unserved: callees.filter(
+    unsupportedUses: callees.filter(
       (callee) =>
         !isStaticCallee(callee) && isLive(callee) && asksForOwnFile(callee) && !contextOf(callee).inTry,
     ),

@@ -4,7 +4,7 @@
  */
 import type { CallExpression, MemberExpression, Node } from 'estree';
 import { contextOf } from '../scopes/context';
-import type { Tree } from '../scopes/build';
+import type { ScopedAst } from '../scopes/build';
 import { callOf, isMember, isOnlyTested, isOperandOf, stringValue } from '../syntax/nodes';
 import { descendants } from '../syntax/walk';
 
@@ -29,7 +29,7 @@ function isAskedFor(call: CallExpression): boolean {
 }
 
 /** Whether all that the file does with `module.require` is to try for packages. It can then be missing. */
-export function onlyTriesModuleRequire({ members }: Tree, bundled: Set<Node>): boolean {
+export function onlyTriesModuleRequire({ members }: ScopedAst, bundled: Set<Node>): boolean {
   const isTry = (member: MemberExpression): boolean => {
     const call = callOf(member);
     if (!call) return isOnlyTested(member) || isOperandOf(member, 'typeof');

@@ -4,7 +4,7 @@ import { contextOf, inSourceOrder, isDiscarded, isLive } from '../scopes/context
 import type { MemberRead, RequireCall, RequireUse } from '../facts';
 import { helperOf } from '../helpers';
 import { heldValue, isUnsetAt } from '../scopes/order';
-import type { Requires } from './calls';
+import type { FoundRequires } from './calls';
 import { isExportsObject } from '../scopes/wrapper';
 import { constantValue, type Variable } from '../scopes/scope';
 import { RESERVED } from '../sloppy/identifiers';
@@ -111,7 +111,7 @@ function interopAround(node: Node, code: string): RequireCall['interop'] {
  * Marks the requires that go through an interop helper, and returns the node of each result.
  * In `var a = require('a'), b = helper(a)`, the second `a` counts as a require of its own.
  */
-export function findInterop(requires: Requires, code: string): Node[] {
+export function findInterop(requires: FoundRequires, code: string): Node[] {
   const { calls, nodes } = requires;
   const results = nodes.map((node, index) => {
     calls[index].interop = interopAround(node, code);

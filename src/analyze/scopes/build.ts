@@ -10,15 +10,15 @@ import type {
   Program,
 } from 'estree';
 import isReference from 'is-reference';
-import type { Seams } from '../facts';
+import type { ParseHazards } from '../facts';
 import { callOf, isFunction, isTarget } from '../syntax/nodes';
-import { recordSeams } from '../syntax/hazards';
+import { recordHazards } from '../syntax/hazards';
 import { walk } from '../syntax/walk';
 import { hoistBlockFunctions } from './block-functions';
 import { declareNames } from './declarations';
 import { Scope, WRAPPER_PARAMETERS } from './scope';
 
-export interface Tree {
+export interface ScopedAst {
   code: string;
   program: Program;
   top: Scope;
@@ -37,7 +37,7 @@ export interface Tree {
   members: MemberExpression[];
   /** `with`, `delete`, and `throw` and `new.target` outside functions. */
   notable: Node[];
-  seams: Seams;
+  hazards: ParseHazards;
 }
 
 export const isModuleStatement = ({ type }: Node): boolean => /^(?:Import|Export)\w*Declaration$/.test(type);
@@ -52,7 +52,7 @@ function hasUseStrict(body: Node[], code: string): boolean {
   return false;
 }
 
-function functionScope(node: FunctionNode, outer: Scope, tree: Tree): Scope {
+function functionScope(node: FunctionNode, outer: Scope, tree: ScopedAst): Scope {
   const { body, type } = node;
   const strict = outer.strict || (body.type === 'BlockStatement' && hasUseStrict(body.body, tree.code));
   const scope = new Scope(node, outer, type === 'ArrowFunctionExpression' ? 'arrow' : 'function', strict);
@@ -66,7 +66,7 @@ const blockScope = (node: Node, outer: Scope, strict = outer.strict): Scope =>
   new Scope(node, outer, 'block', strict);
 
 /** Declares the names of a node, and gives the scope of its children. */
-function scopeWithin(node: Node, parent: Node, scope: Scope, tree: Tree): Scope {
+function scopeWithin(node: Node, parent: Node, scope: Scope, tree: ScopedAst): Scope {
   switch (node.type) {
     case 'BlockStatement':
       return isFunction(parent) ? scope : blockScope(node, scope);
@@ -127,7 +127,7 @@ function scopeOf(node: Node, parent: Node, inherited: Scope): Scope {
 }
 
 /** Lists the node, if an analysis starts from its kind. */
-function record(node: Node, scope: Scope, tree: Tree): void {
+function record(node: Node, scope: Scope, tree: ScopedAst): void {
   const isAtTop = scope.functionScope === tree.top;
   switch (node.type) {
     case 'MemberExpression':
@@ -173,7 +173,7 @@ function isJsxReference({ type, name }: { type: string; name?: string }, parent:
   return holder.type === 'JSXOpeningElement' && !/^[a-z]/.test(name!);
 }
 
-function resolve(reference: Identifier, tree: Tree): void {
+function resolve(reference: Identifier, tree: ScopedAst): void {
   const { name, scope, parent } = reference;
   if (parent.type === 'ExportSpecifier' && 'source' in parent.parent && parent.parent.source) return;
   const variable = scope.find(name, reference.start);
@@ -192,12 +192,12 @@ function resolve(reference: Identifier, tree: Tree): void {
 }
 
 /** With `asCommonJS` the file gets Node's wrapper although it has imports. */
-export function buildTree(code: string, program: Program, asCommonJS = false): Tree {
+export function buildScopes(code: string, program: Program, asCommonJS = false): ScopedAst {
   const isModule = !asCommonJS && program.body.some(isModuleStatement);
   const directives = program.body.filter(({ type }) => type !== 'ImportDeclaration');
   const top = new Scope(program, undefined, 'function', isModule || hasUseStrict(directives, code));
   if (!isModule) for (const name of WRAPPER_PARAMETERS) top.add(name, 'wrapper');
-  const tree: Tree = {
+  const tree: ScopedAst = {
     code,
     program,
     top,
@@ -211,10 +211,10 @@ export function buildTree(code: string, program: Program, asCommonJS = false): T
     dynamicImports: [],
     members: [],
     notable: [],
-    seams: { unterminated: [], constructed: [] },
+    hazards: { asiHazards: [], newCallees: [] },
   };
   const references: Identifier[] = [];
-  recordSeams(program, code, tree.seams);
+  recordHazards(program, code, tree.hazards);
   walk(program, top, (node, parent, inherited) => {
     const scope = scopeOf(node, parent, inherited);
     if (node.type === 'Literal') {
@@ -230,7 +230,7 @@ export function buildTree(code: string, program: Program, asCommonJS = false): T
     } else {
       if (node.type === 'MetaProperty' && node.meta.name === 'import' && !asCommonJS) tree.isModule = true;
       record(node, scope, tree);
-      recordSeams(node, code, tree.seams);
+      recordHazards(node, code, tree.hazards);
       return scopeWithin(node, parent, scope, tree);
     }
     return scope;

@@ -3,7 +3,7 @@ import { isDeferred } from './order';
 import { truthOf } from './values';
 
 /** When a piece of code runs. */
-export interface Context {
+export interface ExecutionContext {
   /** In a branch that is never taken. */
   dead: boolean;
   inTry: boolean;
@@ -11,15 +11,15 @@ export interface Context {
   atLoad: boolean;
 }
 
-const TOP: Context = { dead: false, inTry: false, conditional: false, atLoad: true };
+const TOP: ExecutionContext = { dead: false, inTry: false, conditional: false, atLoad: true };
 
-function branch(outer: Context, test: Node, taken: boolean): Context {
+function branch(outer: ExecutionContext, test: Node, taken: boolean): ExecutionContext {
   const truth = truthOf(test);
   if (truth === undefined) return { ...outer, conditional: true };
   return truth === taken ? outer : { ...outer, dead: true };
 }
 
-function within(outer: Context, node: Node): Context {
+function within(outer: ExecutionContext, node: Node): ExecutionContext {
   const { parent } = node;
   if (isDeferred(node)) return outer.atLoad ? { ...outer, conditional: true, atLoad: false } : outer;
   switch (parent.type) {
@@ -50,9 +50,9 @@ function within(outer: Context, node: Node): Context {
   }
 }
 
-export function contextOf(node: Node): Context {
+export function contextOf(node: Node): ExecutionContext {
   const path: Node[] = [];
-  let context: Context | undefined;
+  let context: ExecutionContext | undefined;
   for (let current = node; !context; current = current.parent) {
     context = current.type === 'Program' ? TOP : current.context;
     if (!context) path.push(current);

@@ -4,13 +4,13 @@ import type { NamedFunction } from '../facts';
 import { isDiscarded } from './context';
 import { callableBefore } from './order';
 import { constantValue } from './scope';
-import type { Tree } from './build';
+import type { ScopedAst } from './build';
 
 /**
  * Finds the functions whose `name` a bundler would change if it renamed a top-level variable.
  * A function that is only ever called shows its name to nobody.
  */
-export function findNamedFunctions({ top }: Tree): NamedFunction[] {
+export function findNamedFunctions({ top }: ScopedAst): NamedFunction[] {
   const found: NamedFunction[] = [];
   for (const { name, declarations, references, reassigned } of top.variables.values()) {
     if (references.every((id) => callOf(id) || (isChanged(id) && isDiscarded(id.parent)))) continue;
@@ -32,13 +32,13 @@ export function findNamedFunctions({ top }: Tree): NamedFunction[] {
   return found.sort((a, b) => a.start - b.start);
 }
 
-export function functionNames({ top }: Tree): string[] {
+export function functionNames({ top }: ScopedAst): string[] {
   return [...top.variables.values()]
     .filter((variable) => isFunction(constantValue(variable) ?? top.node))
     .map(({ name }) => name);
 }
 
-export function dollarNames({ identifiers }: Tree): string[] {
+export function dollarNames({ identifiers }: ScopedAst): string[] {
   const names = new Set<string>();
   for (const { name } of identifiers) if (name.includes('$')) names.add(name);
   return [...names].sort();

@@ -16,7 +16,7 @@ import {
 import { underlyingValue } from '../scopes/order';
 import type { Scope } from '../scopes/scope';
 import { RESERVED } from './identifiers';
-import { scopeStart, type Sloppiness } from './sites';
+import { scopeStart, type SloppyContext } from './sites';
 
 const READING_METHOD =
   /^(?:slice|concat|join|indexOf|includes|map|filter|forEach|reduce|some|every|toString)$/;
@@ -33,7 +33,7 @@ function inferredName({ parent }: Node): string {
   return target?.type === 'Identifier' ? target.name : '';
 }
 
-function rewriteCallee(node: FunctionNode, uses: Identifier[], { tree, sites, refuse }: Sloppiness): void {
+function rewriteCallee(node: FunctionNode, uses: Identifier[], { tree, sites, refuse }: SloppyContext): void {
   const { parent } = node;
   const id = 'id' in node ? node.id : undefined;
   const isMethod = parent.type === 'Property' && (parent.method || parent.kind !== 'init');
@@ -107,7 +107,7 @@ function endsBefore(use: Identifier, write: Node, home: Node): boolean {
 }
 
 /** In a sloppy function with simple parameters, each parameter and its element of `arguments` are one. */
-function rewriteAliasing(node: FunctionNode, scope: Scope, { sites }: Sloppiness): void {
+function rewriteAliasing(node: FunctionNode, scope: Scope, { sites }: SloppyContext): void {
   if (!node.params.every((param) => param.type === 'Identifier') || node.params.length === 0) return;
   const params = node.params as Identifier[];
   const uses = scope.argumentsNodes;
@@ -132,7 +132,7 @@ function rewriteAliasing(node: FunctionNode, scope: Scope, { sites }: Sloppiness
   sites.push({ start: at, end: at, kind: 'arguments-alias', names: params.map(({ name }) => name) });
 }
 
-export function findArgumentsSites(sloppiness: Sloppiness): void {
+export function findArgumentsSites(sloppiness: SloppyContext): void {
   const { tree, refuse } = sloppiness;
   for (const [node, scope] of tree.functions) {
     if (scope.strict) continue;

@@ -1,8 +1,8 @@
 import { isHoistable } from '../scopes/block-functions';
 import { span } from '../syntax/nodes';
-import { scopeStart, type Sloppiness } from './sites';
+import { scopeStart, type SloppyContext } from './sites';
 
-export function findBlockFunctions({ tree, sites, refuse }: Sloppiness): void {
+export function findBlockFunctions({ tree, sites, refuse }: SloppyContext): void {
   for (const node of tree.functions.keys()) {
     if (node.parent.type === 'LabeledStatement') refuse('has a labelled function', node);
   }

@@ -2,14 +2,14 @@ import type { Identifier, Node } from 'estree';
 import { assignedValue, isAnonymousDefinition, isOperandOf, isTarget, nameSite, span } from '../syntax/nodes';
 import type { SloppySite } from '../facts';
 import type { Scope } from '../scopes/scope';
-import { scopeStart, type Sloppiness } from './sites';
+import { scopeStart, type SloppyContext } from './sites';
 
 export const RESERVED = new Set(
   'await implements interface let package private protected public static yield'.split(' '),
 );
 
 /** The sites that keep the name of a function or class that is defined as `id`. */
-function keepName(id: Identifier, { refuse }: Sloppiness): SloppySite[] {
+function keepName(id: Identifier, { refuse }: SloppyContext): SloppySite[] {
   const { parent, name } = id;
   if (parent.type === 'FunctionDeclaration' && parent.id === id) {
     const at = scopeStart(id.scope);
@@ -32,7 +32,7 @@ function keepName(id: Identifier, { refuse }: Sloppiness): SloppySite[] {
 export const needsOtherName = (name: string): boolean =>
   name === 'eval' || name === 'arguments' || RESERVED.has(name);
 
-export function findReservedNames(sloppiness: Sloppiness): void {
+export function findReservedNames(sloppiness: SloppyContext): void {
   const { tree, sites, refuse } = sloppiness;
   for (const id of tree.identifiers) {
     const { name, variable, parent } = id;
@@ -65,7 +65,7 @@ export function findReservedNames(sloppiness: Sloppiness): void {
   }
 }
 
-export function findImplicitGlobals(sloppiness: Sloppiness): void {
+export function findImplicitGlobals(sloppiness: SloppyContext): void {
   const { tree, sites, refuse } = sloppiness;
   for (const [name, references] of tree.globals) {
     if (RESERVED.has(name)) continue;

@@ -3,16 +3,16 @@ import type { Node } from 'estree';
 import { contains, isGlobal, isMember, span } from '../syntax/nodes';
 import type { Cause, SloppySite, Span } from '../facts';
 import { variableOf } from '../scopes/scope';
-import type { Tree } from '../scopes/build';
+import type { ScopedAst } from '../scopes/build';
 import { findArgumentsSites } from './arguments';
 import { findBlockFunctions } from './block-functions';
 import { findImplicitGlobals, findReservedNames } from './identifiers';
 import { findOctals } from './literals';
-import type { Sloppiness } from './sites';
+import type { SloppyContext } from './sites';
 import { findThisSites } from './this';
 import { findIgnoredWrites } from './writes';
 
-function findStatements({ tree, sites, refuse }: Sloppiness): void {
+function findStatements({ tree, sites, refuse }: SloppyContext): void {
   for (const node of tree.notable) {
     if (node.type === 'WithStatement') refuse('has a `with` statement', node);
     if (node.type !== 'UnaryExpression' || node.argument.type !== 'Identifier') continue;
@@ -28,7 +28,7 @@ const becomesText = ({ parent }: Node): boolean =>
   (parent.type === 'CallExpression' && isGlobal(parent.callee, 'String'));
 
 /** The text of a function may run where no helper is, as in an inline worker. */
-function inlineHelpersInText({ tree, sites }: Sloppiness): void {
+function inlineHelpersInText({ tree, sites }: SloppyContext): void {
   const helped = sites.filter((site) => site.kind === 'this' || site.kind === 'global');
   for (const node of helped.length > 0 ? tree.functions.keys() : []) {
     if (!(variableOf(node)?.references ?? [node]).some(becomesText)) continue;
@@ -37,11 +37,11 @@ function inlineHelpersInText({ tree, sites }: Sloppiness): void {
 }
 
 export function findSloppiness(
-  tree: Tree,
+  tree: ScopedAst,
   htmlComments: Span[],
 ): { sloppySites: SloppySite[]; needsSloppy?: Cause } {
   let needsSloppy: Cause | undefined;
-  const sloppiness: Sloppiness = {
+  const sloppiness: SloppyContext = {
     tree,
     sites: htmlComments.map(({ start }) => ({ start, end: start + 2, kind: 'text', text: '//' })),
     refuse(reason, { start }) {

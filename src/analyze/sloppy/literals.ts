@@ -1,5 +1,5 @@
 import { span } from '../syntax/nodes';
-import type { Sloppiness } from './sites';
+import type { SloppyContext } from './sites';
 
 const ESCAPE = /\\(?:([0-3][0-7]{0,2}|[4-7][0-7]?)|([89])|[^])/g;
 
@@ -11,7 +11,7 @@ function withoutOctalEscapes(raw: string): string {
   });
 }
 
-export function findOctals({ tree: { code, literals }, sites }: Sloppiness): void {
+export function findOctals({ tree: { code, literals }, sites }: SloppyContext): void {
   for (const literal of literals) {
     const { value, start, end } = literal;
     if (typeof value === 'number') {

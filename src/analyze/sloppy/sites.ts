@@ -1,10 +1,10 @@
 import type { Node } from 'estree';
 import type { SloppySite } from '../facts';
 import type { Scope } from '../scopes/scope';
-import type { Tree } from '../scopes/build';
+import type { ScopedAst } from '../scopes/build';
 
-export interface Sloppiness {
-  tree: Tree;
+export interface SloppyContext {
+  tree: ScopedAst;
   sites: SloppySite[];
   /** Records code that no rewrite can make strict. */
   refuse(reason: string, node: Node): void;

@@ -3,7 +3,7 @@ import type { Function as FunctionNode, Node } from 'estree';
 import { callOf, isMember, memberName, memberOn } from '../syntax/nodes';
 import { underlyingValue } from '../scopes/order';
 import { variableOf } from '../scopes/scope';
-import type { Sloppiness } from './sites';
+import type { SloppyContext } from './sites';
 
 const PRIMITIVE_CLASS = /^(?:String|Number|Boolean|Symbol|BigInt|Object)$/;
 
@@ -18,8 +18,8 @@ function isPrimitivePrototype(expression: Node): boolean {
 }
 
 /** Whether the call `node.call(receiver)` or its like surely passes an object. */
-function passesObject(receiver: Node | undefined): boolean {
-  const value = receiver && underlyingValue(receiver);
+function passesObject(thisUsage: Node | undefined): boolean {
+  const value = thisUsage && underlyingValue(thisUsage);
   if (value?.type === 'Identifier') return value.variable?.kind === 'wrapper' && !value.name.startsWith('__');
   return /^(?:This|Object|Array|New|(?:Arrow)?Function|Class)(?:Expression|Declaration)$/.test(
     value?.type ?? '',
@@ -84,7 +84,7 @@ function asksForReceiver({ parent }: Node): boolean {
 const isGlobalValue = (node: Node): boolean =>
   node.type === 'Literal' || (node.type === 'Identifier' && !node.variable);
 
-export function findThisSites({ tree, sites }: Sloppiness): void {
+export function findThisSites({ tree, sites }: SloppyContext): void {
   for (const [node, scope] of tree.functions) {
     if (scope.strict || scope.thisNodes.length === 0) continue;
     const isTest = ({ parent }: Node): boolean =>

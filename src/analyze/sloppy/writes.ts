@@ -16,7 +16,7 @@ import {
   span,
   stringValue,
 } from '../syntax/nodes';
-import type { Sloppiness } from './sites';
+import type { SloppyContext } from './sites';
 
 const isLock = (callee: Node): boolean =>
   ['freeze', 'seal', 'preventExtensions'].some((method) => isGlobalMember(callee, 'Object', method));
@@ -48,7 +48,7 @@ function isReadOnly(value: Node, name: string | undefined): boolean {
 export function findIgnoredWrites({
   tree: { code, members, identifiers, globals },
   sites,
-}: Sloppiness): void {
+}: SloppyContext): void {
   const keyOf = (node: Node): unknown =>
     (node.type === 'Identifier' && node.variable) ||
     code.slice(node.start, Math.min(node.end, node.start + 100));

@@ -1,6 +1,6 @@
 /** Finds the places where an edit could change how the code around it is parsed. */
 import type { Node } from 'estree';
-import type { Seams } from '../facts';
+import type { ParseHazards } from '../facts';
 
 function endsByItself(statement: Node): boolean {
   let last = statement;
@@ -12,24 +12,24 @@ function endsByItself(statement: Node): boolean {
   }
 }
 
-function recordStatements(body: Node[], code: string, { unterminated }: Seams): void {
+function recordStatements(body: Node[], code: string, { asiHazards }: ParseHazards): void {
   for (let index = 1; index < body.length; index++) {
     const before = body[index - 1];
     if (code[before.end - 1] !== ';' && !endsByItself(before))
-      unterminated.push([before.end, body[index].start]);
+      asiHazards.push([before.end, body[index].start]);
   }
 }
 
-export function recordSeams(node: Node, code: string, seams: Seams): void {
+export function recordHazards(node: Node, code: string, hazards: ParseHazards): void {
   switch (node.type) {
     case 'Program':
     case 'BlockStatement':
     case 'StaticBlock':
     case 'ClassBody':
-      return recordStatements(node.body, code, seams);
+      return recordStatements(node.body, code, hazards);
     case 'SwitchCase':
-      return recordStatements(node.consequent, code, seams);
+      return recordStatements(node.consequent, code, hazards);
     case 'NewExpression':
-      if (node.callee.type !== 'Identifier') seams.constructed.push(node.callee.start);
+      if (node.callee.type !== 'Identifier') hazards.newCallees.push(node.callee.start);
   }
 }

@@ -6,7 +6,7 @@ import type { Span } from '../facts';
 /** The host's parser, which is fast, and refuses or misreads some sloppy code. */
 export type HostParser = (code: string) => unknown;
 
-export interface Parsed {
+export interface ParseResult {
   program: Program;
   htmlComments: Span[];
 }
@@ -75,7 +75,7 @@ export function mayHaveHtmlComment(code: string, literals: Span[]): boolean {
   });
 }
 
-function parseAs(code: string, sourceType: 'script' | 'module'): Parsed {
+function parseAs(code: string, sourceType: 'script' | 'module'): ParseResult {
   const htmlComments: Span[] = [];
   const program = loadAcorn().parse(code, {
     ecmaVersion: 'latest',
@@ -89,7 +89,7 @@ function parseAs(code: string, sourceType: 'script' | 'module'): Parsed {
 }
 
 /** Parses as Node does: as a script, and failing that as a module. */
-export function parseExactly(code: string): Parsed {
+export function parseExactly(code: string): ParseResult {
   const failures: ParseFailure[] = [];
   for (const sourceType of ['script', 'module'] as const) {
     try {
@@ -105,7 +105,7 @@ export function parseExactly(code: string): Parsed {
 }
 
 /** Gives nothing if the code does not parse. */
-function parseWithHost(code: string, hostParser: HostParser): Parsed | undefined {
+function parseWithHost(code: string, hostParser: HostParser): ParseResult | undefined {
   try {
     return { program: hostParser(code) as Program, htmlComments: [] };
   } catch {
@@ -113,7 +113,7 @@ function parseWithHost(code: string, hostParser: HostParser): Parsed | undefined
   }
 }
 
-export function parse(code: string, hostParser: HostParser | undefined, jsx = false): Parsed {
+export function parse(code: string, hostParser: HostParser | undefined, jsx = false): ParseResult {
   if (!hostParser) return parseExactly(code);
   if (!mayUseWith(code)) return parseWithHost(code, hostParser) ?? parseExactly(code);
   try {

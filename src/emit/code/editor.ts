@@ -1,6 +1,6 @@
 /** The one place that changes source text. It adds the spaces, brackets and semicolons that edits need. */
 import MagicString from 'magic-string';
-import type { Seams, Span } from '../../analyze/facts';
+import type { ParseHazards, Span } from '../../analyze/facts';
 import { partitionPoint } from '../../utils/collections';
 import { shapeOf } from './expression-shape';
 
@@ -52,13 +52,13 @@ export class Editor {
   private readonly edits: Edit[] = [];
   private readonly wraps: (Span & { before: string; after: string })[] = [];
   private readonly moved: Span[] = [];
-  private readonly constructed: Set<number>;
+  private readonly newCallees: Set<number>;
 
   constructor(
     readonly code: string,
-    private readonly seams: Seams = { unterminated: [], constructed: [] },
+    private readonly hazards: ParseHazards = { asiHazards: [], newCallees: [] },
   ) {
-    this.constructed = new Set(seams.constructed);
+    this.newCallees = new Set(hazards.newCallees);
   }
 
   get isEmpty(): boolean {
@@ -103,7 +103,7 @@ export class Editor {
     const shape = shapeOf(expression);
     AFTER_CALL.lastIndex = end;
     if (shape === 'loose' || (shape === 'marked' && !AFTER_CALL.test(this.code))) return true;
-    return shape !== 'tight' && this.constructed.has(start);
+    return shape !== 'tight' && this.newCallees.has(start);
   }
 
   /** The edits that no replacement discards. */
@@ -126,7 +126,7 @@ export class Editor {
     }
     // Where a line break has ended a statement, a change at either side of it could join the two.
     const touched = new Set(edits.flatMap(({ start, end }) => [start, end]));
-    for (const [end, next] of this.seams.unterminated) {
+    for (const [end, next] of this.hazards.asiHazards) {
       if ((touched.has(end) || touched.has(next)) && !isCovered(end))
         edits.push(point(end, Phase.Semicolon, ';'));
     }

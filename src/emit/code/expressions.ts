@@ -1,10 +1,10 @@
 /** The expressions through which one module gets at another. */
-import type { Access, Link, OwnRoute, Route } from '../../plan/types';
+import type { ModuleAccess, RequireLink, OwnBinding, ExportBinding } from '../../plan/types';
 import { EXPORTS, type Names } from './names';
 import { property, PURE, quote } from './text';
 
 /** Gives the exports object, and so keeps all of it in the bundle. */
-export function wholeOf(access: Access, names: Names, pure = false): string {
+export function wholeOf(access: ModuleAccess, names: Names, pure = false): string {
   switch (access.via) {
     case 'entry':
       names.depend(access.source);
@@ -17,41 +17,50 @@ export function wholeOf(access: Access, names: Names, pure = false): string {
 }
 
 /** Runs a shaken module. The result is its exports object only if that has escaped. */
-export function handleOf(access: Access, names: Names, pure = false): string {
+export function handleOf(access: ModuleAccess, names: Names, pure = false): string {
   if (!access.lazy) return names.of(access, EXPORTS.handle);
   return `${pure ? PURE : ''}${names.of(access, EXPORTS.load)}()`;
 }
 
 /** Runs a module without keeping anything of it in the bundle. */
-export const runOf = (access: Access, names: Names): string =>
+export const runOf = (access: ModuleAccess, names: Names): string =>
   access.shaken ? handleOf(access, names) : wholeOf(access, names);
 
 /** The value in a member's variable. */
-export function variableValue(variable: string, route: OwnRoute, mayBeUnset: boolean): string {
-  if (route === 'value') return variable;
-  const call = `${route === 'accessor' ? '' : PURE}${variable}()`;
+export function variableValue(variable: string, binding: OwnBinding, mayBeUnset: boolean): string {
+  if (binding === 'value') return variable;
+  const call = `${binding === 'accessor' ? '' : PURE}${variable}()`;
   return mayBeUnset ? `(${variable} && ${call})` : call;
 }
 
 /** The value of a member of a shaken module, as long as its exports object has not escaped. */
-export function memberOf(access: Access, name: string, route: Route, names: Names): string {
-  if (typeof route === 'string')
-    return variableValue(names.of(access, EXPORTS.member(name)), route, access.cyclic);
-  const through = names.of(access, EXPORTS.through(route.star, access.cyclic));
-  const call = `${PURE}${through}(${readOf(route.through, name, route.route, names)})`;
+export function memberOf(access: ModuleAccess, name: string, binding: ExportBinding, names: Names): string {
+  if (typeof binding === 'string')
+    return variableValue(names.of(access, EXPORTS.member(name)), binding, access.cyclic);
+  const through = names.of(access, EXPORTS.through(binding.star, access.cyclic));
+  const call = `${PURE}${through}(${readOf(binding.through, name, binding.binding, names)})`;
   return access.cyclic ? `(${through} && ${call})` : call;
 }
 
 /** Reads a member of a shaken module that has run: from the object if it escaped, else its variable. */
-export function readOf(access: Access, name: string, route: Route, names: Names, handle?: string): string {
+export function readOf(
+  access: ModuleAccess,
+  name: string,
+  binding: ExportBinding,
+  names: Names,
+  handle?: string,
+): string {
   // Rollup would keep a read of an unknown object even where the result is unused.
   const fromObject = handle
     ? handle + property(name)
     : `${PURE}${names.helper('readExport')}(${handleOf(access, names, true)}, ${quote(name)})`;
-  return `${names.of(access, EXPORTS.escaped)} ? ${fromObject} : ${memberOf(access, name, route, names)}`;
+  return `${names.of(access, EXPORTS.escaped)} ? ${fromObject} : ${memberOf(access, name, binding, names)}`;
 }
 
-export function nodeRequest({ request, fromOutput }: Extract<Link, { kind: 'node' }>, names: Names): string {
+export function nodeRequest(
+  { request, fromOutput }: Extract<RequireLink, { kind: 'node' }>,
+  names: Names,
+): string {
   return fromOutput ? `${names.helper('fromOutputFolder')}(${quote(request)})` : quote(request);
 }
 
@@ -59,7 +68,7 @@ export const notFound = (specifier: string, names: Names): string =>
   `${names.helper('throwModuleNotFound')}(${quote(specifier)})`;
 
 /** What `require(specifier)` gives. */
-export function valueOf(link: Link, specifier: string, names: Names, pure = false): string {
+export function valueOf(link: RequireLink, specifier: string, names: Names, pure = false): string {
   switch (link.kind) {
     case 'keep':
       return `require(${quote(specifier)})`;

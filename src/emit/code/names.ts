@@ -1,5 +1,5 @@
-import type { Access } from '../../plan/types';
-import { homeOf, type Helper } from './runtime';
+import type { ModuleAccess } from '../../plan/types';
+import { runtimeModuleOf, type RuntimeHelper } from './runtime';
 import { encodeName, listed, quote, stemOf } from './text';
 
 /** The names under which a converted module exports itself. */
@@ -91,15 +91,15 @@ export class Names {
     return names.get(name)!;
   }
 
-  helper(name: Helper): string {
-    return this.import(homeOf(name), name, `${name}$`);
+  helper(name: RuntimeHelper): string {
+    return this.import(runtimeModuleOf(name), name, `${name}$`);
   }
 
   /**
    * An export of a converted module. A lazy one is read through its namespace: Rollup then counts
    * it as used only if the read ends up in the bundle, and not as soon as it has looked at it.
    */
-  of({ source, lazy }: Access, name: string): string {
+  of({ source, lazy }: ModuleAccess, name: string): string {
     return lazy ? `${this.import(source, '*')}.${name}` : this.import(source, name);
   }
 

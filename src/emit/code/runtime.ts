@@ -8,7 +8,7 @@ import dynamicRequire from '../../runtime/require.js?raw';
 import served from '../../runtime/served.js?raw';
 import sloppy from '../../runtime/sloppy.js?raw';
 
-export type Helper =
+export type RuntimeHelper =
   | keyof typeof import('../../runtime/environment.js')
   | keyof typeof import('../../runtime/es-modules.js')
   | keyof typeof import('../../runtime/interop.js')
@@ -44,7 +44,7 @@ for (const [name, code] of Object.entries(FILES)) {
   for (const [, helper] of code.matchAll(/^export (?:var|function) (\w+)/gm)) homes.set(helper, id);
 }
 
-export const homeOf = (helper: Helper): string => homes.get(helper)!;
+export const runtimeModuleOf = (helper: RuntimeHelper): string => homes.get(helper)!;
 
 /** The code of a runtime module, without its comments. `specifierOf` says how it imports another. */
 export function runtimeSource(

@@ -5,7 +5,7 @@ import type { Editor } from '../code/editor';
 import type { Names } from '../code/names';
 
 /** The part of a draft that rewrites within CommonJS need. */
-export interface Workpiece {
+export interface RewriteContext {
   facts: Facts;
   editor: Editor;
   names: Pick<Names, 'fresh' | 'shared' | 'helper'>;
@@ -14,7 +14,7 @@ export interface Workpiece {
 }
 
 /** A module on its way to becoming an ES module. */
-export interface Draft extends Workpiece {
+export interface EmitContext extends RewriteContext {
   plan: Plan;
   names: Names;
   /** Statements that go before the module's code, and before its wrapper if it has one. */
@@ -31,13 +31,13 @@ export function replaceName(site: NameSite, expression: string, editor: Editor):
 }
 
 /** The name of a wrapper parameter, or another one if the file declares that name itself. */
-export function parameterName(name: string, { facts, names }: Workpiece): string {
+export function parameterName(name: string, { facts, names }: RewriteContext): string {
   return facts.environment.shadowed.includes(name) ? names.shared(`${name}$`) : name;
 }
 
-export const strictName = (name: string, { names }: Workpiece): string =>
+export const strictName = (name: string, { names }: RewriteContext): string =>
   names.shared(`${name}$`, `renamed ${name}`);
 
 /** What a variable of the source is called in the output. Strict code reserves some names. */
-export const variableName = (name: string, workpiece: Workpiece): string =>
-  needsOtherName(name) ? strictName(name, workpiece) : name;
+export const variableName = (name: string, context: RewriteContext): string =>
+  needsOtherName(name) ? strictName(name, context) : name;

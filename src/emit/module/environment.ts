@@ -1,12 +1,12 @@
 /** Provides what a module takes from Node's environment, and nothing that it does not. */
 import { posix } from 'node:path';
 import { contextKeys } from '../../analyze/requires/context';
-import type { Table } from '../../plan/types';
+import type { RequireTable } from '../../plan/types';
 import { isRelative } from '../../utils/paths';
 import { valueOf } from '../code/expressions';
 import { EXPORTS } from '../code/names';
 import { PURE, quote } from '../code/text';
-import { parameterName, replaceName, type Draft, type Workpiece } from './context';
+import { parameterName, replaceName, type EmitContext, type RewriteContext } from './context';
 
 /** What a row needs to say of its key: only an ending, where the rest follows from the specifier. */
 function shortKey(
@@ -35,52 +35,52 @@ export function tableRows<Row extends { specifier: string; key?: string }>(
 }
 
 /** Node's own `require`. `hosts/runtime-files` fills in that of the package's copy, if there is one. */
-export const realRequireOf = ({ plan, names }: Draft): string =>
+export const realRequireOf = ({ plan, names }: EmitContext): string =>
   plan.mayHaveCopy
     ? `(import.meta.copyRequire || ${names.helper('nodeRequire')})`
     : names.helper('nodeRequire');
 
-function fallbackOf({ fallback }: Table, draft: Draft): string | undefined {
-  const { names } = draft;
-  if (fallback === 'node') return realRequireOf(draft);
+function fallbackOf({ fallback }: RequireTable, context: EmitContext): string | undefined {
+  const { names } = context;
+  if (fallback === 'node') return realRequireOf(context);
   if (fallback === 'node-after-targets') return names.helper('nodeRequireAfterTargets');
   return fallback && `typeof require === 'function' ? require : void 0`;
 }
 
 /** CommonJS output spells `import.meta.url` as `__filename`, so it stands outside the module's scope. */
-function locationOf({ names, header }: Draft): string {
+function locationOf({ names, header }: EmitContext): string {
   const declaration = `function ${names.own('location')}() { return ${names.linker.location}; }`;
   if (!header.includes(declaration)) header.push(declaration);
   return `${names.own('location')}()`;
 }
 
-const filenameOf = (draft: Draft): string =>
-  `${PURE}${draft.names.helper('outputFilename')}(${locationOf(draft)})`;
-const dirnameOf = (draft: Draft): string =>
-  `${PURE}${draft.names.helper('outputDirname')}(${locationOf(draft)})`;
+const filenameOf = (context: EmitContext): string =>
+  `${PURE}${context.names.helper('outputFilename')}(${locationOf(context)})`;
+const dirnameOf = (context: EmitContext): string =>
+  `${PURE}${context.names.helper('outputDirname')}(${locationOf(context)})`;
 
-const cacheOf = ({ plan, names }: Draft): string =>
+const cacheOf = ({ plan, names }: EmitContext): string =>
   names.helper(plan.isOnNode ? 'nodeModuleCache' : 'moduleCache');
 
-function requireOf(table: Table, draft: Draft): string {
+function requireOf(table: RequireTable, context: EmitContext): string {
   const {
     facts: { environment },
     plan,
     names,
-  } = draft;
+  } = context;
   const { aliasedProperties, cacheSites, mainSites } = environment;
-  const fallback = fallbackOf(table, draft);
+  const fallback = fallbackOf(table, context);
   const offers = (name: string, sites: unknown[]): boolean =>
-    aliasedProperties.includes(name) || (plan.tabled && sites.length > 0);
+    aliasedProperties.includes(name) || (plan.usesRuntimeRequire && sites.length > 0);
   const settings = Object.entries({
     folder: quote(posix.dirname(plan.key)),
     dirname:
       (environment.dirname || environment.filename || plan.resolves.some(({ kind }) => kind === 'copied')) &&
-      dirnameOf(draft),
+      dirnameOf(context),
     targets: table.targets && names.import(table.targets, 'rows'),
     extensions: table.extensions.length > 0 && JSON.stringify(table.extensions),
     fallback,
-    cache: offers('cache', cacheSites) && cacheOf(draft),
+    cache: offers('cache', cacheSites) && cacheOf(context),
     main: offers('main', mainSites) && names.helper('mainModule'),
   }).filter(([, value]) => value);
   const isBare =
@@ -89,7 +89,7 @@ function requireOf(table: Table, draft: Draft): string {
   if (isBare && !fallback && !environment.requireEscapes && !environment.usesResolve)
     return names.helper('throwDynamicRequire');
   // In a wrapper the table is made when every module has been set up.
-  const loaderOf = ({ link, specifier }: Table['rows'][number]): string | { function: string } =>
+  const loaderOf = ({ link, specifier }: RequireTable['rows'][number]): string | { function: string } =>
     link.kind === 'whole' &&
     link.access.lazy &&
     !plan.isHot &&
@@ -100,11 +100,11 @@ function requireOf(table: Table, draft: Draft): string {
   return `${PURE}${names.helper('createCommonjsRequire')}(${rows}, { ${settings.map(([key, value]) => `${key}: ${value}`).join(', ')} })`;
 }
 
-function describeModule(draft: Draft): void {
-  const { facts, plan, names, prelude } = draft;
+function describeModule(context: EmitContext): void {
+  const { facts, plan, names, prelude } = context;
   const properties = facts.environment.moduleProperties.filter((name) => name !== 'exports');
   const uses = (...list: string[]): boolean => properties.some((name) => name === '*' || list.includes(name));
-  const module = parameterName('module', draft);
+  const module = parameterName('module', context);
   const require = plan.table && uses('require') ? names.own('require') : 'void 0';
   if (properties.length === 1 && properties[0] === 'require')
     return void prelude.push(`${module}.require = ${require};`);
@@ -115,62 +115,62 @@ function describeModule(draft: Draft): void {
       ? names.helper('mainModule')
       : 'void 0';
   prelude.push(
-    `${names.helper('describeModule')}(${module}, ${quote(plan.key)}, ${filenameOf(draft)}, ${dirnameOf(draft)}, ${require}, ${tracker});`,
+    `${names.helper('describeModule')}(${module}, ${quote(plan.key)}, ${filenameOf(context)}, ${dirnameOf(context)}, ${require}, ${tracker});`,
   );
   if (plan.isOnNode && properties.includes('constructor'))
     prelude.push(`${module}.constructor = ${names.helper('nodeRequire')}('node:module');`);
-  if (facts.environment.entryTests.length > 0 && !plan.tabled)
+  if (facts.environment.entryTests.length > 0 && !plan.usesRuntimeRequire)
     prelude.push(`var ${names.own('isEntry')} = ${module}.id === '.';`);
 }
 
 /** The arguments for a function with Node's five parameters. */
-export function wrapperArguments(draft: Draft): string {
+export function wrapperArguments(context: EmitContext): string {
   const {
     facts: { environment },
     plan,
     names,
-  } = draft;
-  const module = parameterName('module', draft);
+  } = context;
+  const module = parameterName('module', context);
   const values = [`${module}.exports`, plan.table ? names.own('require') : 'void 0', module];
   if (environment.introspects || environment.filename || environment.dirname || plan.sloppy)
-    values.push(filenameOf(draft), dirnameOf(draft));
+    values.push(filenameOf(context), dirnameOf(context));
   return [`${module}.exports`, ...values].join(', ');
 }
 
 /** Declares what the module's code needs. With `asArguments` it gets the paths as parameters. */
-export function provideEnvironment(draft: Draft, asArguments: boolean): void {
+export function provideEnvironment(context: EmitContext, asArguments: boolean): void {
   const {
     facts: { environment },
     plan,
     names,
     prelude,
-  } = draft;
-  if (plan.table) prelude.push(`var ${names.own('require')} = ${requireOf(plan.table, draft)};`);
+  } = context;
+  if (plan.table) prelude.push(`var ${names.own('require')} = ${requireOf(plan.table, context)};`);
   if (environment.readsMainFile) {
     // The entry is in the output file, also for a module that believes itself in a copy of its package.
     const [filename, dirname] = (['outputFilename', 'outputDirname'] as const).map(
       (helper) =>
-        `${PURE}${names.helper(helper)}(${plan.mayHaveCopy ? `${names.helper('outputLocation')}()` : locationOf(draft)})`,
+        `${PURE}${names.helper(helper)}(${plan.mayHaveCopy ? `${names.helper('outputLocation')}()` : locationOf(context)})`,
     );
     prelude.push(
       `${names.helper('describeModule')}({}, '', ${filename}, ${dirname}, ${plan.table ? names.own('require') : 'void 0'}, ${names.helper('mainModule')});`,
     );
   }
-  if (environment.moduleProperties.some((name) => name !== 'exports')) describeModule(draft);
+  if (environment.moduleProperties.some((name) => name !== 'exports')) describeModule(context);
   if (asArguments) return;
   // At the top level of a bundle, a banner may have declared Node's names.
   const nameOf = (name: string): string => (plan.form.kind === 'wrapped' ? name : names.own(name.slice(2)));
-  if (environment.filename) prelude.push(`var ${nameOf('__filename')} = ${filenameOf(draft)};`);
-  if (environment.dirname) prelude.push(`var ${nameOf('__dirname')} = ${dirnameOf(draft)};`);
+  if (environment.filename) prelude.push(`var ${nameOf('__filename')} = ${filenameOf(context)};`);
+  if (environment.dirname) prelude.push(`var ${nameOf('__dirname')} = ${dirnameOf(context)};`);
   for (const site of plan.form.kind === 'wrapped' || plan.sloppy ? [] : environment.pathSites)
-    replaceName(site, nameOf(site.name), draft.editor);
+    replaceName(site, nameOf(site.name), context.editor);
 }
 
 /** Replaces each `require.context(…)`. `require` is the name of the module's table, which has the `rows`. */
 export function rewriteContexts(
   require: string,
   rows: { specifier: string }[],
-  { facts, editor, names }: Workpiece,
+  { facts, editor, names }: RewriteContext,
 ): void {
   for (const call of facts.computed) {
     const { context, patterns } = call;
@@ -188,28 +188,32 @@ export function rewriteContexts(
   }
 }
 
-function rewriteCache(draft: Draft): void {
-  const { facts, plan, editor, names } = draft;
+function rewriteCache(context: EmitContext): void {
+  const { facts, plan, editor, names } = context;
   const { cacheSites, filename, dirname, moduleProperties } = facts.environment;
   const hasPaths = filename || dirname || moduleProperties.includes('filename');
   for (const site of cacheSites) {
-    editor.substitute(site, cacheOf(draft));
+    editor.substitute(site, cacheOf(context));
     if (site.key && hasPaths)
-      editor.wrap(site.key, `${names.helper('cacheKey')}((`, `), ${quote(plan.key)}, ${filenameOf(draft)})`);
+      editor.wrap(
+        site.key,
+        `${names.helper('cacheKey')}((`,
+        `), ${quote(plan.key)}, ${filenameOf(context)})`,
+      );
   }
 }
 
-export function rewriteEnvironment(draft: Draft): void {
-  const { facts, plan, editor, names } = draft;
+export function rewriteEnvironment(context: EmitContext): void {
+  const { facts, plan, editor, names } = context;
   const { environment } = facts;
   for (const constant of environment.constants) editor.substitute(constant, constant.text);
   for (const site of plan.replacesGlobal ? environment.globalSites : [])
     replaceName(site, names.helper('commonjsGlobal'), editor);
-  if (plan.table) rewriteContexts(names.own('require'), plan.table.rows, draft);
-  if (plan.tabled) return;
+  if (plan.table) rewriteContexts(names.own('require'), plan.table.rows, context);
+  if (plan.usesRuntimeRequire) return;
   for (const site of environment.mainSites) editor.substitute(site, `${names.helper('mainModule')}()`);
   for (const site of environment.entryTests) editor.surround(site, `${names.own('isEntry')} && `, '');
-  rewriteCache(draft);
+  rewriteCache(context);
   for (const site of plan.table ? environment.requireSites : [])
     replaceName(site, names.own('require'), editor);
 }

@@ -4,14 +4,14 @@
  * the bundle asks for it, which sets the module's `escaped` flag; then every read uses the object.
  */
 import type { ExportMember, ExportWrite, GetterDefinition, Span, Write } from '../../analyze/facts';
-import type { OwnRoute } from '../../plan/types';
-import { parameterName, variableName, type Draft } from './context';
+import type { OwnBinding } from '../../plan/types';
+import { parameterName, variableName, type EmitContext } from './context';
 import { readOf, runOf, valueOf, variableValue } from '../code/expressions';
 import { EXPORTS } from '../code/names';
 import { property, PURE, quote, UNNAMED } from '../code/text';
 
 /** An initializer that sets the flag before any module runs, if anything in the bundle uses its result. */
-export function escapeHatch(result: string, { names }: Draft, setup = ''): string {
+export function escapeHatch(result: string, { names }: EmitContext, setup = ''): string {
   return `${PURE}(function () { ${names.own('escaped')} = true; ${setup}return ${result}; })()`;
 }
 
@@ -25,8 +25,8 @@ class VariableExports {
   private readonly members: Map<string, ExportMember>;
   private readonly undeclared = new Set<string>();
 
-  constructor(private readonly draft: Draft) {
-    const { plan, facts, names } = draft;
+  constructor(private readonly context: EmitContext) {
+    const { plan, facts, names } = context;
     this.isShaken = plan.exports === 'variables';
     this.isInline = plan.form.kind === 'hoisted' || !this.isShaken;
     this.escaped = names.own('escaped');
@@ -37,7 +37,7 @@ class VariableExports {
   }
 
   emit(): void {
-    const { facts, plan, editor, names, prelude, header } = this.draft;
+    const { facts, plan, editor, names, prelude, header } = this.context;
     const { objects, reads, getters, marks, shape } = facts.exports;
     for (const object of objects) editor.replace(object, this.object);
     for (const member of this.members.values()) this.writes(member);
@@ -82,19 +82,19 @@ class VariableExports {
 
   /** A function may read the exports before the literal that replaces them has been reached. */
   private get isEscaped(): string {
-    const { shape } = this.draft.facts.exports;
+    const { shape } = this.context.facts.exports;
     return shape.kind === 'members' && shape.literal ? `${this.escaped} && ${this.handle}` : this.escaped;
   }
 
   private get marker(): string {
-    return `${this.draft.names.helper('markExports')}(${this.handle})`;
+    return `${this.context.names.helper('markExports')}(${this.handle})`;
   }
 
   private variableValue(name: string): string {
-    return variableValue(this.draft.names.member(name), this.routeOf(name), true);
+    return variableValue(this.context.names.member(name), this.bindingOf(name), true);
   }
 
-  private routeOf(name: string): OwnRoute {
+  private bindingOf(name: string): OwnBinding {
     const { getter, reexport } = this.members.get(name)!;
     return reexport ? 'accessor' : getter ? 'getter' : 'value';
   }
@@ -102,21 +102,21 @@ class VariableExports {
   /** The text that begins an assignment to a member's variable, and declares it where it can. */
   private assign(name: string, declares: boolean): string {
     if (!declares) this.undeclared.add(name);
-    return `${declares ? 'var ' : ''}${this.draft.names.member(name)} = `;
+    return `${declares ? 'var ' : ''}${this.context.names.member(name)} = `;
   }
 
   private createObject(): void {
-    const { facts, plan, editor, names, prelude } = this.draft;
+    const { facts, plan, editor, names, prelude } = this.context;
     const { shape } = facts.exports;
     const statements =
       this.object !== 'exports' && facts.environment.exports ? [`var exports = ${this.object};`] : [];
     if (this.isShaken && plan.form.kind === 'wrapped') {
       statements.push(
-        `var ${this.handle} = ${this.escaped} && (${parameterName('module', this.draft)}.exports = ${this.object});`,
+        `var ${this.handle} = ${this.escaped} && (${parameterName('module', this.context)}.exports = ${this.object});`,
       );
     } else if (this.isShaken) {
       // Through a variable Rollup cannot see which object is handed out, and keeps every write to it.
-      const hatch = escapeHatch(this.handle, this.draft, `${this.handle} = ${this.object}; `);
+      const hatch = escapeHatch(this.handle, this.context, `${this.handle} = ${this.object}; `);
       statements.push(
         `var ${this.handle} = ${names.helper('notYetExported')}, ${names.own('exports')} = ${hatch};`,
       );
@@ -142,7 +142,7 @@ class VariableExports {
   }
 
   private write(name: string, write: ExportWrite, declares: boolean): void {
-    const { editor, names } = this.draft;
+    const { editor, names } = this.context;
     const { operator, value, postfix } = write;
     const variable = names.member(name);
     const current = this.handle + property(name);
@@ -161,7 +161,7 @@ class VariableExports {
   }
 
   private getters(definition: GetterDefinition): void {
-    const { editor, names } = this.draft;
+    const { editor, names } = this.context;
     let position = definition.start;
     for (const [index, name] of definition.names.entries()) {
       const getter = this.members.get(name)!.getter!;
@@ -182,7 +182,7 @@ class VariableExports {
 
   /** Returns the steps that let readers through the re-export with this index. */
   private openPassage(index: number): string[] {
-    const { plan, names, header } = this.draft;
+    const { plan, names, header } = this.context;
     if (!plan.cyclic && index > 0) return [];
     const name = EXPORTS.through(index, plan.cyclic);
     const [through, signature] = [names.own(name), '(value) { return value; }'];
@@ -194,14 +194,14 @@ class VariableExports {
   }
 
   private stars(): void {
-    const { facts, plan, editor, names } = this.draft;
+    const { facts, plan, editor, names } = this.context;
     for (const [index, { link, names: passed }] of plan.stars.entries()) {
       const star = facts.exports.stars[index];
       const whole = valueOf(link, facts.requires[star.call].specifier, names);
       const steps =
         star.sources.length > 0 ? [] : [link.kind === 'whole' ? runOf(link.access, names) : whole];
-      for (const { name, route } of passed) {
-        const read = 'access' in link ? readOf(link.access, name, route, names) : whole + property(name);
+      for (const { name, binding } of passed) {
+        const read = 'access' in link ? readOf(link.access, name, binding, names) : whole + property(name);
         steps.push(this.assign(name, false) + (star.live ? `function () { return ${read}; }` : read));
       }
       steps.push(...this.openPassage(index));
@@ -212,13 +212,13 @@ class VariableExports {
 }
 
 /** Makes a write also update the variable that a live import refers to. */
-function mirror(write: Write, variable: string, current: Span | string, { editor }: Draft): void {
+function mirror(write: Write, variable: string, current: Span | string, { editor }: EmitContext): void {
   const text = typeof current === 'string' ? current : editor.text(current);
   editor.surround(write, '[', `, ${variable} = ${text}][0]`);
 }
 
-function emitLiveVariables(draft: Draft): void {
-  const { facts, plan, names, header, epilogue } = draft;
+function emitLiveVariables(context: EmitContext): void {
+  const { facts, plan, names, header, epilogue } = context;
   for (const { name, variable, writes } of facts.exports.members) {
     if (!plan.live.includes(name)) continue;
     const hasVariable = plan.exports === 'variables' && !variable;
@@ -226,13 +226,13 @@ function emitLiveVariables(draft: Draft): void {
     if (plan.form.kind !== 'main') names.export(live, EXPORTS.live(name));
     if (hasVariable) continue;
     header.push(`var ${live} = ${names.helper('notYetExported')};`);
-    const local = variable && variableName(variable.name, draft);
+    const local = variable && variableName(variable.name, context);
     if (local) epilogue.push(`${live} = ${local};`);
-    for (const write of variable?.writes ?? writes) mirror(write, live, local ?? write.target, draft);
+    for (const write of variable?.writes ?? writes) mirror(write, live, local ?? write.target, context);
   }
 }
 
-export function rewriteExports(draft: Draft): void {
-  if (draft.plan.exports !== 'object') new VariableExports(draft).emit();
-  emitLiveVariables(draft);
+export function rewriteExports(context: EmitContext): void {
+  if (context.plan.exports !== 'object') new VariableExports(context).emit();
+  emitLiveVariables(context);
 }

@@ -1,8 +1,8 @@
 /** Replaces each static require, and the reads of its result, by its link. */
 import type { MemberRead, RequireCall } from '../../analyze/facts';
 import { isEarly, readsOf } from '../../plan/links';
-import type { Link } from '../../plan/types';
-import { variableName, type Draft } from './context';
+import type { RequireLink } from '../../plan/types';
+import { variableName, type EmitContext } from './context';
 import { realRequireOf } from './environment';
 import {
   handleOf,
@@ -18,38 +18,38 @@ import { EXPORTS } from '../code/names';
 import { startOf } from '../lazy-module';
 import { property, PURE, quote } from '../code/text';
 
-type LinkOf<Kind> = Extract<Link, { kind: Kind }>;
+type LinkOf<Kind> = Extract<RequireLink, { kind: Kind }>;
 
 /** Turns `const { a: b } = x` into `const x$ = x, b = ...`, whose parts can be dropped one by one. */
 function splitPattern(
   use: Extract<RequireCall['use'], { kind: 'destructured' }>,
   read: (handle: string, name: string) => string,
-  draft: Draft,
+  context: EmitContext,
 ): void {
-  const { editor, names } = draft;
+  const { editor, names } = context;
   const handle = names.fresh('required$');
   editor.replace(use.pattern, handle);
   editor.insert(
     use.end,
-    use.names.map(([name, local]) => `, ${variableName(local, draft)} = ${read(handle, name)}`).join(''),
+    use.names.map(([name, local]) => `, ${variableName(local, context)} = ${read(handle, name)}`).join(''),
   );
 }
 
 function linkMembers(
   call: RequireCall,
-  { access, routes, keepsHelper }: LinkOf<'members'>,
-  draft: Draft,
+  { access, bindings, keepsHelper }: LinkOf<'members'>,
+  context: EmitContext,
 ): void {
-  const { editor, names } = draft;
+  const { editor, names } = context;
   const { use, interop } = call;
   const escaped = (): string => names.of(access, EXPORTS.escaped);
   const isUnread = use.kind === 'discarded' || (use.kind === 'binding' && use.reads.length === 0);
   const handle = handleOf(access, names, isUnread && call.annotation !== undefined);
-  const routeOf = new Map(routes.map(([name, route]) => [name, route]));
-  const lendersOf = new Map(routes.map(([name, , lenders]) => [name, lenders]));
-  const variable = (name: string): string => memberOf(access, name, routeOf.get(name)!, names);
+  const bindingOf = new Map(bindings.map(([name, binding]) => [name, binding]));
+  const originsOf = new Map(bindings.map(([name, , reexportedFrom]) => [name, reexportedFrom]));
+  const variable = (name: string): string => memberOf(access, name, bindingOf.get(name)!, names);
   // A read that comes before the require has to throw, as it does on Node.
-  const isGuarded = (read: MemberRead): boolean => isEarly(read, draft.plan.inLoop);
+  const isGuarded = (read: MemberRead): boolean => isEarly(read, context.plan.inLoop);
   const rewrite = (read: MemberRead, object: string, own: string): void => {
     const test = isGuarded(read) ? `${escaped()} || !${object}` : escaped();
     if (!read.called) return editor.surround(read, `${test} ? `, ` : ${own}`);
@@ -59,7 +59,7 @@ function linkMembers(
       `, ${variable(read.name)}) : ${own}`,
     );
     // A patch of the module that the function comes from may use `this`, and so needs the object.
-    const patched = lendersOf.get(read.name)?.map((lender) => names.of(lender, EXPORTS.escaped));
+    const patched = originsOf.get(read.name)?.map((origin) => names.of(origin, EXPORTS.escaped));
     if (!patched) return;
     const whole = wholeOf(access, names);
     const method = `${names.helper('methodOfExports')}(${whole}, ${whole}${property(read.name)})`;
@@ -77,7 +77,7 @@ function linkMembers(
   }
   if (use.kind === 'binding') {
     for (const read of use.reads)
-      rewrite(read, variableName(editor.text(read.object), draft), variable(read.name));
+      rewrite(read, variableName(editor.text(read.object), context), variable(read.name));
   } else if (use.kind === 'member') {
     rewrite(
       use.read,
@@ -85,12 +85,12 @@ function linkMembers(
       access.lazy ? `(${handle}, ${variable(use.read.name)})` : variable(use.read.name),
     );
   } else if (use.kind === 'destructured') {
-    splitPattern(use, (object, name) => readOf(access, name, routeOf.get(name)!, names, object), draft);
+    splitPattern(use, (object, name) => readOf(access, name, bindingOf.get(name)!, names, object), context);
   }
 }
 
-function linkNamespace(call: RequireCall, { source, lazy }: LinkOf<'namespace'>, draft: Draft): void {
-  const { editor, names } = draft;
+function linkNamespace(call: RequireCall, { source, lazy }: LinkOf<'namespace'>, context: EmitContext): void {
+  const { editor, names } = context;
   const { use } = call;
   const namespace = names.import(source, '*');
   editor.substitute(
@@ -99,11 +99,11 @@ function linkNamespace(call: RequireCall, { source, lazy }: LinkOf<'namespace'>,
   );
   if (lazy && use.kind === 'member') editor.surround(use.read, `(${startOf(source, names)}, `, ')');
   if (use.kind === 'binding') for (const { object } of use.reads) editor.replace(object, namespace);
-  if (use.kind === 'destructured') splitPattern(use, (_object, name) => namespace + property(name), draft);
+  if (use.kind === 'destructured') splitPattern(use, (_object, name) => namespace + property(name), context);
 }
 
 /** Where only members are read, one helper for the whole bundle does what the file's own would. */
-function throughSharedHelper(call: RequireCall, value: string, { names }: Draft): string | undefined {
+function throughSharedHelper(call: RequireCall, value: string, { names }: EmitContext): string | undefined {
   const { passesMarked, copies } = call.interop!;
   const reads = passesMarked ? readsOf(call) : undefined;
   // A helper that copies values runs every getter.
@@ -113,8 +113,8 @@ function throughSharedHelper(call: RequireCall, value: string, { names }: Draft)
   return `${names.helper('withAllMembers')}(${value}${copies === 'descriptors' ? '' : `, '${copies}'`})`;
 }
 
-function linkValue(call: RequireCall, link: Link, draft: Draft): void {
-  const { editor, names, facts } = draft;
+function linkValue(call: RequireCall, link: RequireLink, context: EmitContext): void {
+  const { editor, names, facts } = context;
   const { use, interop, anchor } = call;
   const isUnwrapped = link.kind === 'whole' && link.unwrap === true;
   const keepsHelper = interop !== undefined && !isUnwrapped;
@@ -136,17 +136,17 @@ function linkValue(call: RequireCall, link: Link, draft: Draft): void {
   if (isUnwrapped) {
     editor.substitute(use.kind === 'member' ? use.read : interop!, value);
     if (use.kind === 'binding')
-      for (const read of use.reads) editor.replace(read, variableName(editor.text(read.object), draft));
+      for (const read of use.reads) editor.replace(read, variableName(editor.text(read.object), context));
     return;
   }
   const shared =
-    keepsHelper && draft.plan.trustsHelpers ? throughSharedHelper(call, value, draft) : undefined;
-  const isPure = keepsHelper && draft.plan.trustsHelpers && interop.copies !== 'values';
+    keepsHelper && context.plan.trustsHelpers ? throughSharedHelper(call, value, context) : undefined;
+  const isPure = keepsHelper && context.plan.trustsHelpers && interop.copies !== 'values';
   if (shared) editor.substitute(interop!, (isPure ? PURE : '') + shared);
   else editor.substitute(call, value);
   if (isPure && !shared) editor.surround(interop, PURE, '');
   // Taking a known helper from its package has no effect.
-  const isHelper = draft.plan.trustsHelpers && facts.helperReads.some(({ start }) => start === call.start);
+  const isHelper = context.plan.trustsHelpers && facts.helperReads.some(({ start }) => start === call.start);
   // For a direct read, the require inside has to be one that may be dropped too.
   const reads =
     use.kind === 'binding'
@@ -155,25 +155,25 @@ function linkValue(call: RequireCall, link: Link, draft: Draft): void {
         ? [use.read]
         : [];
   for (const read of reads) {
-    if (isHelper || (draft.plan.dropsReexports && read.atLoad && read.exported && !read.early))
+    if (isHelper || (context.plan.dropsReexports && read.atLoad && read.exported && !read.early))
       editor.surround(read, `${PURE}(function () { return `, '; })()');
   }
 }
 
 /** Marks the calls of factories as pure. If a module that one comes from escapes, its result counts as used. */
-function markFactoryCalls(draft: Draft): void {
-  const { facts, plan, editor, names, epilogue } = draft;
+function markPureCalls(context: EmitContext): void {
+  const { facts, plan, editor, names, epilogue } = context;
   const kept = new Map<string, Set<string>>();
-  for (const [index, lenders] of plan.factoryCalls) {
+  for (const [index, reexportedFrom] of plan.pureCalls) {
     const call = facts.storedCalls[index];
     const { kind, name } = call.holder;
     editor.surround(call, PURE, '');
-    const test = lenders.map((lender) => names.of(lender, EXPORTS.escaped)).join(' || ');
+    const test = reexportedFrom.map((origin) => names.of(origin, EXPORTS.escaped)).join(' || ');
     if (test)
       kept.set(
         test,
         (kept.get(test) ?? new Set<string>()).add(
-          kind === 'export' ? names.member(name) : variableName(name, draft),
+          kind === 'export' ? names.member(name) : variableName(name, context),
         ),
       );
   }
@@ -183,27 +183,28 @@ function markFactoryCalls(draft: Draft): void {
   }
 }
 
-export function rewriteRequires(draft: Draft): void {
-  const { editor, names, facts, plan } = draft;
+export function rewriteRequires(context: EmitContext): void {
+  const { editor, names, facts, plan } = context;
   for (const [index, call] of facts.requires.entries()) {
     const link = plan.links[index];
     if (link.kind === 'keep') {
       // `module.require` only exists where a table does.
-      if (!plan.tabled && call.viaModule) editor.substitute(call, valueOf(link, call.specifier, names));
+      if (!plan.usesRuntimeRequire && call.viaModule)
+        editor.substitute(call, valueOf(link, call.specifier, names));
       continue;
     }
     for (const annotation of [call.annotation, call.interop?.annotation])
       if (annotation) editor.replace(annotation, '');
-    if (link.kind === 'members') linkMembers(call, link, draft);
-    else if (link.kind === 'namespace') linkNamespace(call, link, draft);
-    else linkValue(call, link, draft);
+    if (link.kind === 'members') linkMembers(call, link, context);
+    else if (link.kind === 'namespace') linkNamespace(call, link, context);
+    else linkValue(call, link, context);
   }
-  markFactoryCalls(draft);
-  for (const [index, call] of (plan.tabled ? [] : facts.resolves).entries()) {
+  markPureCalls(context);
+  for (const [index, call] of (plan.usesRuntimeRequire ? [] : facts.resolves).entries()) {
     const link = plan.resolves[index];
     if (link.kind === 'key') editor.substitute(call, quote(link.key));
     if (link.kind === 'installed' || link.kind === 'copied') {
-      const real = link.kind === 'copied' ? 'import.meta.copyRequire' : realRequireOf(draft);
+      const real = link.kind === 'copied' ? 'import.meta.copyRequire' : realRequireOf(context);
       editor.substitute(
         call,
         `${names.helper('installedPath')}(${quote(call.specifier)}, ${quote(link.key)}, ${real})`,

@@ -1,11 +1,11 @@
 import type { SloppySite } from '../../analyze/facts';
-import { parameterName, replaceName, strictName, variableName, type Workpiece } from './context';
+import { parameterName, replaceName, strictName, variableName, type RewriteContext } from './context';
 import { Editor } from '../code/editor';
 import { PURE, quote } from '../code/text';
 
-function rewriteSite(site: SloppySite, workpiece: Workpiece): void {
-  const { editor, names, prelude, facts } = workpiece;
-  const renamed = (name: string): string => strictName(name, workpiece);
+function rewriteSite(site: SloppySite, context: RewriteContext): void {
+  const { editor, names, prelude, facts } = context;
+  const renamed = (name: string): string => strictName(name, context);
   const startScope = (at: number, text: string): void =>
     at === 0 ? void prelude.push(text) : editor.insert(at, ` ${text}`);
   switch (site.kind) {
@@ -59,7 +59,7 @@ function rewriteSite(site: SloppySite, workpiece: Workpiece): void {
       return editor.surround(site, `${names.helper('setArgument')}(arguments, ${site.index}, `, ')');
     case 'arguments-alias': {
       const accessors = site.names
-        .map((name) => variableName(name, workpiece))
+        .map((name) => variableName(name, context))
         .map((name) => `function () { return ${name}; }, function (value$) { ${name} = value$; }`);
       return startScope(
         site.start,
@@ -70,19 +70,19 @@ function rewriteSite(site: SloppySite, workpiece: Workpiece): void {
 }
 
 /** Rewrites sloppy code so that it means the same in strict mode. */
-export function rewriteSloppy(workpiece: Workpiece): void {
-  for (const site of workpiece.facts.sloppySites) rewriteSite(site, workpiece);
+export function rewriteSloppy(context: RewriteContext): void {
+  for (const site of context.facts.sloppySites) rewriteSite(site, context);
 }
 
-export const wrapperParameters = (workpiece: Workpiece): string[] =>
-  ['exports', 'require', 'module', '__filename', '__dirname'].map((name) => parameterName(name, workpiece));
+export const wrapperParameters = (context: RewriteContext): string[] =>
+  ['exports', 'require', 'module', '__filename', '__dirname'].map((name) => parameterName(name, context));
 
 /**
  * An expression for the module's code as a true non-strict function with Node's five parameters.
  * Its `import()` calls stay outside the string, where the bundler can see them.
  */
-export function sloppyFunction(workpiece: Workpiece): string {
-  const { facts, editor, names } = workpiece;
+export function sloppyFunction(context: RewriteContext): string {
+  const { facts, editor, names } = context;
   const inner = new Editor(editor.code);
   const imports = facts.dynamicImports.map((call) => {
     const name = names.fresh('import$');
@@ -92,7 +92,7 @@ export function sloppyFunction(workpiece: Workpiece): string {
   if (facts.shebang) inner.replace({ start: 0, end: 2 }, '//');
   const body = inner.finish(
     0,
-    `return function (${wrapperParameters(workpiece).join(', ')}) {`,
+    `return function (${wrapperParameters(context).join(', ')}) {`,
     '\n};',
     false,
   ).code;

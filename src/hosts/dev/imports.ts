@@ -49,7 +49,7 @@ function leadTo(view: string, node: Request, editor: Editor): void {
   }
 }
 
-export async function leadImportsToViews(
+export async function redirectImports(
   code: string,
   parse: (code: string) => unknown,
   find: ViewFinder,

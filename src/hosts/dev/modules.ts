@@ -8,19 +8,19 @@ import { DiagnosticError, differsFromNode, type Diagnostic } from '../../diagnos
 import { emit } from '../../emit';
 import type { Emitted } from '../../emit/code/editor';
 import { EXPORTS } from '../../emit/code/names';
-import { homeOf, runtimeSource } from '../../emit/code/runtime';
+import { runtimeModuleOf, runtimeSource } from '../../emit/code/runtime';
 import { quote } from '../../emit/code/text';
-import { emitLink, emitProxy, emitRequirable, emitTargetTable, emitView } from '../../emit/facades';
-import { warnOfStrayRequire } from '../../link/warnings';
+import { emitLink, emitProxy, emitRequirable, emitTargetTable, emitImportFacade } from '../../emit/facades';
+import { warnOfRequireInEsModule } from '../../link/warnings';
 import { defaultRule } from '../../plan';
 import { proxyLink } from '../../plan/externals';
 import { findDynamicTargets } from '../../resolve/dynamic-require-targets';
-import { Manifests } from '../../resolve/packages';
+import { Packages } from '../../resolve/packages';
 import type { Settings } from '../../settings';
 import { withoutBom } from '../../utils/fs';
 import { keyOf, withoutQuery, withSlashes } from '../../utils/paths';
 import { absentBy, EMPTY, parseVariant, proxiedBy, viewId, withQuery, type Variant } from './ids';
-import { leadImportsToViews, mayImportDynamically, type ViewFinder } from './imports';
+import { redirectImports, mayImportDynamically, type ViewFinder } from './imports';
 import { Planner, TARGET_TABLE } from './plans';
 import type { DevServer } from './server';
 import { Sources } from './sources';
@@ -38,7 +38,7 @@ const parserOf =
 
 /** Every module is wrapped here, so `require.cache` and `module.children` have them all. */
 const differencesIn = (path: string, { environment }: Facts): Diagnostic[] =>
-  environment.unserved
+  environment.unsupportedUses
     .filter(({ kind }) => kind !== 'cache' && kind !== 'children')
     .filter(({ kind }, index, all) => all.findIndex((other) => other.kind === kind) === index)
     .map(({ kind, at }) => ({ ...differsFromNode(path, kind), at }));
@@ -73,7 +73,7 @@ export class DevModules {
     const { file, variant } = parseVariant(id);
     if (file.startsWith('\0uncommon') || this.server.isPrebundled(id) || this.server.isAsset(id)) return null;
     if (variant.kind !== 'own' && !mayImportDynamically(code)) return null;
-    return leadImportsToViews(withoutBom(code), parserOf(context), this.viewFinder(context, file));
+    return redirectImports(withoutBom(code), parserOf(context), this.viewFinder(context, file));
   }
 
   private factsOf(context: PluginContext, code: string, file: string, variant: Variant): Facts | undefined {
@@ -98,7 +98,7 @@ export class DevModules {
     const path = withoutQuery(file);
     const facts = this.factsOf(context, code, file, variant);
     if (variant.kind === 'own') {
-      if (!facts && !this.emitOwn && this.targets.isOpen(file)) warnOfStrayRequire(context, code, path);
+      if (!facts && !this.emitOwn && this.targets.isOpen(file)) warnOfRequireInEsModule(context, code, path);
       if (!facts || (await server.leavesAlone(context, path, code, facts))) return null;
       if (facts.kind === 'mixed') return this.body(context, code, file, facts);
       if (!sources.isCommonJS(path, facts, false)) return null;
@@ -112,14 +112,14 @@ export class DevModules {
   }
 
   private async view(context: PluginContext, file: string, facts: Facts, variant: Variant): Promise<Served> {
-    const { surface } = this.planner.forView(file, facts);
+    const { api } = this.planner.forView(file, facts);
     // An import statement names what it takes. Reading any other member could run a getter.
     const asked = variant.kind === 'view' ? variant : undefined;
     const names = asked?.names ?? (await this.sources.passedNames(context, file, facts));
     const lists = (name: string): boolean => !asked || names.includes(name);
     const rule = asked?.rule ?? defaultRule(this.settings.defaultIsModuleExports(file));
     return withoutMap(
-      emitView(surface, { default: rule, lists, purpose: 'listed', names }, this.server.linker),
+      emitImportFacade(api, { default: rule, lists, purpose: 'listed', names }, this.server.linker),
     );
   }
 
@@ -133,7 +133,7 @@ export class DevModules {
       context.warn(warning, at);
     // A required ES module may call back into this one, before the later imports have run.
     const importsFirst =
-      facts.kind === 'mixed' ? plan.importsFirst : [homeOf('wrapCommonjs'), ...plan.importsFirst];
+      facts.kind === 'mixed' ? plan.importsFirst : [runtimeModuleOf('wrapCommonjs'), ...plan.importsFirst];
     return emit(file, code, facts, { ...plan, importsFirst }, this.server.linker, true);
   }
 
@@ -149,7 +149,7 @@ export class DevModules {
         return undefined;
       if (names === 'all') return server.linker.specifierOf(withQuery(id, 'all'));
       const option = settings.defaultIsModuleExports(id);
-      const rule = defaultRule(option, option === 'importer' && new Manifests().isModuleByNode(importer));
+      const rule = defaultRule(option, option === 'importer' && new Packages().isModuleByNode(importer));
       return server.linker.specifierOf(viewId(id, rule, names));
     };
   }

@@ -7,10 +7,10 @@ import type { PluginContext } from 'rollup';
 import type { Facts } from '../../analyze/facts';
 import { skippedMatch } from '../../diagnostics';
 import { RUNTIME_PREFIX } from '../../emit/code/runtime';
-import { whyUnloadable, type Resolves } from '../../link/load-error';
+import { loadErrorOnDisk, type Resolves } from '../../link/load-error';
 import { decide } from '../../plan';
-import { handsOnRequire, optionalSpecifiers } from '../../plan/runtime-require';
-import type { Decision, Target } from '../../plan/types';
+import { passesRequireOn, optionalSpecifiers } from '../../plan/runtime-require';
+import type { Decision, RequireTarget } from '../../plan/types';
 import { aliasedFolders } from '../../resolve/aliases';
 import { findMatches } from '../../resolve/computed-requires';
 import type { Settings } from '../../settings';
@@ -60,11 +60,11 @@ export class Planner {
       isRequire
         ? server.resolveRequire(context, source, importer)
         : server.resolveImport(context, source, importer);
-    const targets = new Map<string, Target>();
+    const targets = new Map<string, RequireTarget>();
     for (const specifier of new Set([...required, ...optional])) {
       const target = await this.targets.find(context, specifier, path, facts);
       const isNear = !required.has(specifier) && isRelative(specifier);
-      const why = isNear && (await whyUnloadable(join(path, '..', specifier), settings, resolves));
+      const why = isNear && (await loadErrorOnDisk(join(path, '..', specifier), settings, resolves));
       if (why && !facts.candidates.includes(specifier)) context.warn(skippedMatch(path, specifier, why));
       const isFound =
         target.kind === 'opaque' ||
@@ -75,9 +75,14 @@ export class Planner {
     return this.decide(file, facts, targets, found);
   }
 
-  private decide(file: string, facts: Facts, targets: Map<string, Target>, optional: string[]): Decision {
+  private decide(
+    file: string,
+    facts: Facts,
+    targets: Map<string, RequireTarget>,
+    optional: string[],
+  ): Decision {
     const { settings } = this;
-    const isDynamic = facts.computed.length > 0 || handsOnRequire(facts);
+    const isDynamic = facts.computed.length > 0 || passesRequireOn(facts);
     const unit = {
       id: facts.kind === 'mixed' ? file : bodyId(file),
       key: keyOf(withoutQuery(file), this.targets.root),

@@ -4,7 +4,7 @@ import type { PluginContext } from 'rollup';
 import type { Facts } from '../../analyze/facts';
 import { readScript } from '../../analyze/source';
 import { runsSloppy } from '../../plan/runtime-require';
-import { Manifests } from '../../resolve/packages';
+import { Packages } from '../../resolve/packages';
 import type { Settings } from '../../settings';
 import { readText, statOf } from '../../utils/fs';
 import { withoutQuery } from '../../utils/paths';
@@ -70,7 +70,7 @@ export class Sources {
 
   private needsCommonJS(path: string, facts: Facts): boolean {
     const { settings } = this;
-    if (!/\.c?js$/.test(path) || new Manifests().isModuleByNode(path)) return false;
+    if (!/\.c?js$/.test(path) || new Packages().isModuleByNode(path)) return false;
     const differs = facts.sloppySites.length + facts.environment.globalSites.length > 0;
     return differs || path.endsWith('.cjs') || runsSloppy(path, facts, settings);
   }

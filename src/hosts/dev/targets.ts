@@ -5,8 +5,8 @@ import type { PluginContext } from 'rollup';
 import type { Facts } from '../../analyze/facts';
 import { hasScriptName, isJsonFile } from '../../analyze/source';
 import { readsResolved } from '../../plan/runtime-require';
-import type { Target } from '../../plan/types';
-import { isEmptyStandIn, isMissingPeer } from '../../resolve/stubs';
+import type { RequireTarget } from '../../plan/types';
+import { isEmptyStub, isMissingPeer } from '../../resolve/stubs';
 import type { Settings } from '../../settings';
 import { isFile } from '../../utils/fs';
 import { keyOf, withoutQuery } from '../../utils/paths';
@@ -48,7 +48,12 @@ export class DevTargets {
     return isScript ? bodyId(id) : proxyId(id);
   }
 
-  async find(context: PluginContext, specifier: string, importer: string, facts: Facts): Promise<Target> {
+  async find(
+    context: PluginContext,
+    specifier: string,
+    importer: string,
+    facts: Facts,
+  ): Promise<RequireTarget> {
     const { settings } = this;
     if (settings.isIgnored(specifier)) return { kind: 'ignored' };
     const builtin = isBuiltin(specifier);
@@ -56,7 +61,7 @@ export class DevTargets {
       builtin && settings.platform === 'node'
         ? null
         : await this.server.resolveRequire(context, specifier, importer, facts);
-    if (resolved && isEmptyStandIn(resolved.id)) return { kind: 'opaque', source: EMPTY, mayLoop: false };
+    if (resolved && isEmptyStub(resolved.id)) return { kind: 'opaque', source: EMPTY, mayLoop: false };
     const isAbsent = resolved !== null && isMissingPeer(resolved.id);
     if (isAbsent && settings.platform !== 'node')
       return { kind: 'opaque', source: absentId(specifier), mayLoop: false };

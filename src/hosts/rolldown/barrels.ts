@@ -8,12 +8,12 @@ import { Barrels } from '../../barrels';
 import { REEXPORT } from '../../barrels/files';
 import { namesImportedBy } from '../../barrels/imports';
 import { mayBePatched } from '../../barrels/patches';
-import { emitExcerpt, EXCERPT, excerptId, parseExcerpt } from '../../barrels/subset';
+import { emitBarrelSubset, BARREL_SUBSET, subsetId, parseSubsetId } from '../../barrels/subset';
 import { Editor } from '../../emit/code/editor';
 import { quote } from '../../emit/code/text';
 import { installedFolder, packageName } from '../../resolve/packages';
 import { isRelative, keyOf, packageRoot, withoutQuery } from '../../utils/paths';
-import type { Build } from './build';
+import type { RolldownBuild } from './build';
 import { and, code, files, id, not, or } from './filters';
 import { resolveRequire } from './resolver';
 import { factsOf, isOurScript } from './transform';
@@ -36,7 +36,7 @@ interface Request extends Mention {
 }
 
 /** It lives as long as one build. */
-class Excerpts {
+class BarrelSubsets {
   private readonly barrels: Barrels;
   /** The first request for a module sets its options, so a load has to bring those of the resolver. */
   private readonly resolutions = new Map<string, ResolvedId>();
@@ -44,11 +44,11 @@ class Excerpts {
 
   constructor(
     context: PluginContext,
-    private readonly build: Build,
+    private readonly build: RolldownBuild,
   ) {
     this.barrels = new Barrels(
       build.settings,
-      build.manifests,
+      build.packages,
       (specifier, importer) => this.fileOf(context, specifier, importer, true),
       (text) => context.parse(text, { sourceType: 'commonjs' }),
     );
@@ -71,13 +71,13 @@ class Excerpts {
     const [folder, home] = [dirname(importer), packageRoot(importer)];
     if (isRelative(specifier) || isAbsolute(specifier)) {
       const path = resolve(folder, specifier);
-      return (!home || packageRoot(path) !== home) && sideEffects.pledgeIn(path) !== undefined;
+      return (!home || packageRoot(path) !== home) && sideEffects.sideEffectsFieldOf(path) !== undefined;
     }
     const key = `${folder}\0${packageName(specifier)}`;
     if (!this.pledged.has(key)) {
       const installed = installedFolder(packageName(specifier), folder);
       // What is not installed may be an alias.
-      this.pledged.set(key, !installed || sideEffects.pledgeIn(installed) !== undefined);
+      this.pledged.set(key, !installed || sideEffects.sideEffectsFieldOf(installed) !== undefined);
     }
     return this.pledged.get(key)!;
   }
@@ -106,25 +106,31 @@ class Excerpts {
 
   /** Whether the other plugins leave the file as it is on disk. */
   private async isAsOnDisk(context: PluginContext, file: string): Promise<boolean> {
-    if (!this.build.neighbours.changeCode) return true;
+    if (!this.build.otherPlugins.changeCode) return true;
     const text = this.barrels.files.textOf(file);
     const loaded = (await context.load({ ...this.resolutions.get(file), id: file }))?.code;
     return loaded === text || loaded === this.announcing(text!, file);
   }
 
-  private async excerptFor(context: PluginContext, request: Request, importer: string) {
+  private async subsetFor(context: PluginContext, request: Request, importer: string) {
     const file = await this.fileOf(context, request.specifier, importer, request.isRequire);
-    const routes = file && (await this.barrels.routesOf(file, request.names));
-    if (!routes) return undefined;
-    const passed = new Set(routes.flatMap((route) => route.passed.map((barrel) => barrel.file)));
+    const chains = file && (await this.barrels.chainsOf(file, request.names));
+    if (!chains) return undefined;
+    const passed = new Set(chains.flatMap((chain) => chain.passed.map((barrel) => barrel.file)));
     const areAsOnDisk = await Promise.all([...passed].map((barrel) => this.isAsOnDisk(context, barrel)));
-    const excerpt = excerptId(file, request.names);
+    const subset = subsetId(file, request.names);
     // The option `external` gets to see the new specifier too.
-    const isExternal = (await context.resolve(excerpt, importer, { skipSelf: false }))?.external;
-    return isExternal || areAsOnDisk.includes(false) ? undefined : excerpt;
+    const isExternal = (await context.resolve(subset, importer, { skipSelf: false }))?.external;
+    return isExternal || areAsOnDisk.includes(false) ? undefined : subset;
   }
 
-  private async lead(context: PluginContext, text: string, importer: string, type: string, open: Mention[]) {
+  private async redirect(
+    context: PluginContext,
+    text: string,
+    importer: string,
+    type: string,
+    open: Mention[],
+  ) {
     const isBarrel = async ({ specifier, isRequire }: Mention): Promise<boolean> => {
       const file = await this.fileOf(context, specifier, importer, isRequire);
       return file !== undefined && this.barrels.factsOf(file) !== undefined;
@@ -140,13 +146,11 @@ class Excerpts {
       // Rolldown has its own words for a syntax error.
       return null;
     }
-    const excerpts = await Promise.all(
-      requests.map((request) => this.excerptFor(context, request, importer)),
-    );
+    const subsets = await Promise.all(requests.map((request) => this.subsetFor(context, request, importer)));
     const editor = new Editor(text);
     for (const [index, { span, isRequire }] of requests.entries()) {
-      const excerpt = excerpts[index];
-      if (excerpt) editor.replace(span, isRequire ? `require(${quote(excerpt)})` : quote(excerpt));
+      const subset = subsets[index];
+      if (subset) editor.replace(span, isRequire ? `require(${quote(subset)})` : quote(subset));
     }
     return editor.isEmpty ? null : editor.finish(0, '', '', this.build.settings.sourceMap);
   }
@@ -171,15 +175,17 @@ class Excerpts {
     }));
     const open = mentions.filter(({ specifier }) => this.mayLeadToBarrel(specifier, withoutQuery(file)));
     // A barrel is never led past another, so nothing that waits for a barrel is waited for by one.
-    return open.length > 0 && !this.barrels.factsOf(file) ? this.lead(context, text, file, type, open) : null;
+    return open.length > 0 && !this.barrels.factsOf(file)
+      ? this.redirect(context, text, file, type, open)
+      : null;
   }
 
-  async load(context: PluginContext, excerpt: string): Promise<string> {
-    const { barrel, names } = parseExcerpt(excerpt)!;
-    const routes = await this.barrels.routesOf(barrel, names);
-    for (const { file } of routes?.flatMap(({ passed }) => passed) ?? []) context.addWatchFile(file);
-    return routes
-      ? emitExcerpt(barrel, routes, this.loadedId)
+  async load(context: PluginContext, subset: string): Promise<string> {
+    const { barrel, names } = parseSubsetId(subset)!;
+    const chains = await this.barrels.chainsOf(barrel, names);
+    for (const { file } of chains?.flatMap(({ passed }) => passed) ?? []) context.addWatchFile(file);
+    return chains
+      ? emitBarrelSubset(barrel, chains, this.loadedId)
       : `module.exports = require(${quote(barrel)});\n`;
   }
 }
@@ -187,8 +193,8 @@ class Excerpts {
 export const loadedSource = (id: string): string | undefined =>
   id.startsWith(LOADED) ? 'module.exports = [];\n' : undefined;
 
-export function barrelsPlugin(name: string, currentBuild: () => Build): Plugin {
-  let excerpts: Excerpts;
+export function barrelsPlugin(name: string, currentBuild: () => RolldownBuild): Plugin {
+  let subsets: BarrelSubsets;
   const isInstalled = id(/[\\/]node_modules[\\/]/);
   const takesNames = or(code(taking('[^.]')), and(not(isInstalled), code(taking(''))));
   return {
@@ -196,19 +202,19 @@ export function barrelsPlugin(name: string, currentBuild: () => Build): Plugin {
     buildStart: {
       order: 'pre',
       handler() {
-        excerpts = new Excerpts(this, currentBuild());
+        subsets = new BarrelSubsets(this, currentBuild());
       },
     },
     resolveId: {
       order: 'pre',
-      filter: { id: EXCERPT },
+      filter: { id: BARREL_SUBSET },
       handler: (source) => ({ id: source, moduleSideEffects: false }),
     },
     load: {
       order: 'pre',
-      filter: { id: EXCERPT },
-      async handler(excerpt) {
-        return { code: await excerpts.load(this, excerpt), moduleType: 'js' };
+      filter: { id: BARREL_SUBSET },
+      async handler(subset) {
+        return { code: await subsets.load(this, subset), moduleType: 'js' };
       },
     },
     transform: {
@@ -216,7 +222,7 @@ export function barrelsPlugin(name: string, currentBuild: () => Build): Plugin {
       order: 'post',
       filter: files(or(takesNames, and(not(code(MODULE_START)), code(REEXPORT)))),
       handler(text, file, { moduleType }) {
-        return excerpts.transform(this, text, file, moduleType);
+        return subsets.transform(this, text, file, moduleType);
       },
     },
   };

@@ -5,7 +5,7 @@ import type { Completion } from '../../emit/in-place';
 
 export function differencesIn(id: string, { environment }: Facts, completion: Completion): Diagnostic[] {
   const found = new Map<Difference, number>();
-  for (const { kind, at } of environment.unserved) {
+  for (const { kind, at } of environment.unsupportedUses) {
     const difference = kind === 'cache' || kind === 'children' ? 'unlisted' : kind;
     if (!found.has(difference) && !(kind === 'main' && completion.isEntry)) found.set(difference, at);
   }

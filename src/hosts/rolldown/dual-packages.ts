@@ -5,9 +5,9 @@
  */
 import { dirname } from 'node:path';
 import type { PluginContext } from 'rolldown';
-import { skeletonOf } from '../../analyze/prescan/strip-literals';
+import { stripLiterals } from '../../analyze/prescan/strip-literals';
 import { isJsonFile } from '../../analyze/source';
-import { installedFolder, packageName, type Manifests } from '../../resolve/packages';
+import { installedFolder, packageName, type Packages } from '../../resolve/packages';
 import type { Settings } from '../../settings';
 import { isFile, readText } from '../../utils/fs';
 import { isRelative, packageRoot, withoutQuery } from '../../utils/paths';
@@ -20,11 +20,11 @@ const REQUEST = /\b(from|import|require)\s*\(?\s*(?="")/g;
 const IMPORT_IN_TEXT = /\b(?:from|import)\s*\(?\s*['"]([^'"\n]+)['"]/g;
 
 function requestsIn(code: string): { specifier: string; isRequire: boolean }[] {
-  const skeleton = skeletonOf(code);
-  if (!skeleton)
+  const stripped = stripLiterals(code);
+  if (!stripped)
     return Array.from(code.matchAll(IMPORT_IN_TEXT), ([, specifier]) => ({ specifier, isRequire: false }));
-  return [...skeleton.text.matchAll(REQUEST)].flatMap(({ 0: text, 1: keyword, index }) => {
-    const specifier = skeleton.strings.get(index + text.length);
+  return [...stripped.text.matchAll(REQUEST)].flatMap(({ 0: text, 1: keyword, index }) => {
+    const specifier = stripped.strings.get(index + text.length);
     return specifier ? { specifier, isRequire: keyword === 'require' } : [];
   });
 }
@@ -37,7 +37,7 @@ export class DualPackages {
 
   constructor(
     private readonly settings: Settings,
-    private readonly manifests: Manifests,
+    private readonly packages: Packages,
     private readonly vite: ViteEnvironment | undefined,
     private readonly entries: string[],
   ) {}
@@ -51,7 +51,7 @@ export class DualPackages {
   /** The same for an import of a package. */
   async forImport(context: PluginContext, specifier: string, importer: string): Promise<string | undefined> {
     const installed = installedFolder(packageName(specifier), dirname(importer));
-    if (!installed || this.manifests.nearest(installed)?.exports) return undefined;
+    if (!installed || this.packages.nearest(installed)?.exports) return undefined;
     const chosen = await this.resolve(context, specifier, importer, false);
     const file = chosen && this.onNode(specifier, importer, chosen);
     if (!file) return undefined;
@@ -64,9 +64,7 @@ export class DualPackages {
   }
 
   private homeOf(file: string): string {
-    return (
-      packageRoot(file) || (this.manifests.above(dirname(file)).find(({ name }) => name)?.folder ?? file)
-    );
+    return packageRoot(file) || (this.packages.above(dirname(file)).find(({ name }) => name)?.folder ?? file);
   }
 
   private choose(file: string, wish: 'node' | 'vite'): 'node' | 'vite' {

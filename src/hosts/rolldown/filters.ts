@@ -1,6 +1,6 @@
 /** Hook filters, which Rolldown tests in native code. A file that fails them never reaches JavaScript. */
 import type { TopLevelFilterExpression } from 'rolldown/filter';
-import { EXCERPT } from '../../barrels/subset';
+import { BARREL_SUBSET } from '../../barrels/subset';
 import { ENVIRONMENT, MODULE_START, OTHER_REQUIRE, STRICT_START } from '../../analyze/prescan';
 import type { Setup } from './build';
 
@@ -16,7 +16,7 @@ export const or = (...args: Expression[]): Expression => ({ kind: 'or', args });
 /** Leaves out what the host or a plugin has made up. */
 export const files = (expr: Expression): TopLevelFilterExpression[] => [
   // eslint-disable-next-line no-control-regex
-  { kind: 'include', expr: and(not(id(/^\x00|\.json$/)), not(id(EXCERPT)), expr) },
+  { kind: 'include', expr: and(not(id(/^\x00|\.json$/)), not(id(BARREL_SUBSET)), expr) },
 ];
 
 /** Passes the files of which `survey` may not say at once that they need nothing. */

@@ -10,7 +10,7 @@ import { requireExternals } from '../../link/require-externals';
 import { COMPONENT } from '../../analyze/source';
 import type { ViteEnvironment } from '../vite/options';
 import { barrelsPlugin, loadedSource } from './barrels';
-import { setUp, startBuild, type Build, type Input } from './build';
+import { setUp, startBuild, type RolldownBuild, type RolldownInput } from './build';
 import { id as idMatches, mayNeedEdits, or } from './filters';
 import { missingSource, resolveMissing } from './missing';
 import { inapplicableOptions } from './options';
@@ -24,14 +24,14 @@ const PROXIES = /^\x00uncommon-external:/;
 /* eslint-enable no-control-regex */
 
 /** A module that the plugin has not analyzed gets what Rolldown has found. */
-function stampMeta({ id, meta, inputFormat, importedIds }: ModuleInfo, build: Build): void {
+function stampMeta({ id, meta, inputFormat, importedIds }: ModuleInfo, build: RolldownBuild): void {
   // Rolldown has no format for a file that only requires.
   const looksSo = inputFormat === 'cjs' || (inputFormat !== 'es' && importedIds.length > 0);
   const isCommonJS = looksSo && isOurScript(id, build);
   meta.commonjs ??= { isCommonJS: isCommonJS && 'withRequireFunction' };
 }
 
-function madeUpSource(id: string): string | undefined {
+function virtualSource(id: string): string | undefined {
   if (id === LOCATION) return 'export var location = import.meta.url;';
   return proxySource(id) ?? missingSource(id) ?? loadedSource(id) ?? helperSource(id) ?? runtimeSource(id);
 }
@@ -41,11 +41,11 @@ export function rolldownPlugins(
   name: string,
   options: Options,
   warnings: Diagnostic[],
-  input: Input,
+  input: RolldownInput,
   vite?: ViteEnvironment,
 ): Plugin[] {
   const setup = setUp(options, input, vite);
-  let build: Build;
+  let build: RolldownBuild;
   const ownRequests = or(idMatches(OURS), { kind: 'importerId', pattern: PROXIES, params: {} });
   const main: Plugin = {
     name,
@@ -68,7 +68,7 @@ export function rolldownPlugins(
           : null;
       },
     },
-    load: { filter: { id: OURS }, handler: madeUpSource },
+    load: { filter: { id: OURS }, handler: virtualSource },
     transform: {
       filter: mayNeedEdits(setup),
       handler(code, id) {
@@ -76,7 +76,7 @@ export function rolldownPlugins(
       },
     },
   };
-  if (setup.neighbours.readMetaEarly) {
+  if (setup.otherPlugins.readMetaEarly) {
     main.moduleParsed = { order: 'pre', handler: (info) => stampMeta(info, build) };
   } else {
     // One call costs far less than one for each module.

@@ -5,7 +5,7 @@ import { quote } from '../../emit/code/text';
 import { helperId } from '../../emit/in-place';
 import { isFile, readText } from '../../utils/fs';
 import { withoutQuery } from '../../utils/paths';
-import type { Build } from './build';
+import type { RolldownBuild } from './build';
 import { factsOf, isOurScript } from './transform';
 
 const MISSING = '\0uncommon-missing:';
@@ -15,7 +15,7 @@ export function resolveMissing(
   context: PluginContext,
   specifier: string,
   importer: string,
-  build: Build,
+  build: RolldownBuild,
 ): string | null {
   const path = withoutQuery(importer);
   if (!isOurScript(importer, build)) return null;

@@ -3,7 +3,7 @@ import { isAbsolute } from 'node:path';
 import type { InputOptions, Plugin } from 'rolldown';
 import { isRelative } from '../../utils/paths';
 
-export interface Neighbours {
+export interface OtherPlugins {
   /** An answer to a require may depend on which file of a package asks. */
   seeImporter: boolean;
   /** A relative path may be kept out of the bundle. */
@@ -18,7 +18,7 @@ export interface Neighbours {
 const isKnown = ({ name }: Plugin): boolean =>
   /^(?:(?:vite|builtin|native):|alias$|uncommon(?::|$))/.test(name);
 
-export function neighboursIn(plugins: Plugin[], external: InputOptions['external']): Neighbours {
+export function otherPluginsIn(plugins: Plugin[], external: InputOptions['external']): OtherPlugins {
   const others = plugins.filter((plugin) => !isKnown(plugin));
   const have = (...hooks: (keyof Plugin)[]): boolean =>
     others.some((plugin) => hooks.some((hook) => plugin[hook]));

@@ -3,7 +3,7 @@ import type { PluginContext } from 'rolldown';
 import type { Settings } from '../../settings';
 import { isRelative, packageRoot } from '../../utils/paths';
 import type { DualPackages } from './dual-packages';
-import type { Neighbours } from './other-plugins';
+import type { OtherPlugins } from './other-plugins';
 import { defaultTakenOf } from './required-modules';
 import { resolveRequire } from './resolver';
 
@@ -13,12 +13,12 @@ export class PlainRequires {
 
   constructor(
     private readonly settings: Settings,
-    private readonly neighbours: Neighbours,
+    private readonly otherPlugins: OtherPlugins,
     private readonly dualPackages: DualPackages,
   ) {}
 
   includes(context: PluginContext, specifier: string, importer: string): Promise<boolean> {
-    if (this.neighbours.seeImporter) return this.ask(context, specifier, importer);
+    if (this.otherPlugins.seeImporter) return this.ask(context, specifier, importer);
     // A package's `browser` map applies to all of its files.
     const [folder, home] = [dirname(importer), packageRoot(importer)];
     const key = isRelative(specifier)

@@ -2,7 +2,7 @@
 import { isAbsolute } from 'node:path';
 import { hasScriptName, isJsonFile, readScript } from '../../analyze/source';
 import type { Step } from '../../emit/in-place';
-import { isEmptyStandIn } from '../../resolve/stubs';
+import { isEmptyStub } from '../../resolve/stubs';
 import type { Settings } from '../../settings';
 import { isFile, readText } from '../../utils/fs';
 import { withoutQuery } from '../../utils/paths';
@@ -13,7 +13,7 @@ const ASSIGNS_EXPORTS = /\b(?:module|exports)\b|\bexport\s*=/;
 function isEsModule(id: string, settings: Settings): boolean {
   const path = withoutQuery(id);
   if (path !== id || !isAbsolute(path) || !isFile(path))
-    return !isEmptyStandIn(id) && !hasScriptName(id, settings);
+    return !isEmptyStub(id) && !hasScriptName(id, settings);
   if (isJsonFile(path)) return false;
   const code = readText(path);
   try {

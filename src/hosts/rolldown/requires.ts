@@ -6,12 +6,12 @@ import { DiagnosticError, outsideRoot, skippedMatch, type Diagnostic } from '../
 import { RUNTIME_PREFIX } from '../../emit/code/runtime';
 import type { Completion, Row, Step } from '../../emit/in-place';
 import { stepForExternal } from '../../link/external-proxies';
-import { whyUnloadable } from '../../link/load-error';
-import { handsOnRequire, optionalSpecifiers, runsSloppy } from '../../plan/runtime-require';
+import { loadErrorOnDisk } from '../../link/load-error';
+import { passesRequireOn, optionalSpecifiers, runsSloppy } from '../../plan/runtime-require';
 import { isMissingPeer } from '../../resolve/stubs';
 import { isOutside, isRelative, keyOf, specifierFrom } from '../../utils/paths';
 import { forgiveRefusal } from '../vite/resolver';
-import type { Build } from './build';
+import type { RolldownBuild } from './build';
 import { defaultTakenOf } from './required-modules';
 import { askForRequire, resolveRequire } from './resolver';
 
@@ -40,7 +40,7 @@ export class Requires {
     private readonly context: PluginContext,
     private readonly id: string,
     private readonly facts: Facts,
-    private readonly build: Build,
+    private readonly build: RolldownBuild,
   ) {}
 
   private resolve(specifier: string): ReturnType<typeof resolveRequire> {
@@ -81,7 +81,7 @@ export class Requires {
     const isBundled = facts.requires.some((call) => call.specifier === specifier);
     const why =
       !isBundled &&
-      (await whyUnloadable(resolved.id, build.settings, (source, importer, isRequire) =>
+      (await loadErrorOnDisk(resolved.id, build.settings, (source, importer, isRequire) =>
         isRequire ? resolveRequire(this.context, source, importer) : this.context.resolve(source, importer),
       ));
     if (why && !facts.candidates.includes(specifier)) this.warnings.push(skippedMatch(id, specifier, why));
@@ -113,7 +113,7 @@ export class Requires {
       build: { settings, root, hasRequire },
     } = this;
     const sloppy = runsSloppy(id, facts, settings);
-    const escapes = sloppy || handsOnRequire(facts);
+    const escapes = sloppy || passesRequireOn(facts);
     const optional = [...new Set([...optionalSpecifiers(id, facts, settings), ...matches])];
     const rows = (await Promise.all(optional.map((specifier) => this.optionalRow(specifier)))).flat();
     const isNode = settings.platform === 'node';

@@ -1,26 +1,31 @@
 /** The way of one file through Rolldown's `transform` hook: survey, and only then analyze and edit. */
 import type { PluginContext, TransformPluginContext, TransformResult } from 'rolldown';
 import type { Facts } from '../../analyze/facts';
-import { survey, surveyRequires } from '../../analyze/prescan';
+import { prescan, prescanRequires } from '../../analyze/prescan';
 import { checkSloppy, hasScriptName, isJsonFile, readScript } from '../../analyze/source';
 import { DiagnosticError, filesNotCopied, unresolvedImport, type Diagnostic } from '../../diagnostics';
 import { rewrite } from '../../emit/in-place';
 import { describeModule } from '../../link/meta';
-import { warnOfStrayRequire } from '../../link/warnings';
+import { warnOfRequireInEsModule } from '../../link/warnings';
 import { aliasedFolders } from '../../resolve/aliases';
 import { findMatches } from '../../resolve/computed-requires';
 import { isRelative, packageRoot, withoutQuery } from '../../utils/paths';
-import type { Build } from './build';
+import type { RolldownBuild } from './build';
 import { differencesIn } from './differences';
 import { Requires } from './requires';
 import { resolveRequire } from './resolver';
 
-export function isOurScript(id: string, { settings }: Build): boolean {
+export function isOurScript(id: string, { settings }: RolldownBuild): boolean {
   const isScript = hasScriptName(id, settings) || /\.[jt]sx?$/.test(id);
   return isScript && !isJsonFile(id) && settings.isIncluded(id);
 }
 
-export function factsOf(context: PluginContext, code: string, id: string, build: Build): Facts | undefined {
+export function factsOf(
+  context: PluginContext,
+  code: string,
+  id: string,
+  build: RolldownBuild,
+): Facts | undefined {
   const hostParser = (text: string): unknown => context.parse(text, { sourceType: 'commonjs' });
   try {
     return readScript(id, code, build.settings, { hostParser }).facts;
@@ -35,7 +40,7 @@ export function factsOf(context: PluginContext, code: string, id: string, build:
 function missedFiles(
   id: string,
   { environment }: Facts,
-  { settings, options, uncopied }: Build,
+  { settings, options, uncopied }: RolldownBuild,
 ): Diagnostic[] {
   const home = settings.runtimeFiles && !options.runtimeFiles && environment.dirname && packageRoot(id);
   const site = environment.pathSites.find(({ name }) => name === '__dirname');
@@ -48,15 +53,15 @@ async function edit(
   context: TransformPluginContext,
   code: string,
   id: string,
-  build: Build,
+  build: RolldownBuild,
 ): Promise<TransformResult> {
-  const { settings, manifests } = build;
+  const { settings, packages } = build;
   const facts = factsOf(context, code, id, build);
   // Rolldown bundles the require of a literal in an ES module too.
-  if (!facts && !build.hasRequire && !surveyRequires(code)) warnOfStrayRequire(context, code, id);
+  if (!facts && !build.hasRequire && !prescanRequires(code)) warnOfRequireInEsModule(context, code, id);
   if (!facts) return null;
   // Without a trace of either kind, a file is CommonJS only where Node would take it for that.
-  if (facts.kind === 'script' && (!/\.c?js$/.test(withoutQuery(id)) || manifests.isModuleByNode(id)))
+  if (facts.kind === 'script' && (!/\.c?js$/.test(withoutQuery(id)) || packages.isModuleByNode(id)))
     return null;
   const requires = new Requires(context, id, facts, build);
   const aliases = await aliasedFolders(id, facts, settings, {
@@ -81,14 +86,14 @@ export function transform(
   context: TransformPluginContext,
   code: string,
   id: string,
-  build: Build,
+  build: RolldownBuild,
 ): Promise<TransformResult> | null {
   const run = (): Promise<TransformResult> =>
     edit(context, code, id, build).catch((error: unknown) => {
       if (!(error instanceof DiagnosticError)) throw error;
       return context.error({ code: error.code, message: error.message }, error.at);
     });
-  const specifiers = build.settings.isSloppy(id) ? undefined : survey(code);
+  const specifiers = build.settings.isSloppy(id) ? undefined : prescan(code);
   if (!specifiers) return run();
   const open = build.trustsPaths ? specifiers.filter((specifier) => !isRelative(specifier)) : specifiers;
   if (open.length === 0) return null;

@@ -2,24 +2,24 @@ import { isAbsolute, resolve } from 'node:path';
 import type { ModuleInfo, NormalizedInputOptions, PartialResolvedId, PluginContext } from 'rollup';
 import type { Diagnostic } from '../../diagnostics';
 import type { Linker } from '../../emit/code/names';
-import { Manifests } from '../../resolve/packages';
+import { Packages } from '../../resolve/packages';
 import { commonFolder, keyOf } from '../../utils/paths';
 import { externalSource, LATE_NAME, specifierOf } from '../../virtual-ids';
 import type { Instance } from './instance';
 import { EsModules } from './loading/es-modules';
-import { EsSide } from './loading/eager-modules';
+import { EagerModules } from './loading/eager-modules';
 import { Modules } from './loading/modules';
 import { Planner } from './loading/planner';
 import { Entries } from './resolving/entries';
 import { Resolver } from './resolving/resolver';
-import { Waits } from './deadlock/wait-graph';
+import { WaitGraph } from './deadlock/wait-graph';
 
 /** The parts of one build, which all instances of the plugin in it share. Each part owns its state. */
 export class Build {
-  readonly manifests = new Manifests();
-  readonly waits = new Waits();
-  readonly planner = new Planner(this.waits);
-  readonly esSide: EsSide;
+  readonly packages = new Packages();
+  readonly waitGraph = new WaitGraph();
+  readonly planner = new Planner(this.waitGraph);
+  readonly eagerModules: EagerModules;
   readonly modules: Modules;
   readonly esModules: EsModules;
   readonly entries: Entries;
@@ -42,15 +42,15 @@ export class Build {
     const files = inputs.filter((input) => !input.includes('\0')).map((input) => resolve(input));
     this.root = files.length > 0 ? commonFolder(files) : resolve('.');
     this.hasLateHook = options.plugins.some(({ name }) => name === LATE_NAME);
-    this.esSide = new EsSide(
-      this.waits,
+    this.eagerModules = new EagerModules(
+      this.waitGraph,
       { idOf: (resolved) => this.modules.idOf(resolved), load: (resolved) => this.modules.request(resolved) },
       this.hasLateHook,
     );
-    this.modules = new Modules(context, this.waits, this.esSide);
-    this.esModules = new EsModules(this.modules, this.waits);
+    this.modules = new Modules(context, this.waitGraph, this.eagerModules);
+    this.esModules = new EsModules(this.modules, this.waitGraph);
     this.entries = new Entries(inputs);
-    this.resolver = new Resolver(options, this.manifests, this.esSide);
+    this.resolver = new Resolver(options, this.packages, this.eagerModules);
   }
 
   get instances(): readonly Instance[] {

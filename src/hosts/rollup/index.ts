@@ -6,7 +6,7 @@ import { fingerprint, platformWarnings, type Options } from '../../options';
 import { findDynamicTargets } from '../../resolve/dynamic-require-targets';
 import { toSettings, type Settings } from '../../settings';
 import { readText } from '../../utils/fs';
-import { originalOf, parseVirtual } from '../../virtual-ids';
+import { originalOf, parseVirtualId } from '../../virtual-ids';
 import { buildFor, type Build } from './build';
 import type { Instance } from './instance';
 import { isStale } from './loading/cache';
@@ -86,7 +86,7 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       handler(id) {
         const original = originalOf(id);
         if (original) return readText(original);
-        return parseVirtual(id) ? '' : id[0] === '\0' ? (rollupRuntime(id) ?? null) : null;
+        return parseVirtualId(id) ? '' : id[0] === '\0' ? (rollupRuntime(id) ?? null) : null;
       },
     },
 
@@ -94,7 +94,7 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       const part = partOf(this);
       if (!part) return null;
       const { build, instance, isFirst } = part;
-      const virtual = parseVirtual(id);
+      const virtual = parseVirtualId(id);
       if (virtual) return isFirst ? transformGenerated(this, virtual, id, build) : null;
       const early = transformEarly(this, code, id, build, instance);
       return early ?? (isFirst && !build.hasLateHook ? transformLate(this, code, id, build) : null);
@@ -115,13 +115,13 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
         const imports = [...importedIdResolutions, ...dynamicallyImportedIdResolutions];
         const build = partOf(this)?.build;
         // The code of a mixed module also imports what it requires.
-        if (build?.modules.find(id)?.stage.kind !== 'mixed') build?.esSide.setImports(id, imports);
+        if (build?.modules.find(id)?.stage.kind !== 'mixed') build?.eagerModules.setImports(id, imports);
       },
     },
 
     buildEnd(error) {
       const part = partOf(this);
-      part?.build.esSide.close();
+      part?.build.eagerModules.close();
       if (part && !error) return warnAtEnd(part.build, part.instance);
     },
 

@@ -54,7 +54,7 @@ function withCompanions(given: Plugin[], { fs }: InputOptions): Plugin[] {
     name: LATE_NAME,
     // Only the options as they were given show this: Rollup 5 wraps its own file system.
     api: { readsDisk: !fs },
-    buildStart: { order: 'post', sequential: true, handler: () => build.esSide.start() },
+    buildStart: { order: 'post', sequential: true, handler: () => build.eagerModules.start() },
     resolveId: {
       order: 'post',
       handler(source, importer, { custom }) {

@@ -6,17 +6,17 @@ import type { Options } from '../../options';
 import { toSettings } from '../../settings';
 import { sourceOf } from '../../virtual-ids';
 import { staysBundled } from './resolving/shared-answers';
-import { EMPTY, Lookup, RESOLVER_NAME } from '../../resolve/resolver';
+import { EMPTY, ModuleResolver, RESOLVER_NAME } from '../../resolve/resolver';
 
 /** The lookup of the running build, for requests that no other plugin could answer. */
-export const lookupIn = (plugins: readonly Plugin[]): (() => Lookup) | undefined =>
+export const lookupIn = (plugins: readonly Plugin[]): (() => ModuleResolver) | undefined =>
   plugins.find(({ name }) => name === RESOLVER_NAME)?.api;
 
 /** Rollup keeps what the imports of a cached module led to, and asks nobody again. */
 function hasNewAnswer(
   importer: string,
   sources: Record<string, ResolvedId>,
-  lookup: Lookup,
+  lookup: ModuleResolver,
   input: NormalizedInputOptions,
 ): boolean {
   return Object.entries(sources).some(([source, resolved]) => {
@@ -42,7 +42,7 @@ function reporting<T>(context: PluginContext, work: () => T): T {
 export function withResolver(plugins: Plugin[], options: Options): Plugin[] {
   const { resolve } = options;
   if (!resolve || lookupIn(plugins)) return plugins;
-  let lookup: Lookup;
+  let lookup: ModuleResolver;
   let input: NormalizedInputOptions;
   const plugin: Plugin = {
     name: RESOLVER_NAME,
@@ -53,7 +53,7 @@ export function withResolver(plugins: Plugin[], options: Options): Plugin[] {
       handler(given) {
         input = given;
         const watch = this.meta.watchMode ? (file: string): void => this.addWatchFile(file) : undefined;
-        lookup = new Lookup(
+        lookup = new ModuleResolver(
           resolve === true ? {} : resolve,
           toSettings(options),
           input.preserveSymlinks,

@@ -2,7 +2,7 @@
 import type { Facts } from '../../analyze/facts';
 import type { Settings } from '../../settings';
 import { isRefusedByPackage, nodeChoice } from '../../resolve/node';
-import { Manifests } from '../../resolve/packages';
+import { Packages } from '../../resolve/packages';
 import { withoutQuery, withSlashes } from '../../utils/paths';
 import type { ViteEnvironment } from './options';
 
@@ -20,7 +20,7 @@ export function forgiveRefusal(
   const isNeeded =
     settings.platform !== 'node' &&
     facts.requires.some((call) => call.specifier === specifier && !call.conditional);
-  if (isNeeded || !isRefusedByPackage(specifier, withoutQuery(importer), new Manifests())) throw error;
+  if (isNeeded || !isRefusedByPackage(specifier, withoutQuery(importer), new Packages())) throw error;
   return null;
 }
 
@@ -41,7 +41,7 @@ export function fileOnNode(
   const file = nodeChoice(specifier, importer, chosen, {
     extensions,
     preserveSymlinks,
-    manifests: new Manifests(),
+    packages: new Packages(),
   });
   return file && withSlashes(file);
 }

@@ -6,7 +6,7 @@ import { DiagnosticError, unmatchedInclude, type Diagnostic } from '../../diagno
 import { quote } from '../../emit/code/text';
 import type { Options } from '../../options';
 import { withSlashes } from '../../utils/paths';
-import { originalOf, parseVirtual } from '../../virtual-ids';
+import { originalOf, parseVirtualId } from '../../virtual-ids';
 import { Survey } from '../trace/survey';
 import type { Contents } from '../single-file';
 import { metaOf, withLocator } from './locator';
@@ -17,7 +17,7 @@ import { Shipment } from './shipment';
 
 export function surveyOf(context: PluginContext, options: RuntimeFilesOptions, contents: Contents): Survey {
   const namedFile = (id: string): string | undefined => {
-    const virtual = parseVirtual(id);
+    const virtual = parseVirtualId(id);
     return virtual?.kind === 'addon' || virtual?.kind === 'asset' ? virtual.of : undefined;
   };
   return new Survey(options, {

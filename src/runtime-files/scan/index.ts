@@ -1,7 +1,7 @@
 /** What one script asks of the disk at run time: paths made from its own place, and modules. */
 import { posix } from 'node:path';
 import type { Function as FunctionNode, Node } from 'estree';
-import { buildTree } from '../../analyze/scopes/build';
+import { buildScopes } from '../../analyze/scopes/build';
 import { contextOf } from '../../analyze/scopes/context';
 import { isTarget, memberName, stringValue } from '../../analyze/syntax/nodes';
 import { parse, ParseFailure, type HostParser } from '../../analyze/syntax/parse';
@@ -252,7 +252,7 @@ export function readSites(
 ): Reading | undefined {
   try {
     const { program } = parse(code, hostParser);
-    buildTree(code, program);
+    buildScopes(code, program);
     const reader = new Reader(code, file, resolve);
     for (const node of descendants(program).slice(1)) reader.note(node);
     return reader.finish();

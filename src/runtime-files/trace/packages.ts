@@ -11,7 +11,7 @@ import { filesUnder, fits, isWanted, mayMean } from './listing';
 import type { Lookup, Need } from './needs';
 import type { Survey } from './survey';
 
-export class Packages {
+export class PackageFiles {
   constructor(private readonly survey: Survey) {}
 
   /** All of a package that a program can need. */

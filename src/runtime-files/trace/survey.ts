@@ -10,7 +10,7 @@ import { ancestors, Homes, isWithin, realPath, type Home } from './homes';
 import { findIncluded, INCLUDED, type Included } from './included';
 import { isAddon } from './kinds';
 import type { Findings, Need, Script } from './needs';
-import { Packages } from './packages';
+import { PackageFiles } from './packages';
 import { followPath } from './paths';
 import { followRequest } from './requests';
 import { Rules } from './rules';
@@ -31,7 +31,7 @@ const MAY_NEED_MORE = /equire\b|\b(?:import|from|__dirname|__filename)\b|\bmodul
 export class Survey {
   readonly homes: Homes;
   readonly rules: Rules;
-  readonly packages: Packages = new Packages(this);
+  readonly packages: PackageFiles = new PackageFiles(this);
   /** The folder of the entries. */
   readonly root: string;
   private readonly scripts = new Map<string, { script: Script; findings: Findings } | undefined>();

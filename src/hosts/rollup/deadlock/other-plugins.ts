@@ -4,20 +4,20 @@
  */
 import type { ModuleInfo, NormalizedInputOptions, Plugin, PluginContext } from 'rollup';
 import type { Build } from '../build';
-import { leadDynamicImport } from '../resolving/imports';
-import type { Step } from './wait-graph';
+import { redirectDynamicImport } from '../resolving/imports';
+import type { Task } from './wait-graph';
 
 type Handler = (this: PluginContext, ...args: never[]) => unknown;
 
 /** The step that cannot be done before a call of the hook has returned. */
 const STEP_OF_CALL = {
-  buildStart: (): Step => ['start'],
-  resolveId: (source: string, importer?: string): Step => ['request', importer, source],
-  resolveDynamicImport: (_source: unknown, importer: string): Step => ['imports', importer],
-  load: (id: string): Step => ['code', id],
-  shouldTransformCachedModule: ({ id }: ModuleInfo): Step => ['code', id],
-  transform: (_code: string, id: string): Step => ['code', id],
-  moduleParsed: ({ id }: ModuleInfo): Step => ['parsed', id],
+  buildStart: (): Task => ['start'],
+  resolveId: (source: string, importer?: string): Task => ['request', importer, source],
+  resolveDynamicImport: (_source: unknown, importer: string): Task => ['imports', importer],
+  load: (id: string): Task => ['code', id],
+  shouldTransformCachedModule: ({ id }: ModuleInfo): Task => ['code', id],
+  transform: (_code: string, id: string): Task => ['code', id],
+  moduleParsed: ({ id }: ModuleInfo): Task => ['parsed', id],
 };
 type HookName = keyof typeof STEP_OF_CALL;
 
@@ -39,7 +39,7 @@ class Awaitable<T> extends Promise<T> {
 
 /** One call of a hook. */
 interface Call {
-  step: Step;
+  task: Task;
 }
 
 const withProperty = <T extends object>(object: T, name: keyof T, value: unknown): T =>
@@ -58,8 +58,8 @@ class Neighbour {
   constructor(private readonly build: Build) {}
 
   run(name: HookName, handler: Handler, context: PluginContext, args: unknown[]): unknown {
-    const call: Call = { step: (STEP_OF_CALL[name] as (...args: unknown[]) => Step)(...args) };
-    const end = (): void => void (this.running.delete(call), this.build.waits.changed());
+    const call: Call = { task: (STEP_OF_CALL[name] as (...args: unknown[]) => Task)(...args) };
+    const end = (): void => void (this.running.delete(call), this.build.waitGraph.changed());
     this.running.add((this.current = call));
     let result: unknown;
     try {
@@ -72,12 +72,12 @@ class Neighbour {
   }
 
   /** A plugin may keep a context for later hooks. Then it is only known that one of its calls waits. */
-  private waitersFor(call: Call): () => Step[] {
+  private waitersFor(call: Call): () => Task[] {
     const owner = this.running.has(call) ? call : this.current;
     const candidates = owner ? [owner] : [...this.running];
     return () => {
       const left = candidates.filter((candidate) => this.running.has(candidate));
-      return owner || left.length <= this.loads ? left.map(({ step }) => step) : [];
+      return owner || left.length <= this.loads ? left.map(({ task }) => task) : [];
     };
   }
 
@@ -88,13 +88,13 @@ class Neighbour {
         ? 'imports'
         : 'parsed';
     const loading = context.load(options);
-    const awaited: Step = [stage, this.build.modules.idOf(options)];
+    const awaited: Task = [stage, this.build.modules.idOf(options)];
     const result = new Awaitable<ModuleInfo>((resolve, reject) => loading.then(resolve, reject));
     const callers = [this.waitersFor(call)];
     result.onAwait = () => {
       // An `await` asks a moment after the call. Any later one may come from another hook.
-      const waiters = callers.pop() ?? this.waitersFor({ step: call.step });
-      const remove = this.build.waits.add({ kind: 'neighbour-load', waiters, awaited });
+      const waiters = callers.pop() ?? this.waitersFor({ task: call.task });
+      const remove = this.build.waitGraph.add({ kind: 'neighbour-load', waiters, awaited });
       const end = (): void => void (this.loads--, remove());
       this.loads++;
       loading.then(end, end);
@@ -103,13 +103,13 @@ class Neighbour {
   }
 
   private contextFor(call: Call, context: PluginContext): PluginContext {
-    const { entries, waits } = this.build;
+    const { entries, waitGraph } = this.build;
     const replaced: Partial<PluginContext> = {
       load: (options) => this.load(call, context, options),
       resolve: (source, importer, options) => {
         const answer = context.resolve(source, importer, options);
-        const awaited: Step = ['request', importer, source];
-        const end = waits.add({ kind: 'neighbour-resolve', waiters: this.waitersFor(call), awaited });
+        const awaited: Task = ['request', importer, source];
+        const end = waitGraph.add({ kind: 'neighbour-resolve', waiters: this.waitersFor(call), awaited });
         return answer.finally(end);
       },
       // Without this plugin Rollup would know that the module is an entry before it loads it.
@@ -142,7 +142,7 @@ export function watched(plugin: Plugin, currentBuild: () => Build | undefined): 
       }
       const result = (neighbour ??= new Neighbour(build)).run(name, handler, this, args);
       return name === 'resolveDynamicImport'
-        ? leadDynamicImport(result, args[0], args[1] as string, build)
+        ? redirectDynamicImport(result, args[0], args[1] as string, build)
         : result;
     };
 

@@ -8,7 +8,7 @@ import { DiagnosticError, loadCycle } from '../../../diagnostics';
 import { components } from '../../../utils/graph';
 
 /** Something that a build has to get done. */
-export type Step =
+export type Task =
   /** The module has been through `load` and `transform`. */
   | [stage: 'code', id: string]
   /** Its imports have been resolved too. */
@@ -27,29 +27,29 @@ export type Step =
  * `optional` one has a plainer way that is right too. A `needed` one fails the build.
  */
 const NEEDS = ['preferred', 'optional', 'needed'] as const;
-export type Need = (typeof NEEDS)[number];
+export type OnDeadlock = (typeof NEEDS)[number];
 
-type Wait = { waiters: () => Step[]; awaited: Step } & (
-  { kind: 'neighbour-load' | 'neighbour-resolve' } | { kind: Need; giveUp(error: LoadCycle): void }
+type Wait = { waiters: () => Task[]; awaited: Task } & (
+  { kind: 'neighbour-load' | 'neighbour-resolve' } | { kind: OnDeadlock; giveUp(error: Deadlock): void }
 );
 
-export class LoadCycle extends DiagnosticError {}
+export class Deadlock extends DiagnosticError {}
 
 /** For `catch` on an optional wait. */
-export const ifGivenUp =
+export const ifDeadlocked =
   <T>(fallback: () => T) =>
   (error: unknown): T => {
-    if (error instanceof LoadCycle) return fallback();
+    if (error instanceof Deadlock) return fallback();
     throw error;
   };
 
-const keyOf = (step: Step): string => step.join('\n');
+const keyOf = (task: Task): string => task.join('\n');
 
-export class Waits {
+export class WaitGraph {
   /** The modules that were linked blindly, because a wait had to be given up. */
   readonly givenUp = new Set<string>();
   private readonly open = new Set<Wait>();
-  private readonly needs = new Map<Step[0], (id: string) => Step[]>([
+  private readonly needs = new Map<Task[0], (id: string) => Task[]>([
     ['imports', (id) => [['code', id]]],
     ['parsed', (id) => [['imports', id]]],
   ]);
@@ -58,13 +58,13 @@ export class Waits {
   private isScheduled = false;
 
   /** Says what the steps of one stage need, beyond the waits on record. */
-  define(stage: Step[0], needs: (id: string) => Step[], beforeSearch?: () => void): void {
+  define(stage: Task[0], needs: (id: string) => Task[], beforeSearch?: () => void): void {
     this.needs.set(stage, needs);
     if (beforeSearch) this.beforeSearch.push(beforeSearch);
   }
 
   /** Waits for `promise`, which stands for `awaited`. Rejects with a `LoadCycle` if it can never settle. */
-  until<T>(waiter: Step, awaited: Step, promise: Promise<T>, kind: Need): Promise<T> {
+  until<T>(waiter: Task, awaited: Task, promise: Promise<T>, kind: OnDeadlock): Promise<T> {
     return new Promise((resolve, giveUp) => {
       const end = this.add({ kind, waiters: () => [waiter], awaited, giveUp });
       promise.then(
@@ -100,29 +100,33 @@ export class Waits {
 
   /** The waits of each strongly connected component of steps. */
   private circles(): Wait[][] {
-    const nodes = new Map<string, { step: Step; waits: Wait[] }>();
-    const nodeOf = (step: Step): { step: Step; waits: Wait[] } => {
-      const key = keyOf(step);
-      if (!nodes.has(key)) nodes.set(key, { step, waits: [] });
+    const nodes = new Map<string, { task: Task; waitGraph: Wait[] }>();
+    const nodeOf = (task: Task): { task: Task; waitGraph: Wait[] } => {
+      const key = keyOf(task);
+      if (!nodes.has(key)) nodes.set(key, { task, waitGraph: [] });
       return nodes.get(key)!;
     };
-    for (const wait of this.open) for (const waiter of wait.waiters()) nodeOf(waiter).waits.push(wait);
+    for (const wait of this.open) for (const waiter of wait.waiters()) nodeOf(waiter).waitGraph.push(wait);
     const loads = [...this.open].filter(({ kind }) => kind === 'neighbour-load');
     const groups = components(
       loads.map(({ awaited }) => nodeOf(awaited)),
-      ({ step, waits }) =>
-        [...waits.map(({ awaited }) => awaited), ...(this.needs.get(step[0])?.(step[1]!) ?? [])].map(nodeOf),
+      ({ task, waitGraph }) =>
+        [...waitGraph.map(({ awaited }) => awaited), ...(this.needs.get(task[0])?.(task[1]!) ?? [])].map(
+          nodeOf,
+        ),
     );
     return groups.map((group) => {
       const members = new Set(group);
-      return group.flatMap(({ waits }) => waits).filter(({ awaited }) => members.has(nodeOf(awaited)));
+      return group
+        .flatMap(({ waitGraph }) => waitGraph)
+        .filter(({ awaited }) => members.has(nodeOf(awaited)));
     });
   }
 
   private end(circle: Wait[]): void {
     if (!circle.some(({ kind }) => kind === 'neighbour-load')) return;
     const ids = circle.flatMap(({ awaited }) => awaited[1] ?? []);
-    const error = new LoadCycle(loadCycle([...new Set(ids)].sort()));
+    const error = new Deadlock(loadCycle([...new Set(ids)].sort()));
     const kind = NEEDS.find((need) => circle.some((wait) => wait.kind === need));
     for (const wait of circle) {
       if (wait.kind !== kind || !('giveUp' in wait)) continue;

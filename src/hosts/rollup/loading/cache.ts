@@ -1,9 +1,9 @@
 /** Decides whether a module from Rollup's cache would come out the same in this build. */
 import type { PluginContext, ResolvedId } from 'rollup';
 import type { Build } from '../build';
-import { parseVirtual, sourceOf } from '../../../virtual-ids';
+import { parseVirtualId, sourceOf } from '../../../virtual-ids';
 import { mayBeShaken } from '../resolving/default-members';
-import { mayBeCommonJS, needsFacade, needsStarter } from '../resolving/imports';
+import { mayBeCommonJS, needsFacade, needsInitFacade } from '../resolving/imports';
 import { startConversion } from './conversion';
 import { generate } from './virtual-modules';
 import { hasNewLaziness } from './lazy';
@@ -22,12 +22,12 @@ async function hasNewImport({ id, resolvedSources }: CachedModule, build: Build)
     // Which files of such a package are taken depends on the whole graph.
     if (target.meta?.uncommonDual) return true;
     if (resolved.external || sourceOf(source) !== undefined) return false;
-    const had = parseVirtual(resolved.id)?.kind;
+    const had = parseVirtualId(resolved.id)?.kind;
     const module = mayBeCommonJS(target.id, build) && build.modules.request(target);
     if (module && (await needsFacade(module, ['code', id], build)))
       return had !== 'view' || resolved.meta.uncommonView.isShakable !== mayBeShaken(module.id, build);
     if (had === 'view' || (module && module.stage.kind === 'broken')) return true;
-    return (await needsStarter(target, id, ['code', id], build)) !== (had === 'starter');
+    return (await needsInitFacade(target, id, ['code', id], build)) !== (had === 'starter');
   });
   return (await Promise.all(changes)).includes(true);
 }
@@ -56,7 +56,7 @@ export async function isStale(context: PluginContext, module: CachedModule, buil
   const { id, meta } = module;
   const stored = meta.uncommon;
   if (stored?.stamp !== build.stamp) return true;
-  const virtual = parseVirtual(id);
+  const virtual = parseVirtualId(id);
   if (virtual)
     return (
       virtual.kind === 'addon' ||

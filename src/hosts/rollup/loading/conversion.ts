@@ -4,8 +4,8 @@ import { join, relative } from 'node:path';
 import type { Facts } from '../../../analyze/facts';
 import { checkSloppy } from '../../../analyze/source';
 import { DiagnosticError, outsideRoot, skippedMatch } from '../../../diagnostics';
-import { handsOnRequire, optionalSpecifiers } from '../../../plan/runtime-require';
-import type { Unit } from '../../../plan/types';
+import { passesRequireOn, optionalSpecifiers } from '../../../plan/runtime-require';
+import type { PlanInput } from '../../../plan/types';
 import { aliasedPrefixes, findMatches } from '../../../resolve/computed-requires';
 import { isInNodeModules, isOutside } from '../../../utils/paths';
 import { originalOf, virtualId } from '../../../virtual-ids';
@@ -13,7 +13,7 @@ import type { Build } from '../build';
 import type { Instance } from '../instance';
 import { describeFailure, importsOfMixed } from './import-graph';
 import { announceMixed } from './lazy';
-import type { Conversion, Input, Outcome } from './modules';
+import type { Conversion, ConversionInput, Outcome } from './modules';
 import { Requires } from './requires';
 
 function watchFolder(folder: string, build: Build, outputs: Set<string>): void {
@@ -29,7 +29,7 @@ function watchFolder(folder: string, build: Build, outputs: Set<string>): void {
 
 function targetTableOf(id: string, facts: Facts, build: Build, instance: Instance): string | undefined {
   const { dynamicRequireRoot } = instance.settings;
-  const isDynamic = facts.computed.length > 0 || handsOnRequire(facts);
+  const isDynamic = facts.computed.length > 0 || passesRequireOn(facts);
   if (instance.settings.dynamicRequireTargets.length === 0 || !isDynamic) return undefined;
   if (isOutside(relative(dynamicRequireRoot, id))) {
     const at = facts.computed[0]?.start ?? facts.environment.requireSites[0]?.start;
@@ -48,10 +48,10 @@ function whyAlwaysWrapped(id: string, build: Build, { dynamicTargets }: Instance
 
 async function prepare(
   id: string,
-  input: Input,
+  input: ConversionInput,
   build: Build,
   instance: Instance,
-): Promise<{ unit: Unit; flaw?: string } & Omit<Outcome, 'decision'>> {
+): Promise<{ unit: PlanInput; loadError?: string } & Omit<Outcome, 'decision'>> {
   const { facts, sideEffectFree } = input;
   const { settings } = instance;
   const file = originalOf(id) ?? id;
@@ -69,8 +69,8 @@ async function prepare(
     for (const folder of folders) watchFolder(folder, build, instance.outputs);
   const optional = [...new Set([...optionalSpecifiers(file, facts, settings), ...specifiers])];
   await requires.find(optional);
-  const { targets, resolutions, warnings, flaw } = requires;
-  const unit: Unit = {
+  const { targets, resolutions, warnings, loadError } = requires;
+  const unit: PlanInput = {
     id,
     key: build.keyOf(file, instance),
     facts,
@@ -83,18 +83,20 @@ async function prepare(
     targetTable,
     verifiedHelpers: input.verifiedHelpers,
   };
-  return { unit, flaw, resolutions, warnings, unmatched: targetTable ? [] : unmatched };
+  return { unit, loadError, resolutions, warnings, unmatched: targetTable ? [] : unmatched };
 }
 
-async function plan(id: string, input: Input, build: Build, instance: Instance): Promise<Outcome> {
+async function plan(id: string, input: ConversionInput, build: Build, instance: Instance): Promise<Outcome> {
   const { planner, modules } = build;
   const node = planner.announce(id);
-  const { unit, flaw, ...outcome } = await prepare(id, input, build, instance).catch((error: unknown) => {
-    modules.fail(id, error);
-    planner.abandon(id, describeFailure({ id, error }));
-    throw error;
-  });
-  const decision = await planner.plan(unit, flaw);
+  const { unit, loadError, ...outcome } = await prepare(id, input, build, instance).catch(
+    (error: unknown) => {
+      modules.fail(id, error);
+      planner.abandon(id, describeFailure({ id, error }));
+      throw error;
+    },
+  );
+  const decision = await planner.plan(unit, loadError);
   for (const [specifier, why] of node.skipped) {
     if (!input.facts.candidates.includes(specifier)) outcome.warnings.push(skippedMatch(id, specifier, why));
   }
@@ -102,7 +104,12 @@ async function plan(id: string, input: Input, build: Build, instance: Instance):
 }
 
 /** Publishes at once that the module is converted here, which lets its importers and requirers go on. */
-export function startConversion(id: string, input: Input, build: Build, instance: Instance): Conversion {
+export function startConversion(
+  id: string,
+  input: ConversionInput,
+  build: Build,
+  instance: Instance,
+): Conversion {
   const { kind, environment } = input.facts;
   const seesModules =
     environment.cacheSites.length > 0 ||
@@ -110,12 +117,17 @@ export function startConversion(id: string, input: Input, build: Build, instance
     environment.moduleProperties.includes('children');
   if (build.entries.isSole(id) && seesModules)
     build.entries.wrapAll('the entry uses `require.cache` or `module.children`');
-  const outcome = build.waits.until(['code', id], ['plan', id], plan(id, input, build, instance), 'needed');
+  const outcome = build.waitGraph.until(
+    ['code', id],
+    ['plan', id],
+    plan(id, input, build, instance),
+    'needed',
+  );
   const conversion = { instance, input, outcome };
   build.modules.classify(id, { kind: kind === 'mixed' ? 'mixed' : 'commonjs', ...conversion });
   if (kind === 'mixed') {
     // Rollup reports code that it cannot parse.
-    build.esSide.setMixed(
+    build.eagerModules.setMixed(
       id,
       importsOfMixed(id, input.code, build).catch(() => []),
     );

@@ -1,8 +1,8 @@
 import { setImmediate } from 'node:timers';
 import type { PartialResolvedId } from 'rollup';
 import { RUNTIME_PREFIX } from '../../../emit/code/runtime';
-import { parseVirtual } from '../../../virtual-ids';
-import { ifGivenUp, type Need, type Step, type Waits } from '../deadlock/wait-graph';
+import { parseVirtualId } from '../../../virtual-ids';
+import { ifDeadlocked, type OnDeadlock, type Task, type WaitGraph } from '../deadlock/wait-graph';
 
 interface Loader {
   idOf(resolved: PartialResolvedId): string;
@@ -14,7 +14,7 @@ interface Loader {
  * with a require on each path. Rollup loads them without waiting for any plan. So whether a module is one of them
  * can be waited for, and the answer is a function of the graph, not of the order of loading.
  */
-export class EsSide {
+export class EagerModules {
   private readonly members = new Set<string>();
   /** Members whose imports are not known yet. */
   private readonly unexplored = new Set<string>();
@@ -26,7 +26,7 @@ export class EsSide {
   /** By importer, the imports that wait for the rest of the graph. */
   private readonly heldBack = new Map<string, (() => void)[]>();
   /** The open waits for a resolver or for the kind of a module. */
-  private readonly discoveries = new Set<Step>();
+  private readonly discoveries = new Set<Task>();
   private openEntries = 0;
   private phase: 'starting' | 'loading' | 'closed';
   private hasMixed = false;
@@ -34,13 +34,16 @@ export class EsSide {
 
   /** `isToldOfStart`: `start` will be called. Until then more entries may come. */
   constructor(
-    private readonly waits: Waits,
+    private readonly waitGraph: WaitGraph,
     private readonly loader: Loader,
     isToldOfStart: boolean,
   ) {
     this.phase = isToldOfStart ? 'starting' : 'loading';
-    waits.define('es-side', () => [['start'], ...[...this.unexplored].map((id): Step => ['imports', id])]);
-    waits.define('discovery', () => [['es-side'], ...this.discoveries]);
+    waitGraph.define('es-side', () => [
+      ['start'],
+      ...[...this.unexplored].map((id): Task => ['imports', id]),
+    ]);
+    waitGraph.define('discovery', () => [['es-side'], ...this.discoveries]);
   }
 
   get isClosed(): boolean {
@@ -101,29 +104,31 @@ export class EsSide {
   }
 
   /** Where the answer cannot be waited for, it is yes. */
-  includes(id: string, waiter: Step): boolean | Promise<boolean> {
+  includes(id: string, waiter: Task): boolean | Promise<boolean> {
     if (this.isKnownToInclude(id)) return true;
     if (this.commonjs.has(id)) return false;
     const answer = new Promise<boolean>((resolve) => push(this.questions, id, resolve));
     this.changed();
-    return this.waits
+    return this.waitGraph
       .until(waiter, ['es-side'], answer, 'preferred')
-      .catch(ifGivenUp(() => Boolean(this.assumed.add(id))));
+      .catch(ifDeadlocked(() => Boolean(this.assumed.add(id))));
   }
 
   /**
    * Holds an import or a require back until all that can be found without it has been found, requires
    * too. Gives false if that cannot be waited for.
    */
-  afterTheRest(waiter: Step): Promise<boolean> {
+  afterTheRest(waiter: Task): Promise<boolean> {
     const released = new Promise<boolean>((resolve) => push(this.heldBack, waiter[1]!, () => resolve(true)));
     this.changed();
-    return this.waits.until(waiter, ['discovery'], released, 'preferred').catch(ifGivenUp(() => false));
+    return this.waitGraph
+      .until(waiter, ['discovery'], released, 'preferred')
+      .catch(ifDeadlocked(() => false));
   }
 
   /** A wait that may bring up more modules. */
-  discover<T>(waiter: Step, awaited: Step, promise: Promise<T>, kind: Need): Promise<T> {
-    const result = this.waits.until(waiter, awaited, promise, kind);
+  discover<T>(waiter: Task, awaited: Task, promise: Promise<T>, kind: OnDeadlock): Promise<T> {
+    const result = this.waitGraph.until(waiter, awaited, promise, kind);
     const end = (): void => void (this.discoveries.delete(awaited), this.changed());
     this.discoveries.add(awaited);
     result.then(end, end);
@@ -134,7 +139,7 @@ export class EsSide {
     const queue = [...modules];
     for (const resolved of queue) {
       if (resolved.id.startsWith(RUNTIME_PREFIX)) continue;
-      const virtual = parseVirtual(resolved.id);
+      const virtual = parseVirtualId(resolved.id);
       if (resolved.external || (virtual && virtual.kind !== 'view' && virtual.kind !== 'entry')) continue;
       if (this.hasMixed && !virtual) this.loader.load(resolved);
       const id = virtual?.of ?? this.loader.idOf(resolved);
@@ -145,7 +150,7 @@ export class EsSide {
       if (!this.imports.has(id)) this.unexplored.add(id);
       for (const next of this.imports.get(id) ?? []) queue.push(next);
     }
-    this.waits.changed();
+    this.waitGraph.changed();
     this.changed();
   }
 

@@ -1,6 +1,6 @@
 import type { PartialResolvedId } from 'rollup';
-import type { Outline } from '../../../analyze/es-module/facts';
-import { ifGivenUp, type Step, type Waits } from '../deadlock/wait-graph';
+import type { EsModuleSummary } from '../../../analyze/es-module/facts';
+import { ifDeadlocked, type Task, type WaitGraph } from '../deadlock/wait-graph';
 import type { Modules } from './modules';
 import { Schedule } from '../../../utils/schedule';
 
@@ -13,7 +13,7 @@ export type Dependency =
 /** An ES module that is only reached through CommonJS. */
 export interface EsModule {
   id: string;
-  outline: Outline;
+  summary: EsModuleSummary;
   /** By specifier. */
   dependencies: Map<string, Dependency>;
   /** It, or something that it imports, does something that has to wait for the require. */
@@ -49,11 +49,11 @@ export class EsModules {
 
   constructor(
     private readonly modules: Modules,
-    private readonly waits: Waits,
+    private readonly waitGraph: WaitGraph,
   ) {
-    const needs = (id: string): Step[] =>
-      this.schedule.openNeeds(this.find(id)!).map((need): Step => ['laziness', need.id]);
-    waits.define('laziness', needs, () => this.schedule.runCycles());
+    const needs = (id: string): Task[] =>
+      this.schedule.openNeeds(this.find(id)!).map((need): Task => ['laziness', need.id]);
+    waitGraph.define('laziness', needs, () => this.schedule.runCycles());
   }
 
   /** The module may not be decided yet. */
@@ -75,11 +75,15 @@ export class EsModules {
   }
 
   /** `find` gives the dependencies, or nothing if they cannot be waited for. */
-  announce(id: string, outline: Outline, find: () => Promise<Map<string, Dependency> | undefined>): void {
+  announce(
+    id: string,
+    summary: EsModuleSummary,
+    find: () => Promise<Map<string, Dependency> | undefined>,
+  ): void {
     if (this.isSettled(id)) return;
     const module: EsModule = {
       id,
-      outline,
+      summary,
       dependencies: new Map(),
       isLazy: false,
       throws: false,
@@ -96,33 +100,33 @@ export class EsModules {
       if (dependencies) module.dependencies = dependencies;
       else this.stuck.add(module);
       this.schedule.ready(module, this.below(module));
-      this.waits.changed();
+      this.waitGraph.changed();
     });
   }
 
   /** Waits until it is known whether the module is one of these. If that cannot be known, it is none. */
-  async isAnnounced(resolved: PartialResolvedId, waiter: Step): Promise<boolean> {
+  async isAnnounced(resolved: PartialResolvedId, waiter: Task): Promise<boolean> {
     const module = this.modules.request(resolved);
     const { id, loaded } = module;
     if (!this.isSettled(id)) {
       // What waits for the rest of the graph has to wait for this module too.
-      await Promise.resolve(this.modules.stageOf(module, waiter, 'optional')).catch(ifGivenUp(() => {}));
+      await Promise.resolve(this.modules.stageOf(module, waiter, 'optional')).catch(ifDeadlocked(() => {}));
       const arrived = Promise.race([this.slot(id).arrived, loaded]);
-      await this.waits.until(waiter, ['code', id], arrived, 'optional').catch(ifGivenUp(() => {}));
+      await this.waitGraph.until(waiter, ['code', id], arrived, 'optional').catch(ifDeadlocked(() => {}));
       this.passOver(id);
     }
     return this.find(id) !== undefined;
   }
 
   /** Waits for the decision on a module that is settled. */
-  async decided(id: string, waiter: Step): Promise<EsModule | undefined> {
+  async decided(id: string, waiter: Task): Promise<EsModule | undefined> {
     const { stage } = this.slot(id);
     return stage.kind === 'announced'
-      ? this.waits.until(waiter, ['laziness', id], stage.decided, 'needed')
+      ? this.waitGraph.until(waiter, ['laziness', id], stage.decided, 'needed')
       : undefined;
   }
 
-  async decisionOn(resolved: PartialResolvedId, waiter: Step): Promise<EsModule | undefined> {
+  async decisionOn(resolved: PartialResolvedId, waiter: Task): Promise<EsModule | undefined> {
     return (await this.isAnnounced(resolved, waiter))
       ? this.decided(this.modules.idOf(resolved), waiter)
       : undefined;
@@ -153,9 +157,9 @@ export class EsModules {
       ({ dependency }) => dependency.kind === 'unresolved' && dependency.isAbsent,
     );
     const chain = below.reduce((longest, module) => Math.max(longest, module.chain), 0) + group.length;
-    const awaits = group.some(({ outline }) => outline.awaits) || below.some((module) => module.awaits);
+    const awaits = group.some(({ summary }) => summary.awaits) || below.some((module) => module.awaits);
     const hasEffect =
-      group.some((module) => !module.outline.inert && !this.stuck.has(module)) ||
+      group.some((module) => !module.summary.inert && !this.stuck.has(module)) ||
       below.some(({ isLazy }) => isLazy) ||
       dependencies.some(({ dependency }) => dependency.kind === 'commonjs');
     const decision = {
@@ -163,7 +167,7 @@ export class EsModules {
       isLazy: hasEffect && !awaits,
       awaits,
       cycle: below.includes(group[0]) ? new Set(group.map(({ id }) => id)) : undefined,
-      throws: group.some(({ outline }) => outline.throws) || below.some(({ throws }) => throws),
+      throws: group.some(({ summary }) => summary.throws) || below.some(({ throws }) => throws),
       missing: absent
         ? { importer: absent.importer, specifier: absent.specifier }
         : below.find(({ missing }) => missing)?.missing,

@@ -1,22 +1,22 @@
 /** The made-up modules around lazy ES modules. */
-import { emitLazyNamespace, emitStarter } from '../../../emit/lazy-module';
+import { emitLazyNamespace, emitInitFacade } from '../../../emit/lazy-module';
 import type { Build } from '../build';
 import { externalSource, virtualId } from '../../../virtual-ids';
 import { defaultRuleFor } from '../resolving/imports';
-import type { Step } from '../deadlock/wait-graph';
+import type { Task } from '../deadlock/wait-graph';
 import type { Dependency, EsModule } from './es-modules';
 
-const starsOf = ({ outline, dependencies }: EsModule): [string, Dependency | undefined][] =>
-  outline.requests
+const starsOf = ({ summary, dependencies }: EsModule): [string, Dependency | undefined][] =>
+  summary.requests
     .filter(({ takes }) => takes === 'all')
     .map(({ specifier }) => [specifier, dependencies.get(specifier)]);
 
 /** The names that a module exports, also through `export *`. `*` stands for those that are not known. */
 export function exportedNames(module: EsModule, { esModules }: Build): string[] {
-  const names = new Set(module.outline.names);
+  const names = new Set(module.summary.names);
   const seen = new Set([module]);
   for (const current of seen) {
-    for (const name of current.outline.names) if (name !== 'default') names.add(name);
+    for (const name of current.summary.names) if (name !== 'default') names.add(name);
     for (const [, dependency] of starsOf(current)) {
       if (dependency?.kind === 'module') seen.add(esModules.find(dependency.id)!);
       else names.add('*');
@@ -29,14 +29,14 @@ export function exportedNames(module: EsModule, { esModules }: Build): string[] 
 export async function lazyFacade(
   kind: 'namespace' | 'starter',
   id: string,
-  waiter: Step,
+  waiter: Task,
   build: Build,
 ): Promise<string> {
   const module = await build.esModules.decisionOn({ id }, waiter);
   if (!module?.isLazy) return '';
-  const { names } = module.outline;
+  const { names } = module.summary;
   const namespaceOf = (of: string): string => virtualId({ kind: 'namespace', of });
-  if (kind === 'starter') return emitStarter(id, namespaceOf(id), names.includes('default'), build.linker);
+  if (kind === 'starter') return emitInitFacade(id, namespaceOf(id), names.includes('default'), build.linker);
   const stars = starsOf(module).map(([specifier, dependency]) => {
     if (!dependency || dependency.kind === 'unresolved') return externalSource(specifier);
     if (dependency.kind === 'external') return build.externalSourceOf(dependency.resolved);
@@ -53,12 +53,12 @@ export async function lazyFacade(
 }
 
 /** Whether loading a CommonJS module may run a lazy ES module that imports it, which Node refuses. */
-export async function importsItself(id: string, waiter: Step, build: Build): Promise<boolean> {
+export async function importsItself(id: string, waiter: Task, build: Build): Promise<boolean> {
   const seen = new Set([id]);
   for (const current of seen) {
     const conversion = build.modules.conversionOf(current);
     if (conversion)
-      await build.waits.until(
+      await build.waitGraph.until(
         waiter,
         ['plan', current],
         conversion.outcome.catch(() => {}),

@@ -4,7 +4,7 @@ import { dirname } from 'node:path';
 import type { Program } from 'estree';
 import type { PartialResolvedId, TransformResult } from 'rollup';
 import { analyzeEsModule } from '../../../analyze/es-module';
-import type { EsModuleFacts, ModuleRequest, Outline } from '../../../analyze/es-module/facts';
+import type { EsModuleFacts, ModuleRequest, EsModuleSummary } from '../../../analyze/es-module/facts';
 import { isHelperPackage } from '../../../analyze/helpers/packages';
 import { isJsonFile } from '../../../analyze/source';
 import { emitLazyModule, type LazyLink, type LazyPlan } from '../../../emit/lazy-module';
@@ -12,7 +12,7 @@ import { installedFolder, packageName } from '../../../resolve/packages';
 import { isRelative } from '../../../utils/paths';
 import { virtualId } from '../../../virtual-ids';
 import type { Build } from '../build';
-import type { Step } from '../deadlock/wait-graph';
+import type { Task } from '../deadlock/wait-graph';
 import { defaultRuleFor, mayBeCommonJS } from '../resolving/imports';
 import type { Dependency, EsModule } from './es-modules';
 import { storedOf, type Stored } from './stored';
@@ -48,7 +48,7 @@ async function dependencyOf(
   build: Build,
 ): Promise<Dependency> {
   const { modules, esModules, resolver, context, instances } = build;
-  const waiter: Step = ['laziness', importer];
+  const waiter: Task = ['laziness', importer];
   const resolved =
     earlier && !earlier.meta?.uncommonDual
       ? earlier
@@ -76,16 +76,16 @@ async function dependencyOf(
   return { kind: (await esModules.isAnnounced(resolved, waiter)) ? 'module' : 'eager', id, resolved };
 }
 
-function announce(id: string, outline: Outline | undefined, build: Build, earlier?: Earlier): void {
-  if (!outline) return build.esModules.passOver(id);
+function announce(id: string, summary: EsModuleSummary | undefined, build: Build, earlier?: Earlier): void {
+  if (!summary) return build.esModules.passOver(id);
   const answers = new Map(earlier?.resolutions);
-  const requests = [...new Map(outline.requests.map((request) => [request.specifier, request])).values()];
+  const requests = [...new Map(summary.requests.map((request) => [request.specifier, request])).values()];
   const find = async (request: ModuleRequest): Promise<[string, Dependency]> => [
     request.specifier,
     await dependencyOf(request, id, answers.get(request.specifier), build),
   ];
   // Rollup asks again for the imports of a module that stays as it is, and reports what fails.
-  build.esModules.announce(id, outline, () =>
+  build.esModules.announce(id, summary, () =>
     Promise.all(requests.map(find)).then(
       (found) => new Map(found),
       () => undefined,
@@ -104,7 +104,7 @@ function planOf({ id, dependencies, cycle, chain }: EsModule, build: Build): Laz
     }
     const below = dependency.kind === 'module' ? build.esModules.find(dependency.id) : undefined;
     if (!below?.isLazy) return undefined;
-    const lexicalNames = cycle?.has(below.id) && below.id !== id ? below.outline.lexicalNames : [];
+    const lexicalNames = cycle?.has(below.id) && below.id !== id ? below.summary.lexicalNames : [];
     return {
       kind: 'module',
       source: below.id,
@@ -125,8 +125,8 @@ function planOf({ id, dependencies, cycle, chain }: EsModule, build: Build): Laz
 }
 
 /** Whether the module is only reached through CommonJS, and may be rewritten. Passes over any other. */
-async function isCandidate(id: string, waiter: Step, build: Build): Promise<boolean> {
-  if (mayBeLazy(id, build) && !(await build.esSide.includes(id, waiter))) return true;
+async function isCandidate(id: string, waiter: Task, build: Build): Promise<boolean> {
+  if (mayBeLazy(id, build) && !(await build.eagerModules.includes(id, waiter))) return true;
   build.esModules.passOver(id);
   return false;
 }
@@ -139,7 +139,7 @@ async function decide(id: string, build: Build): Promise<LazyPlan | undefined> {
   const resolutions = [...module.dependencies].flatMap(([specifier, dependency]): Earlier['resolutions'] =>
     'resolved' in dependency ? [[specifier, dependency.resolved]] : [],
   );
-  storedOf(id, build).esModule = { outline: module.outline, resolutions, plan };
+  storedOf(id, build).esModule = { summary: module.summary, resolutions, plan };
   return plan;
 }
 
@@ -147,13 +147,13 @@ async function decide(id: string, build: Build): Promise<LazyPlan | undefined> {
 export async function announceMixed(id: string, code: string, isLate: boolean, build: Build): Promise<void> {
   // No hook is left that could rewrite what the last one gives.
   if (isLate || !build.hasLateHook) build.esModules.passOver(id);
-  else if (await isCandidate(id, ['code', id], build)) announce(id, analyzeIn(build, code)?.outline, build);
+  else if (await isCandidate(id, ['code', id], build)) announce(id, analyzeIn(build, code)?.summary, build);
 }
 
 async function transformCandidate(id: string, code: string, build: Build): Promise<TransformResult> {
   if (!(await isCandidate(id, ['code', id], build))) return null;
   const facts = analyzeIn(build, code);
-  announce(id, facts?.outline, build);
+  announce(id, facts?.summary, build);
   const plan = await decide(id, build);
   if (!plan || !facts) return null;
   return emitLazyModule(id, code, facts, plan, build.linker, build.instances[0].settings.sourceMap);
@@ -162,7 +162,7 @@ async function transformCandidate(id: string, code: string, build: Build): Promi
 /** After every other plugin, for whatever is not CommonJS. */
 export function transformEsModule(id: string, code: string, build: Build): Promise<TransformResult> | null {
   // A member of the ES side that was found late may have been decided already.
-  if (!build.esSide.isKnownToInclude(id) || build.esModules.find(id))
+  if (!build.eagerModules.isKnownToInclude(id) || build.esModules.find(id))
     return transformCandidate(id, code, build);
   build.esModules.passOver(id);
   return null;
@@ -176,6 +176,6 @@ export async function hasNewLaziness(
 ): Promise<boolean> {
   if (!(await isCandidate(id, ['code', id], build))) return earlier?.plan !== undefined;
   if (!earlier) return true;
-  announce(id, earlier.outline, build, earlier);
+  announce(id, earlier.summary, build, earlier);
   return JSON.stringify(await decide(id, build)) !== JSON.stringify(earlier.plan);
 }

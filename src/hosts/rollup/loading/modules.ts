@@ -1,15 +1,15 @@
 import type { ModuleInfo, PartialResolvedId, PluginContext } from 'rollup';
 import type { ComputedRequire, Facts } from '../../../analyze/facts';
 import type { Diagnostic } from '../../../diagnostics';
-import { handsOnRequire } from '../../../plan/runtime-require';
+import { passesRequireOn } from '../../../plan/runtime-require';
 import type { Decision } from '../../../plan/types';
 import type { Instance } from '../instance';
 import type { Resolution } from '../resolving/resolver';
-import type { Need, Step, Waits } from '../deadlock/wait-graph';
-import type { EsSide } from './eager-modules';
+import type { OnDeadlock, Task, WaitGraph } from '../deadlock/wait-graph';
+import type { EagerModules } from './eager-modules';
 
 /** What a module is converted from. It is plain data, which Rollup's cache keeps for the next build. */
-export interface Input {
+export interface ConversionInput {
   /** The text that the facts are about. */
   code: string;
   facts: Facts;
@@ -31,7 +31,7 @@ export interface Outcome {
 
 export interface Conversion {
   instance: Instance;
-  input: Input;
+  input: ConversionInput;
   outcome: Promise<Outcome>;
 }
 
@@ -62,7 +62,7 @@ export type ModuleRecord = Readonly<Omit<Entry, 'announce'>>;
 /** A file that requires nothing waits for no plan, so the ES side goes on through its `import()` calls. */
 const mayRequire = (facts: Facts): boolean =>
   [facts.requires, facts.computed, facts.possible, facts.resolves].some(({ length }) => length > 0) ||
-  handsOnRequire(facts);
+  passesRequireOn(facts);
 
 /** What the build knows of each module. */
 export class Modules {
@@ -72,8 +72,8 @@ export class Modules {
 
   constructor(
     private readonly context: PluginContext,
-    private readonly waits: Waits,
-    private readonly esSide: EsSide,
+    private readonly waitGraph: WaitGraph,
+    private readonly eagerModules: EagerModules,
   ) {
     this.idsHaveAttributes = parseInt(context.meta.rollupVersion) >= 5;
   }
@@ -116,7 +116,7 @@ export class Modules {
     const entry = this.entry(id);
     if (entry.stage.kind !== 'unknown') return;
     entry.announce((entry.stage = stage));
-    if (stage.kind === 'commonjs' && mayRequire(stage.input.facts)) this.esSide.setCommonJS(id);
+    if (stage.kind === 'commonjs' && mayRequire(stage.input.facts)) this.eagerModules.setCommonJS(id);
   }
 
   fail(id: string, error: unknown): void {
@@ -127,16 +127,18 @@ export class Modules {
   /** Waits only for the plugins that come before this one. */
   stageOf(
     { id, stage, classified }: ModuleRecord,
-    waiter: Step,
-    need: Need,
+    waiter: Task,
+    need: OnDeadlock,
   ): KnownStage | Promise<KnownStage> {
-    return stage.kind === 'unknown' ? this.esSide.discover(waiter, ['code', id], classified, need) : stage;
+    return stage.kind === 'unknown'
+      ? this.eagerModules.discover(waiter, ['code', id], classified, need)
+      : stage;
   }
 
   /** Waits until Rollup has the module. Gives nothing if it failed. */
-  load(resolved: PartialResolvedId, waiter: Step, need: Need): Promise<ModuleInfo | undefined> {
+  load(resolved: PartialResolvedId, waiter: Task, need: OnDeadlock): Promise<ModuleInfo | undefined> {
     const { id, loaded } = this.request(resolved);
-    return this.waits.until(waiter, ['code', id], loaded!, need);
+    return this.waitGraph.until(waiter, ['code', id], loaded!, need);
   }
 
   private entry(id: string): Entry {

@@ -1,22 +1,22 @@
 import { shortPath } from '../../../diagnostics';
 import { decide } from '../../../plan';
-import type { Decision, Target, Unit } from '../../../plan/types';
-import type { Step, Waits } from '../deadlock/wait-graph';
+import type { Decision, RequireTarget, PlanInput } from '../../../plan/types';
+import type { Task, WaitGraph } from '../deadlock/wait-graph';
 import { Schedule } from '../../../utils/schedule';
 
 /** A converted module in the graph of requires. */
 export interface Node {
   id: string;
-  unit?: Unit;
+  unit?: PlanInput;
   decision?: Decision;
   /** Why importing the module would fail the build, or the start of the bundle. */
-  flaw?: string;
+  loadError?: string;
   /** The optional specifiers that were left out, each with the flaw behind it. */
-  skipped: [specifier: string, flaw: string][];
+  skipped: [specifier: string, loadError: string][];
   settle?: (outcome: Decision | Error) => void;
 }
 
-const sourceOf = (target: Target | undefined): string | undefined =>
+const sourceOf = (target: RequireTarget | undefined): string | undefined =>
   target?.kind === 'commonjs' ? target.source : undefined;
 
 /** Plans each module as soon as all that it requires is known. */
@@ -24,11 +24,11 @@ export class Planner {
   private readonly nodes = new Map<string, Node>();
   private readonly schedule = new Schedule<Node>((group) => this.run(group));
 
-  constructor(waits: Waits) {
-    const needs = (id: string): Step[] =>
-      this.schedule.openNeeds(this.nodes.get(id)!).map((need): Step => ['plan', need.id]);
+  constructor(waitGraph: WaitGraph) {
+    const needs = (id: string): Task[] =>
+      this.schedule.openNeeds(this.nodes.get(id)!).map((need): Task => ['plan', need.id]);
     // Cycles are looked for when no module is unready. While a neighbour loads, one may stay so.
-    waits.define('plan', needs, () => this.schedule.runCycles());
+    waitGraph.define('plan', needs, () => this.schedule.runCycles());
   }
 
   find(id: string): Readonly<Node> | undefined {
@@ -42,8 +42,8 @@ export class Planner {
     return node;
   }
 
-  plan(unit: Unit, flaw: string | undefined): Promise<Decision> {
-    const node = Object.assign(this.nodes.get(unit.id)!, { unit, flaw });
+  plan(unit: PlanInput, loadError: string | undefined): Promise<Decision> {
+    const node = Object.assign(this.nodes.get(unit.id)!, { unit, loadError });
     return new Promise((resolve, reject) => {
       node.settle = (outcome) => (outcome instanceof Error ? reject(outcome) : resolve(outcome));
       const needs = [...unit.targets.values()].flatMap(
@@ -54,11 +54,11 @@ export class Planner {
   }
 
   /** Lets the requirers of a module go on, which will never have a plan. */
-  abandon(id: string, flaw: string): void {
-    this.schedule.ready(Object.assign(this.nodes.get(id)!, { flaw }), []);
+  abandon(id: string, loadError: string): void {
+    this.schedule.ready(Object.assign(this.nodes.get(id)!, { loadError }), []);
   }
 
-  private below({ targets }: Unit, specifier: string): Node | undefined {
+  private below({ targets }: PlanInput, specifier: string): Node | undefined {
     return this.nodes.get(sourceOf(targets.get(specifier)) ?? '');
   }
 
@@ -72,18 +72,18 @@ export class Planner {
         if (below) requirers.get(below)!.push(node);
       }
     }
-    const flawed = [...requirers.keys()].filter(({ flaw }) => flaw);
+    const flawed = [...requirers.keys()].filter(({ loadError }) => loadError);
     for (const below of flawed) {
       for (const node of requirers.get(below) ?? []) {
-        if (!node.flaw) flawed.push(Object.assign(node, { flaw: below.flaw }));
+        if (!node.loadError) flawed.push(Object.assign(node, { loadError: below.loadError }));
       }
     }
     for (const node of group) {
       const unit = node.unit!;
       for (const specifier of unit.optional) {
-        const flaw = this.below(unit, specifier)?.flaw;
-        if (!flaw || unit.facts.requires.some((call) => call.specifier === specifier)) continue;
-        node.skipped.push([specifier, flaw]);
+        const loadError = this.below(unit, specifier)?.loadError;
+        if (!loadError || unit.facts.requires.some((call) => call.specifier === specifier)) continue;
+        node.skipped.push([specifier, loadError]);
         unit.targets.delete(specifier);
       }
       unit.optional = unit.optional.filter((specifier) => unit.targets.has(specifier));
@@ -102,13 +102,13 @@ export class Planner {
       this.contain(group);
       const decisions = decide(
         group.map(({ unit }) => unit!),
-        (source) => this.nodes.get(source)?.decision?.surface,
+        (source) => this.nodes.get(source)?.decision?.api,
       );
       for (const [index, node] of group.entries()) node.settle!((node.decision = decisions[index]));
     } catch (error) {
       // The function of an option has thrown.
       for (const node of group) {
-        Object.assign(node, { unit: undefined, flaw: `${shortPath(node.id)} could not be converted` });
+        Object.assign(node, { unit: undefined, loadError: `${shortPath(node.id)} could not be converted` });
         node.settle!(error instanceof Error ? error : new Error(String(error)));
       }
     }

@@ -4,32 +4,32 @@ import type { RequireCall } from '../../../analyze/facts';
 import { missingImport, shortPath, skippedMatch, type Diagnostic } from '../../../diagnostics';
 import { linkExternal } from '../../../plan/externals';
 import { readsResolved } from '../../../plan/runtime-require';
-import type { Target } from '../../../plan/types';
+import type { RequireTarget } from '../../../plan/types';
 import { isFile } from '../../../utils/fs';
 import { isRelative } from '../../../utils/paths';
 import { originalOf, virtualId } from '../../../virtual-ids';
 import { forgiveRefusal } from '../../vite/resolver';
 import type { Build } from '../build';
-import { ifGivenUp, LoadCycle, type Step } from '../deadlock/wait-graph';
+import { ifDeadlocked, Deadlock, type Task } from '../deadlock/wait-graph';
 import type { Instance } from '../instance';
 import type { Resolution } from '../resolving/resolver';
-import { describeFailure, flawOfModule } from './import-graph';
-import type { Input } from './modules';
+import { describeFailure, loadErrorOfEsModule } from './import-graph';
+import type { ConversionInput } from './modules';
 import { targetOf, watchMissing, type Request } from './targets';
 
 export class Requires {
-  readonly targets = new Map<string, Target>();
+  readonly targets = new Map<string, RequireTarget>();
   readonly resolutions: [string, Resolution][] = [];
   readonly warnings: Diagnostic[] = [];
   /** Why importing the module would fail the build, or the start of the bundle. */
-  flaw: string | undefined;
+  loadError: string | undefined;
   private readonly earlier: Map<string, Resolution>;
   private readonly importer: string;
-  private readonly waiter: Step;
+  private readonly waiter: Task;
 
   constructor(
     id: string,
-    private readonly input: Input,
+    private readonly input: ConversionInput,
     private readonly build: Build,
     private readonly instance: Instance,
   ) {
@@ -48,7 +48,7 @@ export class Requires {
     const resolution = await build.resolver
       .require(specifier, importer, instance, this.waiter, this.earlier.get(specifier))
       .catch((error: unknown) => {
-        if (error instanceof LoadCycle) throw error;
+        if (error instanceof Deadlock) throw error;
         return forgiveRefusal(error, specifier, importer, this.input.facts, instance.settings);
       });
     if (resolution) this.resolutions.push([specifier, resolution]);
@@ -56,7 +56,7 @@ export class Requires {
     return resolution?.resolved ?? null;
   }
 
-  private async required(specifier: string): Promise<Target> {
+  private async required(specifier: string): Promise<RequireTarget> {
     const { facts } = this.input;
     const calls = (): RequireCall[] => facts.requires.filter((call) => call.specifier === specifier);
     const resolved = await this.resolve(specifier);
@@ -68,38 +68,38 @@ export class Requires {
       target = await targetOf(null, this.request(specifier));
     }
     const below = resolved && this.build.modules.find(resolved.id);
-    if (below?.error) this.flaw ??= describeFailure(below);
+    if (below?.error) this.loadError ??= describeFailure(below);
     if (target.kind === 'external' && target.missing && !target.builtin) {
       if (
         calls().some((call) =>
           /^(?:import|whole)$/.test(linkExternal(call, target, this.instance.settings).kind),
         )
       ) {
-        this.flaw ??= `${shortPath(this.importer)} requires "${specifier}", which cannot be found`;
+        this.loadError ??= `${shortPath(this.importer)} requires "${specifier}", which cannot be found`;
       }
     }
     return target;
   }
 
   /** `isStated`: the code spells the specifier out as the argument of a require. */
-  private async optional(specifier: string, isStated: boolean): Promise<Target | undefined> {
+  private async optional(specifier: string, isStated: boolean): Promise<RequireTarget | undefined> {
     const resolved = await this.resolve(specifier);
     const target = await targetOf(resolved, this.request(specifier));
     if (target.kind === 'external') return (target.builtin ? isStated : !target.missing) ? target : undefined;
     const below = this.build.modules.find(resolved!.id);
-    const flaw = below?.error
+    const loadError = below?.error
       ? describeFailure(below)
       : target.kind === 'module'
-        ? await flawOfModule(target.source, this.waiter, this.build)
+        ? await loadErrorOfEsModule(target.source, this.waiter, this.build)
         : undefined;
-    if (!flaw) return target;
+    if (!loadError) return target;
     // Any string may look like a path. Only what a require is seen to ask for is worth a warning.
     if (!this.input.facts.candidates.includes(specifier))
-      this.warnings.push(skippedMatch(this.importer, specifier, flaw));
+      this.warnings.push(skippedMatch(this.importer, specifier, loadError));
     return undefined;
   }
 
-  private async asked(specifier: string): Promise<Target> {
+  private async asked(specifier: string): Promise<RequireTarget> {
     const resolved = await this.resolve(specifier);
     if (!resolved || resolved.external) return targetOf(resolved, this.request(specifier));
     const isRead = readsResolved(specifier, this.input.facts, this.instance.settings) && isFile(resolved.id);
@@ -121,8 +121,8 @@ export class Requires {
       instance,
       input: { facts },
     } = this;
-    const lookups = new Map<string, Promise<Target | undefined>>();
-    const add = (specifier: string, lookup: () => Promise<Target | undefined>): void => {
+    const lookups = new Map<string, Promise<RequireTarget | undefined>>();
+    const add = (specifier: string, lookup: () => Promise<RequireTarget | undefined>): void => {
       if (!lookups.has(specifier))
         lookups.set(
           specifier,
@@ -133,8 +133,8 @@ export class Requires {
     for (const specifier of optional)
       add(specifier, () => this.optional(specifier, facts.possible.includes(specifier)));
     for (const { specifier } of facts.resolves) add(specifier, () => this.asked(specifier));
-    const deferred = (specifier: string): Target => {
-      build.waits.givenUp.add(importer);
+    const deferred = (specifier: string): RequireTarget => {
+      build.waitGraph.givenUp.add(importer);
       return {
         kind: 'opaque',
         source: virtualId({ kind: 'deferred', of: importer, specifier }),
@@ -142,7 +142,7 @@ export class Requires {
       };
     };
     const answers = await Promise.all(
-      [...lookups].map(([specifier, lookup]) => lookup.catch(ifGivenUp(() => deferred(specifier)))),
+      [...lookups].map(([specifier, lookup]) => lookup.catch(ifDeadlocked(() => deferred(specifier)))),
     );
     for (const [index, specifier] of [...lookups.keys()].entries()) {
       if (answers[index]) this.targets.set(specifier, answers[index]);

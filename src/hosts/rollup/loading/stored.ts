@@ -1,12 +1,12 @@
 /** What the plugin keeps in a module's `meta`. */
 import type { CommonJSMeta } from '../../../../types';
 import type { PartialResolvedId } from 'rollup';
-import type { Outline } from '../../../analyze/es-module/facts';
+import type { EsModuleSummary } from '../../../analyze/es-module/facts';
 import type { LazyPlan } from '../../../emit/lazy-module';
 import type { Plan } from '../../../plan/types';
 import { describeModule } from '../../../link/meta';
 import type { Build } from '../build';
-import type { Conversion, Input, Outcome } from './modules';
+import type { Conversion, ConversionInput, Outcome } from './modules';
 
 /** Under `meta.uncommon`, for the next build that has this one's cache. */
 export interface Stored {
@@ -16,9 +16,13 @@ export interface Stored {
   /** The code of a module that the plugin made up. */
   generated?: string;
   /** `owner` is the number of the plugin instance. */
-  converted?: { input: Input; plan: Plan; owner: number };
+  converted?: { input: ConversionInput; plan: Plan; owner: number };
   /** For an ES module that was only reached through CommonJS. It has a plan if it was lazy. */
-  esModule?: { outline: Outline; resolutions: [specifier: string, PartialResolvedId][]; plan?: LazyPlan };
+  esModule?: {
+    summary: EsModuleSummary;
+    resolutions: [specifier: string, PartialResolvedId][];
+    plan?: LazyPlan;
+  };
   /** The name alone does not make it CommonJS, and nothing had required it. */
   wasSkipped?: boolean;
 }
@@ -40,7 +44,7 @@ export function store(
   build: Build,
 ): CommonJSMeta {
   const { code, facts } = input;
-  const { plan, surface, reasons } = outcome.decision;
+  const { plan, api, reasons } = outcome.decision;
   const converted = {
     input: { ...input, resolutions: outcome.resolutions },
     plan,
@@ -51,7 +55,7 @@ export function store(
   const isCommonJS =
     facts.kind === 'commonjs' ||
     (facts.kind === 'script' && (build.modules.find(id)!.isRequired || /\.c[jt]s$/.test(id)));
-  const form = surface.lazy || reasons.wrapped ? 'withRequireFunction' : true;
+  const form = api.lazy || reasons.wrapped ? 'withRequireFunction' : true;
   return describeModule(
     { id, code, settings: instance.settings },
     isCommonJS && form,

@@ -2,12 +2,12 @@
 import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import type { ModuleInfo, PartialResolvedId } from 'rollup';
-import type { Target } from '../../../plan/types';
-import { isEmptyStandIn, isMissingPeer } from '../../../resolve/stubs';
+import type { RequireTarget } from '../../../plan/types';
+import { isEmptyStub, isMissingPeer } from '../../../resolve/stubs';
 import { isInNodeModules, isRelative, specifierFrom } from '../../../utils/paths';
 import { copyId, unresolvedSource, virtualId } from '../../../virtual-ids';
 import type { Build } from '../build';
-import type { Step } from '../deadlock/wait-graph';
+import type { Task } from '../deadlock/wait-graph';
 import type { Instance } from '../instance';
 import { mayLoop } from './import-graph';
 import { exportedNames } from './lazy-facades';
@@ -16,12 +16,15 @@ import type { ModuleRecord } from './modules';
 export interface Request {
   specifier: string;
   importer: string;
-  waiter: Step;
+  waiter: Task;
   build: Build;
   instance: Instance;
 }
 
-function externalTarget(resolved: PartialResolvedId | null, { specifier, build, instance }: Request): Target {
+function externalTarget(
+  resolved: PartialResolvedId | null,
+  { specifier, build, instance }: Request,
+): RequireTarget {
   const id = resolved?.id ?? specifier;
   const builtin = isBuiltin(id) || id.startsWith('node:');
   const isLost = !resolved && isRelative(specifier);
@@ -47,7 +50,7 @@ const exportsOf = (info: ModuleInfo): string[] | undefined =>
 async function moduleTarget(
   module: ModuleRecord,
   { specifier, importer, waiter, build, instance }: Request,
-): Promise<Target> {
+): Promise<RequireTarget> {
   const { id } = module;
   const key = build.keyOf(id, instance);
   const stage = await build.modules.stageOf(module, waiter, 'optional');
@@ -77,10 +80,13 @@ async function moduleTarget(
   };
 }
 
-export function targetOf(resolved: PartialResolvedId | null, request: Request): Target | Promise<Target> {
+export function targetOf(
+  resolved: PartialResolvedId | null,
+  request: Request,
+): RequireTarget | Promise<RequireTarget> {
   const { build, instance } = request;
   if (!resolved || resolved.external) return externalTarget(resolved, request);
-  if (isEmptyStandIn(resolved.id))
+  if (isEmptyStub(resolved.id))
     return { kind: 'opaque', source: virtualId({ kind: 'empty', of: 'empty' }), mayLoop: false };
   if (isMissingPeer(resolved.id)) {
     if (instance.settings.platform === 'node') return externalTarget(null, request);

@@ -9,14 +9,14 @@ import {
   isJsonFile,
   readJson,
   readScript,
-  type Source,
+  type AnalyzedSource,
 } from '../../../analyze/source';
 import { DiagnosticError, nativeAddon } from '../../../diagnostics';
 import { emit } from '../../../emit';
-import { warnOfStrayRequire } from '../../../link/warnings';
+import { warnOfRequireInEsModule } from '../../../link/warnings';
 import type { Plan } from '../../../plan/types';
 import { isFile, readText, withoutBom } from '../../../utils/fs';
-import { originalOf, parseVirtual } from '../../../virtual-ids';
+import { originalOf, parseVirtualId } from '../../../virtual-ids';
 import type { Build } from '../build';
 import type { Instance } from '../instance';
 import { startConversion } from './conversion';
@@ -64,7 +64,7 @@ async function emitConversion(
 function convert(
   context: TransformPluginContext,
   id: string,
-  { facts, ...source }: Source & { isLate: boolean },
+  { facts, ...source }: AnalyzedSource & { isLate: boolean },
   build: Build,
   instance: Instance,
 ): Result {
@@ -72,7 +72,7 @@ function convert(
   const isTypeScript = TYPESCRIPT.test(id) && !build.modules.find(id)?.isRequired;
   const isModule =
     !facts ||
-    (facts.kind === 'script' && (isTypeScript || (!source.isLate && build.manifests.isModuleByNode(id))));
+    (facts.kind === 'script' && (isTypeScript || (!source.isLate && build.packages.isModuleByNode(id))));
   if (isModule) {
     if (facts && isTypeScript) storedOf(id, build).wasSkipped = true;
     const { verifiedHelpers } = source;
@@ -90,7 +90,7 @@ function read(
   code: string,
   build: Build,
   { settings }: Instance,
-): Source {
+): AnalyzedSource {
   const jsx = Boolean(build.options.jsx);
   const parse = (text: string): unknown => context.parse(text, { allowReturnOutsideFunction: true, jsx });
   const file = originalOf(id) ?? id;
@@ -130,7 +130,7 @@ export function transformEarly(
     (instance.isVite && settings.transformMixedEsModules && COMPONENT.test(file)) ||
     isHelperPackage(file);
   if (!isScript || isJsonFile(file) || !settings.isIncluded(file) || !isUnknown(id, build)) return null;
-  let source: Source;
+  let source: AnalyzedSource;
   try {
     source = read(context, id, code, build, instance);
   } catch (error) {
@@ -178,7 +178,7 @@ export function transformLate(
   id: string,
   build: Build,
 ): Result {
-  if (id[0] === '\0' || parseVirtual(id)) return null;
+  if (id[0] === '\0' || parseVirtualId(id)) return null;
   const converted = convertLate(context, code, id, build);
   if (converted || build.modules.find(id)?.stage.kind === 'commonjs') return converted;
   // Other plugins still have their turn, and may make JavaScript of it.
@@ -186,7 +186,7 @@ export function transformLate(
   build.modules.classify(id, { kind: 'module' });
   if (!build.modules.conversionOf(id) && build.instances.some(({ settings }) => settings.isIncluded(id))) {
     const parse = (text: string): unknown => context.parse(text, { jsx: Boolean(build.options.jsx) });
-    warnOfStrayRequire({ parse, warn: (warning, at) => context.warn(warning, at) }, code, id);
+    warnOfRequireInEsModule({ parse, warn: (warning, at) => context.warn(warning, at) }, code, id);
   }
   return transformEsModule(id, withoutBom(code), build);
 }

@@ -8,51 +8,55 @@ import { EXPORTS } from '../../../emit/code/names';
 import { PURE, quote } from '../../../emit/code/text';
 import {
   emitLink,
-  emitLoopingView,
+  emitCyclicImportFacade,
   emitProxy,
   emitRequirable,
   emitTargetTable,
-  emitView,
-  type View,
+  emitImportFacade,
+  type FacadeOptions,
 } from '../../../emit/facades';
 import { defaultRule } from '../../../plan';
 import { linkExternal, proxyLink } from '../../../plan/externals';
 import { accessOf } from '../../../plan/links';
-import type { Link, Surface } from '../../../plan/types';
+import type { RequireLink, ModuleInterface } from '../../../plan/types';
 import { copiedFileName } from '../../../runtime-files/single-file';
 import { isFile, readText } from '../../../utils/fs';
-import { isBundled, virtualId, type Virtual } from '../../../virtual-ids';
+import { isBundled, virtualId, type VirtualModule } from '../../../virtual-ids';
 import type { Build } from '../build';
-import type { Step } from '../deadlock/wait-graph';
+import type { Task } from '../deadlock/wait-graph';
 import type { Instance } from '../instance';
 import { exportedNames, importsItself, lazyFacade } from './lazy-facades';
 import { storedOf } from './stored';
 import { targetOf } from './targets';
 
-type Of<Kind> = Extract<Virtual, { kind: Kind }>;
+type Of<Kind> = Extract<VirtualModule, { kind: Kind }>;
 
 export interface Generated {
   code: string;
   syntheticNamedExports?: string;
 }
 
-const stepOf = (virtual: Virtual): Step => ['code', virtualId(virtual)];
+const stepOf = (virtual: VirtualModule): Task => ['code', virtualId(virtual)];
 
-const loaded = (id: string, waiter: Step, build: Build): Promise<ModuleInfo | undefined> =>
+const loaded = (id: string, waiter: Task, build: Build): Promise<ModuleInfo | undefined> =>
   build.modules.load({ id }, waiter, 'needed');
 
 /** The surface of a CommonJS module, or nothing if it turns out not to be one, or fails. */
-async function surfaceOf(id: string, waiter: Step, { modules, waits }: Build): Promise<Surface | undefined> {
+async function interfaceOf(
+  id: string,
+  waiter: Task,
+  { modules, waitGraph }: Build,
+): Promise<ModuleInterface | undefined> {
   const stage = await modules.stageOf(modules.request({ id }), waiter, 'needed');
   if (stage.kind !== 'commonjs') return undefined;
-  const surface = stage.outcome.then(
-    ({ decision }) => decision.surface,
+  const api = stage.outcome.then(
+    ({ decision }) => decision.api,
     () => undefined,
   );
-  return waits.until(waiter, ['plan', id], surface, 'needed');
+  return waitGraph.until(waiter, ['plan', id], api, 'needed');
 }
 
-async function passThrough(id: string, waiter: Step, build: Build): Promise<Generated> {
+async function passThrough(id: string, waiter: Task, build: Build): Promise<Generated> {
   const from = quote(build.linker.specifierOf(id));
   const info = await loaded(id, waiter, build);
   return {
@@ -60,35 +64,35 @@ async function passThrough(id: string, waiter: Step, build: Build): Promise<Gene
   };
 }
 
-async function view(virtual: Of<'view' | 'lazyview'>, waiter: Step, build: Build): Promise<Generated> {
+async function view(virtual: Of<'view' | 'lazyview'>, waiter: Task, build: Build): Promise<Generated> {
   const { kind, of, rule, taken } = virtual;
-  const surface = await surfaceOf(of, waiter, build);
-  if (!surface) return passThrough(of, waiter, build);
+  const api = await interfaceOf(of, waiter, build);
+  if (!api) return passThrough(of, waiter, build);
   const members = build.context.getModuleInfo(virtualId(virtual))?.meta.uncommonView?.members;
   const isLazy = kind === 'lazyview';
-  if (isLazy && surface.mayLoop && (await importsItself(of, waiter, build)))
-    return { code: emitLoopingView(surface, rule, build.linker), syntheticNamedExports: EXPORTS.value };
+  if (isLazy && api.mayLoop && (await importsItself(of, waiter, build)))
+    return { code: emitCyclicImportFacade(api, rule, build.linker), syntheticNamedExports: EXPORTS.value };
   const common = { default: rule, members, deferred: isLazy };
   const takesNamespace = taken === 'namespace' || taken === 'all';
   // Rollup would build the namespace before a lazy view has run.
   if (taken === 'default' || (isLazy && takesNamespace)) {
     const names = takesNamespace ? [EXPORTS.namespace] : [];
     return {
-      code: emitView(surface, { ...common, lists: () => false, purpose: 'listed', names }, build.linker),
+      code: emitImportFacade(api, { ...common, lists: () => false, purpose: 'listed', names }, build.linker),
     };
   }
   // A name that is not listed is read from the exports object each time, with it as the receiver.
-  const lists: View['lists'] = (_name, { mutable, live, receiver, bound }) =>
-    !(surface.compiled && mutable && !live) &&
+  const lists: FacadeOptions['lists'] = (_name, { mutable, live, thisUsage, bound }) =>
+    !(api.compiled && mutable && !live) &&
     !(
       takesNamespace &&
-      !surface.compiled &&
-      (receiver === 'uses' || (receiver === 'unknown' && !bound && !mutable))
+      !api.compiled &&
+      (thisUsage === 'uses' || (thisUsage === 'unknown' && !bound && !mutable))
     ) &&
-    surface.via !== 'entry';
+    api.via !== 'entry';
   return {
-    code: emitView(
-      surface,
+    code: emitImportFacade(
+      api,
       { ...common, lists, purpose: 'import', whole: taken === 'whole' || taken === 'all' },
       build.linker,
     ),
@@ -96,26 +100,26 @@ async function view(virtual: Of<'view' | 'lazyview'>, waiter: Step, build: Build
   };
 }
 
-async function entry({ of }: Of<'entry'>, waiter: Step, build: Build): Promise<Generated> {
-  const surface = await surfaceOf(of, waiter, build);
-  if (!surface) return passThrough(of, waiter, build);
+async function entry({ of }: Of<'entry'>, waiter: Task, build: Build): Promise<Generated> {
+  const api = await interfaceOf(of, waiter, build);
+  if (!api) return passThrough(of, waiter, build);
   // An entry runs even if its package says that it has no side effects.
-  for (const id of [of, surface.source]) {
+  for (const id of [of, api.source]) {
     const info = await loaded(id, waiter, build);
     if (info) info.moduleSideEffects ||= true;
   }
   const { settings } = build.modules.conversionOf(of)!.instance;
-  const rule = surface.isScript ? undefined : defaultRule(settings.defaultIsModuleExports(of));
+  const rule = api.isScript ? undefined : defaultRule(settings.defaultIsModuleExports(of));
   return {
-    code: emitView(
-      surface,
+    code: emitImportFacade(
+      api,
       { default: rule, lists: () => settings.namedEntryExports, purpose: 'entry' },
       build.linker,
     ),
   };
 }
 
-async function proxy({ of, result }: Of<'proxy'>, waiter: Step, build: Build): Promise<string> {
+async function proxy({ of, result }: Of<'proxy'>, waiter: Task, build: Build): Promise<string> {
   const { linker } = build;
   const info = isBundled(of) ? await loaded(of, waiter, build) : undefined;
   if (info && isJsonFile(of)) {
@@ -144,11 +148,11 @@ async function proxy({ of, result }: Of<'proxy'>, waiter: Step, build: Build): P
 async function link(
   specifier: string,
   importer: string,
-  waiter: Step,
+  waiter: Task,
   build: Build,
   instance: Instance,
   call = { inTry: false, conditional: true },
-): Promise<Link> {
+): Promise<RequireLink> {
   const { settings } = instance;
   const resolution = await build.resolver.require(specifier, importer, instance, waiter);
   const target = await targetOf(resolution?.resolved ?? null, {
@@ -160,8 +164,8 @@ async function link(
   });
   switch (target.kind) {
     case 'commonjs': {
-      const surface = await surfaceOf(target.source, waiter, build);
-      return surface ? { kind: 'whole', access: accessOf(surface) } : proxyLink(target.source);
+      const api = await interfaceOf(target.source, waiter, build);
+      return api ? { kind: 'whole', access: accessOf(api) } : proxyLink(target.source);
     }
     case 'external':
       return linkExternal({ specifier, ...call }, target, settings);
@@ -174,7 +178,7 @@ async function link(
   }
 }
 
-async function deferred({ of, specifier }: Of<'deferred'>, waiter: Step, build: Build): Promise<string> {
+async function deferred({ of, specifier }: Of<'deferred'>, waiter: Task, build: Build): Promise<string> {
   const { instance, input } = build.modules.conversionOf(of)!;
   const call = input.facts.requires.find((candidate) => candidate.specifier === specifier);
   return emitLink(
@@ -185,7 +189,7 @@ async function deferred({ of, specifier }: Of<'deferred'>, waiter: Step, build: 
   );
 }
 
-async function targets({ of }: Of<'targets'>, waiter: Step, build: Build): Promise<string> {
+async function targets({ of }: Of<'targets'>, waiter: Task, build: Build): Promise<string> {
   const instance = build.instances[Number(of)];
   const rows = instance.dynamicTargets.map(async ({ key, file }) => ({
     specifier: key,
@@ -204,7 +208,11 @@ function copied({ of, kind }: Of<'addon' | 'asset'>, context: PluginContext, bui
   });
 }
 
-export async function generate(virtual: Virtual, context: PluginContext, build: Build): Promise<Generated> {
+export async function generate(
+  virtual: VirtualModule,
+  context: PluginContext,
+  build: Build,
+): Promise<Generated> {
   const waiter = stepOf(virtual);
   switch (virtual.kind) {
     case 'namespace':
@@ -233,7 +241,7 @@ export async function generate(virtual: Virtual, context: PluginContext, build: 
 
 export async function transformGenerated(
   context: PluginContext,
-  virtual: Virtual,
+  virtual: VirtualModule,
   id: string,
   build: Build,
 ): Promise<TransformResult> {

@@ -1,7 +1,7 @@
 /** Warns where the finished graph shows that a module's use of Node's module system gives another result. */
 import { dirname } from 'node:path';
 import type { ModuleInfo } from 'rollup';
-import type { UnservedUse } from '../../../analyze/facts';
+import type { UnsupportedUse } from '../../../analyze/facts';
 import { differsFromNode, type Difference } from '../../../diagnostics';
 import { locator } from '../../../link/meta';
 import { isInNodeModules } from '../../../utils/paths';
@@ -10,14 +10,8 @@ import type { Build } from '../build';
 /** Whether the module is in the bundle, and has no `module` object there. */
 function isUntracked(id: string, build: Build): boolean {
   const info = build.context.getModuleInfo(id);
-  const surface = build.planner.find(id)?.decision?.surface;
-  return (
-    info !== null &&
-    !info.isExternal &&
-    info.importers.length > 0 &&
-    !surface?.lazy &&
-    surface?.via !== 'entry'
-  );
+  const api = build.planner.find(id)?.decision?.api;
+  return info !== null && !info.isExternal && info.importers.length > 0 && !api?.lazy && api?.via !== 'entry';
 }
 
 async function differencesOf(
@@ -27,20 +21,22 @@ async function differencesOf(
 ): Promise<[Difference, number][]> {
   const { input, outcome, instance } = build.modules.conversionOf(id)!;
   const { environment, resolves, requires } = input.facts;
-  if (environment.unserved.length + environment.cacheSites.length === 0) return [];
+  if (environment.unsupportedUses.length + environment.cacheSites.length === 0) return [];
   const files = new Map(
     (await outcome).resolutions.map(([specifier, { resolved }]) => [specifier, resolved.id]),
   );
   const required = requires.flatMap(({ specifier }) => files.get(specifier) ?? []);
   const isElsewhere = (other: string): boolean => dirname(other.replace(/^\0/, '')) !== dirname(id);
-  const differs = ({ kind }: UnservedUse): boolean => {
+  const differs = ({ kind }: UnsupportedUse): boolean => {
     if (kind === 'children') return required.some((file) => isUntracked(file, build));
     if (kind === 'cache') return all.some((other) => isUntracked(other.id, build));
     if (kind === 'created') return instance.settings.runtimeFiles?.from !== 'all' && !isInNodeModules(id);
     if (kind === 'main') return dirname(id) !== build.root;
     return kind !== 'parent' || importers.some(isElsewhere);
   };
-  const found = environment.unserved.filter(differs).map(({ kind, at }): [Difference, number] => [kind, at]);
+  const found = environment.unsupportedUses
+    .filter(differs)
+    .map(({ kind, at }): [Difference, number] => [kind, at]);
   // A hoisted module that the file requires itself is reloaded from a copy.
   const isMissed = (file = ''): boolean =>
     isUntracked(file, build) &&

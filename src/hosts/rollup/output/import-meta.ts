@@ -1,7 +1,7 @@
 /** Where a bundle finds itself at run time. */
 import { posix } from 'node:path';
 import type { Emitted } from '../../../emit/code/editor';
-import { homeOf, NODE_RUNTIME, runtimeSource } from '../../../emit/code/runtime';
+import { runtimeModuleOf, NODE_RUNTIME, runtimeSource } from '../../../emit/code/runtime';
 import { PURE, quote } from '../../../emit/code/text';
 import type { RenderedChunk } from 'rollup';
 import type { Build } from '../build';
@@ -13,7 +13,7 @@ function renderLocation(format: string, chunkId: string): string | null {
   return `(typeof __filename === 'string' ? __filename : ${quote(`/${chunkId}`)})`;
 }
 
-const REAL_REQUIRE = homeOf('nodeRequire');
+const REAL_REQUIRE = runtimeModuleOf('nodeRequire');
 // Rollup would import it as `createRequire`, which many banners declare too.
 const CREATE_REQUIRE = 'createRequire$uncommon';
 

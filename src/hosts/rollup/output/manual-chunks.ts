@@ -12,7 +12,7 @@ import type {
 } from 'rollup';
 import { chunksRearranged, unresolvedChunkMember } from '../../../diagnostics';
 import { components } from '../../../utils/graph';
-import { parseVirtual } from '../../../virtual-ids';
+import { parseVirtualId } from '../../../virtual-ids';
 
 type Graph = Parameters<GetManualChunk>[1];
 
@@ -122,7 +122,7 @@ function assign(
   const merged = new Set<string>();
   for (const group of groups) {
     // A facade runs its module, so it stays with its importer, and at its place in the order.
-    const asked = group.ids.filter((id) => parseVirtual(id)?.kind !== 'view');
+    const asked = group.ids.filter((id) => parseVirtualId(id)?.kind !== 'view');
     const [first, ...others] = new Set(
       asked.map((id) => ask(id, graph)).filter((chunk) => typeof chunk === 'string'),
     );

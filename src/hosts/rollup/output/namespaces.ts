@@ -4,7 +4,7 @@ import type { RenderedChunk } from 'rollup';
 import { isFunction } from '../../../analyze/syntax/nodes';
 import { Editor, type Emitted } from '../../../emit/code/editor';
 import type { Build } from '../build';
-import { parseVirtual } from '../../../virtual-ids';
+import { parseVirtualId } from '../../../virtual-ids';
 
 const MERGE_HELPER = '_mergeNamespaces';
 
@@ -54,7 +54,8 @@ export function completeNamespaces(
   withMap: boolean,
   { context, options }: Build,
 ): Emitted | { code: string; map: null } | null {
-  if (!code.includes(MERGE_HELPER) || !moduleIds.some((id) => parseVirtual(id)?.kind === 'view')) return null;
+  if (!code.includes(MERGE_HELPER) || !moduleIds.some((id) => parseVirtualId(id)?.kind === 'view'))
+    return null;
   const helper = findHelper(context.parse(code, { jsx: Boolean(options.jsx) }) as Node, depthOf(format));
   if (helper?.params.length !== 2) return null;
   const [namespace, sources] = helper.params as Identifier[];

@@ -48,11 +48,11 @@ function warnOfMissing(id: string, build: Build, isVite: boolean): void {
 export async function warnAtEnd(build: Build, instance: Instance): Promise<void> {
   const { settings, context, isVite } = instance;
   const modules = ownModules(build, instance);
-  if (build.waits.givenUp.size > 0 && instance === build.instances[0])
-    build.warn(linkedBlindly([...build.waits.givenUp].sort()));
+  if (build.waitGraph.givenUp.size > 0 && instance === build.instances[0])
+    build.warn(linkedBlindly([...build.waitGraph.givenUp].sort()));
   const early = modules.flatMap(({ id }) =>
     [...build.planner.find(id)!.unit!.targets.values()].flatMap((target) =>
-      target.kind === 'module' && target.source[0] !== '\0' && build.esSide.wasMistaken(target.source)
+      target.kind === 'module' && target.source[0] !== '\0' && build.eagerModules.wasMistaken(target.source)
         ? target.source
         : [],
     ),
@@ -63,9 +63,7 @@ export async function warnAtEnd(build: Build, instance: Instance): Promise<void>
   await warnOfDifferences(modules, build);
   if (settings.listsWrapped) {
     build.warn(
-      wrappedIds(
-        modules.filter(({ id }) => build.planner.find(id)?.decision?.surface.lazy).map(({ id }) => id),
-      ),
+      wrappedIds(modules.filter(({ id }) => build.planner.find(id)?.decision?.api.lazy).map(({ id }) => id)),
     );
   }
   if (settings.report) {

@@ -1,6 +1,6 @@
 /** The members that an ES module reads of a default import, where it does nothing else with it. */
 import type { Identifier, Program } from 'estree';
-import { buildTree } from '../../../analyze/scopes/build';
+import { buildScopes } from '../../../analyze/scopes/build';
 import { memberRead, stringValue } from '../../../analyze/syntax/nodes';
 import type { DefaultMembers } from '../../../emit/facades';
 import type { Build } from '../build';
@@ -9,7 +9,7 @@ const isDefault = (name: Identifier | Parameters<typeof stringValue>[0]): boolea
   (name?.type === 'Identifier' ? name.name : stringValue(name)) === 'default';
 
 function membersBySpecifier(code: string, program: Program): Map<string, DefaultMembers | undefined> {
-  const { top } = buildTree(code, program);
+  const { top } = buildScopes(code, program);
   const found = new Map<string, DefaultMembers | undefined>();
   for (const node of top.isOpen ? [] : program.body) {
     if (!('specifiers' in node) || !node.source) continue;

@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
-import type { Manifests } from '../../../resolve/packages';
+import type { Packages } from '../../../resolve/packages';
 import { packageRoot } from '../../../utils/paths';
-import type { EsSide } from '../loading/eager-modules';
+import type { EagerModules } from '../loading/eager-modules';
 
 /**
  * Node ignores the `module` field, so to it a package with `main` and `module` is one instance. In
@@ -12,8 +12,8 @@ export class DualPackages {
   private readonly choices = new Map<string, 'node' | 'resolver'>();
 
   constructor(
-    private readonly manifests: Manifests,
-    private readonly esSide: EsSide,
+    private readonly packages: Packages,
+    private readonly eagerModules: EagerModules,
   ) {}
 
   /** `file` is any file of the package. */
@@ -22,16 +22,17 @@ export class DualPackages {
   }
 
   async forImport(file: string, importer: string): Promise<'node' | 'resolver'> {
-    if (this.choices.has(this.homeOf(file)) || !(await this.esSide.includes(importer, ['imports', importer])))
+    if (
+      this.choices.has(this.homeOf(file)) ||
+      !(await this.eagerModules.includes(importer, ['imports', importer]))
+    )
       return this.choose(file, 'node');
-    await this.esSide.afterTheRest(['imports', importer]);
+    await this.eagerModules.afterTheRest(['imports', importer]);
     return this.choose(file, 'resolver');
   }
 
   private homeOf(file: string): string {
-    return (
-      packageRoot(file) || (this.manifests.above(dirname(file)).find(({ name }) => name)?.folder ?? file)
-    );
+    return packageRoot(file) || (this.packages.above(dirname(file)).find(({ name }) => name)?.folder ?? file);
   }
 
   private choose(file: string, wish: 'node' | 'resolver'): 'node' | 'resolver' {

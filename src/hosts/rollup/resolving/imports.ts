@@ -6,9 +6,9 @@ import { hasScriptName, isJsonFile } from '../../../analyze/source';
 import { defaultRule } from '../../../plan';
 import type { DefaultRule } from '../../../plan/types';
 import { isRelative } from '../../../utils/paths';
-import { externalOf, parseVirtual, sourceOf, virtualId } from '../../../virtual-ids';
+import { externalOf, parseVirtualId, sourceOf, virtualId } from '../../../virtual-ids';
 import type { Build } from '../build';
-import { ifGivenUp, type Step } from '../deadlock/wait-graph';
+import { ifDeadlocked, type Task } from '../deadlock/wait-graph';
 import type { ModuleRecord } from '../loading/modules';
 import { defaultMembersOf, mayBeShaken } from './default-members';
 import { takenBy } from './import-forms';
@@ -25,11 +25,11 @@ export function mayBeCommonJS(id: string, { instances }: Build): boolean {
 }
 
 /** Whether the module is CommonJS. If that cannot be waited for, its facade finds out later. */
-export async function needsFacade(module: ModuleRecord, waiter: Step, build: Build): Promise<boolean> {
+export async function needsFacade(module: ModuleRecord, waiter: Task, build: Build): Promise<boolean> {
   try {
     return (await build.modules.stageOf(module, waiter, 'optional')).kind === 'commonjs';
   } catch (error) {
-    return ifGivenUp(() => (build.waits.givenUp.add(module.id), true))(error);
+    return ifDeadlocked(() => (build.waitGraph.givenUp.add(module.id), true))(error);
   }
 }
 
@@ -37,19 +37,19 @@ export function defaultRuleFor(id: string, importer: string, build: Build): Defa
   const conversion = build.modules.conversionOf(id);
   if (conversion?.input.isJson) return 'exports';
   const option = (conversion?.instance ?? build.instances[0]).settings.defaultIsModuleExports(id);
-  return defaultRule(option, option === 'importer' && build.manifests.isModuleByNode(importer));
+  return defaultRule(option, option === 'importer' && build.packages.isModuleByNode(importer));
 }
 
 /** Whether an import that is not a lazy module's own has to run the ES module. */
-export async function needsStarter(
+export async function needsInitFacade(
   resolved: PartialResolvedId,
   importer: string | undefined,
-  waiter: Step,
+  waiter: Task,
   build: Build,
 ): Promise<boolean> {
-  const { esSide, esModules, modules } = build;
+  const { eagerModules, esModules, modules } = build;
   if (resolved.id[0] === '\0') return false;
-  if (importer !== undefined && !(await esSide.includes(importer, waiter)))
+  if (importer !== undefined && !(await eagerModules.includes(importer, waiter)))
     return (await esModules.decisionOn(resolved, waiter))?.isLazy === true;
   // Only a chunk that is emitted late can find a module lazy already.
   const id = modules.idOf(resolved);
@@ -57,21 +57,21 @@ export async function needsStarter(
   return esModules.find(id) !== undefined && (await esModules.decided(id, waiter))!.isLazy;
 }
 
-const starterOf = (resolved: PartialResolvedId, build: Build): PartialResolvedId => ({
+const initFacadeOf = (resolved: PartialResolvedId, build: Build): PartialResolvedId => ({
   id: virtualId({ kind: 'starter', of: build.modules.idOf(resolved) }),
   moduleSideEffects: true,
   meta: { uncommonTarget: resolved },
 });
 
-async function leadEntry(
+async function redirectEntry(
   resolved: PartialResolvedId,
   source: string,
   build: Build,
 ): Promise<PartialResolvedId> {
   const { entries, modules } = build;
   const { id } = resolved;
-  if (build.esModules.find(id) && (await needsStarter(resolved, undefined, ['start'], build)))
-    return starterOf(resolved, build);
+  if (build.esModules.find(id) && (await needsInitFacade(resolved, undefined, ['start'], build)))
+    return initFacadeOf(resolved, build);
   if (entries.isSole(id) || (!modules.find(id) && entries.claimSole(id))) return resolved;
   if (!mayBeCommonJS(id, build)) return resolved;
   const module = modules.request(resolved);
@@ -80,18 +80,20 @@ async function leadEntry(
   return { id: virtualId({ kind: 'entry', of: module.id }), moduleSideEffects: true };
 }
 
-async function leadImport(
+async function redirectImport(
   resolved: PartialResolvedId,
   importer: string,
   source: string | undefined,
   build: Build,
 ): Promise<PartialResolvedId> {
   const { modules } = build;
-  const waiter: Step = ['imports', importer];
+  const waiter: Task = ['imports', importer];
   let module = mayBeCommonJS(resolved.id, build) && modules.request(resolved);
-  build.esSide.addImport(importer, resolved);
+  build.eagerModules.addImport(importer, resolved);
   if (!module || !(await needsFacade(module, waiter, build)))
-    return (await needsStarter(resolved, importer, waiter, build)) ? starterOf(resolved, build) : resolved;
+    return (await needsInitFacade(resolved, importer, waiter, build))
+      ? initFacadeOf(resolved, build)
+      : resolved;
   if (module.id !== resolved.id) {
     // On Node an import with attributes and a require of the file get one object.
     const plain = modules.request({ ...resolved, attributes: {} });
@@ -125,12 +127,12 @@ async function intercept(
   // Rollup would decide again whether the path is relative, and this time by the specifier.
   if (resolved?.external === true && isAbsolute(resolved.id)) return { ...resolved, external: 'relative' };
   if (!resolved || resolved.external) return resolved;
-  if (options.isEntry) return leadEntry(resolved, source, build);
-  return leadImport(resolved, importer!, source, build);
+  if (options.isEntry) return redirectEntry(resolved, source, build);
+  return redirectImport(resolved, importer!, source, build);
 }
 
 /** Rollup takes another plugin's answer to `resolveDynamicImport` as it is, and calls no `resolveId`. */
-export async function leadDynamicImport(
+export async function redirectDynamicImport(
   result: unknown,
   specifier: unknown,
   importer: string,
@@ -139,9 +141,10 @@ export async function leadDynamicImport(
   const answer = (await result) as ResolveIdResult;
   // For a computed specifier a string is code, not an id.
   const resolved = typeof answer === 'string' ? typeof specifier === 'string' && { id: answer } : answer;
-  if (!resolved || resolved.external || build.esSide.isClosed || parseVirtual(resolved.id)) return answer;
+  if (!resolved || resolved.external || build.eagerModules.isClosed || parseVirtualId(resolved.id))
+    return answer;
   if (isExternal(build.options, resolved.id, importer, true)) return answer;
-  const led = await leadImport(resolved, importer, undefined, build);
+  const led = await redirectImport(resolved, importer, undefined, build);
   return led === resolved ? answer : led;
 }
 
@@ -162,7 +165,7 @@ export function resolveId(
 ): ResolveIdResult | Promise<ResolveIdResult> {
   const generated = source[0] === '\0' ? sourceOf(source) : undefined;
   if (generated !== undefined) return resolveGenerated(generated, build);
-  if (parseVirtual(source)) return source;
+  if (parseVirtualId(source)) return source;
   const { custom, isEntry } = options;
   const trace: Trace | undefined = custom?.uncommon;
   if (trace?.isProbe && source !== trace.source && (isAbsolute(source) || isRelative(source))) return source;
@@ -171,10 +174,10 @@ export function resolveId(
   // the module itself, and is not made to wait for it to load.
   const isFromRollup =
     custom !== undefined && !trace && Object.isFrozen(custom) && (isEntry || importer !== undefined);
-  if (!isFromRollup || build.esSide.isClosed) return null;
+  if (!isFromRollup || build.eagerModules.isClosed) return null;
   if (!isEntry) return intercept(context, source, importer, options, build);
   build.entries.expect(source, importer);
   const entry = intercept(context, source, importer, options, build);
-  void build.esSide.addEntry(entry);
+  void build.eagerModules.addEntry(entry);
   return entry;
 }

@@ -9,15 +9,15 @@ import type {
   ResolvedId,
 } from 'rollup';
 import { nodeChoice, resolvePath, type RequestKind } from '../../../resolve/node';
-import type { Manifests } from '../../../resolve/packages';
-import type { Lookup } from '../../../resolve/resolver';
+import type { Packages } from '../../../resolve/packages';
+import type { ModuleResolver } from '../../../resolve/resolver';
 import type { Settings } from '../../../settings';
 import { isFile } from '../../../utils/fs';
 import { isInNodeModules, isPath, isRelative, withoutQuery } from '../../../utils/paths';
 import { isOwnPlugin, LATE_NAME } from '../../../virtual-ids';
-import type { Step } from '../deadlock/wait-graph';
+import type { Task } from '../deadlock/wait-graph';
 import type { Instance } from '../instance';
-import type { EsSide } from '../loading/eager-modules';
+import type { EagerModules } from '../loading/eager-modules';
 import { lookupIn } from '../resolve-plugin';
 import { DualPackages } from './dual-packages';
 import { isExternal, SharedAnswers, staysBundled } from './shared-answers';
@@ -89,17 +89,17 @@ export class Resolver {
   private readonly imports: SharedAnswers<Answer>;
   private readonly dualPackages: DualPackages;
   /** Set under the option `resolve`. */
-  private readonly lookup?: () => Lookup;
+  private readonly lookup?: () => ModuleResolver;
   private readonly hasNoRival: boolean;
 
   constructor(
     private readonly options: NormalizedInputOptions,
-    private readonly manifests: Manifests,
-    private readonly esSide: EsSide,
+    private readonly packages: Packages,
+    private readonly eagerModules: EagerModules,
   ) {
-    this.requires = new SharedAnswers(options, manifests);
-    this.imports = new SharedAnswers(options, manifests);
-    this.dualPackages = new DualPackages(manifests, esSide);
+    this.requires = new SharedAnswers(options, packages);
+    this.imports = new SharedAnswers(options, packages);
+    this.dualPackages = new DualPackages(packages, eagerModules);
     this.lookup = lookupIn(options.plugins);
     this.hasNoRival = options.plugins.every((plugin) => !plugin.resolveId || isOwnPlugin(plugin));
   }
@@ -119,13 +119,13 @@ export class Resolver {
     specifier: string,
     importer: string,
     { context, settings }: Instance,
-    waiter: Step,
+    waiter: Task,
     earlier?: Resolution,
   ): Promise<Resolution | undefined> {
     const direct = this.direct(specifier, importer, 'require');
     if (direct) return { resolved: direct };
     const request = (source: string): Promise<Answer> =>
-      this.esSide.discover(
+      this.eagerModules.discover(
         waiter,
         ['request', importer, source],
         this.requires.get(source, importer, () =>
@@ -162,14 +162,14 @@ export class Resolver {
     options: ImportOptions,
     instances: readonly Instance[],
     /** Set unless it is Rollup that asks. Such a wait may be given up. */
-    waiter?: Step,
+    waiter?: Task,
   ): Promise<PartialResolvedId | null> {
     const isShared = importer && !options.isEntry && Object.keys(options.attributes).length === 0;
     const direct = isShared && this.direct(source, importer, 'import');
     if (direct) return direct;
     const request = (specifier: string): Promise<Answer> => {
       const anew = () => ask(context, specifier, importer, { ...options, skipSelf: true });
-      return this.esSide.discover(
+      return this.eagerModules.discover(
         waiter ?? (options.isEntry ? ['es-side'] : ['imports', importer!]),
         ['request', importer, specifier],
         isShared ? this.imports.get(specifier, importer, anew) : anew(),
@@ -202,12 +202,12 @@ export class Resolver {
     prefix: string,
     importer: string,
     { context }: Instance,
-    waiter: Step,
+    waiter: Task,
   ): Promise<string | undefined> {
     const source = prefix + PROBE;
     const custom = { ...AS_REQUIRE.custom, uncommon: { source, isProbe: true } satisfies Trace };
     const answer = context.resolve(source, importer, { ...AS_REQUIRE, custom });
-    const resolved = await this.esSide
+    const resolved = await this.eagerModules
       .discover(waiter, ['request', importer, source], answer, 'optional')
       .catch(() => null);
     return resolved && isPath(resolved.id) && resolved.id.endsWith(PROBE)
@@ -222,13 +222,13 @@ export class Resolver {
     { extensions }: Settings,
   ) {
     if (chosen && isBuiltin(specifier)) return undefined;
-    const rules = { extensions, preserveSymlinks: this.options.preserveSymlinks, manifests: this.manifests };
+    const rules = { extensions, preserveSymlinks: this.options.preserveSymlinks, packages: this.packages };
     return nodeChoice(specifier, withoutQuery(importer), chosen, rules);
   }
 
   private entryPointsFor(specifier: string, id: string): string {
     if (isPath(specifier) || !isAbsolute(id)) return '';
-    return this.manifests.entryPointsAbove(dirname(id));
+    return this.packages.entryPointsAbove(dirname(id));
   }
 
   /** Rollup keeps what a cached module's imports led to. A require is kept while the files say the same. */

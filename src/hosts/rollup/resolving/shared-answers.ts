@@ -1,7 +1,7 @@
 import { dirname, isAbsolute, resolve } from 'node:path';
 import type { NormalizedInputOptions, PartialResolvedId } from 'rollup';
 import { namesFolder } from '../../../resolve/node';
-import type { Manifests } from '../../../resolve/packages';
+import type { Packages } from '../../../resolve/packages';
 import { isRelative } from '../../../utils/paths';
 import { isOwnPlugin } from '../../../virtual-ids';
 
@@ -39,7 +39,7 @@ export class SharedAnswers<Answer extends { resolved: PartialResolvedId | null }
 
   constructor(
     private readonly options: NormalizedInputOptions,
-    private readonly manifests: Manifests,
+    private readonly packages: Packages,
   ) {
     this.isEnabled = options.plugins.every(
       (plugin) => !plugin.resolveId || plugin.name === 'node-resolve' || isOwnPlugin(plugin),
@@ -65,7 +65,7 @@ export class SharedAnswers<Answer extends { resolved: PartialResolvedId | null }
     if (!this.mapped.has(folder))
       this.mapped.set(
         folder,
-        this.manifests.above(folder).some(({ browser }) => typeof browser === 'object'),
+        this.packages.above(folder).some(({ browser }) => typeof browser === 'object'),
       );
     if (this.mapped.get(folder)) return undefined;
     const place = isRelative(specifier)
