@@ -1,7 +1,7 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { rolldown } from 'rolldown';
 import { describe, expect, test } from 'vitest';
-import { readCases } from '../support/cases.js';
+import { readPrograms } from '../support/programs.js';
 import { commonjs, project, runNode } from '../support/project.js';
 
 async function bundle(files, { options, format = 'es', installed, ...rest } = {}) {
@@ -23,13 +23,11 @@ async function bundle(files, { options, format = 'es', installed, ...rest } = {}
   return { logs, seen, code: output[0].code, run: () => runNode(file) };
 }
 
-describe.concurrent('the cases that the plugin is responsible for', () => {
+describe.concurrent('the programs that the plugin is responsible for', () => {
   const ours =
-    /^(?:dynamic-(?!broken)|sloppy-(?!strict)|umd-|cycle-|external-(?!addon)|env-(?:dirname|global|main-in-entry|entry-tests|module-|require-a))/;
-  for (const { name, files, entry, options, external, installed, stdout } of [
-    ...readCases('cases'),
-    ...readCases('fixtures'),
-  ].filter(({ name }) => ours.test(name))) {
+    /^(?:dynamic-(?!broken)|sloppy-(?!strict)|umd-|cycle-|external-(?!addon|optional-esm)|env-(?:dirname|global|main-in-entry|entry-tests|module-|require-a))/;
+  const programs = readPrograms().filter(({ name }) => ours.test(basename(name)));
+  for (const { name, files, entry, options, external, installed, stdout } of programs) {
     test(name, async () => {
       const expected = stdout ?? (await runNode(join(project(files), entry)));
       for (const format of ['es', 'cjs']) {
