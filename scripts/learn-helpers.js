@@ -8,13 +8,8 @@ const lines = (hashes) => hashes.join(' ').replace(/((?:\w+ ){4}\w+) /g, '$1\n')
 const rows = (await learnHelpers()).map(
   ([helper, hashes]) => `[${JSON.stringify(helper)}, \`${lines(hashes)}\`]`,
 );
-<<<<<<< HEAD
-const code = `/** The fingerprints of test/compiler-helpers/samples.txt. \`npm run learn-helpers\` writes this file. */
-import type { CompilerHelper } from '../facts';
-=======
 const code = `/** The fingerprints of scripts/compiler-helpers/samples.txt. \`npm run learn-helpers\` writes this file. */
-import type { Helper } from '../facts';
->>>>>>> 51e1f61 (Sort the test programs by feature, and the test files into folders)
+import type { CompilerHelper } from '../facts';
 
 const HELPERS: [CompilerHelper, string][] = [${rows}];
 

@@ -1,10 +1,5 @@
-<<<<<<< HEAD
-/** The fingerprints of test/compiler-helpers/samples.txt. `npm run learn-helpers` writes this file. */
-import type { CompilerHelper } from '../facts';
-=======
 /** The fingerprints of scripts/compiler-helpers/samples.txt. `npm run learn-helpers` writes this file. */
-import type { Helper } from '../facts';
->>>>>>> 51e1f61 (Sort the test programs by feature, and the test files into folders)
+import type { CompilerHelper } from '../facts';
 
 const HELPERS: [CompilerHelper, string][] = [
   [{ kind: 'interop', passesMarked: true, copiesMembers: false }, `a000adcbb6d6c3ef645d`],
