@@ -227,7 +227,7 @@ export interface ExportFacts {
   /** Statements that only mark the exports object: `__esModule` and `Symbol.toStringTag`. */
   marks: Span[];
   /** Has the `__esModule` marker. */
-  marked: boolean;
+  hasEsModuleFlag: boolean;
   /** The marker and any replacement of `module.exports` precede every require. */
   settledEarly: boolean;
   /** `module.exports` can be replaced after the module has run. */
@@ -238,9 +238,9 @@ export interface ExportFacts {
 
 /** What running the module's own top level does. */
 export type Effects =
-  | { level: 'inert' }
+  | { level: 'pure' }
   /** `quiet` reads mutable state and changes none. */
-  | { level: 'quiet' | 'effect'; cause: Cause };
+  | { level: 'reads-state' | 'effect'; cause: Cause };
 
 export interface Environment {
   /** Which of Node's five wrapper parameters the code uses. */

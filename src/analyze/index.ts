@@ -85,7 +85,7 @@ export function analyzeJson(text: string, hostParser?: HostParser): { code: stri
   const moduleOf = (value: string): string => `module.exports = ${value};\n`;
   const factsOf = (code: string): Facts => ({
     ...analyze(code, { hostParser }).facts!,
-    effects: { level: 'inert' },
+    effects: { level: 'pure' },
   });
   if (isLiteral && text.length < SHAKEN_JSON)
     return { code: moduleOf(text.trim()), facts: factsOf(moduleOf(text.trim())) };

@@ -21,7 +21,7 @@ export interface ReexportChain extends Pick<Reexport, 'member' | 'interop'> {
   name: string;
   file: string;
   /** The barrels that are passed, each with the name that the value has there. */
-  passed: ({ file: string; name: string; marked: boolean } & Pick<
+  passed: ({ file: string; name: string; hasEsModuleFlag: boolean } & Pick<
     Reexport,
     'call' | 'copies' | 'patchable'
   >)[];
@@ -97,7 +97,10 @@ export class Barrels {
       file: next,
       member,
       interop,
-      passed: [...passed, { file, name, marked: facts.exports.marked, call, copies, patchable }],
+      passed: [
+        ...passed,
+        { file, name, hasEsModuleFlag: facts.exports.hasEsModuleFlag, call, copies, patchable },
+      ],
     });
   }
 

@@ -36,7 +36,7 @@ export function emitBarrelSubset(
   loadedOf: (barrel: string) => string,
 ): string {
   const lines = [`'use strict';`];
-  if (chains.some(({ passed }) => passed.some(({ marked }) => marked))) lines.push(MARK);
+  if (chains.some(({ passed }) => passed.some(({ hasEsModuleFlag }) => hasEsModuleFlag))) lines.push(MARK);
   if (chains.some(({ interop }) => interop)) lines.push(INTEROP);
   const variables = new Map<string, string>();
   function variableFor(value: string, name: string): string {

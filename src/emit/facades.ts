@@ -41,10 +41,10 @@ export interface FacadeOptions {
   deferred?: boolean;
 }
 
-function takesDefaultMember(rule: DefaultRule, { marked, members }: ModuleInterface): boolean {
+function takesDefaultMember(rule: DefaultRule, { hasEsModuleFlag, members }: ModuleInterface): boolean {
   const member = members.get('default');
   if (!member || rule === 'exports') return false;
-  return rule === 'member' || (marked === true && (rule === 'marked' || member.always));
+  return rule === 'member' || (hasEsModuleFlag === true && (rule === 'marked' || member.always));
 }
 
 /** An object with just the members that an importer reads, if it can stand in for the exports while they have not escaped. */
@@ -55,7 +55,9 @@ function usedMembersOf(
 ): string | undefined {
   const lacksDefault = api.complete && !api.members.has('default');
   const isExports =
-    rule === 'exports' || (rule !== 'member' && api.marked === false) || (rule === 'auto' && lacksDefault);
+    rule === 'exports' ||
+    (rule !== 'member' && api.hasEsModuleFlag === false) ||
+    (rule === 'auto' && lacksDefault);
   if (!members || !api.shaken || !isExports) return undefined;
   const properties = members.map(([name, called]) => {
     const member = api.members.get(name);
@@ -80,9 +82,9 @@ export function emitImportFacade(api: ModuleInterface, view: FacadeOptions, link
     variables.push(variable);
     statements.push(`${view.deferred ? '' : 'var '}${variable} = ${value};`);
   };
-  if (api.lazy && view.purpose === 'entry') statements.push(`${names.helper('expectEntry')}();`);
-  else if (api.lazy && api.readsParent) statements.push(`${names.helper('expectImport')}();`);
-  if (api.lazy && api.shaken) statements.push(`${runOf(api, names)};`);
+  if (api.wrapped && view.purpose === 'entry') statements.push(`${names.helper('expectEntry')}();`);
+  else if (api.wrapped && api.readsParent) statements.push(`${names.helper('expectImport')}();`);
+  if (api.wrapped && api.shaken) statements.push(`${runOf(api, names)};`);
   define(exports, wholeOf(api, names, api.shaken));
 
   const exportMember = (name: string, member?: PlannedMember): void => {
@@ -111,7 +113,7 @@ export function emitImportFacade(api: ModuleInterface, view: FacadeOptions, link
   if (view.default && takesDefaultMember(view.default, api)) {
     exportMember('default', api.members.get('default'));
   } else if (view.default) {
-    const isUnmarked = view.default !== 'member' && (api.marked === false || api.value.unmarked);
+    const isUnmarked = view.default !== 'member' && (api.hasEsModuleFlag === false || api.value.unmarked);
     const excerpt = usedMembersOf(api, view, names);
     const whole = defaultOf(
       isUnmarked ? 'exports' : view.default,

@@ -24,13 +24,13 @@ export type Step =
 
 export interface Row {
   specifier: string;
-  key?: string;
+  runtimeId?: string;
   step: Step;
 }
 
 /** What to do about the parts of Node's environment that the host leaves out. */
 export interface Completion {
-  key: string;
+  runtimeId: string;
   /** Give `module` the properties that it has on Node. */
   describesModule: boolean;
   isEntry: boolean;
@@ -38,7 +38,7 @@ export interface Completion {
   replacesGlobal: boolean;
   /** A module that exports the `location` of the output, where the code is to get `__dirname`. */
   location?: string;
-  /** The key of each file that `require.resolve` asks about. */
+  /** The runtimeId of each file that `require.resolve` asks about. */
   resolves: (string | undefined)[];
   table?: { rows: Row[]; fallback?: Step['kind']; extensions: string[] };
 }
@@ -112,13 +112,13 @@ class Rewriter implements RewriteContext {
 
   private table(
     { rows, fallback, extensions }: NonNullable<Completion['table']>,
-    key: string,
+    runtimeId: string,
     dirname: string | undefined,
   ): string {
     const { names } = this;
     const loads = new Map(rows.map(({ specifier, step }) => [specifier, this.valueOf(step, specifier)]));
     const settings = [
-      `folder: ${quote(posix.dirname(key))}`,
+      `folder: ${quote(posix.dirname(runtimeId))}`,
       ...(dirname ? [`dirname: ${dirname}`] : []),
       ...(extensions.length > 0 ? [`extensions: [${extensions.map(quote).join(', ')}]`] : []),
       ...(fallback ? [`fallback: ${fallback === 'node' ? names.helper('nodeRequire') : 'require'}`] : []),
@@ -132,17 +132,19 @@ class Rewriter implements RewriteContext {
   }
 
   complete(completion: Completion): void {
-    const { key, describesModule, isEntry, sloppy, replacesGlobal, location, resolves, table } = completion;
+    const { runtimeId, describesModule, isEntry, sloppy, replacesGlobal, location, resolves, table } =
+      completion;
     const { facts, editor, names, prelude } = this;
     const { environment } = facts;
     const path = (helper: RuntimeHelper): string =>
       location ? `${names.helper(helper)}(require(${quote(location)}).location)` : `'/'`;
     const paths = (): string => `${path('outputFilename')}, ${path('outputDirname')}`;
     const require =
-      table && this.table(table, key, location && environment.dirname ? path('outputDirname') : undefined);
+      table &&
+      this.table(table, runtimeId, location && environment.dirname ? path('outputDirname') : undefined);
     if (describesModule) {
       prelude.push(
-        `${names.helper('describeModule')}(module, ${quote(isEntry ? '.' : key)}, ${paths()}, ${require ?? 'void 0'});`,
+        `${names.helper('describeModule')}(module, ${quote(isEntry ? '.' : runtimeId)}, ${paths()}, ${require ?? 'void 0'});`,
       );
       prelude.push(`module.parent = ${isEntry ? 'null' : `{ require: ${require ?? 'void 0'} }`};`);
       if (location && environment.moduleProperties.includes('constructor'))

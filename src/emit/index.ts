@@ -60,13 +60,13 @@ function wrapped({ reentrant }: FormOf<'wrapped'>, context: EmitContext): Frame 
   const isShaken = plan.exports === 'variables';
   const [load, body] = [names.own('load'), names.own('body')];
   const parameters = wrapperSignature(context);
-  const [wrap, key] = [names.helper('wrapCommonjs'), quote(plan.key)];
+  const [wrap, runtimeId] = [names.helper('wrapCommonjs'), quote(plan.runtimeId)];
   let frame: Frame = [`function ${body}(${parameters}) {\n`, '}\n'];
   if (reentrant) {
     const once = names.own('once');
     footer.push(
       `var ${once};`,
-      `function ${load}() { return (${once} || (${once} = ${wrap}(${body}, ${key})))(); }`,
+      `function ${load}() { return (${once} || (${once} = ${wrap}(${body}, ${runtimeId})))(); }`,
     );
   } else {
     // Rollup skips the assignment until it finds the module used. Up to then it takes a call to have
@@ -77,10 +77,10 @@ function wrapped({ reentrant }: FormOf<'wrapped'>, context: EmitContext): Frame 
     const open = isArrow ? `(${parameters}) => {\n` : `function (${parameters}) {\n`;
     frame =
       context.editor.code.length < INLINE_LIMIT
-        ? [`${start} = ${PURE}${wrap}(${open}`, `}, ${key});\n`]
-        : [`var ${body} = ${open}`, `};\n${start} = ${PURE}${wrap}(${body}, ${key});\n`];
+        ? [`${start} = ${PURE}${wrap}(${open}`, `}, ${runtimeId});\n`]
+        : [`var ${body} = ${open}`, `};\n${start} = ${PURE}${wrap}(${body}, ${runtimeId});\n`];
   }
-  if (plan.isHot) footer.push(`delete ${names.helper('moduleCache')}[${key}];`);
+  if (plan.isHot) footer.push(`delete ${names.helper('moduleCache')}[${runtimeId}];`);
   if (isShaken) {
     footer.push(`var ${names.own('exports')} = ${escapeHatch(load, context)};`);
     names.export(load, EXPORTS.load);
@@ -138,7 +138,7 @@ function main(form: FormOf<'main'>, inFunction: boolean, context: EmitContext): 
     environment.module || environment.exports || environment.thisSites.length > 0 || inFunction
       ? `${module}.exports`
       : '{}';
-  header.push(`${names.helper('beginEntry')}(${quote(plan.key)});`);
+  header.push(`${names.helper('beginEntry')}(${quote(plan.runtimeId)});`);
   footer.push(`${names.helper('endEntry')}();`);
   declareModule(module, inFunction, context);
   if (form.default) {

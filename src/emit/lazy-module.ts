@@ -174,18 +174,18 @@ export function emitLazyModule(
   const editor = new Editor(code, facts.hazards);
   const names = new Names(id, linker, facts.dollarNames);
   const context = { facts, editor, names };
-  const { inert } = facts.summary;
+  const { isPure } = facts.summary;
   const shebang = /^#!.*/.exec(code)?.[0];
   if (shebang) editor.replace({ start: 0, end: shebang.length }, '');
   const { statements, runnables } = liftImports(plan, context);
-  if (inert && runnables.length === 1 && !plan.cyclic && !plan.endsChain) {
+  if (isPure && runnables.length === 1 && !plan.cyclic && !plan.endsChain) {
     const from = quote(linker.specifierOf(runnables[0]));
     return editor.finish(0, statements, `\n;export { ${LAZY_EXPORTS.run} } from ${from};\n`, withMap);
   }
   // Rollup counts a module as used once it has looked at a named import, even in code that it drops.
   const calls = runnables.map((source) => `${names.import(source, '*')}.${LAZY_EXPORTS.run}();\n`).join('');
   const outer = outerVariables(facts);
-  const outside = inert ? '' : bindExports(outer, context);
+  const outside = isPure ? '' : bindExports(outer, context);
   const { declaration, enter, leave } = runsOnce(names, !plan.endsChain);
   const run = names.own('run');
   if (plan.cyclic) names.export(names.own('state'), LAZY_EXPORTS.state);
@@ -197,7 +197,7 @@ export function emitLazyModule(
   const gate = isDroppable ? `var ${start} = ${names.helper('notYetUsed')};\n${start} = ${run};\n` : '';
   names.export(start, LAZY_EXPORTS.run);
   const open = `function ${run}() {\n${enter}${calls}`;
-  if (!inert) for (const site of facts.thisSites) editor.replace(site, `(${plan.context})`);
+  if (!isPure) for (const site of facts.thisSites) editor.replace(site, `(${plan.context})`);
   const close = `${leave}}\n`;
 
   // The function opens after the statements that are moved to the top, of which one may be there already.
@@ -206,10 +206,10 @@ export function emitLazyModule(
     ...(facts.defaultValue?.isHoisted ? [facts.defaultValue] : []),
   ];
   const first = hoisted.find(({ start }) => start === 0);
-  if (!inert && first) editor.wrap(first, '', `\n${open}`);
-  else if (!inert) editor.insert(0, open);
+  if (!isPure && first) editor.wrap(first, '', `\n${open}`);
+  else if (!isPure) editor.insert(0, open);
   const header = `${statements}${names.importStatements()}${declaration}${gate}${outside}`;
-  return editor.finish(0, header, `\n;${inert ? open : ''}${close}${names.exportStatement()}`, withMap);
+  return editor.finish(0, header, `\n;${isPure ? open : ''}${close}${names.exportStatement()}`, withMap);
 }
 
 /** The namespace of a lazy module. `stars` are the modules whose names it passes on. */

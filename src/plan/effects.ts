@@ -20,8 +20,8 @@ function readsAtLoad({ use, start }: RequireCall, context: PlanContext): boolean
 /** `foreign` is an import that runs ahead of the bundle's own code wherever the require stands. */
 function effectOf(call: RequireCall, link: RequireLink, context: PlanContext): Effects['level'] | 'foreign' {
   const target = context.input.targets.get(call.specifier);
-  if (link.kind === 'remove') return 'inert';
-  if (link.kind === 'node') return link.pure && !readsAtLoad(call, context) ? 'quiet' : 'effect';
+  if (link.kind === 'remove') return 'pure';
+  if (link.kind === 'node') return link.pure && !readsAtLoad(call, context) ? 'reads-state' : 'effect';
   if (
     link.kind === 'keep' ||
     link.kind === 'throw' ||
@@ -39,16 +39,17 @@ function effectOf(call: RequireCall, link: RequireLink, context: PlanContext): E
       ? link.bindings.some(([, binding]) => runsCode(binding))
       : link.kind === 'whole' && !link.unwrap;
   const readsObject = mayMeetGetter && readsAtLoad(call, context);
-  if (readsObject || (!api.droppable && !api.inert && !call.annotation)) return 'effect';
-  if (!api.inert || api.lazy || !skipsHelper) return api.droppable || call.annotation ? 'quiet' : 'effect';
-  return api.droppable ? 'inert' : 'foreign';
+  if (readsObject || (!api.droppable && !api.isPure && !call.annotation)) return 'effect';
+  if (!api.isPure || api.wrapped || !skipsHelper)
+    return api.droppable || call.annotation ? 'reads-state' : 'effect';
+  return api.droppable ? 'pure' : 'foreign';
 }
 
 export function sideEffectsOf(context: PlanContext): SideEffectSummary {
   const { effects, requires, exports } = context.input.facts;
   if (context.cyclic)
     return { noticeable: { reason: 'is in a cycle', at: cycleAt(context) }, removable: false };
-  let noticeable = effects.level === 'inert' ? undefined : effects.cause;
+  let noticeable = effects.level === 'pure' ? undefined : effects.cause;
   let removable = effects.level !== 'effect';
   if (!areHelpersVerified(context))
     return {
@@ -61,7 +62,7 @@ export function sideEffectsOf(context: PlanContext): SideEffectSummary {
     const { link } = linkRequire(call, isStarred, context);
     const effect = effectOf(call, link, context);
     if (effect === 'effect' || effect === 'foreign') removable = false;
-    if (effect === 'effect' || effect === 'quiet') {
+    if (effect === 'effect' || effect === 'reads-state') {
       noticeable ??= {
         reason: `requires ${JSON.stringify(call.specifier)}, which has to happen at its place`,
         at: call.start,

@@ -13,7 +13,7 @@ const QUIET_BUILTIN = new RegExp(
 
 export const proxyLink = (source: string): RequireLink => ({
   kind: 'whole',
-  access: { source, via: 'call', lazy: false, shaken: false, cyclic: false },
+  access: { source, via: 'call', wrapped: false, shaken: false, cyclic: false },
 });
 
 /** What a require of something that is not bundled turns into. */

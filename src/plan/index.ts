@@ -35,19 +35,19 @@ function formOf(
   if (role === 'main') {
     const names = settings.namedEntryExports ? [...api.members] : [];
     const rule = defaultRule(settings.defaultIsModuleExports(id));
-    const isUnmarked = api.marked === false || api.value.unmarked;
+    const isUnmarked = api.hasEsModuleFlag === false || api.value.unmarked;
     return {
       kind: 'main',
       default: api.isScript ? undefined : rule === 'auto' && isUnmarked ? 'exports' : rule,
       names: names.filter(([name]) => name !== 'default').map(([name, { live }]) => ({ name, live })),
     };
   }
-  if (!api.lazy) return { kind: 'hoisted', via: api.via as 'call' | 'value' };
+  if (!api.wrapped) return { kind: 'hoisted', via: api.via as 'call' | 'value' };
   return { kind: 'wrapped', reentrant: api.mayLoop };
 }
 
 function complete(context: PlanContext, shape: InterfacePlan): Decision {
-  const { id, key, facts, settings, targets } = context.input;
+  const { id, runtimeId, facts, settings, targets } = context.input;
   const { api, reasons, usesRuntimeRequire, sloppy } = shape;
   const { stars, members, reads } = facts.exports;
   const links = facts.requires.map((call, index): RequireLink => {
@@ -65,10 +65,10 @@ function complete(context: PlanContext, shape: InterfacePlan): Decision {
   });
   const readNames = new Set(reads.map(({ name }) => name));
   const mayRunAgain =
-    api.shaken && api.lazy && (facts.effects.level === 'effect' || api.throws || api.cyclic);
+    api.shaken && api.wrapped && (facts.effects.level === 'effect' || api.throws || api.cyclic);
   const dropsUnused = context.input.sideEffectFree && api.shaken;
   const plan: Plan = {
-    key,
+    runtimeId,
     form: formOf(context, shape),
     exports: shape.exports,
     live: members.map(({ name }) => name).filter((name) => api.members.get(name)?.live?.source === id),

@@ -68,7 +68,7 @@ function aliasOf(context: PlanContext, inherited: InheritedTraits): ModuleInterf
   const { shape } = facts.exports;
   const isBare =
     facts.requires.length === 1 &&
-    facts.effects.level === 'inert' &&
+    facts.effects.level === 'pure' &&
     facts.environment.cacheSites.length === 0;
   if (
     shape.kind !== 'forward' ||
@@ -82,14 +82,23 @@ function aliasOf(context: PlanContext, inherited: InheritedTraits): ModuleInterf
   const below = requiredInterface(context, shape.call);
   if (!below || below.replacedLate || below.via === 'entry' || below.readsParent || settings.isSloppy(id))
     return undefined;
-  return (settings.mustWrap(id) ?? below.lazy) === below.lazy ? below : undefined;
+  return (settings.mustWrap(id) ?? below.wrapped) === below.wrapped ? below : undefined;
 }
 
 export function planInterface(context: PlanContext, inherited: InheritedTraits): InterfacePlan {
   const { input, cyclic } = context;
   const { id, facts, settings, role } = input;
   const { environment } = facts;
-  const { shape, marked, settledEarly, replacedLate, value, stars, getters, forwards } = facts.exports;
+  const {
+    shape,
+    hasEsModuleFlag: marked,
+    settledEarly,
+    replacedLate,
+    value,
+    stars,
+    getters,
+    forwards,
+  } = facts.exports;
   const own = { isScript: facts.kind === 'script', shebang: facts.shebang };
   const alias = aliasOf(context, inherited);
   if (alias) {
@@ -146,18 +155,18 @@ export function planInterface(context: PlanContext, inherited: InheritedTraits):
   const api: ModuleInterface = {
     source: id,
     via: isMain ? 'entry' : lazy || mayRunEarly || replacedLate ? 'call' : 'value',
-    lazy,
+    wrapped: lazy,
     shaken,
     cyclic,
     reloads: environment.cacheSites.length > 0 || undefined,
     members,
     complete: planned.complete && hasVariables && shape.kind === 'members',
-    marked: shape.kind === 'members' && marked ? true : isPlain ? false : undefined,
+    hasEsModuleFlag: shape.kind === 'members' && marked ? true : isPlain ? false : undefined,
     compiled,
     settledEarly,
     replacedLate,
     value: { ...traitsOf(value.thisUsage, context), unmarked: value.unmarked && shakes },
-    inert: !noticeable,
+    isPure: !noticeable,
     droppable:
       (removable || input.sideEffectFree) &&
       shakes &&

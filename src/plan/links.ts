@@ -10,10 +10,17 @@ export interface Linked {
   cause?: Cause;
 }
 
-export const accessOf = ({ source, via, lazy, shaken, cyclic, reloads }: ModuleAccess): ModuleAccess => ({
+export const accessOf = ({
   source,
   via,
-  lazy,
+  wrapped: lazy,
+  shaken,
+  cyclic,
+  reloads,
+}: ModuleAccess): ModuleAccess => ({
+  source,
+  via,
+  wrapped: lazy,
   shaken,
   cyclic,
   reloads,
@@ -48,7 +55,10 @@ export function readsOf({ use, start }: RequireCall): Read[] | undefined {
 /** Whether the interop helper of a call leaves the members as they are. */
 export function passesThrough({ interop }: RequireCall, api: ModuleInterface, inCycle: boolean): boolean {
   return (
-    interop !== undefined && interop.passesMarked && api.marked === true && (api.settledEarly || !inCycle)
+    interop !== undefined &&
+    interop.passesMarked &&
+    api.hasEsModuleFlag === true &&
+    (api.settledEarly || !inCycle)
   );
 }
 
@@ -57,7 +67,7 @@ function whyNotMembers(call: RequireCall, api: ModuleInterface, inCycle: boolean
   // After a caught failure the module runs again, and then there are two exports objects.
   if (call.inTry) return { reason: 'it is required inside `try`', at: call.start };
   const isCopied = call.interop !== undefined && !passesThrough(call, api, inCycle);
-  if (isCopied && (!call.interop!.copiesMembers || api.marked !== false || inCycle)) {
+  if (isCopied && (!call.interop!.copiesMembers || api.hasEsModuleFlag !== false || inCycle)) {
     return { reason: 'an interop helper is given its exports object', at: call.start };
   }
   for (const { name, called, start } of readsOf(call)!) {
@@ -93,7 +103,7 @@ export function linkWhole(
       const usesCache =
         facts.environment.cacheSites.length > 0 || facts.environment.aliasedProperties.includes('cache');
       return usesCache && api.via === 'value' && api.source === target.source
-        ? { kind: 'reloadable', access: accessOf(api), copy: target.copy, key: target.key }
+        ? { kind: 'reloadable', access: accessOf(api), copy: target.copy, runtimeId: target.runtimeId }
         : { kind: 'whole', access: accessOf(api) };
     }
     case 'module':

@@ -88,7 +88,7 @@ function memberBehind(
   if (!api) return undefined;
   if (member === undefined) return interop ? { thisUsage: 'ignores', returnsIgnoring: false } : api.value;
   if (interop && member === 'default' && api.value.unmarked) return api.value;
-  if (interop && !(interop.passesMarked && api.marked)) return undefined;
+  if (interop && !(interop.passesMarked && api.hasEsModuleFlag)) return undefined;
   const found = api.members.get(member);
   return found && borrowed(found, api, context);
 }

@@ -81,7 +81,11 @@ export function planTable(context: PlanContext, usesRuntimeRequire: boolean): Re
     const link = target?.kind === 'file' ? ({ kind: 'throw' } as const) : linkWhole(request, target, context);
     // The fallback does the same.
     if (link.kind === 'node' && fallback === 'node' && !link.fromOutput) continue;
-    rows.set(specifier, { specifier, link, key: target && 'key' in target ? target.key : undefined });
+    rows.set(specifier, {
+      specifier,
+      link,
+      runtimeId: target && 'runtimeId' in target ? target.runtimeId : undefined,
+    });
   }
   const extensions = settings.extensions.filter((extension) => !/^\.[cm]?js$/.test(extension));
   return { rows: [...rows.values()], fallback, targets: targetTable, extensions };
@@ -93,15 +97,16 @@ export function planResolves({
   return facts.resolves.map(({ specifier }) => {
     const target = targets.get(specifier);
     if (target?.kind === 'file' && target.asset) return { kind: 'asset', source: target.asset };
-    if (target?.kind === 'file' && target.prefersInstalled) return { kind: 'installed', key: target.key };
+    if (target?.kind === 'file' && target.prefersInstalled)
+      return { kind: 'installed', runtimeId: target.runtimeId };
     // A script that is bundled may be started as a worker too, and then there is a copy of it.
     const mayBeCopied = settings.runtimeFiles && !isolated && readsResolved(specifier, facts, settings);
-    if (target && 'key' in target && target.key)
-      return { kind: mayBeCopied ? 'copied' : 'key', key: target.key };
+    if (target && 'runtimeId' in target && target.runtimeId)
+      return { kind: mayBeCopied ? 'copied' : 'id', runtimeId: target.runtimeId };
     if (target?.kind !== 'external') return { kind: 'keep' };
     const { request, fromOutput, missing, builtin } = target;
     if (settings.platform === 'node') return { kind: 'node', request, fromOutput, pure: false };
-    if (builtin) return { kind: 'key', key: specifier };
+    if (builtin) return { kind: 'id', runtimeId: specifier };
     return missing && (settings.platform === 'browser' || isRelative(specifier))
       ? { kind: 'throw' }
       : { kind: 'keep' };

@@ -3,13 +3,13 @@ import type { Settings } from '../settings';
 
 /** What a specifier leads to, as the host found it. `source` is what to import it by. */
 export type RequireTarget =
-  | { kind: 'commonjs'; source: string; key: string; copy: string }
+  | { kind: 'commonjs'; source: string; runtimeId: string; copy: string }
   /** An ES module. `proxy` exports what `require` gives for it. */
   | {
       kind: 'module';
       source: string;
       proxy: string;
-      key: string;
+      runtimeId: string;
       exports?: string[];
       mayLoop: boolean;
       helpers?: string[];
@@ -17,7 +17,7 @@ export type RequireTarget =
       lazy?: { throws: boolean };
     }
   /** Whatever it is, `source` exports a `__require` function for it. */
-  | { kind: 'opaque'; source: string; key?: string; mayLoop: boolean }
+  | { kind: 'opaque'; source: string; runtimeId?: string; mayLoop: boolean }
   /** `request` is for Node's `require`; with `fromOutput` it is relative to the output folder. */
   | {
       kind: 'external';
@@ -33,14 +33,14 @@ export type RequireTarget =
    * A file that is only asked about, with `require.resolve`. `asset` gives the path of a copy. With
    * `prefersInstalled` Node is asked first, since the path is used to get at a package's files.
    */
-  | { kind: 'file'; key: string; asset?: string; prefersInstalled?: boolean }
+  | { kind: 'file'; runtimeId: string; asset?: string; prefersInstalled?: boolean }
   | { kind: 'ignored' };
 
 /** One module, ready to be planned. */
 export interface PlanInput {
   id: string;
   /** Names the module at run time, without a path of the build machine. */
-  key: string;
+  runtimeId: string;
   facts: Facts;
   settings: Settings;
   /** `main` is the sole entry. */
@@ -98,7 +98,7 @@ export interface ModuleAccess {
   /** `call` and `value` name the kind of export that gives them. A sole entry has neither. */
   via: 'call' | 'value' | 'entry';
   /** The call runs the module. */
-  lazy: boolean;
+  wrapped: boolean;
   /** Unused members are dropped, unless the exports object itself is asked for. */
   shaken: boolean;
   /** A member may be read before the module has defined it. */
@@ -113,13 +113,13 @@ export interface ModuleInterface extends ModuleAccess {
   /** Whether `members` lists every name. */
   complete: boolean;
   /** Whether the exports have the `__esModule` marker, where that is certain. */
-  marked: boolean | undefined;
+  hasEsModuleFlag: boolean | undefined;
   /** Was an ES module once, so its named imports are live. */
   compiled: boolean;
   settledEarly: boolean;
   replacedLate: boolean;
   value: CallTraits & { unmarked: boolean };
-  inert: boolean;
+  isPure: boolean;
   /** Requiring it has no effect that matters unless its exports are used. */
   droppable: boolean;
   /** Imports nothing that runs by itself, however far down. */
@@ -152,7 +152,7 @@ export type RequireLink =
   /** The members of an ES module, read from its namespace. */
   | { kind: 'namespace'; source: string; lazy?: boolean }
   /** A hoisted module that `require.cache` can reload from a wrapped copy. */
-  | { kind: 'reloadable'; access: ModuleAccess; copy: string; key: string };
+  | { kind: 'reloadable'; access: ModuleAccess; copy: string; runtimeId: string };
 
 export type DefaultRule = 'exports' | 'member' | 'auto' | 'marked';
 
@@ -173,7 +173,7 @@ export interface StarPlan {
 
 /** The `require` that a module has at run time. */
 export interface RequireTable {
-  rows: { specifier: string; link: RequireLink; key?: string }[];
+  rows: { specifier: string; link: RequireLink; runtimeId?: string }[];
   /** `free` is the `require` of the running program; `optional` is that one if it exists. */
   fallback?: 'node' | 'node-after-targets' | 'free' | 'optional';
   targets?: string;
@@ -182,7 +182,7 @@ export interface RequireTable {
 
 /** All that the emitter needs besides the facts. Equal plans give equal code. */
 export interface Plan {
-  key: string;
+  runtimeId: string;
   form: OutputForm;
   /** `variables` give each member a variable; `private` does too, for an object that is discarded. */
   exports: 'object' | 'variables' | 'private';
@@ -206,7 +206,7 @@ export interface Plan {
   dropsReexports: boolean;
   links: RequireLink[];
   resolves: (
-    | { kind: 'key' | 'installed' | 'copied'; key: string }
+    | { kind: 'id' | 'installed' | 'copied'; runtimeId: string }
     | { kind: 'asset'; source: string }
     | Extract<RequireLink, { kind: 'keep' | 'throw' | 'node' }>
   )[];

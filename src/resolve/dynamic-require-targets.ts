@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import type { Settings } from '../settings';
 import { statOf } from '../utils/fs';
 import { loadPicomatch } from '../utils/libraries';
-import { keyOf, withSlashes } from '../utils/paths';
+import { runtimeIdOf, withSlashes } from '../utils/paths';
 import { search } from '../utils/walk-folder';
 import { asFolder, requireExtensions } from './node';
 
@@ -46,8 +46,8 @@ export function findDynamicTargets(settings: Settings, preserveSymlinks: boolean
     const file = isFolder ? asFolder(path, requireExtensions(settings.extensions)) : path;
     if (!file) continue;
     const real = preserveSymlinks ? file : realpathSync(file);
-    if (isFolder) targets.set(`${keyOf(path, settings.dynamicRequireRoot)}/`, real);
-    targets.set(keyOf(file, settings.dynamicRequireRoot), real);
+    if (isFolder) targets.set(`${runtimeIdOf(path, settings.dynamicRequireRoot)}/`, real);
+    targets.set(runtimeIdOf(file, settings.dynamicRequireRoot), real);
   }
   return [...targets].map(([key, file]) => ({ key, file }));
 }

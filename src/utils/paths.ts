@@ -32,7 +32,7 @@ export function specifierFrom(folder: string, file: string): string {
 }
 
 /** The name of a module at run time. It says nothing of the folders that the project lies in. */
-export function keyOf(id: string, root: string): string {
+export function runtimeIdOf(id: string, root: string): string {
   const prefix = root + sep;
   const path = withSlashes(
     id.startsWith(prefix) ? id.slice(prefix.length) : relative(root, id.replace(/^\0+/, '')),

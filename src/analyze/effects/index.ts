@@ -32,7 +32,7 @@ const HARMLESS_CONSTRUCTOR = /^(?:Map|Set|WeakMap|WeakSet)$/;
 const READ_ONLY_ON_FUNCTIONS = /^(?:name|length|caller|arguments|__proto__)$/;
 
 class EffectChecker {
-  effects: Effects = { level: 'inert' };
+  effects: Effects = { level: 'pure' };
   /** What `module.exports` holds at this point, if the module made it. */
   private exported: Node | 'initial' | undefined = 'initial';
   private hasGetters = false;
@@ -40,8 +40,8 @@ class EffectChecker {
 
   constructor(private readonly collector: ExportCollector) {}
 
-  private note(level: 'quiet' | 'effect', reason: string, node: Node): void {
-    if (this.effects.level === 'inert' || (level === 'effect' && this.effects.level === 'quiet')) {
+  private note(level: 'reads-state' | 'effect', reason: string, node: Node): void {
+    if (this.effects.level === 'pure' || (level === 'effect' && this.effects.level === 'reads-state')) {
       this.effects = { level, cause: { reason, at: node.start } };
     }
   }
@@ -96,7 +96,7 @@ class EffectChecker {
       if (id.variable?.kind === 'wrapper') {
         const isAlias =
           id.name === 'exports' && isExportsObject(init.type === 'AssignmentExpression' ? init.left : init);
-        this.note(isAlias ? 'quiet' : 'effect', `assigns to \`${id.name}\``, id);
+        this.note(isAlias ? 'reads-state' : 'effect', `assigns to \`${id.name}\``, id);
       }
       if (!this.collector.helpers.has(id.variable!)) this.expression(init, depth);
       return;
@@ -108,7 +108,7 @@ class EffectChecker {
           property.type === 'Property' && !property.computed && property.value.type === 'Identifier',
       );
     if (isSimple && this.isRequired(init))
-      this.note('quiet', 'reads another module’s exports as it loads', id);
+      this.note('reads-state', 'reads another module’s exports as it loads', id);
     else this.note('effect', 'destructures a value as it loads', id);
   }
 
@@ -117,7 +117,7 @@ class EffectChecker {
       const parent = underlyingValue(node.superClass);
       this.expression(node.superClass, depth + 1);
       if (!parent.type.startsWith('Class'))
-        this.note('quiet', 'extends a class from elsewhere', node.superClass);
+        this.note('reads-state', 'extends a class from elsewhere', node.superClass);
     }
     if ('decorators' in node && (node.decorators as unknown[])?.length)
       this.note('effect', 'uses a decorator', node);
@@ -131,7 +131,7 @@ class EffectChecker {
 
   private key(node: Node, depth: number): void {
     this.expression(node, depth + 1);
-    if (!this.isPrimitive(node, depth)) this.note('quiet', 'computes a key as it loads', node);
+    if (!this.isPrimitive(node, depth)) this.note('reads-state', 'computes a key as it loads', node);
   }
 
   private isRequired(node: Node): boolean {
@@ -157,7 +157,7 @@ class EffectChecker {
     if (!variable) {
       if (/^(?:undefined|NaN|Infinity)$/.test(name)) return;
       return this.note(
-        STANDARD_GLOBAL.test(name) ? 'quiet' : 'effect',
+        STANDARD_GLOBAL.test(name) ? 'reads-state' : 'effect',
         `reads the global \`${name}\` as it loads`,
         node,
       );
@@ -232,7 +232,7 @@ class EffectChecker {
     if (name !== undefined && this.isOwnProperty(object, name)) {
       // A polyfill may replace what every object or function inherits.
       if (name in Function.prototype && name !== 'prototype')
-        this.note('quiet', `reads \`${name}\` as it loads`, node);
+        this.note('reads-state', `reads \`${name}\` as it loads`, node);
       return this.objectOf(node, depth);
     }
     let root: Node = object;
@@ -243,9 +243,9 @@ class EffectChecker {
       STANDARD_GLOBAL.test(root.name) &&
       root.name !== 'globalThis';
     if (name !== undefined && isStandard)
-      this.note('quiet', `reads the global \`${(root as Identifier).name}\` as it loads`, node);
+      this.note('reads-state', `reads the global \`${(root as Identifier).name}\` as it loads`, node);
     else if (name !== undefined && this.isRequired(object))
-      this.note('quiet', 'reads another module’s exports as it loads', node);
+      this.note('reads-state', 'reads another module’s exports as it loads', node);
     else this.note('effect', 'reads a property as it loads', node);
   }
 
@@ -287,7 +287,7 @@ class EffectChecker {
     }
     if (facts.stars.some(({ start }) => start === node.start)) {
       this.hasStars = true;
-      return this.note('quiet', 'copies another module’s exports as it loads', node);
+      return this.note('reads-state', 'copies another module’s exports as it loads', node);
     }
     const { callee } = node;
     const isHarmless =
@@ -298,7 +298,7 @@ class EffectChecker {
         : callee.name === 'Symbol');
     if (!isHarmless && !pureAnnotation(values.tree.code, node))
       return this.note('effect', 'calls a function as it loads', node);
-    this.note('quiet', 'calls a function as it loads', node);
+    this.note('reads-state', 'calls a function as it loads', node);
     for (const argument of node.arguments) this.expression(argument, depth + 1);
   }
 
@@ -351,7 +351,7 @@ class EffectChecker {
         if (node.operator === 'typeof' && node.argument.type === 'Identifier' && !node.argument.variable) {
           return hasFixedType(node.argument)
             ? undefined
-            : this.note('quiet', 'looks for a global as it loads', node);
+            : this.note('reads-state', 'looks for a global as it loads', node);
         }
         return /^[-+~]$/.test(node.operator) ? this.operand(node.argument, depth) : visit(node.argument);
       case 'BinaryExpression':

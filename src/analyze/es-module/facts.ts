@@ -8,7 +8,7 @@ export interface EsModuleSummary {
   /** Those that cannot be read before their declaration has run. */
   lexicalNames: string[];
   /** Running its own statements early cannot be noticed. */
-  inert: boolean;
+  isPure: boolean;
   throws: boolean;
   awaits: boolean;
 }

@@ -83,7 +83,7 @@ function isInert(tree: ScopedAst): boolean {
     return [{ ...span(node), type: 'ExpressionStatement', expression: inner } as Node];
   });
   const asScript = { ...tree, program: { ...tree.program, body } as Program };
-  return findEffects(new ExportCollector({ tree: asScript, requireOf: new Map() })).level === 'inert';
+  return findEffects(new ExportCollector({ tree: asScript, requireOf: new Map() })).level === 'pure';
 }
 
 /** Sets the `parent` of the program's nodes. */
@@ -146,7 +146,7 @@ export function analyzeEsModule(code: string, program: Program): EsModuleFacts {
         ...(defaultValue && !defaultValue.isHoisted ? ['default'] : []),
       ],
       // What an import holds may change between the start of the bundle and the require.
-      inert: requestSites.every(({ loadReads }) => loadReads.length === 0) && isInert(tree),
+      isPure: requestSites.every(({ loadReads }) => loadReads.length === 0) && isInert(tree),
       throws: tree.notable.some(({ type }) => type === 'ThrowStatement'),
       awaits: tree.awaits,
     },

@@ -60,7 +60,7 @@ export class ExportCollector {
     stars: [],
     forwards: [],
     marks: [],
-    marked: false,
+    hasEsModuleFlag: false,
     settledEarly: true,
     replacedLate: false,
     value: { thisUsage: { kind: 'unknown' }, unmarked: false },
@@ -132,7 +132,7 @@ export class ExportCollector {
   }
 
   private markAt(statement: Node): void {
-    this.facts.marked = true;
+    this.facts.hasEsModuleFlag = true;
     this.settledAt = Math.max(this.settledAt, statement.start);
   }
 

@@ -175,7 +175,7 @@ export function shapeOf(
       convertsOwnObject(right, collector) &&
       others.every((object) => object.type === 'MemberExpression' && object.start > assignment.end)
     ) {
-      collector.facts.marked = true;
+      collector.facts.hasEsModuleFlag = true;
       collector.definitions.add(assignment);
       return { kind: 'members', conversion: span(assignment) };
     }

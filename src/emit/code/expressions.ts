@@ -18,7 +18,7 @@ export function wholeOf(access: ModuleAccess, names: Names, pure = false): strin
 
 /** Runs a shaken module. The result is its exports object only if that has escaped. */
 export function handleOf(access: ModuleAccess, names: Names, pure = false): string {
-  if (!access.lazy) return names.of(access, EXPORTS.handle);
+  if (!access.wrapped) return names.of(access, EXPORTS.handle);
   return `${pure ? PURE : ''}${names.of(access, EXPORTS.load)}()`;
 }
 
@@ -86,7 +86,7 @@ export function valueOf(link: RequireLink, specifier: string, names: Names, pure
     case 'members':
       return wholeOf(link.access, names, pure);
     case 'reloadable': {
-      const seed = `${names.helper('seedModuleCache')}(${quote(link.key)}, ${wholeOf(link.access, names)})`;
+      const seed = `${names.helper('seedModuleCache')}(${quote(link.runtimeId)}, ${wholeOf(link.access, names)})`;
       return `(${seed}, ${names.import(link.copy, EXPORTS.require)}())`;
     }
   }

@@ -99,7 +99,7 @@ export class Names {
    * An export of a converted module. A lazy one is read through its namespace: Rollup then counts
    * it as used only if the read ends up in the bundle, and not as soon as it has looked at it.
    */
-  of({ source, lazy }: ModuleAccess, name: string): string {
+  of({ source, wrapped: lazy }: ModuleAccess, name: string): string {
     return lazy ? `${this.import(source, '*')}.${name}` : this.import(source, name);
   }
 

@@ -8,28 +8,28 @@ import { EXPORTS } from '../code/names';
 import { PURE, quote } from '../code/text';
 import { parameterName, replaceName, type EmitContext, type RewriteContext } from './context';
 
-/** What a row needs to say of its key: only an ending, where the rest follows from the specifier. */
-function shortKey(
-  { specifier, key }: { specifier: string; key?: string },
+/** What a row needs to say of its runtimeId: only an ending, where the rest follows from the specifier. */
+function shortRuntimeId(
+  { specifier, runtimeId }: { specifier: string; runtimeId?: string },
   folder?: string,
 ): string | undefined {
   const path =
     folder === undefined || !isRelative(specifier) ? undefined : `/${posix.join(folder.slice(1), specifier)}`;
-  return path && key?.startsWith(path) && /^(?:\.\w+)?$/.test(key.slice(path.length))
-    ? key.slice(path.length)
-    : key;
+  return path && runtimeId?.startsWith(path) && /^(?:\.\w+)?$/.test(runtimeId.slice(path.length))
+    ? runtimeId.slice(path.length)
+    : runtimeId;
 }
 
 /** `load` gives an expression, or a function to call for it. */
-export function tableRows<Row extends { specifier: string; key?: string }>(
+export function tableRows<Row extends { specifier: string; runtimeId?: string }>(
   rows: Row[],
   load: (row: Row) => string | { function: string },
   folder?: string,
 ): string {
   const lines = rows.map((row) => {
-    const [loader, key] = [load(row), shortKey(row, folder)];
+    const [loader, runtimeId] = [load(row), shortRuntimeId(row, folder)];
     const text = typeof loader === 'string' ? `function () { return ${loader}; }` : loader.function;
-    return `\n  [${quote(row.specifier)}, ${text}${key === undefined ? '' : `, ${quote(key)}`}]`;
+    return `\n  [${quote(row.specifier)}, ${text}${runtimeId === undefined ? '' : `, ${quote(runtimeId)}`}]`;
   });
   return `[${lines.join(',')}${lines.length > 0 ? '\n' : ''}]`;
 }
@@ -73,7 +73,7 @@ function requireOf(table: RequireTable, context: EmitContext): string {
   const offers = (name: string, sites: unknown[]): boolean =>
     aliasedProperties.includes(name) || (plan.usesRuntimeRequire && sites.length > 0);
   const settings = Object.entries({
-    folder: quote(posix.dirname(plan.key)),
+    folder: quote(posix.dirname(plan.runtimeId)),
     dirname:
       (environment.dirname || environment.filename || plan.resolves.some(({ kind }) => kind === 'copied')) &&
       dirnameOf(context),
@@ -91,12 +91,12 @@ function requireOf(table: RequireTable, context: EmitContext): string {
   // In a wrapper the table is made when every module has been set up.
   const loaderOf = ({ link, specifier }: RequireTable['rows'][number]): string | { function: string } =>
     link.kind === 'whole' &&
-    link.access.lazy &&
+    link.access.wrapped &&
     !plan.isHot &&
     (!plan.inLoop || (plan.form.kind === 'wrapped' && !plan.form.reentrant))
       ? { function: names.of(link.access, EXPORTS.require) }
       : valueOf(link, specifier, names);
-  const rows = tableRows(table.rows, loaderOf, posix.dirname(plan.key));
+  const rows = tableRows(table.rows, loaderOf, posix.dirname(plan.runtimeId));
   return `${PURE}${names.helper('createCommonjsRequire')}(${rows}, { ${settings.map(([key, value]) => `${key}: ${value}`).join(', ')} })`;
 }
 
@@ -115,7 +115,7 @@ function describeModule(context: EmitContext): void {
       ? names.helper('mainModule')
       : 'void 0';
   prelude.push(
-    `${names.helper('describeModule')}(${module}, ${quote(plan.key)}, ${filenameOf(context)}, ${dirnameOf(context)}, ${require}, ${tracker});`,
+    `${names.helper('describeModule')}(${module}, ${quote(plan.runtimeId)}, ${filenameOf(context)}, ${dirnameOf(context)}, ${require}, ${tracker});`,
   );
   if (plan.isOnNode && properties.includes('constructor'))
     prelude.push(`${module}.constructor = ${names.helper('nodeRequire')}('node:module');`);
@@ -198,7 +198,7 @@ function rewriteCache(context: EmitContext): void {
       editor.wrap(
         site.key,
         `${names.helper('cacheKey')}((`,
-        `), ${quote(plan.key)}, ${filenameOf(context)})`,
+        `), ${quote(plan.runtimeId)}, ${filenameOf(context)})`,
       );
   }
 }

@@ -82,7 +82,7 @@ function linkMembers(
     rewrite(
       use.read,
       handle,
-      access.lazy ? `(${handle}, ${variable(use.read.name)})` : variable(use.read.name),
+      access.wrapped ? `(${handle}, ${variable(use.read.name)})` : variable(use.read.name),
     );
   } else if (use.kind === 'destructured') {
     splitPattern(use, (object, name) => readOf(access, name, bindingOf.get(name)!, names, object), context);
@@ -124,7 +124,7 @@ function linkValue(call: RequireCall, link: RequireLink, context: EmitContext): 
     anchor !== undefined &&
     !pure &&
     link.kind === 'whole' &&
-    link.access.lazy &&
+    link.access.wrapped &&
     !link.access.reloads &&
     (link.access.shaken || keepsHelper || use.kind === 'member');
   if (isSplit) {
@@ -202,12 +202,12 @@ export function rewriteRequires(context: EmitContext): void {
   markPureCalls(context);
   for (const [index, call] of (plan.usesRuntimeRequire ? [] : facts.resolves).entries()) {
     const link = plan.resolves[index];
-    if (link.kind === 'key') editor.substitute(call, quote(link.key));
+    if (link.kind === 'id') editor.substitute(call, quote(link.runtimeId));
     if (link.kind === 'installed' || link.kind === 'copied') {
       const real = link.kind === 'copied' ? 'import.meta.copyRequire' : realRequireOf(context);
       editor.substitute(
         call,
-        `${names.helper('installedPath')}(${quote(call.specifier)}, ${quote(link.key)}, ${real})`,
+        `${names.helper('installedPath')}(${quote(call.specifier)}, ${quote(link.runtimeId)}, ${real})`,
       );
     }
     if (link.kind === 'asset') editor.substitute(call, `${names.import(link.source, EXPORTS.require)}()`);

@@ -18,7 +18,7 @@ import { findDynamicTargets } from '../../resolve/dynamic-require-targets';
 import { Packages } from '../../resolve/packages';
 import type { Settings } from '../../settings';
 import { withoutBom } from '../../utils/fs';
-import { keyOf, withoutQuery, withSlashes } from '../../utils/paths';
+import { runtimeIdOf, withoutQuery, withSlashes } from '../../utils/paths';
 import { absentBy, EMPTY, parseVariant, proxiedBy, viewId, withQuery, type Variant } from './ids';
 import { redirectImports, mayImportDynamically, type ViewFinder } from './imports';
 import { Planner, TARGET_TABLE } from './plans';
@@ -177,7 +177,7 @@ export class DevModules {
     if (id === TARGET_TABLE) {
       const rows = findDynamicTargets(settings, false).map(async ({ key, file }) => ({
         specifier: key,
-        key: keyOf(file, targets.root),
+        runtimeId: runtimeIdOf(file, targets.root),
         link: proxyLink(await targets.sourceFor(withSlashes(file))),
       }));
       return emitTargetTable(await Promise.all(rows), linker);

@@ -14,7 +14,7 @@ import type { Decision, RequireTarget } from '../../plan/types';
 import { aliasedFolders } from '../../resolve/aliases';
 import { findMatches } from '../../resolve/computed-requires';
 import type { Settings } from '../../settings';
-import { isRelative, keyOf, withoutQuery, withSlashes } from '../../utils/paths';
+import { isRelative, runtimeIdOf, withoutQuery, withSlashes } from '../../utils/paths';
 import { bodyId } from './ids';
 import type { DevServer } from './server';
 import type { DevTargets } from './targets';
@@ -85,7 +85,7 @@ export class Planner {
     const isDynamic = facts.computed.length > 0 || passesRequireOn(facts);
     const unit = {
       id: facts.kind === 'mixed' ? file : bodyId(file),
-      key: keyOf(withoutQuery(file), this.targets.root),
+      runtimeId: runtimeIdOf(withoutQuery(file), this.targets.root),
       facts,
       settings,
       role: 'module',

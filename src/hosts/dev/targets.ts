@@ -9,7 +9,7 @@ import type { RequireTarget } from '../../plan/types';
 import { isEmptyStub, isMissingPeer } from '../../resolve/stubs';
 import type { Settings } from '../../settings';
 import { isFile } from '../../utils/fs';
-import { keyOf, withoutQuery } from '../../utils/paths';
+import { runtimeIdOf, withoutQuery } from '../../utils/paths';
 import { absentId, bodyId, EMPTY, proxyId } from './ids';
 import type { DevServer } from './server';
 import { hasCodeExtension, type Sources } from './sources';
@@ -71,8 +71,13 @@ export class DevTargets {
         !facts.requires.some((call) => call.specifier === specifier) &&
         readsResolved(specifier, facts, settings);
       return isRead && isFile(id)
-        ? { kind: 'file', key: id }
-        : { kind: 'opaque', source: await this.sourceFor(id), key: keyOf(id, this.root), mayLoop: true };
+        ? { kind: 'file', runtimeId: id }
+        : {
+            kind: 'opaque',
+            source: await this.sourceFor(id),
+            runtimeId: runtimeIdOf(id, this.root),
+            mayLoop: true,
+          };
     }
     return {
       kind: 'external',

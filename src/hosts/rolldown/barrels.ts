@@ -12,7 +12,7 @@ import { emitBarrelSubset, BARREL_SUBSET, subsetId, parseSubsetId } from '../../
 import { Editor } from '../../emit/code/editor';
 import { quote } from '../../emit/code/text';
 import { installedFolder, packageName } from '../../resolve/packages';
-import { isRelative, keyOf, packageRoot, withoutQuery } from '../../utils/paths';
+import { isRelative, runtimeIdOf, packageRoot, withoutQuery } from '../../utils/paths';
 import type { RolldownBuild } from './build';
 import { and, code, files, id, not, or } from './filters';
 import { resolveRequire } from './resolver';
@@ -155,7 +155,8 @@ class BarrelSubsets {
     return editor.isEmpty ? null : editor.finish(0, '', '', this.build.settings.sourceMap);
   }
 
-  private readonly loadedId = (barrel: string): string => `${LOADED}${keyOf(barrel, this.build.root)}.cjs`;
+  private readonly loadedId = (barrel: string): string =>
+    `${LOADED}${runtimeIdOf(barrel, this.build.root)}.cjs`;
 
   private announcing(text: string, barrel: string): string {
     return `${text}\n;require(${quote(this.loadedId(barrel))}).push(module.exports);\n`;

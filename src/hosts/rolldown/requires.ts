@@ -9,7 +9,7 @@ import { stepForExternal } from '../../link/external-proxies';
 import { loadErrorOnDisk } from '../../link/load-error';
 import { passesRequireOn, optionalSpecifiers, runsSloppy } from '../../plan/runtime-require';
 import { isMissingPeer } from '../../resolve/stubs';
-import { isOutside, isRelative, keyOf, specifierFrom } from '../../utils/paths';
+import { isOutside, isRelative, runtimeIdOf, specifierFrom } from '../../utils/paths';
 import { forgiveRefusal } from '../vite/resolver';
 import type { RolldownBuild } from './build';
 import { defaultTakenOf } from './required-modules';
@@ -86,7 +86,7 @@ export class Requires {
       ));
     if (why && !facts.candidates.includes(specifier)) this.warnings.push(skippedMatch(id, specifier, why));
     const step: Step = { kind: 'keep', takesDefault: defaultTakenOf(resolved.id, build.settings) };
-    return why ? [] : [{ specifier, key: keyOf(resolved.id, build.root), step }];
+    return why ? [] : [{ specifier, runtimeId: runtimeIdOf(resolved.id, build.root), step }];
   }
 
   private targetRows(): Row[] {
@@ -101,7 +101,7 @@ export class Requires {
     }
     return targets.map(({ key, file }) => ({
       specifier: key,
-      key: keyOf(file, root),
+      runtimeId: runtimeIdOf(file, root),
       step: { kind: 'keep', file },
     }));
   }
@@ -132,14 +132,14 @@ export class Requires {
           ? 'keep'
           : undefined;
     const extensions = settings.extensions.filter((extension) =>
-      rows.some(({ key }) => extension !== '.js' && key?.endsWith(extension)),
+      rows.some(({ runtimeId }) => extension !== '.js' && runtimeId?.endsWith(extension)),
     );
     const resolves = facts.resolves.map(async ({ specifier }) => {
       const resolved = await this.resolve(specifier).catch(() => null);
-      return resolved && !resolved.external ? keyOf(resolved.id, root) : undefined;
+      return resolved && !resolved.external ? runtimeIdOf(resolved.id, root) : undefined;
     });
     return {
-      key: keyOf(id, root),
+      runtimeId: runtimeIdOf(id, root),
       describesModule: setsModuleRequire && !isProbe,
       isEntry: this.context.getModuleInfo(id)?.isEntry === true,
       sloppy,

@@ -3,7 +3,7 @@ import type { ModuleInfo, NormalizedInputOptions, PartialResolvedId, PluginConte
 import type { Diagnostic } from '../../diagnostics';
 import type { Linker } from '../../emit/code/names';
 import { Packages } from '../../resolve/packages';
-import { commonFolder, keyOf } from '../../utils/paths';
+import { commonFolder, runtimeIdOf } from '../../utils/paths';
 import { externalSource, LATE_NAME, specifierOf } from '../../virtual-ids';
 import type { Instance } from './instance';
 import { EsModules } from './loading/es-modules';
@@ -84,9 +84,9 @@ export class Build {
     return this.context.getModuleInfo(id)!;
   }
 
-  keyOf(id: string, { settings, dynamicTargets }: Instance): string {
-    if (dynamicTargets.length > 0) return keyOf(id, settings.dynamicRequireRoot);
-    if (!this.keys.has(id)) this.keys.set(id, keyOf(id, this.root));
+  runtimeIdOf(id: string, { settings, dynamicTargets }: Instance): string {
+    if (dynamicTargets.length > 0) return runtimeIdOf(id, settings.dynamicRequireRoot);
+    if (!this.keys.has(id)) this.keys.set(id, runtimeIdOf(id, this.root));
     return this.keys.get(id)!;
   }
 

@@ -72,7 +72,7 @@ async function prepare(
   const { targets, resolutions, warnings, loadError } = requires;
   const unit: PlanInput = {
     id,
-    key: build.keyOf(file, instance),
+    runtimeId: build.runtimeIdOf(file, instance),
     facts,
     settings,
     role: build.entries.isSole(id) ? 'main' : 'module',

@@ -159,7 +159,7 @@ export class EsModules {
     const chain = below.reduce((longest, module) => Math.max(longest, module.chain), 0) + group.length;
     const awaits = group.some(({ summary }) => summary.awaits) || below.some((module) => module.awaits);
     const hasEffect =
-      group.some((module) => !module.summary.inert && !this.stuck.has(module)) ||
+      group.some((module) => !module.summary.isPure && !this.stuck.has(module)) ||
       below.some(({ isLazy }) => isLazy) ||
       dependencies.some(({ dependency }) => dependency.kind === 'commonjs');
     const decision = {

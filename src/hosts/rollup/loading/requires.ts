@@ -107,7 +107,7 @@ export class Requires {
     const needsPackage = !isRelative(specifier) && /(?:\.[cm]?js|package\.json)$/.test(resolved.id);
     return {
       kind: 'file',
-      key: this.build.keyOf(resolved.id, this.instance),
+      runtimeId: this.build.runtimeIdOf(resolved.id, this.instance),
       asset: isRead && !needsPackage ? virtualId({ kind: 'asset', of: resolved.id }) : undefined,
       prefersInstalled: isRead && needsPackage,
     };

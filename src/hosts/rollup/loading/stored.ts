@@ -55,7 +55,7 @@ export function store(
   const isCommonJS =
     facts.kind === 'commonjs' ||
     (facts.kind === 'script' && (build.modules.find(id)!.isRequired || /\.c[jt]s$/.test(id)));
-  const form = api.lazy || reasons.wrapped ? 'withRequireFunction' : true;
+  const form = api.wrapped || reasons.wrapped ? 'withRequireFunction' : true;
   return describeModule(
     { id, code, settings: instance.settings },
     isCommonJS && form,

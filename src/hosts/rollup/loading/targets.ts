@@ -52,9 +52,9 @@ async function moduleTarget(
   { specifier, importer, waiter, build, instance }: Request,
 ): Promise<RequireTarget> {
   const { id } = module;
-  const key = build.keyOf(id, instance);
+  const runtimeId = build.runtimeIdOf(id, instance);
   const stage = await build.modules.stageOf(module, waiter, 'optional');
-  if (stage.kind === 'commonjs') return { kind: 'commonjs', source: id, key, copy: copyId(id) };
+  if (stage.kind === 'commonjs') return { kind: 'commonjs', source: id, runtimeId, copy: copyId(id) };
   // A mixed module waits for the plans of its own requires, and one of them may be the importer's.
   const info = stage.kind === 'mixed' ? undefined : await build.modules.load({ id }, waiter, 'optional');
   if (!info && stage.kind !== 'mixed') return { kind: 'opaque', source: id, mayLoop: false };
@@ -71,7 +71,7 @@ async function moduleTarget(
       of: id,
       result: givesDefault || instance.settings.requireReturnsDefault(id),
     }),
-    key,
+    runtimeId,
     exports:
       info && !givesDefault ? (esModule ? exportedNames(esModule, build) : exportsOf(info)) : undefined,
     lazy: esModule?.isLazy ? { throws: esModule.throws } : undefined,
@@ -96,7 +96,7 @@ export function targetOf(
     return {
       kind: 'opaque',
       source: virtualId({ kind: 'addon', of: resolved.id }),
-      key: build.keyOf(resolved.id, instance),
+      runtimeId: build.runtimeIdOf(resolved.id, instance),
       mayLoop: false,
     };
   }

@@ -194,7 +194,7 @@ async function targets({ of }: Of<'targets'>, waiter: Task, build: Build): Promi
   const rows = instance.dynamicTargets.map(async ({ key, file }) => ({
     specifier: key,
     link: await link(file, file, waiter, build, instance),
-    key: build.keyOf(file, instance),
+    runtimeId: build.runtimeIdOf(file, instance),
   }));
   return emitTargetTable(await Promise.all(rows), build.linker);
 }

@@ -11,7 +11,9 @@ import type { Build } from '../build';
 function isUntracked(id: string, build: Build): boolean {
   const info = build.context.getModuleInfo(id);
   const api = build.planner.find(id)?.decision?.api;
-  return info !== null && !info.isExternal && info.importers.length > 0 && !api?.lazy && api?.via !== 'entry';
+  return (
+    info !== null && !info.isExternal && info.importers.length > 0 && !api?.wrapped && api?.via !== 'entry'
+  );
 }
 
 async function differencesOf(

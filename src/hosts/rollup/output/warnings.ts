@@ -63,7 +63,9 @@ export async function warnAtEnd(build: Build, instance: Instance): Promise<void>
   await warnOfDifferences(modules, build);
   if (settings.listsWrapped) {
     build.warn(
-      wrappedIds(modules.filter(({ id }) => build.planner.find(id)?.decision?.api.lazy).map(({ id }) => id)),
+      wrappedIds(
+        modules.filter(({ id }) => build.planner.find(id)?.decision?.api.wrapped).map(({ id }) => id),
+      ),
     );
   }
   if (settings.report) {
