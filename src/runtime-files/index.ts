@@ -7,6 +7,7 @@ import type { Options } from '../options';
 import { runtimeFilesOf } from '../settings';
 import type { Survey } from './trace/survey';
 import type { Output } from './output';
+import type { OutputFolder } from './output/output-folder';
 import { FILES_PLUGIN, type Contents } from './single-file';
 
 const COMPUTED_IMPORT = /\bimport\s*\(\s*(?!(['"])[^'"]*\1\s*[,)])/;
@@ -25,6 +26,7 @@ export function withRuntimeFiles(plugins: Plugin[], given: Options): Plugin[] {
   const options = runtimeFilesOf(given);
   if (!options || plugins.some(({ name }) => name === FILES_PLUGIN)) return plugins;
   const contents: Contents = new Map();
+  const folders = new Map<string, OutputFolder>();
   let survey: Survey | undefined;
   // The outputs of one build may be written at the same time. Rollup gives each a context of its own.
   const outputs = new WeakMap<object, Output>();
@@ -39,6 +41,7 @@ export function withRuntimeFiles(plugins: Plugin[], given: Options): Plugin[] {
     // A list of plugins may be used for another build.
     buildStart() {
       survey = latest = undefined;
+      folders.clear();
     },
 
     async renderStart(outputOptions: NormalizedOutputOptions) {
@@ -46,7 +49,7 @@ export function withRuntimeFiles(plugins: Plugin[], given: Options): Plugin[] {
       if (ids.length === 0 && !options.include?.length) return;
       const { Output, surveyOf } = await import('./output');
       survey ??= surveyOf(this, options, contents);
-      outputs.set(this, (latest = new Output(this, survey, outputOptions, ids, given)));
+      outputs.set(this, (latest = new Output(this, survey, outputOptions, ids, given, folders)));
     },
 
     resolveImportMeta: {
@@ -76,7 +79,7 @@ export function withRuntimeFiles(plugins: Plugin[], given: Options): Plugin[] {
     },
 
     writeBundle() {
-      outputOf(this)?.setModes();
+      outputOf(this)?.afterWrite();
     },
   };
   return [...plugins, plugin];

@@ -5,6 +5,7 @@ import { deploy, filesIn } from '../support/deploy.js';
 import { build, commonjs, project, resolver, runNode, watch, writeFiles } from '../support/project.js';
 
 const COPY = 'assets/packages/node_modules';
+const RECORD = '.uncommon-files';
 const read = (path) => `require('fs').readFileSync(${path}, 'utf8')`;
 const reader = (name, text = name, at = `node_modules/${name}`) => ({
   [`${at}/package.json`]: JSON.stringify({ name }),
@@ -332,9 +333,9 @@ describe('nothing private leaks', () => {
       'views/a.html': '',
     };
     const unnamed = await deployed(files, { runtimeFiles: 'all' });
-    expect([unnamed.files, unnamed.codes()]).toEqual([['views/a.html'], ['UNFOLLOWED_FILE']]);
+    expect([unnamed.files, unnamed.codes()]).toEqual([[RECORD, 'views/a.html'], ['UNFOLLOWED_FILE']]);
     const named = await deployed(files, { runtimeFiles: { from: 'all', include: ['.env'] } });
-    expect(named.files).toEqual(['.env', 'views/a.html']);
+    expect(named.files).toEqual(['.env', RECORD, 'views/a.html']);
   });
 
   test('under "all" an unknown name in the root does not reach into its folders', async () => {
@@ -346,7 +347,7 @@ describe('nothing private leaks', () => {
       },
       { runtimeFiles: 'all' },
     );
-    expect([files, codes()]).toEqual([['en.yml'], ['UNFOLLOWED_FILE']]);
+    expect([files, codes()]).toEqual([[RECORD, 'en.yml'], ['UNFOLLOWED_FILE']]);
   });
 
   test.each([
@@ -390,12 +391,13 @@ describe('nothing private leaks', () => {
   });
 
   test('nothing is written through a symlink in the output folder', async () => {
-    const { root, bundle } = await built(
+    const { root, bundle, codes } = await built(
       { 'main.js': `console.log(require('a'));`, ...reader('a'), 'dist/x': '', 'away/x': '' },
       { links: { 'dist/assets': 'away' } },
     );
     await bundle.write({ dir: join(root, 'dist') });
     expect(filesIn(join(root, 'away'))).toEqual(['x']);
+    expect(codes()).toContain('FILE_CONFLICT');
   });
 });
 
@@ -508,6 +510,7 @@ describe("the project's own files", () => {
     );
     expect(await run()).toBe(`${folder}\na\n`);
     expect(files.filter((name) => !name.startsWith('node_modules'))).toEqual([
+      RECORD,
       'lib/a.js',
       'package.json',
       'work.js',

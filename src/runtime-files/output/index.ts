@@ -12,6 +12,7 @@ import type { Contents } from '../single-file';
 import { metaOf, withLocator } from './locator';
 import { Loading } from './loading';
 import { reportOn, warningsAbout } from './messages';
+import { openFolder, type OutputFolder } from './output-folder';
 import { Placements } from './placements';
 import { Shipment } from './shipment';
 
@@ -34,6 +35,7 @@ const said = new WeakMap<Survey, Set<string>>();
 
 export class Output {
   private readonly placements: Placements;
+  private readonly folder: OutputFolder | undefined;
   private shipment?: Shipment;
 
   /** `ids` are the modules that may need files. */
@@ -43,8 +45,12 @@ export class Output {
     private readonly output: NormalizedOutputOptions,
     ids: string[],
     private readonly options: Options,
+    folders: Map<string, OutputFolder>,
   ) {
-    this.placements = new Placements(survey, ids, output.format);
+    const path = output.dir ?? (output.file && dirname(output.file));
+    const roots = [survey.rules.cwd, survey.homes.of(survey.root).folder];
+    this.folder = path === undefined ? undefined : openFolder(withSlashes(resolve(path)), roots, folders);
+    this.placements = new Placements(survey, ids, output.format, this.folder);
   }
 
   importMeta(name: string | null, id: string, chunkId: string): string | undefined {
@@ -107,9 +113,7 @@ export class Output {
 
   async emit(bundle: OutputBundle): Promise<void> {
     const { context, survey, options } = this;
-    const { dir, file } = this.output;
-    const folder = dir ?? (file && dirname(file));
-    const shipment = (this.shipment = new Shipment(context, bundle, folder && withSlashes(resolve(folder))));
+    const shipment = (this.shipment = new Shipment(context, bundle, this.folder));
     const loading = new Loading(survey, this.placements, shipment, bundle, this.externals());
     try {
       await loading.run();
@@ -117,6 +121,7 @@ export class Output {
       if (error instanceof DiagnosticError) context.error({ code: error.code, message: error.message });
       throw error;
     }
+    shipment.emitRecord();
     const isProvidedFor =
       options.dynamicRequireTargets || options.ignoreDynamicRequires || loading.offersModules;
     const gaps = loading.gaps().filter(({ cause, script }) => {
@@ -131,7 +136,7 @@ export class Output {
     if (options.report && shipment.copied.size > 0) this.say('info', reportOn(shipment.copied));
   }
 
-  setModes(): void {
-    this.shipment?.setModes();
+  afterWrite(): void {
+    this.shipment?.afterWrite();
   }
 }

@@ -172,11 +172,16 @@ export class Loading {
     for (const [name, need] of this.loose) {
       const isLoose =
         need.runs && isPlainScript(need) && !name.startsWith('assets/') && shipment.copied.has(name);
-      if (isLoose && isInModuleScope(need.file)) shipment.write('package.json', '{"type":"module"}\n');
+      if (isLoose && isInModuleScope(need.file)) shipment.declareModule(need.file);
     }
-    for (const [place, home] of placements.layout.arrange([...this.copies.keys()], cargo.lookups)) {
+    const needsOf = (home: Home): Need[] => [...(cargo.files.get(home)?.values() ?? [])];
+    const places = placements.layout.arrange([...this.copies.keys()], cargo.lookups, {
+      at: (place, home) => shipment.installedAt(place, home, needsOf(home)),
+      onConflict: (place, home) => shipment.refuse(place, home),
+    });
+    for (const [place, home] of places) {
       const isOwn = this.copies.has(home) && place === placements.layout.placeOf(home);
-      const needs = [...(cargo.files.get(home)?.values() ?? [])];
+      const needs = needsOf(home);
       const looksOn = cargo.lookups.has(home);
       if (needs.length === 0 && !looksOn) continue;
       shipment.copyHome(place, home, needs, !isOwn);

@@ -6,6 +6,7 @@ import { isAddon, isScript } from '../trace/kinds';
 import type { Need } from '../trace/needs';
 import type { Survey } from '../trace/survey';
 import { Layout } from './layout';
+import type { OutputFolder } from './output-folder';
 import { Neighbours } from './project';
 
 export type Placement =
@@ -31,8 +32,9 @@ export class Placements {
     private readonly survey: Survey,
     readonly ids: string[],
     private readonly format: string,
+    folder: OutputFolder | undefined,
   ) {
-    this.neighbours = new Neighbours(survey);
+    this.neighbours = new Neighbours(survey, folder);
     // In the order of the ids, so that no name depends on the order in which chunks are rendered.
     for (const file of ids.flatMap((id) => survey.fileOf(id) ?? []))
       this.layout.placeOf(survey.homes.of(file));
@@ -53,6 +55,7 @@ export class Placements {
       this.neighbours.claim(
         script,
         needs.filter((need) => !this.survey.isEntry(need.file)),
+        chunkId,
         chunkIsModule,
       )
     )

@@ -2,10 +2,12 @@
 import { chmodSync, readFileSync, statSync } from 'node:fs';
 import { posix } from 'node:path';
 import type { OutputBundle, PluginContext } from 'rollup';
-import { fileConflict, type Diagnostic } from '../../diagnostics';
-import { isFile, readText } from '../../utils/fs';
+import { fileConflict, foreignFile, type Diagnostic } from '../../diagnostics';
+import { isFile, readText, statOf } from '../../utils/fs';
 import { ancestors, isWithin, realPath, type Home } from '../trace/homes';
 import type { Need } from '../trace/needs';
+import { MODULE_MANIFEST, RECORD, type OutputFolder } from './output-folder';
+import { isInModuleScope } from './project';
 
 /** Older versions of npm write the paths of the machine into fields such as `_where`. */
 function contentOf(file: string): Buffer | string {
@@ -26,30 +28,28 @@ export class Shipment {
   readonly copied = new Map<string, Need>();
   readonly conflicts: Diagnostic[] = [];
   private readonly taken: Set<string>;
-  private readonly realFolder: string | undefined;
 
   constructor(
     private readonly context: PluginContext,
     private readonly bundle: OutputBundle,
-    private readonly folder: string | undefined,
+    private readonly folder: OutputFolder | undefined,
   ) {
     this.taken = new Set(Object.keys(bundle).map((name) => name.toLowerCase()));
-    this.realFolder = folder && realPath(folder);
+    folder?.noteChunks(Object.keys(bundle).filter((name) => bundle[name].type === 'chunk'));
   }
 
   has = (name: string): boolean => this.taken.has(name.toLowerCase());
 
-  /** The output folder may be the project itself, or have packages installed in it. */
-  private isInTheWay(name: string, file?: string): boolean {
-    if (!this.realFolder) return false;
-    const path = posix.join(this.realFolder, name);
-    const existing = [...ancestors(path)].find(realPath)!;
-    return path === file || realPath(existing) !== existing;
-  }
-
-  private emit(fileName: string, source: Buffer | string): void {
+  /** Emits a file on behalf of `file`, unless the output folder has a foreign one there. */
+  private emit(fileName: string, source: Buffer | string, file: string): boolean {
+    const { folder } = this;
+    if (folder && !folder.claim(fileName, source)) {
+      if (!folder.holds(fileName, source)) this.conflicts.push(foreignFile(file, folder.pathOf(fileName)));
+      return false;
+    }
     this.taken.add(fileName.toLowerCase());
     this.context.emitFile({ type: 'asset', fileName, source });
+    return true;
   }
 
   private watch(file: string): void {
@@ -62,30 +62,52 @@ export class Shipment {
 
   copy(name: string, need: Need): void {
     const { file } = need;
-    if (this.copied.get(name)?.file === file || this.isInTheWay(name, file)) return;
+    const output = this.folder?.path;
+    if (this.copied.get(name)?.file === file || this.folder?.pathOf(name) === file) return;
     // A pattern over the project also matches what an earlier build has put into the output.
-    if (
-      this.realFolder &&
-      isWithin(this.realFolder, file) &&
-      !isWithin(this.realFolder, need.by) &&
-      !isWithin(this.realFolder, need.home.folder)
-    )
+    if (output && isWithin(output, file) && !isWithin(output, need.by) && !isWithin(output, need.home.folder))
       return;
     const other = this.bundle[name];
     if (!this.has(name)) {
-      this.emit(name, contentOf(file));
-      this.copied.set(name, need);
+      if (this.emit(name, contentOf(file), file)) this.copied.set(name, need);
       this.watch(file);
     } else if (other?.type !== 'asset' || !readFileSync(file).equals(Buffer.from(other.source))) {
       this.conflicts.push(fileConflict(file, name));
     }
   }
 
-  /** A file of our own making. One that is there already is the user's. */
-  write(name: string, source: Buffer | string): void {
-    const path = this.folder && posix.join(this.folder, name);
-    const isOthers = path && isFile(path) && !name.startsWith('assets/') && readText(path) !== source;
-    if (!this.has(name) && !isOthers && !this.isInTheWay(name)) this.emit(name, source);
+  /** A file of our own making, which `file` needs. */
+  write(name: string, source: Buffer | string, file = name): void {
+    if (!this.has(name)) this.emit(name, source, file);
+  }
+
+  /** Has Node take the copy of the `.js` file `file` for an ES module. The user's manifest may do so already. */
+  declareModule(file: string): void {
+    const { folder } = this;
+    const isDeclared =
+      folder &&
+      (folder.isProject || !folder.isFree('package.json')) &&
+      !folder.holds('package.json', MODULE_MANIFEST) &&
+      isInModuleScope(folder.pathOf('package.json'));
+    if (!isDeclared) this.write('package.json', MODULE_MANIFEST, file);
+  }
+
+  /** Whether a package is installed at `place`. It is the same as `home` if it has the needed files. */
+  installedAt(place: string, home: Home, needs: Need[]): 'same' | 'other' | undefined {
+    if (this.folder && realPath(this.folder.pathOf(place)) === home.folder) return 'same';
+    const installed = this.folder?.installedAt(place);
+    if (!installed) return undefined;
+    const isThere = (file: string): boolean => {
+      const other = posix.join(installed, posix.relative(home.folder, file));
+      return isFile(other) && readFileSync(other).equals(readFileSync(file));
+    };
+    const files = [`${home.folder}/package.json`, ...needs.map(({ file }) => file)];
+    return files.filter(isFile).every(isThere) ? 'same' : 'other';
+  }
+
+  /** Warns that `home` cannot go to `place`. */
+  refuse(place: string, home: Home): void {
+    this.conflicts.push(foreignFile(home.folder, this.folder!.installedAt(place)!));
   }
 
   /** Copies files of a home, with the manifests that tell Node how to load them. */
@@ -106,7 +128,7 @@ export class Shipment {
         const { type, imports } = isThere
           ? (JSON.parse(readText(file)) as Home['manifest'])
           : ({} as Home['manifest']);
-        this.write(nameOf(file), `${JSON.stringify({ type, imports })}\n`);
+        this.write(nameOf(file), `${JSON.stringify({ type, imports })}\n`, file);
       }
     }
   }
@@ -114,13 +136,24 @@ export class Shipment {
   /** An output has no empty folders, and `lib/../data` leads nowhere without `lib`. */
   keepFolder(name: string): void {
     const prefix = `${name.toLowerCase()}/`;
-    if (![...this.taken].some((other) => other.startsWith(prefix))) this.write(`${name}/keep`, '');
+    const keep = `${name}/keep`;
+    if ([...this.taken].some((other) => other.startsWith(prefix))) return;
+    // The project's own `node_modules` needs no help.
+    const isThere = name === 'node_modules' && this.folder && statOf(this.folder.pathOf(name));
+    if (!isThere || isFile(this.folder.pathOf(keep))) this.write(keep, '');
   }
 
-  /** Rollup writes every file with the same mode. */
-  setModes(): void {
-    for (const [name, { file }] of this.folder ? this.copied : []) {
-      const path = posix.join(this.folder!, name);
+  emitRecord(): void {
+    const source = this.folder?.pendingRecord();
+    if (source !== undefined) this.context.emitFile({ type: 'asset', fileName: RECORD, source });
+  }
+
+  afterWrite(): void {
+    if (!this.folder) return;
+    this.folder.settleRecord();
+    // Rollup writes every file with the same mode.
+    for (const [name, { file }] of this.copied) {
+      const path = this.folder.pathOf(name);
       if (statSync(file).mode & 0o111 && isFile(path)) chmodSync(path, 0o755);
     }
   }
