@@ -15,7 +15,16 @@ export default async function ({ commonjs, load, tree }) {
   const plugins = [fromRollup(commonjs)({ strictRequires: 'auto' })];
   // The server's own listener would take every interface, whatever the hostname.
   const server = await startDevServer({
-    config: { rootDir: root, middlewareMode: true, port: 0, injectWebSocket: false, plugins },
+    config: {
+      rootDir: root,
+      middlewareMode: true,
+      port: 0,
+      injectWebSocket: false,
+      plugins,
+      // The server watches a file only after it has answered for it. If that comes after `stop()`,
+      // chokidar opens the closed watcher again, and a persistent one would keep the process alive.
+      chokidarOptions: { persistent: false },
+    },
     autoExitProcess: false,
     readCliArgs: false,
     readFileConfig: false,

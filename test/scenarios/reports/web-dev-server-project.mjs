@@ -70,7 +70,17 @@ export default async function ({ commonjs, load, tree }) {
   const plugins = [fromRollup(replace)({ preventAssignment: true, values }), fromRollup(commonjs)()];
   // The server's own listener would take every interface, whatever the hostname.
   const server = await startDevServer({
-    config: { rootDir, nodeResolve: true, middlewareMode: true, port: 0, injectWebSocket: false, plugins },
+    config: {
+      rootDir,
+      nodeResolve: true,
+      middlewareMode: true,
+      port: 0,
+      injectWebSocket: false,
+      plugins,
+      // The server watches a file only after it has answered for it. If that comes after `stop()`,
+      // chokidar opens the closed watcher again, and a persistent one would keep the process alive.
+      chokidarOptions: { persistent: false },
+    },
     autoExitProcess: false,
     readCliArgs: false,
     readFileConfig: false,
