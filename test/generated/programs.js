@@ -1,6 +1,6 @@
 // Random programs, as fast-check arbitraries. A program is a list of modules; `render` makes files of it.
 import fc from 'fast-check';
-import { samples } from '../compiler-helpers/samples.js';
+import { samples } from '../../scripts/compiler-helpers/samples.js';
 import { SPELLINGS } from '../support/spellings.js';
 
 const NAMES = ['a', 'b', 'c', 'default'];
