@@ -41,6 +41,8 @@ export function runNode(file, { flags = [], cwd = dirname(file) } = {}) {
       ...process.env,
       NODE_ENV: undefined,
       NODE_PATH: undefined,
+      // Node reads these certificates as it starts, which takes longer than most programs run.
+      NODE_EXTRA_CA_CERTS: undefined,
       NO_COLOR: undefined,
       FORCE_COLOR: undefined,
     };
