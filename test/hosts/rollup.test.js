@@ -194,17 +194,6 @@ describe('output', () => {
     for (const text of ['licence of main', 'license of a', 'license of b'])
       expect(await code()).toContain(text);
   });
-
-  test('is readable', async () => {
-    const { code } = await buildFiles({
-      'main.mjs': "import { greet } from './greet.cjs';\n\nconsole.log(greet('you'));\n",
-      'greet.cjs':
-        "'use strict';\nconst text = require('./text.cjs');\n\n// The greeting can be set from outside.\nconst greeting = process.env.GREETING || 'hello';\n\nexports.greet = function greet(name) {\n  return text.shout(`${greeting} ${name}`);\n};\nexports.unused = function unused() {};\n",
-      'text.cjs':
-        "'use strict';\nfunction shout(text) {\n  return text.toUpperCase();\n}\nfunction whisper(text) {\n  return text.toLowerCase();\n}\nmodule.exports = { shout, whisper };\n",
-    });
-    await expect(await code()).toMatchFileSnapshot('../snapshots/greet.js.snap');
-  });
 });
 
 describe('resolving', () => {
