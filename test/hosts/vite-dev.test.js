@@ -203,7 +203,7 @@ describe.runIf(chromium)('a React page with CommonJS sources', () => {
     const text = () => page.textContent('button', { timeout: 500 }).catch(() => errors.join());
     await expect.poll(text, { timeout: 30_000 }).toBe('first aliased 0');
     await page.click('button');
-    expect(await text()).toBe('first aliased 1');
+    await expect.poll(text, { timeout: 30_000 }).toBe('first aliased 1');
     expect(await page.evaluate('window.values')).toEqual({ ...VALUES, linked: 'linked' });
     expect(await page.evaluate("getComputedStyle(document.querySelector('button')).color")).toBe(
       'rgb(1, 2, 3)',

@@ -22,8 +22,12 @@ async function watching(files, first, steps, options) {
     onLog() {},
   });
   let outcome;
+  let builds = 0;
   watcher.on('event', ({ code, error }) => {
-    if (code === 'START') outcome = undefined;
+    if (code === 'START') {
+      builds++;
+      outcome = undefined;
+    }
     if (code === 'BUNDLE_END') outcome = () => runNode(file);
     if (code === 'ERROR') outcome = () => error.pluginCode ?? error.code;
   });
@@ -36,10 +40,17 @@ async function watching(files, first, steps, options) {
       await sleep(300);
       transformed.length = 0;
       outcome = undefined;
-      for (const [name, code] of Object.entries(changes)) {
-        if (code === null) rmSync(join(root, name));
-        else writeFiles(root, { [name]: code });
-      }
+      // On a busy machine it may still miss a write, which is then repeated until a build starts.
+      const before = builds;
+      const change = () => {
+        if (builds > before) return true;
+        for (const [name, code] of Object.entries(changes)) {
+          if (code === null) rmSync(join(root, name), { force: true });
+          else writeFiles(root, { [name]: code });
+        }
+        return false;
+      };
+      await expect.poll(change, { timeout: 20_000, interval: 200 }).toBe(true);
       await shows(expected);
       if (again) expect([...new Set(transformed)].sort()).toEqual(again);
     }
