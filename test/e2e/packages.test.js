@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { sample } from '../support/long.js';
+import { isLong, sample } from '../support/long.js';
 import { build, commonjs, project, resolver, runNode } from '../support/project.js';
 import { respelling, SPELLINGS } from '../support/spellings.js';
 
@@ -24,12 +24,15 @@ test.each(readdirSync(folder))('%s prints what it prints on Node', async (name) 
 
 // Minified, this package fails on Node too.
 const MINIFIER_BREAKS = ['domino.cjs'];
+// Respelling this one takes longer than all the rest of the sample.
+const LONG_ONLY = ['babel-core.cjs'];
 
 describe.each(Object.entries(SPELLINGS))('%s', (spellingName, spelling) => {
   const names = readdirSync(folder).filter(
     (name) => spellingName !== 'minified' || !MINIFIER_BREAKS.includes(name),
   );
-  test.each(sample(names, spellingName === 'minified' ? 10 : 30, 3))('%s', async (name) => {
+  const sampled = sample(names, spellingName === 'minified' ? 10 : 30, 3);
+  test.each(sampled.filter((name) => isLong || !LONG_ONLY.includes(name)))('%s', async (name) => {
     const probe = join(folder, name);
     const plugins = [resolver(), respelling(spelling), commonjs({ platform: 'node' })];
     const [expected, built] = await Promise.all([
