@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { isQuick } from '../support/long.js';
 import { readPrograms } from '../support/programs.js';
-import { build, project, runNode } from '../support/project.js';
+import { build, project, runNode, VERSION } from '../support/project.js';
 
 const PLAIN = { strictRequires: true, shakeExports: false };
 
@@ -43,5 +43,6 @@ async function check(program) {
 }
 
 for (const program of readPrograms()) {
-  test.concurrent(`${program.name}: ${program.about}`, () => check(program));
+  const isSkipped = VERSION === '4.0.0' && program.notOnRollup40;
+  test.skipIf(isSkipped).concurrent(`${program.name}: ${program.about}`, () => check(program));
 }

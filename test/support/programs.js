@@ -3,9 +3,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const HEADERS = 'about entry external options formats oracle differs warns keeps drops hoists wraps'.split(
-  ' ',
-);
+const HEADERS =
+  'about entry external options formats oracle differs warns keeps drops hoists wraps notOnRollup40'.split(
+    ' ',
+  );
 
 const list = (text) => text?.split(/,\s*/) ?? [];
 
@@ -31,6 +32,7 @@ export function parseProgram(name, text) {
     installed: Object.fromEntries(Object.entries(sources).filter(isInstalled)),
     stdout,
     differs: headers.differs,
+    notOnRollup40: headers.notOnRollup40,
     keeps: list(headers.keeps),
     drops: list(headers.drops),
     warns: list(headers.warns),
