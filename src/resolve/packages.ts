@@ -15,6 +15,13 @@ export interface Manifest {
   exports?: unknown;
   imports?: unknown;
   sideEffects?: unknown;
+  os?: unknown;
+  cpu?: unknown;
+  dependencies?: unknown;
+  devDependencies?: unknown;
+  optionalDependencies?: unknown;
+  peerDependencies?: unknown;
+  peerDependenciesMeta?: unknown;
 }
 
 export function readManifest(folder: string): Manifest | undefined {

@@ -1,18 +1,21 @@
 /**
- * The option `runtimeFiles`. A package stays bundled, but believes that it lives in a copy of itself
- * in the output. This plugin runs beside the main one, and only acts on what is left after tree-shaking.
+ * The option `runtimeFiles`. A package stays bundled, but its `__dirname` points into a partial copy of it in
+ * the output. This plugin runs beside the main one, and acts only on the code that is left after tree-shaking.
+ * It holds all that is specific to Rollup's plugin context.
  */
+import { resolve } from 'node:path';
 import type { NormalizedOutputOptions, Plugin, PluginContext } from 'rollup';
+import { reportError } from '../diagnostics';
 import type { Options } from '../options';
 import { runtimeFilesOf } from '../settings';
-import type { Survey } from './trace/survey';
-import type { Output } from './output';
-import type { OutputFolder } from './output/output-folder';
-import { FILES_PLUGIN, type Contents } from './single-file';
+import { originalOf, parseVirtualId } from '../virtual-ids';
+import type { FilesBuild, OutputFiles, OutputHost } from './output';
+import { FILES_PLUGIN, type SingleFileContents } from './single-file';
+import type { BundleGraph } from './trace/bundle-index';
 
 const COMPUTED_IMPORT = /\bimport\s*\(\s*(?!(['"])[^'"]*\1\s*[,)])/;
 
-/** Whatever in a module depends on its place is spelled with one of these by now. */
+/** A quick test on transformed code, in which `__dirname` and the like have become `import.meta` or a helper. */
 function mayNeedFiles(context: PluginContext, id: string): boolean {
   const { code, isIncluded, meta } = context.getModuleInfo(id)!;
   if (!code || isIncluded === false || id.startsWith('\0uncommon/')) return false;
@@ -21,18 +24,51 @@ function mayNeedFiles(context: PluginContext, id: string): boolean {
   );
 }
 
+function graphOf(context: PluginContext, contents: SingleFileContents): BundleGraph {
+  const namedFile = (id: string): string | undefined => {
+    const virtual = parseVirtualId(id);
+    return virtual?.kind === 'addon' || virtual?.kind === 'asset' ? virtual.of : undefined;
+  };
+  return {
+    ids: [...context.getModuleIds()].sort(),
+    parse: (code) => context.parse(code, { allowReturnOutsideFunction: true }),
+    infoOf: context.getModuleInfo,
+    sourceOf: (id) => namedFile(id) ?? originalOf(id) ?? id,
+    contentOf: (id) => contents.get(namedFile(id)!)!,
+  };
+}
+
+function hostOf(context: PluginContext): OutputHost {
+  return {
+    emitAsset: (fileName, source) => context.emitFile({ type: 'asset', fileName, source }),
+    log: (level, diagnostic) => context[level]({ ...diagnostic }),
+    watch(file) {
+      try {
+        context.addWatchFile(file);
+      } catch {
+        // Early versions of Rollup 4 take no more files to watch once they generate.
+      }
+    },
+    isExternal: (name, importer) =>
+      context.resolve(name, resolve(importer), { custom: { 'node-resolve': { isRequire: true } } }).then(
+        (resolved) => Boolean(resolved?.external),
+        // A resolver throws for a package that exports only subpaths.
+        () => false,
+      ),
+  };
+}
+
 /** Adds the plugin to a list, if files are to be copied. Of several instances, the first one's options count. */
 export function withRuntimeFiles(plugins: Plugin[], given: Options): Plugin[] {
   const options = runtimeFilesOf(given);
   if (!options || plugins.some(({ name }) => name === FILES_PLUGIN)) return plugins;
-  const contents: Contents = new Map();
-  const folders = new Map<string, OutputFolder>();
-  let survey: Survey | undefined;
+  const contents: SingleFileContents = new Map();
+  let build: FilesBuild | undefined;
   // The outputs of one build may be written at the same time. Rollup gives each a context of its own.
-  const outputs = new WeakMap<object, Output>();
+  const outputs = new WeakMap<object, OutputFiles>();
   // A plugin that wraps this one may make a new context for each call.
-  let latest: Output | undefined;
-  const outputOf = (context: PluginContext): Output | undefined => outputs.get(context) ?? latest;
+  let latest: OutputFiles | undefined;
+  const outputOf = (context: PluginContext): OutputFiles | undefined => outputs.get(context) ?? latest;
 
   const plugin: Plugin = {
     name: FILES_PLUGIN,
@@ -40,16 +76,16 @@ export function withRuntimeFiles(plugins: Plugin[], given: Options): Plugin[] {
 
     // A list of plugins may be used for another build.
     buildStart() {
-      survey = latest = undefined;
-      folders.clear();
+      build = latest = undefined;
     },
 
     async renderStart(outputOptions: NormalizedOutputOptions) {
       const ids = [...this.getModuleIds()].filter((id) => mayNeedFiles(this, id)).sort();
       if (ids.length === 0 && !options.include?.length) return;
-      const { Output, surveyOf } = await import('./output');
-      survey ??= surveyOf(this, options, contents);
-      outputs.set(this, (latest = new Output(this, survey, outputOptions, ids, given, folders)));
+      const { OutputFiles, startBuild } = await import('./output');
+      build ??= startBuild(graphOf(this, contents), options, given);
+      latest = new OutputFiles(build, outputOptions, ids);
+      outputs.set(this, latest);
     },
 
     resolveImportMeta: {
@@ -66,7 +102,7 @@ export function withRuntimeFiles(plugins: Plugin[], given: Options): Plugin[] {
     renderChunk: {
       order: 'pre',
       handler(code, chunk) {
-        return outputOf(this)?.complete(code, chunk) ?? null;
+        return outputOf(this)?.renderChunk(code, chunk.fileName) ?? null;
       },
     },
 
@@ -74,7 +110,9 @@ export function withRuntimeFiles(plugins: Plugin[], given: Options): Plugin[] {
       // Other plugins' assets have their names by now, and Vite has dropped those of a server build.
       order: 'post',
       async handler(_options, bundle) {
-        await outputOf(this)?.emit(bundle);
+        await outputOf(this)
+          ?.emit(bundle, hostOf(this))
+          .catch((error) => reportError(this, error));
       },
     },
 

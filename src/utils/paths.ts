@@ -1,4 +1,4 @@
-import { dirname, isAbsolute, relative, sep } from 'node:path';
+import { dirname, isAbsolute, posix, relative, sep } from 'node:path';
 
 export const withSlashes = (path: string): string => (sep === '/' ? path : path.replaceAll(sep, '/'));
 
@@ -17,6 +17,16 @@ export const packageRoot = (id: string): string =>
   /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0] ?? '';
 
 export const isOutside = (relativePath: string): boolean => /^(?:\.\.(?:[\\/]|$)|[a-z]:)/i.test(relativePath);
+
+/** Whether `path` is `folder` or lies in it. Both have slashes. */
+export const isWithin = (folder: string, path: string): boolean =>
+  path === folder || path.startsWith(folder.endsWith('/') ? folder : `${folder}/`);
+
+/** A path with slashes, and each folder above it. */
+export function ancestors(path: string): string[] {
+  if (path === '.') return [];
+  return path === '/' ? [path] : [path, ...ancestors(posix.dirname(path))];
+}
 
 export function commonFolder(files: string[]): string {
   let folder = dirname(files[0]);

@@ -175,6 +175,30 @@ describe('a package finds its files', () => {
     expect(await run()).toBe('1.2.3\n');
   });
 
+  test('that look like documentation, when an importer of the folder has their name', async () => {
+    const { run, files } = await deployed({
+      'main.js': `console.log(require('a'));`,
+      'node_modules/a/package.json': '{}',
+      'node_modules/a/index.js': `module.exports = ${read("require('./folder') + '/help.md'")};`,
+      'node_modules/a/folder.js': 'module.exports = __dirname;',
+      'node_modules/a/help.md': 'help',
+      'node_modules/a/other.md': '',
+    });
+    expect([await run(), files]).toEqual(['help\n', [`${COPY}/a/help.md`, `${COPY}/a/package.json`]]);
+  });
+
+  test('in a folder that is a symlink to the one beside it', async () => {
+    const { run } = await deployed(
+      {
+        'main.js': `console.log(require('a')('current/a.txt'));`,
+        'node_modules/a/index.js': `module.exports = (name) => ${read("__dirname + '/data/' + name")};`,
+        'node_modules/a/data/v2/a.txt': 'two',
+      },
+      { links: { 'node_modules/a/data/current': 'node_modules/a/data/v2' } },
+    );
+    expect(await run()).toBe('two\n');
+  });
+
   test('when its worker requires folders that have a manifest', async () => {
     const { run } = await deployed({
       'main.js': `require('a');`,

@@ -1,6 +1,7 @@
 /** Provides what a module takes from Node's environment, and nothing that it does not. */
 import { posix } from 'node:path';
 import { contextKeys } from '../../analyze/requires/context';
+import { COPY_REQUIRE } from '../../import-meta-names';
 import type { RequireTable } from '../../plan/types';
 import { isRelative } from '../../utils/paths';
 import { valueOf } from '../code/expressions';
@@ -34,10 +35,10 @@ export function tableRows<Row extends { specifier: string; runtimeId?: string }>
   return `[${lines.join(',')}${lines.length > 0 ? '\n' : ''}]`;
 }
 
-/** Node's own `require`. `hosts/runtime-files` fills in that of the package's copy, if there is one. */
+/** Node's own `require`. `runtime-files` fills in that of the package's copy, if there is one. */
 export const realRequireOf = ({ plan, names }: EmitContext): string =>
   plan.mayHaveCopy
-    ? `(import.meta.copyRequire || ${names.helper('nodeRequire')})`
+    ? `(import.meta.${COPY_REQUIRE} || ${names.helper('nodeRequire')})`
     : names.helper('nodeRequire');
 
 function fallbackOf({ fallback }: RequireTable, context: EmitContext): string | undefined {

@@ -1,9 +1,8 @@
 /** Replaces each static require, and the reads of its result, by its link. */
 import type { MemberRead, RequireCall } from '../../analyze/facts';
+import { COPY_REQUIRE } from '../../import-meta-names';
 import { isEarly, readsOf } from '../../plan/links';
 import type { RequireLink } from '../../plan/types';
-import { variableName, type EmitContext } from './context';
-import { realRequireOf } from './environment';
 import {
   handleOf,
   memberOf,
@@ -15,8 +14,10 @@ import {
   wholeOf,
 } from '../code/expressions';
 import { EXPORTS } from '../code/names';
-import { startOf } from '../lazy-module';
 import { property, PURE, quote } from '../code/text';
+import { startOf } from '../lazy-module';
+import { variableName, type EmitContext } from './context';
+import { realRequireOf } from './environment';
 
 type LinkOf<Kind> = Extract<RequireLink, { kind: Kind }>;
 
@@ -204,7 +205,7 @@ export function rewriteRequires(context: EmitContext): void {
     const link = plan.resolves[index];
     if (link.kind === 'id') editor.substitute(call, quote(link.runtimeId));
     if (link.kind === 'installed' || link.kind === 'copied') {
-      const real = link.kind === 'copied' ? 'import.meta.copyRequire' : realRequireOf(context);
+      const real = link.kind === 'copied' ? `import.meta.${COPY_REQUIRE}` : realRequireOf(context);
       editor.substitute(
         call,
         `${names.helper('installedPath')}(${quote(call.specifier)}, ${quote(link.runtimeId)}, ${real})`,

@@ -1,76 +1,72 @@
-/** What a package needs on behalf of the code that calls it. */
-import { namesIn, type Home } from '../trace/homes';
-import { isAddon } from '../trace/kinds';
-import type { Need } from '../trace/needs';
-import type { Survey } from '../trace/survey';
+/** The files that a package needs on behalf of the code that calls it. */
+import type { RequestKind } from '../../resolve/node';
+import { isWithin } from '../../utils/paths';
+import { isVirtual } from '../trace/bundle-index';
+import type { FileDependency } from '../trace/dependencies';
+import { isAddon } from '../trace/file-kinds';
+import { namesIn, type PackageRoot } from '../trace/package-roots';
+import type { Tracer } from '../trace/tracer';
 
 /**
- * Some package loads modules by a name that it is given, as a logger does its transport. So a string
- * in the bundle that is the name of a dependency may be meant for it. `rendered` is the code by module.
+ * The dependencies whose names are strings in the bundle, as in `pino({ transport: { target: 'pino-pretty' } })`.
+ * One of `loaders`, the packages that call `require(name)`, may load them. `rendered` is the code by module id.
  */
-export function namedPackages(rendered: Map<string, string>, loaders: Home[], survey: Survey): Need[] {
-  const { homes, packages } = survey;
+export function namedPackages(
+  rendered: Map<string, string>,
+  loaders: PackageRoot[],
+  tracer: Tracer,
+): FileDependency[] {
+  const { bundle, roots, packages } = tracer;
+  const kinds: RequestKind[] = ['require', 'import'];
   // A loader that imports a package itself has no need to find it by name.
-  const isImported = ({ file }: Need): boolean => loaders.some((home) => survey.isImportedBy(file, home));
+  const isImported = ({ file }: FileDependency): boolean =>
+    loaders.some(({ folder }) => bundle.isImportedFrom(file, folder));
   return [...rendered].flatMap(([id, code]) => {
-    const file = id[0] === '\0' ? undefined : survey.fileOf(id);
+    const file = isVirtual(id) ? undefined : bundle.fileOf(id);
     if (!file || file.endsWith('/package.json')) return [];
-    const { kind, manifest } = homes.of(file);
+    const { kind, manifest } = roots.of(file);
     const isProject = kind === 'project';
-    const declared = namesIn(
+    const isInCode = (name: string): boolean =>
+      [`"${name}"`, `'${name}'`, `"${name}/`, `'${name}/`].some((text) => code.includes(text));
+    const isBundled = (name: string): boolean =>
+      kinds.flatMap((kind) => roots.resolve(name, kind, file)).some(bundle.isBundled);
+    const specifiersOf = (name: string): string[] => {
+      const strings = file.endsWith('.json') ? [name] : (tracer.module(id)?.script.scan.strings ?? []);
+      return [...strings].filter((text) => isWithin(name, text));
+    };
+    return namesIn(
       manifest.dependencies,
       manifest.optionalDependencies,
-      isProject ? manifest.devDependencies : undefined,
-    );
-    const strings = (): Iterable<string> => survey.module(id)?.script.reading.strings ?? [];
-    return declared
-      .filter((name) =>
-        [`"`, `'`].some((mark) => code.includes(mark + name + mark) || code.includes(`${mark}${name}/`)),
-      )
-      .filter(
-        (name) =>
-          isProject ||
-          !homes
-            .resolve(name, 'require', file)
-            .concat(homes.resolve(name, 'import', file))
-            .some(survey.isBundled),
-      )
-      .flatMap((name) =>
-        file.endsWith('.json')
-          ? [name]
-          : [...strings()].filter((text) => text === name || text.startsWith(`${name}/`)),
-      )
-      .flatMap((specifier) => {
-        const needs = packages.load(specifier, ['require', 'import'], file, undefined);
-        return needs.some(isImported) ? [] : needs;
-      });
+      isProject ? manifest.devDependencies : {},
+    )
+      .filter((name) => isInCode(name) && (isProject || !isBundled(name)))
+      .flatMap(specifiersOf)
+      .map((specifier) => packages.load(specifier, kinds, file))
+      .flatMap((files) => (files.some(isImported) ? [] : files));
   });
 }
 
 /**
- * The addons of the packages that use the module `id`, which finds its caller on the call stack. It
- * will see the bundle there, so it looks for them from the output folder.
+ * The addons of the packages that import `id`, a module such as `bindings` that finds its caller on the
+ * call stack. It will see the chunk there, so it looks for the addons from the output folder.
  */
-export function addonsOfCallers(id: string, survey: Survey, isRendered: (id: string) => boolean): Need[] {
-  const { graph, homes, packages } = survey;
-  const own = survey.module(id)!.script;
+export function addonsOfCallers(id: string, rendered: Map<string, string>, tracer: Tracer): FileDependency[] {
+  const { bundle, roots, packages } = tracer;
+  const own = tracer.module(id)!.script;
   const callers = new Set([id]);
   for (const current of callers) {
-    const file = survey.fileOf(current);
-    if (!file || homes.of(file) === own.home)
-      for (const importer of graph.infoOf(current)!.importers) callers.add(importer);
+    const file = bundle.fileOf(current);
+    if (!file || roots.of(file) === own.root)
+      for (const importer of bundle.graph.infoOf(current)!.importers) callers.add(importer);
   }
-  return [...callers]
-    .sort()
-    .filter(isRendered)
-    .flatMap((caller) => {
-      const found = survey.module(caller);
-      if (!found || found.script.home === own.home || found.findings.needs.some(({ file }) => isAddon(file)))
-        return [];
-      const addons = packages.addonsOf(found.script.home, own.file);
-      return [
-        ...addons,
-        ...addons.flatMap((addon) => packages.aroundAddon(addon)).filter(({ lookup }) => !lookup),
-      ];
-    });
+  return [...callers].sort().flatMap((caller) => {
+    const trace = rendered.has(caller) && tracer.module(caller);
+    if (!trace || trace.script.root === own.root || trace.dependencies.some(({ file }) => isAddon(file)))
+      return [];
+    const addons = packages.addonsOf(trace.script.root, own.file);
+    return [
+      ...addons,
+      ...addons.flatMap((addon) => packages.aroundAddon(addon)).filter(({ lookup }) => !lookup),
+    ];
+  });
 }

@@ -1,142 +1,141 @@
-/** One output of a build: tells each module where it is as it is rendered, and then copies the files. */
+/** One output of a build: gives each module its location while chunks are rendered, and then copies the files. */
 import { dirname, posix, resolve } from 'node:path';
-import type { NormalizedOutputOptions, OutputBundle, PluginContext, RenderedChunk } from 'rollup';
+import type { NormalizedOutputOptions, OutputBundle } from 'rollup';
 import type { RuntimeFilesOptions } from '../../../types';
-import { DiagnosticError, unmatchedInclude, type Diagnostic } from '../../diagnostics';
+import { unmatchedInclude, type Diagnostic } from '../../diagnostics';
 import { quote } from '../../emit/code/text';
+import { COPIED_FILE, COPY_REQUIRE } from '../../import-meta-names';
 import type { Options } from '../../options';
-import { withSlashes } from '../../utils/paths';
-import { originalOf, parseVirtualId } from '../../virtual-ids';
-import { Survey } from '../trace/survey';
-import type { Contents } from '../single-file';
+import { getOrCreate } from '../../utils/collections';
+import { realPath } from '../../utils/fs';
+import { ancestors, isWithin, withSlashes } from '../../utils/paths';
+import { BundleIndex, type BundleGraph } from '../trace/bundle-index';
+import { Tracer } from '../trace/tracer';
+import { AssetWriter, type AssetHost } from './asset-writer';
+import { planCopies } from './copy-plan';
 import { metaOf, withLocator } from './locator';
-import { Loading } from './loading';
-import { reportOn, warningsAbout } from './messages';
-import { openFolder, type OutputFolder } from './output-folder';
+import { reportOfCopies, warningsAbout } from './messages';
+import { OutputFolder } from './output-folder';
 import { Placements } from './placements';
-import { Shipment } from './shipment';
+import type { IsExternal } from './traced-files';
+import { writeCopies } from './write-copies';
 
-export function surveyOf(context: PluginContext, options: RuntimeFilesOptions, contents: Contents): Survey {
-  const namedFile = (id: string): string | undefined => {
-    const virtual = parseVirtualId(id);
-    return virtual?.kind === 'addon' || virtual?.kind === 'asset' ? virtual.of : undefined;
-  };
-  return new Survey(options, {
-    ids: [...context.getModuleIds()].sort(),
-    contentOf: (id) => contents.get(namedFile(id)!)!,
-    parse: (code) => context.parse(code, { allowReturnOutsideFunction: true }),
-    infoOf: context.getModuleInfo,
-    sourceOf: (id) => namedFile(id) ?? originalOf(id) ?? id,
-  });
+/** What the outputs of one build share. */
+export interface FilesBuild {
+  tracer: Tracer;
+  options: Options;
+  /** By real path. */
+  folders: Map<string, OutputFolder>;
+  /** The messages so far, so that none is repeated for each output. */
+  logged: Set<string>;
 }
 
-/** By survey, so that a build with several outputs says each thing once. */
-const said = new WeakMap<Survey, Set<string>>();
+/** What writing an output asks of the bundler. */
+export interface OutputHost extends AssetHost {
+  log(level: 'warn' | 'info', diagnostic: Diagnostic): void;
+  isExternal: IsExternal;
+}
 
-export class Output {
+export function startBuild(graph: BundleGraph, files: RuntimeFilesOptions, options: Options): FilesBuild {
+  return {
+    tracer: new Tracer(files, new BundleIndex(graph)),
+    options,
+    folders: new Map(),
+    logged: new Set(),
+  };
+}
+
+function openFolder(path: string, { tracer, folders }: FilesBuild): OutputFolder {
+  const absolute = withSlashes(resolve(path));
+  const existing = ancestors(absolute).find(realPath)!;
+  const real = posix.join(realPath(existing)!, posix.relative(existing, absolute));
+  const projects = [tracer.rules.cwd, tracer.roots.of(tracer.entryFolder).folder];
+  const isProject = projects.some((project) => isWithin(real, project));
+  return getOrCreate(folders, real, () => new OutputFolder(real, isProject));
+}
+
+export class OutputFiles {
   private readonly placements: Placements;
   private readonly folder: OutputFolder | undefined;
-  private shipment?: Shipment;
+  private writer?: AssetWriter;
 
   /** `ids` are the modules that may need files. */
   constructor(
-    private readonly context: PluginContext,
-    private readonly survey: Survey,
-    private readonly output: NormalizedOutputOptions,
+    private readonly build: FilesBuild,
+    private readonly output: Pick<NormalizedOutputOptions, 'dir' | 'file' | 'format'>,
     ids: string[],
-    private readonly options: Options,
-    folders: Map<string, OutputFolder>,
   ) {
     const path = output.dir ?? (output.file && dirname(output.file));
-    const roots = [survey.rules.cwd, survey.homes.of(survey.root).folder];
-    this.folder = path === undefined ? undefined : openFolder(withSlashes(resolve(path)), roots, folders);
-    this.placements = new Placements(survey, ids, output.format, this.folder);
+    this.folder = path === undefined ? undefined : openFolder(path, build);
+    this.placements = new Placements(build.tracer, ids, output.format, this.folder);
   }
 
+  /** The code for `import.meta[name]` in a module, or nothing to leave it to the bundler. */
   importMeta(name: string | null, id: string, chunkId: string): string | undefined {
-    if (name === 'copiedFile') return quote(this.placements.singleFile(id));
-    const isAboutPlace = name === null || /^(?:url|filename|dirname|resolve|copyRequire)$/.test(name);
-    const copy = isAboutPlace ? this.placements.copyOf(id, chunkId) : undefined;
-    const meta = copy && metaOf(copy.place, copy.file);
-    if (name === 'copyRequire') {
-      const isBeside = this.placements.modules.get(id)?.kind === 'beside';
-      const start = isBeside ? metaOf(posix.dirname(chunkId), posix.basename(chunkId)) : meta;
-      return start ? `${start}.require` : '0';
+    if (name === COPIED_FILE) return quote(this.placements.singleFile(id));
+    if (![null, 'url', 'filename', 'dirname', 'resolve', COPY_REQUIRE].includes(name)) return undefined;
+    const placement = this.placements.of(id, chunkId);
+    if (placement.kind === 'copy') {
+      const meta = metaOf(placement.place, placement.file);
+      return name ? `${meta}.${name === COPY_REQUIRE ? 'require' : name}` : meta;
     }
+    const chunkMeta = metaOf(posix.dirname(chunkId), posix.basename(chunkId));
+    if (name === COPY_REQUIRE) return placement.kind === 'beside' ? `${chunkMeta}.require` : '0';
     // Rollup has no `import.meta.resolve` for CommonJS output.
-    if (
-      name === 'resolve' &&
-      !meta &&
-      this.output.format === 'cjs' &&
-      this.survey.module(id)?.findings.needs.length
-    )
-      return `${metaOf(posix.dirname(chunkId), posix.basename(chunkId))}.resolve`;
-    return meta && (name ? `${meta}.${name}` : meta);
+    const lacksResolve = name === 'resolve' && this.output.format === 'cjs';
+    return lacksResolve && this.build.tracer.module(id)?.dependencies.length
+      ? `${chunkMeta}.resolve`
+      : undefined;
   }
 
+  /** Makes `import('./' + name)` start from the module's copy. */
   dynamicImport(id: string, chunkId = '.js'): { left: string; right: string } | undefined {
-    const copy = this.placements.copyOf(id, chunkId);
-    const requests = copy && this.survey.module(id)!.script.reading.requests;
-    const isComputed = requests?.some(({ kind, form }) => kind === 'import' && form === 'computed');
-    return isComputed ? { left: `${metaOf(copy!.place, copy!.file)}.import(`, right: ')' } : undefined;
+    const placement = this.placements.of(id, chunkId);
+    if (placement.kind !== 'copy') return undefined;
+    const { requests } = this.build.tracer.module(id)!.script.scan;
+    const isComputed = requests.some(({ kind, form }) => kind === 'import' && form === 'computed');
+    return isComputed
+      ? { left: `${metaOf(placement.place, placement.file)}.import(`, right: ')' }
+      : undefined;
   }
 
-  complete(code: string, { fileName }: RenderedChunk): { code: string; map: null } | undefined {
+  renderChunk(code: string, fileName: string): { code: string; map: null } | undefined {
     const completed = withLocator(code, fileName, this.output.format === 'es');
     return completed === undefined ? undefined : { code: completed, map: null };
   }
 
-  private say(level: 'warn' | 'info', diagnostic: Diagnostic): void {
-    const messages = said.get(this.survey) ?? new Set();
-    said.set(this.survey, messages);
-    if (!messages.has(diagnostic.message)) this.context[level]({ ...diagnostic });
-    messages.add(diagnostic.message);
-  }
+  async emit(bundle: OutputBundle, host: OutputHost): Promise<void> {
+    const { tracer, options, logged } = this.build;
+    const writer = new AssetWriter(host, bundle, this.folder);
+    this.writer = writer;
+    const plan = await planCopies(tracer, this.placements, bundle, host.isExternal);
+    writeCopies(plan, this.placements, writer, this.folder);
+    writer.emitRecord();
 
-  private externals(): (name: string, importer: string) => Promise<boolean> {
-    const answers = new Map<string, Promise<boolean>>();
-    return (name, importer) => {
-      const key = `${name}\0${importer}`;
-      const ask = async (): Promise<boolean> => {
-        const custom = { 'node-resolve': { isRequire: true } };
-        return Boolean((await this.context.resolve(name, resolve(importer), { custom }))?.external);
-      };
-      // A resolver throws for a package that exports only subpaths.
-      if (!answers.has(key))
-        answers.set(
-          key,
-          ask().catch(() => false),
-        );
-      return answers.get(key)!;
-    };
-  }
-
-  async emit(bundle: OutputBundle): Promise<void> {
-    const { context, survey, options } = this;
-    const shipment = (this.shipment = new Shipment(context, bundle, this.folder));
-    const loading = new Loading(survey, this.placements, shipment, bundle, this.externals());
-    try {
-      await loading.run();
-    } catch (error) {
-      if (error instanceof DiagnosticError) context.error({ code: error.code, message: error.message });
-      throw error;
-    }
-    shipment.emitRecord();
-    const isProvidedFor =
-      options.dynamicRequireTargets || options.ignoreDynamicRequires || loading.offersModules;
-    const gaps = loading.gaps().filter(({ cause, script }) => {
-      if (cause.kind === 'unknown-module') return !isProvidedFor;
+    const untraced = plan.untraced.filter(({ cause, script }) => {
+      if (cause.kind === 'unknown-module')
+        return !options.dynamicRequireTargets && !options.ignoreDynamicRequires && !plan.offersModules;
       if (cause.kind === 'second-instance') return !options.dynamicRequireTargets;
-      // Another plugin has put the file where the code looks for it.
-      return !('path' in cause && shipment.has(posix.relative(posix.dirname(script.file), cause.path)));
+      // Another plugin may have put the file where the code looks for it.
+      return !('path' in cause && writer.has(posix.relative(posix.dirname(script.file), cause.path)));
     });
-    const unmatched = survey.includes().unmatched.map(unmatchedInclude);
-    for (const warning of [...warningsAbout(gaps, survey), ...shipment.conflicts, ...unmatched])
-      this.say('warn', warning);
-    if (options.report && shipment.copied.size > 0) this.say('info', reportOn(shipment.copied));
+    const unmatched = (tracer.rules.options.include ?? []).filter(
+      (entry) => !tracer.filesOfInclude(entry).length,
+    );
+    const log = (level: 'warn' | 'info', diagnostic: Diagnostic): void => {
+      if (!logged.has(diagnostic.message)) host.log(level, diagnostic);
+      logged.add(diagnostic.message);
+    };
+    for (const warning of [
+      ...warningsAbout(untraced, tracer),
+      ...writer.conflicts,
+      ...unmatched.map(unmatchedInclude),
+    ])
+      log('warn', warning);
+    if (options.report && writer.copied.size > 0) log('info', reportOfCopies(writer.copied));
   }
 
   afterWrite(): void {
-    this.shipment?.afterWrite();
+    this.writer?.afterWrite();
   }
 }

@@ -1,76 +1,85 @@
-/** Where in the output each copy stands, so that Node finds from it what it found when installed. */
+/** Gives each copy of a package its place, a folder in the output, so that Node resolves from it as when installed. */
 import { posix } from 'node:path';
-import type { Home } from '../trace/homes';
+import type { PackageRoot } from '../trace/package-roots';
 
-/** Partial copies are kept out of the bundle's own way to `node_modules`, where they would hide an installed package. */
+/** Partial copies stay out of the output's own `node_modules`, where they would hide an installed package. */
 const COPIES = 'assets/packages';
 const PROJECT = 'assets/project';
 
-/** By the home that looks, or none for the output folder: the home that it finds under each name or `./` path. */
-export type Lookups = Map<Home | undefined, Map<string, Home>>;
+/** By the package that searches, or `undefined` for the output folder: what it must find under each name or `./` path. */
+export type PackageLookups = Map<PackageRoot | undefined, Map<string, PackageRoot>>;
 
 /** The packages that are installed in the output folder. No copy may replace one. */
-export interface Installed {
-  at(place: string, home: Home): 'same' | 'other' | undefined;
-  onConflict(place: string, home: Home): void;
+export interface InstalledPackages {
+  at(place: string, root: PackageRoot): 'same' | 'other' | undefined;
+  onConflict(place: string, root: PackageRoot): void;
 }
 
-export class Layout {
-  private readonly homeAt = new Map<string, Home>();
-  private readonly own = new Map<Home, string>();
+export class CopyLayout {
+  private readonly rootAt = new Map<string, PackageRoot>();
+  private readonly own = new Map<PackageRoot, string>();
 
-  /** The place in which the bundled modules of a home believe that they are. The first to ask gets the shortest. */
-  placeOf(home: Home): string {
-    for (let count = 1; !this.own.has(home); count++) {
+  /** The place that a package's bundled modules point into. A second version gets `assets/packages-2`. */
+  placeOf(root: PackageRoot): string {
+    for (let count = 1; !this.own.has(root); count++) {
       const suffix = count > 1 ? `-${count}` : '';
       const place =
-        home.kind === 'package' ? `${COPIES}${suffix}/node_modules/${home.name}` : PROJECT + suffix;
-      if (this.homeAt.has(place)) continue;
-      this.homeAt.set(place, home);
-      this.own.set(home, place);
+        root.kind === 'package' ? `${COPIES}${suffix}/node_modules/${root.name}` : PROJECT + suffix;
+      if (this.rootAt.has(place)) continue;
+      this.rootAt.set(place, root);
+      this.own.set(root, place);
     }
-    return this.own.get(home)!;
+    return this.own.get(root)!;
   }
 
   private find(name: string, from: string): string | undefined {
     for (let folder = from; ; folder = posix.dirname(folder)) {
       const place = posix.join(folder, 'node_modules', name);
-      if (this.homeAt.has(place)) return place;
+      if (this.rootAt.has(place)) return place;
       if (folder === '.') return undefined;
     }
   }
 
   /** As npm does it: at the top if the name is free there, or else inside the package that looks for it. */
-  private provide(name: string, home: Home, from: string, installed: Installed): string | undefined {
+  private provide(
+    name: string,
+    root: PackageRoot,
+    from: string,
+    installed: InstalledPackages,
+  ): string | undefined {
     const isPath = name.startsWith('./');
     const found = isPath ? posix.join(from, name) : this.find(name, from);
-    if (found && this.homeAt.get(found) === home) return found;
+    if (found && this.rootAt.get(found) === root) return found;
     const top = from.startsWith(COPIES) ? from.slice(0, from.indexOf('/node_modules/')) : '.';
     const hoisted = posix.join(top, 'node_modules', name);
     const nested = isPath ? found! : posix.join(from, 'node_modules', name);
-    const place = found || installed.at(hoisted, home) === 'other' ? nested : hoisted;
+    const place = found || installed.at(hoisted, root) === 'other' ? nested : hoisted;
     // Versions that need each other in a circle would nest without end.
-    if (this.homeAt.has(place) || place.split('/node_modules/').length > 12) return undefined;
-    const occupant = installed.at(place, home);
-    if (occupant === 'other') installed.onConflict(place, home);
+    if (this.rootAt.has(place) || place.split('/node_modules/').length > 12) return undefined;
+    const occupant = installed.at(place, root);
+    if (occupant === 'other') installed.onConflict(place, root);
     // An installed package finds its own dependencies, so nothing is placed for it.
     if (occupant) return undefined;
-    this.homeAt.set(place, home);
+    this.rootAt.set(place, root);
     return place;
   }
 
-  /** Every place that is in use, given the homes whose bundled modules have files. */
-  arrange(bundled: Home[], lookups: Lookups, installed: Installed): Map<string, Home> {
-    const used = new Map<string, Home>();
-    const serve = (looker: Home | undefined, from: string): void => {
-      for (const [name, home] of lookups.get(looker) ?? []) {
-        const place = this.provide(name, home, from, installed);
-        if (place) used.set(place, home);
+  /** Every place that is in use, given the packages whose bundled modules have files. */
+  arrange(
+    bundled: PackageRoot[],
+    lookups: PackageLookups,
+    installed: InstalledPackages,
+  ): Map<string, PackageRoot> {
+    const used = new Map<string, PackageRoot>();
+    const serve = (searcher: PackageRoot | undefined, from: string): void => {
+      for (const [name, root] of lookups.get(searcher) ?? []) {
+        const place = this.provide(name, root, from, installed);
+        if (place) used.set(place, root);
       }
     };
     serve(undefined, '.');
-    for (const home of bundled) used.set(this.placeOf(home), home);
-    for (const [place, home] of used) serve(home, place);
+    for (const root of bundled) used.set(this.placeOf(root), root);
+    for (const [place, root] of used) serve(root, place);
     return used;
   }
 }

@@ -1,4 +1,4 @@
-/** The function through which a bundled module finds its copy. It is added to each chunk that calls it. */
+/** The run-time function that gives a bundled module the `import.meta` of its copy. Each chunk that calls it gets it. */
 import { posix } from 'node:path';
 import { quote } from '../../emit/code/text';
 

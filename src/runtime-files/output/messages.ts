@@ -4,12 +4,15 @@ import { posix } from 'node:path';
 import { filesReport, shortPath, unfollowedFile, type Diagnostic } from '../../diagnostics';
 import { quote } from '../../emit/code/text';
 import { isFile } from '../../utils/fs';
-import type { Home } from '../trace/homes';
-import type { Gap, Need } from '../trace/needs';
-import type { Survey } from '../trace/survey';
+import type { FileDependency, UntracedReference } from '../trace/dependencies';
+import type { PackageRoot } from '../trace/package-roots';
+import type { Tracer } from '../trace/tracer';
 
-function explain({ script, cause }: Gap, { rules, homes }: Survey): [what: string, line: string] {
-  const from = rules.options.from === 'all' ? 'from: "all", ' : '';
+function explain(
+  { script, cause }: UntracedReference,
+  { rules, roots }: Tracer,
+): [what: string, line: string] {
+  const from = rules.copiesProject ? 'from: "all", ' : '';
   const including = (entry: string): string => `runtimeFiles: { ${from}include: [${quote(entry)}] }`;
   if (cause.kind === 'unknown-module')
     return ['loads a module whose name is only known at run time', including('<its package or file>')];
@@ -21,7 +24,7 @@ function explain({ script, cause }: Gap, { rules, homes }: Survey): [what: strin
   if (cause.kind === 'unknown-path')
     return [
       'makes a path from its own place in a way that cannot be followed',
-      including(`${script.home.name}/**`),
+      including(`${script.root.name}/**`),
     ];
   const path = rules.spelling(cause.path);
   const line = including(
@@ -29,27 +32,27 @@ function explain({ script, cause }: Gap, { rules, homes }: Survey): [what: strin
   );
   if (cause.kind === 'folder')
     return [`reads from "${path}", and a whole folder of the project is never copied`, line];
-  if (script.home.kind === 'package')
+  if (script.root.kind === 'package')
     return [`points at "${path}", which is outside the installed packages and is not copied`, line];
-  const isOpen = !from && !/(?:^|\/)\.[^./]/.test(path) && homes.of(cause.path) === script.home;
+  const isOpen = !from && !/(?:^|\/)\.[^./]/.test(path) && roots.of(cause.path) === script.root;
   return [`points at "${path}", which is not copied to the output`, isOpen ? 'runtimeFiles: "all"' : line];
 }
 
-export function warningsAbout(gaps: Gap[], survey: Survey): Diagnostic[] {
-  const first = new Map<Home, Gap>();
-  for (const gap of gaps) {
-    const { file, home } = gap.script;
-    if (!first.has(home) && !survey.rules.excludes(file, home)) first.set(home, gap);
+export function warningsAbout(untraced: UntracedReference[], tracer: Tracer): Diagnostic[] {
+  const first = new Map<PackageRoot, UntracedReference>();
+  for (const reference of untraced) {
+    const { file, root } = reference.script;
+    if (!first.has(root) && !tracer.rules.excludes(file, root)) first.set(root, reference);
   }
-  return [...first.values()].map((gap) => {
-    const { file, reading } = gap.script;
-    const lines = reading.code.slice(0, gap.site.at).split('\n');
+  return [...first.values()].map((reference) => {
+    const { file, scan } = reference.script;
+    const lines = scan.code.slice(0, reference.site.at).split('\n');
     const where = `${shortPath(file)}:${lines.length}:${lines.at(-1)!.length}`;
-    return { ...unfollowedFile(where, ...explain(gap, survey)), ids: [file] };
+    return { ...unfollowedFile(where, ...explain(reference, tracer)), ids: [file] };
   });
 }
 
-export const reportOn = (copied: Map<string, Need>): Diagnostic =>
+export const reportOfCopies = (copied: Map<string, FileDependency>): Diagnostic =>
   filesReport(
     [...copied]
       .map(([name, { file, by }]) => {

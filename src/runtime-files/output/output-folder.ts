@@ -6,10 +6,10 @@ import { createHash } from 'node:crypto';
 import { lstatSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { installedFolder } from '../../resolve/packages';
-import { isFile, readText, statOf } from '../../utils/fs';
-import { ancestors, isWithin, realPath } from '../trace/homes';
-import { filesUnder } from '../trace/listing';
+import { isFile, isFolder, readText, realPath } from '../../utils/fs';
+import { ancestors } from '../../utils/paths';
 import { hashedName } from '../single-file';
+import { filesUnder } from '../trace/patterns';
 
 /** Lists the copies with their hashes, in the format of `sha256sum`. A file that still has its hash is ours. */
 export const RECORD = '.uncommon-files';
@@ -25,6 +25,9 @@ type Source = Buffer | string;
 
 const lineOf = (name: string, source: Source): string =>
   `${createHash('sha256').update(source).digest('hex')}  ${name}\n`;
+
+const hasContent = (path: string, source: Source): boolean =>
+  isFile(path) && readFileSync(path).equals(Buffer.from(source));
 
 const nameIn = (line: string): string => line.slice(line.indexOf('  ') + 2, -1);
 
@@ -68,13 +71,13 @@ export class OutputFolder {
       !this.isProject &&
       chunks.length > 0 &&
       (!isFile(manifest) || readText(manifest) === MODULE_MANIFEST) &&
-      !(statOf(modules)?.isDirectory() && readdirSync(modules).some((name) => name[0] === '.'));
+      !(isFolder(modules) && readdirSync(modules).some((name) => name[0] === '.'));
   }
 
   /** Whether the way to `name` leads through a symlink or a file, or ends at something other than a file. */
   private isObstructed(name: string): boolean {
     // From the top down, since `lstat` throws for a path below a file.
-    for (const step of [...ancestors(name)].reverse()) {
+    for (const step of ancestors(name).reverse()) {
       const entry = lstatSync(this.pathOf(step), { throwIfNoEntry: false });
       if (!entry) return false;
       if (step === name ? !entry.isFile() : !entry.isDirectory()) return true;
@@ -84,7 +87,7 @@ export class OutputFolder {
 
   /** Takes the files in a folder of an unrecorded output for earlier copies. */
   private adopt(folder: string): void {
-    for (const file of filesUnder(this.pathOf(folder), 'all', () => false))
+    for (const file of filesUnder(this.pathOf(folder), 'all'))
       this.earlier.set(realPath(file)!, lineOf(posix.relative(this.path, file), readFileSync(file)));
   }
 
@@ -93,7 +96,7 @@ export class OutputFolder {
     if (!this.foreignPackages.has(folder)) {
       const isLinked = this.isObstructed(`${folder}/package.json`);
       if (this.isUnrecordedOutput && !isLinked) this.adopt(folder);
-      const files = [...filesUnder(this.pathOf(folder), 'all', () => false)];
+      const files = filesUnder(this.pathOf(folder), 'all');
       this.foreignPackages.set(folder, isLinked || files.some((file) => !this.earlier.has(realPath(file)!)));
     }
     return this.foreignPackages.get(folder)!;
@@ -111,23 +114,32 @@ export class OutputFolder {
     return hoisted ? realPath(hoisted) : undefined;
   }
 
+  /** Whether a package is installed at `place`, and if so, whether it has `files` of the package in `source` as they are. */
+  compareInstalled(place: string, source: string, files: string[]): 'same' | 'other' | undefined {
+    if (realPath(this.pathOf(place)) === source) return 'same';
+    const installed = this.installedAt(place);
+    if (!installed) return undefined;
+    const isThere = (file: string): boolean =>
+      hasContent(posix.join(installed, posix.relative(source, file)), readFileSync(file));
+    return [`${source}/package.json`, ...files].filter(isFile).every(isThere) ? 'same' : 'other';
+  }
+
   /** Whether the file at `name` has this content already. */
   holds(name: string, source: Source): boolean {
-    const path = this.pathOf(name);
-    return isFile(path) && readFileSync(path).equals(Buffer.from(source));
+    return hasContent(this.pathOf(name), source);
   }
 
   /** Whether writing `name` would neither replace a foreign file nor add to an installed package. */
   isFree(name: string): boolean {
     if (this.isObstructed(name)) return false;
     if (RESERVED.test(name) || this.current.has(name)) return true;
-    const packages = [...ancestors(posix.dirname(name))].filter((folder) => PACKAGE_FOLDER.test(folder));
+    const packages = ancestors(posix.dirname(name)).filter((folder) => PACKAGE_FOLDER.test(folder));
     if (packages.some((folder) => this.isForeignPackage(folder))) return false;
     const existing = realPath(this.pathOf(name));
     return !existing || this.earlier.has(existing);
   }
 
-  /** Asks for leave to write a file, and records it if that is given. */
+  /** Whether a file may be written. If so, it is added to the record. */
   claim(name: string, source: Source): boolean {
     // A name such as `assets/1f2e3d4c/a.node` tells its content.
     if (RESERVED.test(name) || name === hashedName(name, Buffer.from(source)))
@@ -159,13 +171,4 @@ export class OutputFolder {
     const lines = [...new Set([...earlier, ...this.current.values()])];
     return lines.sort((a, b) => (nameIn(a) < nameIn(b) ? -1 : 1)).join('');
   }
-}
-
-/** `opened` has the folders of this build so far. `roots` are the working folder and the entries' project. */
-export function openFolder(path: string, roots: string[], opened: Map<string, OutputFolder>): OutputFolder {
-  const existing = [...ancestors(path)].find(realPath)!;
-  const real = posix.join(realPath(existing)!, posix.relative(existing, path));
-  const isProject = roots.some((root) => isWithin(real, root));
-  if (!opened.has(real)) opened.set(real, new OutputFolder(real, isProject));
-  return opened.get(real)!;
 }

@@ -1,96 +1,90 @@
-/** Where each bundled module believes that it is. Rollup only asks about code that it has kept. */
+/** Decides where each bundled module's `__dirname` points. The bundler only asks about code that it has kept. */
 import { posix } from 'node:path';
+import { getOrCreate } from '../../utils/collections';
 import { isFile } from '../../utils/fs';
 import { hashedName } from '../single-file';
-import { isAddon, isScript } from '../trace/kinds';
-import type { Need } from '../trace/needs';
-import type { Survey } from '../trace/survey';
-import { Layout } from './layout';
+import { startsFromModule, type FileDependency } from '../trace/dependencies';
+import { isAddon, isScriptFile } from '../trace/file-kinds';
+import type { Tracer } from '../trace/tracer';
+import { ChunkSiblings } from './chunk-siblings';
+import { CopyLayout } from './layout';
 import type { OutputFolder } from './output-folder';
-import { Neighbours } from './project';
 
-export type Placement =
-  /** In the output file, as a module that needs no files is. Those of the project may lie beside it. */
-  { kind: 'chunk' | 'beside' } | { kind: 'copy'; place: string; file: string };
+export type ModulePlacement =
+  /** At its chunk, as for any module that needs no files. */
+  | { kind: 'chunk' }
+  /** At its chunk, and its files are copied beside that. Only for modules of the project. */
+  | { kind: 'beside' }
+  /** At `file` in the copy of its package, which is in the folder `place`. */
+  | { kind: 'copy'; place: string; file: string };
 
-/** The file of a required addon or of a `require.resolve`: in a copy of its home, or by itself under `name`. */
+/** The file of a required addon or of a `require.resolve`: in the copy of its package, or alone under `name`. */
 export interface SingleFile {
-  need: Need;
+  dependency: FileDependency;
   name: string;
   isAlone: boolean;
 }
 
 export class Placements {
-  readonly layout = new Layout();
-  readonly modules = new Map<string, Placement>();
+  readonly layout = new CopyLayout();
+  readonly modules = new Map<string, ModulePlacement>();
   readonly singleFiles = new Map<string, SingleFile>();
   /** By name in the output, the single files that are no longer on the disk. */
   readonly removedFiles = new Map<string, Buffer>();
-  private readonly neighbours: Neighbours;
+  private readonly siblings: ChunkSiblings;
 
   constructor(
-    private readonly survey: Survey,
+    private readonly tracer: Tracer,
     readonly ids: string[],
     private readonly format: string,
     folder: OutputFolder | undefined,
   ) {
-    this.neighbours = new Neighbours(survey, folder);
+    this.siblings = new ChunkSiblings(tracer, format, folder);
     // In the order of the ids, so that no name depends on the order in which chunks are rendered.
-    for (const file of ids.flatMap((id) => survey.fileOf(id) ?? []))
-      this.layout.placeOf(survey.homes.of(file));
+    for (const file of ids.flatMap((id) => tracer.bundle.fileOf(id) ?? []))
+      this.layout.placeOf(tracer.roots.of(file));
   }
 
-  private decide(id: string, chunkId: string): Placement {
-    const found = this.survey.module(id);
-    // The other formats have no `require` by which to look for the copy.
-    if (!found || this.format === 'amd' || this.format === 'system') return { kind: 'chunk' };
-    const { script, findings } = found;
-    const { home, file, reading } = script;
-    const needs = findings.needs.filter(({ lookup }) => !lookup || lookup.from);
-    const testsForEntry = reading.comparesOwnPath && this.survey.isEntry(file);
-    const chunkIsModule = chunkId.endsWith('.js') ? this.format === 'es' : undefined;
-    if (needs.length === 0 || testsForEntry) return { kind: 'chunk' };
-    if (
-      home.kind === 'project' &&
-      this.neighbours.claim(
-        script,
-        needs.filter((need) => !this.survey.isEntry(need.file)),
-        chunkId,
-        chunkIsModule,
-      )
-    )
+  of(id: string, chunkId: string): ModulePlacement {
+    return getOrCreate(this.modules, id, () => this.decide(id, chunkId));
+  }
+
+  private decide(id: string, chunkId: string): ModulePlacement {
+    const trace = this.tracer.module(id);
+    // These formats have no `require` with which to look for the copy.
+    if (!trace || this.format === 'amd' || this.format === 'system') return { kind: 'chunk' };
+    const { isEntry } = this.tracer.bundle;
+    const { root, file, scan } = trace.script;
+    const dependencies = trace.dependencies.filter(startsFromModule);
+    // `process.argv[1] === __filename` must stay true in an entry.
+    if (dependencies.length === 0 || (scan.comparesOwnPath && isEntry(file))) return { kind: 'chunk' };
+    const copied = dependencies.filter((dependency) => !isEntry(dependency.file));
+    if (root.kind === 'project' && this.siblings.claim(trace.script, copied, chunkId))
       return { kind: 'beside' };
-    return { kind: 'copy', place: this.layout.placeOf(home), file: posix.relative(home.folder, file) };
+    return { kind: 'copy', place: this.layout.placeOf(root), file: posix.relative(root.folder, file) };
   }
 
-  copyOf(id: string, chunkId: string): Extract<Placement, { kind: 'copy' }> | undefined {
-    if (!this.modules.has(id)) this.modules.set(id, this.decide(id, chunkId));
-    const placement = this.modules.get(id)!;
-    return placement.kind === 'copy' ? placement : undefined;
-  }
-
+  /** The name in the output of the file that the virtual module `id` stands for. */
   singleFile(id: string): string {
-    const { survey } = this;
-    const [file, source] = [survey.fileOf(id), survey.graph.contentOf(id)];
+    const { bundle, roots, rules } = this.tracer;
+    const [file, source] = [bundle.fileOf(id), bundle.graph.contentOf(id)];
     if (!file || !isFile(file)) {
-      const name = hashedName(survey.graph.sourceOf(id), source);
+      const name = hashedName(bundle.graph.sourceOf(id), source);
       this.removedFiles.set(name, source);
       return name;
     }
-    const home = survey.homes.of(file);
-    const by = survey.graph
-      .infoOf(id)!
-      .importers.toSorted()
-      .flatMap((importer) => survey.fileOf(importer) ?? []);
-    // Code may go on from such a path to the files around it.
-    for (const importer of survey.graph.infoOf(id)!.importers) this.copyOf(importer, '');
-    const asker = by.find((importer) => survey.homes.of(importer).kind === 'project') ?? by[0] ?? file;
-    const need = { file, home, runs: isScript(file) || isAddon(file), by: asker };
-    const isAlone = !survey.allows(need);
+    const root = roots.of(file);
+    const { importers } = bundle.graph.infoOf(id)!;
+    // `dirname(require.resolve('./a'))` goes on to other files, so the importers are traced too.
+    for (const importer of importers) this.of(importer, '');
+    const users = importers.toSorted().flatMap((importer) => bundle.fileOf(importer) ?? []);
+    const by = users.find((user) => roots.of(user).kind === 'project') ?? users[0] ?? file;
+    const dependency = { file, root, runs: isScriptFile(file) || isAddon(file), by };
+    const isAlone = !rules.allows(dependency);
     const name = isAlone
       ? hashedName(file, source)
-      : posix.join(this.layout.placeOf(home), posix.relative(home.folder, file));
-    this.singleFiles.set(id, { need, name, isAlone });
+      : posix.join(this.layout.placeOf(root), posix.relative(root.folder, file));
+    this.singleFiles.set(id, { dependency, name, isAlone });
     return name;
   }
 }

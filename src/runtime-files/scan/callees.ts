@@ -1,21 +1,23 @@
-/** What a call calls, as far as names tell. A wrong answer here costs a needless copy or a warning. */
+/** Guesses from names which function a call runs. A wrong guess costs a needless copy or a warning. */
 import type { Function as FunctionNode, Identifier, Node } from 'estree';
 import { constantValue, type Variable } from '../../analyze/scopes/scope';
 import { isFunction, memberName, propertyName, stringValue, withoutComma } from '../../analyze/syntax/nodes';
+import type { RequestKind } from '../../resolve/node';
+import { getOrCreate } from '../../utils/collections';
 
 export type Call = Extract<Node, { type: 'CallExpression' | 'NewExpression' }>;
 
 export const isCall = (node: Node): node is Call =>
   node.type === 'CallExpression' || node.type === 'NewExpression';
 
-/** One of the names that Node gives to a module, such as `__dirname`. */
-export const isGiven = (node: Node, name: string): boolean =>
+/** Whether the node is a variable of Node's module wrapper, such as `__dirname`, and not one that shadows it. */
+export const isWrapperVariable = (node: Node, name: string): boolean =>
   node.type === 'Identifier' && node.name === name && (!node.variable || node.variable.kind === 'wrapper');
 
 export const isImportMeta = (node: Node): boolean =>
   node.type === 'MetaProperty' && node.meta.name === 'import';
 
-/** The name under which a function was imported or taken from its object. */
+/** The callee's original name: `join` for `path.join()`, and for `j()` after `import { join as j }`. */
 export function calleeName({ callee }: Call): string {
   const node = withoutComma(callee);
   if (node.type === 'MemberExpression') return memberName(node) ?? '';
@@ -39,7 +41,7 @@ export function localFunction({ callee }: Call): FunctionNode | undefined {
   return value && isFunction(value) ? value : undefined;
 }
 
-/** The calls of a function, and whether code that is not in sight may call it too. */
+/** The calls of a function, and whether it escapes, so that other code may call it too. */
 export function callsOf(node: FunctionNode): { calls: Call[]; escapes: boolean } {
   const holder = node.type === 'FunctionDeclaration' ? node : node.parent;
   const id =
@@ -64,40 +66,49 @@ export function assignedTo({ declarations, references }: Variable): Node[] {
   });
 }
 
-const holdsLoader = new WeakMap<Variable, boolean>();
+/** Finds Node's `require` in one file, also where it is hidden from bundlers, as in `const load = eval('require')`. */
+export class RequireAliases {
+  private readonly variables = new Map<Variable, boolean>();
 
-/** Whether an expression may be a real `require`, under whatever name it is hidden from bundlers. */
-export function isLoader(node: Node, depth = 0): boolean {
-  if (depth > 20) return false;
-  const next = (child: Node): boolean => isLoader(child, depth + 1);
-  switch (node.type) {
-    case 'Identifier':
-      if (isGiven(node, 'require') || /^__(?:non_webpack_require__|require)$/.test(node.name)) return true;
-      if (node.variable && !holdsLoader.has(node.variable)) {
-        holdsLoader.set(node.variable, false);
-        holdsLoader.set(node.variable, assignedTo(node.variable).some(next));
+  isRequire(node: Node, depth = 0): boolean {
+    if (depth > 20) return false;
+    const next = (child: Node): boolean => this.isRequire(child, depth + 1);
+    switch (node.type) {
+      case 'Identifier': {
+        const { name, variable } = node;
+        if (isWrapperVariable(node, 'require') || /^__(?:non_webpack_require__|require)$/.test(name))
+          return true;
+        if (!variable) return false;
+        return getOrCreate(this.variables, variable, () => {
+          // Ends the recursion for `a = b; b = a`.
+          this.variables.set(variable, false);
+          return assignedTo(variable).some(next);
+        });
       }
-      return node.variable !== undefined && holdsLoader.get(node.variable)!;
-    case 'MemberExpression':
-      return memberName(node) === 'require' && isGiven(node.object, 'module');
-    case 'ConditionalExpression':
-      return next(node.consequent) || next(node.alternate);
-    case 'LogicalExpression':
-      return next(node.left) || next(node.right);
-    case 'SequenceExpression':
-      return next(node.expressions.at(-1)!);
-    case 'CallExpression': {
-      const name = calleeName(node);
-      return /createRequire$/.test(name) || (name === 'eval' && stringValue(node.arguments[0]) === 'require');
+      case 'MemberExpression':
+        return memberName(node) === 'require' && isWrapperVariable(node.object, 'module');
+      case 'ConditionalExpression':
+        return next(node.consequent) || next(node.alternate);
+      case 'LogicalExpression':
+        return next(node.left) || next(node.right);
+      case 'SequenceExpression':
+        return next(node.expressions.at(-1)!);
+      case 'CallExpression': {
+        const name = calleeName(node);
+        return (
+          /createRequire$/.test(name) || (name === 'eval' && stringValue(node.arguments[0]) === 'require')
+        );
+      }
+      default:
+        return false;
     }
-    default:
-      return false;
   }
-}
 
-/** `require.resolve(…)` or `import.meta.resolve(…)`, by the rules that it follows. */
-export function resolveKind(call: Call): 'require' | 'import' | undefined {
-  const receiver = receiverOf(call);
-  if (!receiver || calleeName(call) !== 'resolve' || call.arguments.length === 0) return undefined;
-  return isImportMeta(receiver) ? 'import' : isLoader(receiver) ? 'require' : undefined;
+  /** `'require'` for `require.resolve(…)`, and `'import'` for `import.meta.resolve(…)`. */
+  resolveKind(call: Call): RequestKind | undefined {
+    const receiver = receiverOf(call);
+    if (!receiver || calleeName(call) !== 'resolve' || call.arguments.length === 0) return undefined;
+    if (isImportMeta(receiver)) return 'import';
+    return this.isRequire(receiver) ? 'require' : undefined;
+  }
 }

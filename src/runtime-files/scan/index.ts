@@ -1,4 +1,4 @@
-/** What one script asks of the disk at run time: paths made from its own place, and modules. */
+/** Finds what one script asks of the disk at run time: paths made from its own location, and modules. */
 import { posix } from 'node:path';
 import type { Function as FunctionNode, Node } from 'estree';
 import { buildScopes } from '../../analyze/scopes/build';
@@ -6,64 +6,23 @@ import { contextOf } from '../../analyze/scopes/context';
 import { isTarget, memberName, stringValue } from '../../analyze/syntax/nodes';
 import { parse, ParseFailure, type HostParser } from '../../analyze/syntax/parse';
 import { descendants } from '../../analyze/syntax/walk';
+import type { RequestKind } from '../../resolve/node';
+import { pushTo } from '../../utils/collections';
 import { isRelative } from '../../utils/paths';
 import {
   calleeName,
   isCall,
-  isGiven,
   isImportMeta,
-  isLoader,
+  isWrapperVariable,
   localFunction,
   receiverOf,
-  resolveKind,
+  RequireAliases,
   type Call,
 } from './callees';
-import { BUILDS_PATH, enclosingFunction, findUses, type Use } from './flow';
 import { isGuarded, readsLikePath } from './intent';
-import { ANY, normalize, PLACED, Texts, type Place } from './texts';
-
-export { ANY };
-export type { Use };
-
-export interface Site {
-  at: number;
-  /** Strings of the expression. If the bundle has none of them, it was shaken out. */
-  strings: string[];
-}
-
-export interface PathSite extends Site {
-  /** Absolute, with slashes, and with `ANY` for what is not known. */
-  path: string;
-  use: Use;
-}
-
-export interface RequestSite extends Site {
-  /** With `ANY` for what is not known. */
-  specifier: string;
-  kind: 'require' | 'import';
-  /** `static` is what every bundler follows. `hidden` goes through another name for `require`. */
-  form: 'static' | 'computed' | 'hidden' | 'resolve';
-  /** In a `try` whose `catch` goes on without the module. */
-  isGuarded: boolean;
-  /** The argument reads like a path that the code is given, and not like the name of a package. */
-  isGivenPath?: boolean;
-}
-
-export interface Reading {
-  code: string;
-  paths: PathSite[];
-  requests: RequestSite[];
-  /** The files that `require.resolve` finds by a package's name. */
-  resolved: { specifier: string; file: string; kind: RequestSite['kind']; isStatic: boolean }[];
-  /** The strings that are not the specifier of a static request. */
-  strings: Set<string>;
-  /** The paths that it spells which go up from some folder to a name, such as `../data`. */
-  climbs: string[];
-  /** It asks the call stack which file has called it. */
-  readsStack: boolean;
-  /** It compares its own path with another, as a script does to learn that it is the entry. */
-  comparesOwnPath: boolean;
-}
+import { normalize, PathEvaluator, PLACED, type ScannedFile } from './path-evaluator';
+import { BUILDS_PATH, enclosingFunction, findUses } from './path-uses';
+import { ANY, type PathUse, type ScanSite, type ScriptScan } from './sites';
 
 function stringsIn(node: Node, depth = 0): string[] {
   const within = (nodes: Node[]): string[] =>
@@ -75,78 +34,67 @@ function stringsIn(node: Node, depth = 0): string[] {
   return texts.filter((text) => /^[\w./@-]{2,}$/.test(text));
 }
 
-const siteOf = (node: Node): Site => ({ at: node.start, strings: stringsIn(node) });
+const siteOf = (node: Node): ScanSite => ({ at: node.start, strings: stringsIn(node) });
 
-type Way = 'plain' | 'hidden' | 'resolve';
-
-class Reader {
-  readonly reading: Reading;
-  private readonly texts: Texts;
+class Scanner {
+  private readonly scan: ScriptScan;
+  private readonly aliases = new RequireAliases();
+  private readonly evaluator: PathEvaluator;
+  /** The expressions that a path can start from, such as `__dirname` and `require.resolve(…)`. */
   private readonly sources: Node[] = [];
-  private readonly loads: [argument: Node, kind: RequestSite['kind'], way: Way][] = [];
+  private readonly loads: [argument: Node, kind: RequestKind, form?: 'hidden'][] = [];
   private readonly returns = new Map<FunctionNode | undefined, Node[]>();
 
   constructor(
     code: string,
-    private readonly file: string,
-    private readonly resolve: Place['resolve'],
+    private readonly file: ScannedFile,
   ) {
-    this.reading = {
+    this.scan = {
       code,
       paths: [],
       requests: [],
       resolved: [],
       strings: new Set(),
-      climbs: [],
+      parentPaths: [],
       readsStack: false,
       comparesOwnPath: false,
     };
-    const returnsOf = (node: FunctionNode): Node[] =>
-      node.body.type === 'BlockStatement' ? (this.returns.get(node) ?? []) : [node.body];
-    this.texts = new Texts({ file, resolve, returnsOf });
+    this.evaluator = new PathEvaluator(file, this.aliases, this.returns);
   }
 
   note(node: Node): void {
-    const { parent } = node;
-    const { reading } = this;
-    const source =
+    const { scan } = this;
+    const specifier =
       'source' in node && node.type !== 'ImportExpression' ? stringValue(node.source) : undefined;
-    if (source !== undefined)
-      reading.requests.push({
-        at: node.start,
-        strings: [],
-        specifier: source,
-        kind: 'import',
-        form: 'static',
-        isGuarded: false,
-      });
+    if (specifier !== undefined)
+      scan.requests.push({ at: node.start, strings: [], specifier, kind: 'import', form: 'static' });
     // A name that is not a variable, such as the key in `{ __dirname: 1 }`.
     if (node.type === 'Identifier' && !node.scope) return;
-    if (this.texts.ownPlace(node) && !isTarget(node)) this.sources.push(node);
+    if (this.evaluator.ownLocation(node) && !isTarget(node)) this.sources.push(node);
     else if (isImportMeta(node)) this.noteImportMeta(node);
     else if (isCall(node)) this.noteCall(node);
-    else if (node.type === 'ImportExpression') this.loads.push([node.source, 'import', 'plain']);
+    else if (node.type === 'ImportExpression') this.loads.push([node.source, 'import']);
     else if (node.type === 'MemberExpression')
-      reading.readsStack ||= /^(?:getFileName|scriptName)$/.test(memberName(node) ?? '');
-    else if (node.type === 'ReturnStatement' && node.argument) {
-      const outer = enclosingFunction(node);
-      if (!this.returns.get(outer)?.push(node.argument)) this.returns.set(outer, [node.argument]);
-    } else if (node.type === 'Literal' && typeof node.value === 'string' && node.value.length < 200) {
-      const isSpecifier = 'source' in parent || (isCall(parent) && isGiven(parent.callee, 'require'));
-      if (isSpecifier) return;
-      reading.strings.add(node.value);
-      if (/^\/?\.\.(?:\/|$)/.test(node.value)) this.noteClimb(node);
-    }
+      scan.readsStack ||= /^(?:getFileName|scriptName)$/.test(memberName(node) ?? '');
+    else if (node.type === 'ReturnStatement' && node.argument)
+      pushTo(this.returns, enclosingFunction(node), node.argument);
+    else if (node.type === 'Literal' && typeof node.value === 'string') this.noteString(node, node.value);
   }
 
-  private noteClimb(start: Node): void {
-    const siblings: Node[] = isCall(start.parent) ? start.parent.arguments : [start];
-    const parts = siblings.slice(Math.max(siblings.indexOf(start), 0)).map(stringValue);
+  private noteString(node: Node, value: string): void {
+    const { parent } = node;
+    const isSpecifier = 'source' in parent || (isCall(parent) && isWrapperVariable(parent.callee, 'require'));
+    if (isSpecifier || value.length >= 200) return;
+    this.scan.strings.add(value);
+    if (!/^\/?\.\.(?:\/|$)/.test(value)) return;
+    const siblings: Node[] = isCall(parent) ? parent.arguments : [node];
+    const parts = siblings.slice(Math.max(siblings.indexOf(node), 0)).map(stringValue);
     const end = parts.indexOf(undefined);
     const path = posix.join('.', ...(parts.slice(0, end < 0 ? undefined : end) as string[]));
-    if (/[^./]/.test(path)) this.reading.climbs.push(path);
+    if (/[^./]/.test(path)) this.scan.parentPaths.push(path);
   }
 
+  /** `const { dirname } = import.meta` */
   private noteImportMeta({ parent }: Node): void {
     if (parent.type !== 'VariableDeclarator' || parent.id.type !== 'ObjectPattern') return;
     for (const property of parent.id.properties) {
@@ -158,32 +106,33 @@ class Reader {
   private noteCall(call: Call): void {
     const [first] = call.arguments;
     if (!first) return;
-    const kind = resolveKind(call);
-    if (kind) return void this.sources.push(call);
-    if (isLoader(call.callee)) {
-      const isPlain = isGiven(call.callee, 'require') || call.callee.type === 'MemberExpression';
-      return void this.loads.push([first, 'require', isPlain ? 'plain' : 'hidden']);
+    if (this.aliases.resolveKind(call)) return void this.sources.push(call);
+    if (this.aliases.isRequire(call.callee)) {
+      const isPlain = isWrapperVariable(call.callee, 'require') || call.callee.type === 'MemberExpression';
+      return void this.loads.push([first, 'require', isPlain ? undefined : 'hidden']);
     }
-    // `loadFolder(module, './routes')`: the callee starts from the place of this module.
-    const handsOnPlace = call.arguments.some(
+    // `loadFolder(module, './routes')`: the callee starts from the location of this module.
+    const passesLocation = call.arguments.some(
       (node) =>
-        isGiven(node, 'module') || isImportMeta(node) || this.texts.ownPlace(node) === PLACED + this.file,
+        isWrapperVariable(node, 'module') ||
+        isImportMeta(node) ||
+        this.evaluator.ownLocation(node) === PLACED + this.file.path,
     );
-    if (!handsOnPlace || BUILDS_PATH.test(calleeName(call)) || localFunction(call) || contextOf(call).dead)
+    if (!passesLocation || BUILDS_PATH.test(calleeName(call)) || localFunction(call) || contextOf(call).dead)
       return;
     const relative = call.arguments.map(stringValue).filter((text) => text && isRelative(text));
     for (const text of relative)
-      this.reading.paths.push({ ...siteOf(call), path: posix.join(this.file, '..', text!), use: 'pass' });
+      this.scan.paths.push({ ...siteOf(call), path: posix.join(this.file.path, '..', text!), use: 'pass' });
   }
 
-  private request(argument: Node, kind: RequestSite['kind'], way: Way): void {
+  private request(argument: Node, kind: RequestKind, knownForm?: 'hidden' | 'resolve'): void {
     const { dead } = contextOf(argument);
-    const form = way !== 'plain' ? way : stringValue(argument) === undefined ? 'computed' : 'static';
-    for (const text of dead ? [] : this.texts.of(argument)) {
+    const form = knownForm ?? (stringValue(argument) === undefined ? 'computed' : 'static');
+    for (const text of dead ? [] : this.evaluator.of(argument)) {
       if (text[0] === PLACED) continue;
-      // A path from somewhere else than this module is as good as unknown.
+      // `folder + '/a.js'` could be anywhere.
       const specifier = text[0] === ANY ? ANY : text;
-      this.reading.requests.push({
+      this.scan.requests.push({
         ...siteOf(argument),
         specifier,
         kind,
@@ -194,41 +143,46 @@ class Reader {
     }
   }
 
-  private resolution(call: Call, kind: RequestSite['kind']): void {
-    const isStatic = isGiven(receiverOf(call)!, 'require') && stringValue(call.arguments[0]) !== undefined;
-    for (const specifier of this.texts.of(call.arguments[0])) {
-      const file = specifier.includes(ANY) ? undefined : this.resolve(specifier.replace(PLACED, ''), kind);
-      if (file) this.reading.resolved.push({ specifier, file, kind, isStatic });
+  private resolution(call: Call, kind: RequestKind): void {
+    const isStatic =
+      isWrapperVariable(receiverOf(call)!, 'require') && stringValue(call.arguments[0]) !== undefined;
+    for (const specifier of this.evaluator.of(call.arguments[0])) {
+      const file = specifier.includes(ANY)
+        ? undefined
+        : this.file.resolve(specifier.replace(PLACED, ''), kind);
+      if (file) this.scan.resolved.push({ specifier, file, kind, isStatic });
     }
     if (stringValue(call.arguments[0]) === undefined) this.request(call.arguments[0], kind, 'resolve');
   }
 
-  finish(): Reading {
-    const { reading, texts } = this;
+  finish(): ScriptScan {
+    const { scan, evaluator } = this;
     for (const load of this.loads) this.request(...load);
     const sources = this.sources.filter((node) => !contextOf(node).dead);
     for (const node of sources) {
-      if (isCall(node) && resolveKind(node)) this.resolution(node, resolveKind(node)!);
-      else reading.comparesOwnPath ||= isCompared(node);
+      const kind = isCall(node) && this.aliases.resolveKind(node);
+      if (kind) this.resolution(node, kind);
+      else scan.comparesOwnPath ||= isCompared(node);
     }
-    for (const { node, use } of findUses(sources)) {
-      for (const text of contextOf(node).dead ? [] : texts.of(node)) {
-        for (const path of pathsIn(text, use, this.file)) reading.paths.push({ ...siteOf(node), path, use });
+    for (const { node, use } of findUses(sources, this.aliases)) {
+      for (const text of contextOf(node).dead ? [] : evaluator.of(node)) {
+        for (const path of pathsIn(text, use, this.file.path))
+          scan.paths.push({ ...siteOf(node), path, use });
       }
     }
-    return reading;
+    return scan;
   }
 }
 
-/** A text is a path, or has paths in it as the command line `node ${script} --flag` has. `file` may have spaces. */
-function pathsIn(text: string, use: Use, file: string): string[] {
+/** The paths in a string: itself, or those in a command such as `node ${script} --flag`. `file` may have spaces. */
+function pathsIn(text: string, use: PathUse, file: string): string[] {
   const [head, ...rests] = text.split(PLACED);
   const words = rests.map((rest) => {
     let known = 0;
     while (known < file.length && rest[known] === file[known]) known++;
     return rest.slice(0, known) + rest.slice(known).replace(/[\s"';].*/s, '');
   });
-  // What is only handed on may as well be a message, so it has to name a file.
+  // A string that goes to an unknown function may be a message, so it has to name a file.
   const inCommand = words.filter(
     (word) => use === 'start' || (use === 'pass' && head && /\.\w+$/.test(word)),
   );
@@ -243,19 +197,14 @@ function isCompared(node: Node): boolean {
   return outer.type === 'BinaryExpression' && outer.operator.includes('==');
 }
 
-/** Gives nothing if the code is not JavaScript. `file` has slashes, and so has what `resolve` gives. */
-export function readSites(
-  code: string,
-  file: string,
-  resolve: Place['resolve'],
-  hostParser: HostParser,
-): Reading | undefined {
+/** Returns nothing if the code is not JavaScript. */
+export function scanScript(code: string, file: ScannedFile, hostParser: HostParser): ScriptScan | undefined {
   try {
     const { program } = parse(code, hostParser);
     buildScopes(code, program);
-    const reader = new Reader(code, file, resolve);
-    for (const node of descendants(program).slice(1)) reader.note(node);
-    return reader.finish();
+    const scanner = new Scanner(code, file);
+    for (const node of descendants(program).slice(1)) scanner.note(node);
+    return scanner.finish();
   } catch (error) {
     if (error instanceof ParseFailure) return undefined;
     throw error;

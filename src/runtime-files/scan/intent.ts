@@ -1,4 +1,4 @@
-/** Whether a module that is not found would be missed. This only decides if there is a warning. */
+/** Guesses whether code can do without a module that it loads. This only decides if there is a warning. */
 import type { Node } from 'estree';
 import { isFunction, memberName } from '../../analyze/syntax/nodes';
 import { descendants } from '../../analyze/syntax/walk';
@@ -16,7 +16,7 @@ export function isGuarded(node: Node): boolean {
   return false;
 }
 
-/** A path that comes from the caller leads to the same file from a bundle. */
+/** `require(configPath)` or `import(pathToFileURL(x))`: an absolute path loads the same file from a bundle. */
 export function readsLikePath(node: Node): boolean {
   if (node.type === 'AwaitExpression') return readsLikePath(node.argument);
   if (isCall(node))

@@ -1,76 +1,49 @@
 /** The files that `runtimeFiles.include` names. */
 import { posix } from 'node:path';
 import { packageName } from '../../resolve/packages';
-import { isFile } from '../../utils/fs';
+import { isFile, realPath } from '../../utils/fs';
 import { loadPicomatch } from '../../utils/libraries';
 import { packageRoot, withSlashes } from '../../utils/paths';
-import { realPath, type Home } from './homes';
-import { isScript } from './kinds';
-import { filesUnder } from './listing';
-import type { Need } from './needs';
+import { isVirtual } from './bundle-index';
+import type { TraceContext } from './context';
+import { INCLUDED, type FileDependency } from './dependencies';
+import { isScriptFile } from './file-kinds';
+import type { PackageRoot } from './package-roots';
+import { filesUnder } from './patterns';
 import { matcherOf } from './rules';
-import type { Survey } from './survey';
 
-export interface Included {
-  needs: Need[];
-  /** The entries that name nothing. */
-  unmatched: string[];
-}
-
-export const INCLUDED = 'runtimeFiles.include';
-
-/** Under pnpm the project does not see the dependencies of its dependencies, so those are asked too. */
-function packageNamed(name: string, survey: Survey): Home | undefined {
-  const { homes, rules, root, graph } = survey;
-  const folders = new Set([
-    root,
-    rules.cwd,
-    ...graph.ids.toSorted().map((id) => withSlashes(packageRoot(id))),
-  ]);
-  for (const folder of folders) {
-    const home = folder && folder[0] !== '\0' ? homes.installed(name, folder) : undefined;
-    if (home) return home;
+/** Under pnpm the project does not see the dependencies of its dependencies, so bundled packages are asked too. */
+function packageNamed(name: string, { bundle, roots, rules }: TraceContext): PackageRoot | undefined {
+  const bundledPackages = bundle.graph.ids.map((id) => withSlashes(packageRoot(id)));
+  for (const folder of new Set([bundle.entryFolder, rules.cwd, ...bundledPackages])) {
+    const root = folder && !isVirtual(folder) && roots.installed(name, folder);
+    if (root) return root;
   }
   return undefined;
 }
 
-function expand(entry: string, survey: Survey): Need[] {
-  const { homes, rules, packages } = survey;
+function expand(entry: string, context: TraceContext): FileDependency[] {
+  const { roots, rules, packages } = context;
   const glob = withSlashes(entry).replace(/^(?:\.\/)?node_modules\//, '');
   const name = packageName(glob);
-  const named = /^[@\w]/.test(glob) ? packageNamed(name, survey) : undefined;
+  const named = /^[@\w]/.test(glob) ? packageNamed(name, context) : undefined;
   if (named && glob === name) return packages.whole(named, { name }, INCLUDED);
   const { base } = loadPicomatch().scan(named ? glob.slice(name.length + 1) : glob, { unescape: true });
-  const start =
-    posix.isAbsolute(base) || /^[a-z]:/i.test(base) ? base : posix.join(named?.folder ?? rules.cwd, base);
+  const start = /^(?:\/|[a-z]:)/i.test(base) ? base : posix.join(named?.folder ?? rules.cwd, base);
+  const folder = isFile(start) ? posix.dirname(start) : start;
+  const realFolder = realPath(folder);
+  if (!realFolder) return [];
+  const root = named ?? roots.of(realFolder);
+  const lookup = root.kind === 'package' || named ? { name: named ? name : root.name } : undefined;
   const matches = matcherOf(glob, rules.cwd, false);
-  const folder = realPath(isFile(start) ? posix.dirname(start) : start);
-  if (!folder) return [];
-  const home = named ?? homes.of(folder);
-  const files = isFile(start) ? [start] : [...filesUnder(start, 'all', survey.follows(home))];
-  const lookup = home.kind === 'package' || named ? { name: named ? name : home.name } : undefined;
-  return files
-    .filter((file) => matches(file, named ? { ...home, name } : home))
-    .map((file) => ({
-      file: posix.join(folder, posix.relative(isFile(start) ? posix.dirname(start) : start, file)),
-      home,
-      runs: isScript(file),
-      lookup,
-      by: INCLUDED,
-    }));
+  return (isFile(start) ? [start] : filesUnder(start, 'all', root))
+    .filter((file) => matches(file, named ? { ...root, name } : root))
+    .map((file) => posix.join(realFolder, posix.relative(folder, file)))
+    .map((file) => ({ file, root, runs: isScriptFile(file), lookup, by: INCLUDED }));
 }
 
-const isAlsoPath = (entry: string, survey: Survey): boolean =>
-  entry !== packageName(entry) && packageNamed(packageName(entry), survey) !== undefined;
-
-export function findIncluded(survey: Survey): Included {
-  const entries = (survey.rules.options.include ?? []).map((entry) => ({
-    entry,
-    // `config/**` also means the project's folder where a package has that name.
-    needs: [...expand(entry, survey), ...(isAlsoPath(entry, survey) ? expand(`./${entry}`, survey) : [])],
-  }));
-  return {
-    needs: entries.flatMap(({ needs }) => needs),
-    unmatched: entries.filter(({ needs }) => needs.length === 0).map(({ entry }) => entry),
-  };
+export function filesOfInclude(entry: string, context: TraceContext): FileDependency[] {
+  // Where a package `config` is installed, `config/**` means both its files and the project's folder.
+  const isAmbiguous = entry !== packageName(entry) && packageNamed(packageName(entry), context);
+  return [...expand(entry, context), ...(isAmbiguous ? expand(`./${entry}`, context) : [])];
 }

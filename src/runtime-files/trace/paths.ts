@@ -1,207 +1,245 @@
-/** The files that a path in a script stands for. */
+/** From a path in a script, such as `join(__dirname, 'data', name)`, to the files that it needs. */
 import { posix } from 'node:path';
-import { isFile, statOf } from '../../utils/fs';
-import { packageRoot } from '../../utils/paths';
-import { ANY, type PathSite } from '../scan';
-import { isWithin, realPath, type Home } from './homes';
-import { isAddon, isScript } from './kinds';
-import { baseOf, filesUnder, isWanted, mayMean, withoutGlob, type FolderKind } from './listing';
-import type { Findings, Lookup, Script } from './needs';
-import type { Survey } from './survey';
+import { packageName } from '../../resolve/packages';
+import { isFile, isFolder, realPath, statOf } from '../../utils/fs';
+import { isWithin, packageRoot } from '../../utils/paths';
+import { ANY, type PathSite, type PathUse } from '../scan/sites';
+import type { TraceContext } from './context';
+import type { FileDependency, PackageLookup, ScriptTrace, TracedScript } from './dependencies';
+import { isScriptFile } from './file-kinds';
+import { pathsAbove, scansUsing, withoutSpareScripts } from './open-folders';
+import { installedName, type PackageRoot, type PackageRoots } from './package-roots';
+import { baseOf, filesUnder, isWanted, mayMean, withoutGlob } from './patterns';
 
 const MODULE_SUFFIXES = ['.js', '.json', '.node', '.cjs', '.mjs'];
 
-const isLoad = ({ use }: PathSite): boolean => use === 'require' || use === 'import';
+interface UseRule {
+  /** Node resolves the path as a module, so it may lack its extension. */
+  loads?: true;
+  /** A script at the path may run, so it is traced in its turn. */
+  runs?: true;
+  /** Files in or above a folder at the path may be opened, by code that the scan does not see. */
+  explores?: true;
+  /**
+   * Whose bundled module needs its source file when it uses its own path so. For the project,
+   * `readFileSync(__filename)` reads the chunk, but `fork(__filename)` would start the whole program.
+   */
+  needsOwnFile?: PackageRoot['kind'][];
+}
 
-/** Whose files a path leads to, and the same path without the symlink that an installer has made. */
-function destinationOf(
-  path: string,
-  script: Script,
-  { homes }: Survey,
-): { path: string; home: Home; lookup?: Lookup } {
-  const { home, reading } = script;
-  const root = packageRoot(baseOf(path));
-  const folder = root && root !== packageRoot(script.file) ? realPath(root) : undefined;
-  const other = folder && homes.of(folder);
+const USE_RULES: Record<Exclude<PathUse, 'cut'>, UseRule> = {
+  require: { loads: true, runs: true },
+  import: { loads: true, runs: true },
+  start: { runs: true, explores: true, needsOwnFile: ['package', 'project'] },
+  pass: { runs: true, explores: true },
+  read: { explores: true, needsOwnFile: ['package'] },
+  list: { explores: true },
+  test: {},
+};
+
+/** Where a path leads. `pattern` is the path, with an unknown name added if it is a folder to look into. */
+interface Target {
+  path: string;
+  pattern: string;
+  root: PackageRoot;
+  lookup?: PackageLookup;
+}
+
+/** The package that a path leads into, and the same path without the symlink that an installer has made. */
+function locate(path: string, script: TracedScript, roots: PackageRoots): Omit<Target, 'pattern'> {
+  const { root, scan, file: importer } = script;
+  const spelled = packageRoot(baseOf(path));
+  const folder = spelled && spelled !== packageRoot(importer) ? realPath(spelled) : undefined;
+  const other = folder && roots.of(folder);
   if (!other || other.folder !== folder || (other.kind === 'package' && other.manifest.name === undefined))
-    return { path, home };
-  const named = reading.resolved.find(
+    return { path, root };
+  const resolved = scan.resolved.find(
     ({ specifier, file }) => isWithin(folder, file) && /^[@\w]/.test(specifier),
   );
-  const name = /^(?:@[^/]+\/)?[^/]+/.exec(
-    named?.specifier ?? root.slice(root.lastIndexOf('/node_modules/') + 14),
-  )![0];
+  const name = packageName(resolved?.specifier ?? installedName(spelled));
   // `import.meta.resolve` in a bundled module is that of its chunk.
-  const hasOwnStart = script.state === 'copied' || (home.kind === 'package' && named?.kind !== 'import');
-  const isInside =
-    !named && isWithin(home.folder, root) && (hasOwnStart || !isWithin(posix.dirname(script.file), root));
-  const at = isInside ? `./${posix.relative(home.folder, root)}` : undefined;
-  return {
-    path: folder + path.slice(root.length),
-    home: other,
-    lookup: { name, from: hasOwnStart || at ? home : undefined, at, importer: script.file },
-  };
+  const startsFromCopy =
+    script.state === 'copied' || (root.kind === 'package' && resolved?.kind !== 'import');
+  const isSpelledOut =
+    !resolved &&
+    isWithin(root.folder, spelled) &&
+    (startsFromCopy || !isWithin(posix.dirname(importer), spelled));
+  const at = isSpelledOut ? `./${posix.relative(root.folder, spelled)}` : undefined;
+  const from = startsFromCopy || at ? root : undefined;
+  return { path: folder + path.slice(spelled.length), root: other, lookup: { name, from, at, importer } };
 }
 
-/**
- * A folder that holds the package's own code has many scripts that are bundled, or are other builds
- * of the same code. They stay out where the script is evidently after something else in there.
- */
-function withoutSpareScripts(
-  files: string[],
-  site: PathSite,
-  { reading, home }: Script,
-  survey: Survey,
-): string[] {
-  if (site.use === 'list' || isLoad(site)) return files;
-  const isNamed = (file: string): boolean => reading.strings.has(posix.basename(file));
-  const seeksData =
-    survey.packages.perPlatform(home, home.folder).length > 0 ||
-    files.some((file) => isAddon(file) || (file.endsWith('.wasm') && isNamed(file)));
-  if (seeksData) return files.filter((file) => isNamed(file) || !/\.(?:[cm]?js|wasm|zip|tgz)$/.test(file));
-  const scripts = files.filter((file) => /\.[cm]?js$/.test(file));
-  // Where most scripts are bundled, the others are parts of the library that the program does not use.
-  const isLibrary = scripts.filter(survey.isBundled).length > Math.max(scripts.length / 2, 8);
-  const isSpare = (file: string): boolean =>
-    survey.isBundled(file) ||
-    (isLibrary && scripts.includes(file) && !survey.mentions(home, posix.basename(file)));
-  return files.filter((file) => isNamed(file) || !isSpare(file));
-}
+/** Traces one path, and adds what it finds to `trace`. */
+class PathTracer {
+  private readonly script: TracedScript;
+  private readonly target: Target;
+  private readonly base: string;
+  private readonly isPattern: boolean;
 
-function matching(pattern: string, home: Home, site: PathSite, script: Script, survey: Survey): string[] {
-  const base = baseOf(pattern);
-  const holdsCode = base === home.folder || isWithin(base, script.file);
-  const kind: FolderKind = holdsCode ? 'mixed' : 'data';
-  const namesExtension = /\.\w+$/.test(pattern.slice(pattern.lastIndexOf(ANY)));
-  const isSpelled = (file: string): boolean =>
-    (site.use === 'pass' ? survey.withUsers(script) : [script.reading]).some(({ strings }) =>
-      [posix.basename(file), file.slice(base.length), file.slice(base.length + 1)].some((name) =>
-        strings.has(name),
-      ),
-    );
-  const files = [...filesUnder(base, kind, survey.follows(home))].filter(
-    (file) =>
-      mayMean(pattern, file) &&
-      (namesExtension || isWanted(file, kind) || isSpelled(file)) &&
-      (!isLoad(site) || namesExtension || MODULE_SUFFIXES.includes(posix.extname(file))),
-  );
-  return holdsCode && pattern === `${base}/${ANY}` ? withoutSpareScripts(files, site, script, survey) : files;
-}
-
-function exactly(path: string, site: PathSite, script: Script, { homes }: Survey): string[] {
-  if (isFile(path)) return [path];
-  if (isLoad(site)) return homes.resolve(path, 'require', script.file);
-  // `fork` finds a script as `require` does.
-  return site.use === 'read'
-    ? []
-    : MODULE_SUFFIXES.map((suffix) => path + suffix)
-        .filter(isFile)
-        .slice(0, 1);
-}
-
-/** A project folder that has the script in it, or is the project, is only copied if the user names it. */
-function isWholeProjectFolder(pattern: string, home: Home, script: Script): boolean {
-  const base = baseOf(pattern);
-  if (home.kind === 'package' || !pattern.includes(ANY)) return false;
-  const hasPrefix = pattern[base.length + 1] !== ANY;
-  const namesData = /\.(?![cm]?[jt]s$|json$)\w+$/.test(pattern);
-  return !hasPrefix && !namesData && (base === home.folder || isWithin(base, script.file));
-}
-
-/** What code may reach above a folder of its package, once the folder is out of sight or gets an unknown part. */
-function above(folder: string, site: PathSite, script: Script, survey: Survey): string[] {
-  const readings = site.use === 'pass' ? survey.withUsers(script) : [script.reading];
-  const isFollowed = (path: string): boolean =>
-    script.reading.paths.some((other) => isWithin(path, other.path));
-  const paths = readings.flatMap(({ climbs }) => climbs.map((climb) => posix.join(folder, climb)));
-  if (site.use === 'pass' && survey.seeksManifest(script)) paths.push(`${script.home.folder}/package.json`);
-  return [...new Set(paths)].filter(
-    (path) => isWithin(script.home.folder, path) && statOf(path) && !isFollowed(path),
-  );
-}
-
-export function followPath(site: PathSite, script: Script, survey: Survey, found: Findings): void {
-  followOne(site, script, survey, found);
-  const base = baseOf(site.path);
-  const isOpen = site.path.includes(ANY)
-    ? site.path.startsWith(`${base}/${ANY}`) && /^(?:pass|read|list|start)$/.test(site.use)
-    : site.use === 'pass' && statOf(base)?.isDirectory();
-  if (!isOpen || script.home.kind !== 'package') return;
-  for (const path of above(base, site, script, survey)) followOne({ ...site, path }, script, survey, found);
-}
-
-function followOne(site: PathSite, script: Script, survey: Survey, found: Findings): void {
-  const { rules } = survey;
-  const { path, home, lookup } = destinationOf(withoutGlob(site.path), script, survey);
-  const isFolder = !path.includes(ANY) && statOf(path)?.isDirectory() === true;
-  const base = baseOf(path);
-  if (site.use === 'cut' || (site.use === 'test' && (isFolder || path.endsWith(`/${ANY}`)))) return;
-  // Most code that hands on its own path only wants a name for itself, or has its addon looked up.
-  const isOwn = path === script.file && script.state !== 'copied';
-  if (isOwn && site.use === 'pass' && home.kind === 'package')
-    for (const need of survey.packages.addonsOf(home, script.file)) found.needs.push({ ...need, site });
-  // An entry that starts itself starts its chunk, which is right. Any other module would start the whole program.
-  const needsItself =
-    home.kind === 'project'
-      ? site.use === 'start' && !survey.isEntry(path)
-      : site.use === 'start' || site.use === 'read';
-  if (isOwn && !needsItself) return;
-
-  const pattern = isFolder && !isLoad(site) ? `${base}/${ANY}` : path;
-  const refuse = (kind: 'private' | 'folder', what: string): void =>
-    void found.gaps.push({ script, site, cause: { kind, path: what } });
-  if (!isWithin(home.folder, base))
-    return statOf(base) && !isWithin(base, script.file) ? refuse('private', base) : undefined;
-  // The project's `__dirname` is the output folder, and a path that climbs from there leaves the output.
-  const spelled = baseOf(site.path);
-  const staysPut = script.home.kind === 'project' && rules.options.from !== 'all';
-  if (lookup?.at && staysPut && !rules.includes(spelled, script.home))
-    return statOf(base) && !rules.excludes(base, home) ? refuse('private', spelled) : undefined;
-  const isWhole = isWholeProjectFolder(pattern, home, script);
-  const isFirstParty = home.kind === 'project';
-  let files: string[];
-  if (isWhole)
-    files = survey
-      .includedFiles()
-      .filter((need) => need.home === home && mayMean(pattern, need.file))
-      .map(({ file }) => file);
-  else if (pattern.includes(ANY)) files = matching(pattern, home, site, script, survey);
-  else files = exactly(pattern, site, script, survey).filter((file) => isWithin(home.folder, file));
-  const isMissed =
-    /^(?:read|list|start)$/.test(site.use) || (site.use === 'pass' && rules.options.from === 'all');
-  if (isWhole && files.length === 0 && isMissed) return refuse('folder', base);
-  // From the project's root, an unknown part would take in the files of every folder.
-  if (isFirstParty && base === home.folder && rules.options.from === 'all' && pattern.includes(ANY)) {
-    const depth = pattern.split('/').length;
-    const near = files.filter((file) => file.split('/').length <= depth || rules.includes(file, home));
-    if (near.length < files.length) refuse('folder', base);
-    files = near;
+  constructor(
+    private readonly site: PathSite,
+    private readonly rule: UseRule,
+    private readonly trace: ScriptTrace,
+    private readonly context: TraceContext,
+  ) {
+    this.script = trace.script;
+    const located = locate(withoutGlob(site.path), this.script, context.roots);
+    this.base = baseOf(located.path);
+    const pattern = isFolder(located.path) && !rule.loads ? `${this.base}/${ANY}` : located.path;
+    this.target = { ...located, pattern };
+    this.isPattern = pattern.includes(ANY);
   }
 
-  const isServed =
-    site.use === 'require' &&
-    script.state !== 'copied' &&
-    (script.state === 'linked' ? files.some(survey.isBundled) : files.every(survey.isBundled));
-  for (const file of isServed ? [] : files) {
-    if (rules.excludes(file, home)) continue;
-    if (!rules.isPublic(file, home) && !rules.includes(file, home)) {
-      // The path of a bundled module is mostly handed on as its name.
-      if (site.use === 'pass' && survey.isBundled(file)) continue;
-      // Nobody misses the dotfiles of a folder.
-      if (!pattern.includes(ANY) || (isFirstParty && rules.options.from !== 'all'))
-        refuse('private', pattern.includes(ANY) ? base : file);
-    } else if (rules.platforms.takesFile(file, file.slice(home.folder.length))) {
-      const isOnlyListed =
-        pattern.includes(ANY) && site.use !== 'start' && !isLoad(site) && survey.isBundled(file);
-      const runs = !/^(?:read|list|test)$/.test(site.use) && !isOnlyListed && isScript(file);
-      found.needs.push({ file, home, runs, lookup, by: script.file, site });
+  run(): void {
+    const { site, script, base, context } = this;
+    const { path, pattern, root } = this.target;
+    // `existsSync(folder)` opens none of its files.
+    if (site.use === 'test' && pattern.endsWith(`/${ANY}`)) return;
+    if (path === script.file && script.state !== 'copied') {
+      // `helper(__filename)` mostly wants a name for the module, or has its addon looked up.
+      if (site.use === 'pass' && root.kind === 'package')
+        this.add(context.packages.addonsOf(root, script.file));
+      const startsOwnChunk = root.kind === 'project' && context.bundle.isEntry(path);
+      if (startsOwnChunk || !this.rule.needsOwnFile?.includes(root.kind)) return;
+    }
+    if (this.refusesOutside()) return;
+    const files = this.files();
+    if (this.isServedByBundle(files)) return;
+    for (const file of files) this.addFile(file);
+    if (!isFolder(path)) return;
+    // `require('./folder')` reads `main` from `folder/package.json`.
+    const manifest = `${base}/package.json`;
+    if (site.use === 'require' && files.length > 0 && isFile(manifest))
+      this.add([this.dependency(manifest, false)]);
+    // Code that is given a package's folder may go on to the package with its binaries.
+    if (site.use === 'pass' && root.kind === 'package' && base === root.folder)
+      this.add(context.packages.platformPackages(root, script.file));
+  }
+
+  private dependency(file: string, runs: boolean): FileDependency {
+    const { root, lookup } = this.target;
+    return { file, root, runs, lookup, by: this.script.file };
+  }
+
+  private add(dependencies: FileDependency[]): void {
+    for (const dependency of dependencies) this.trace.dependencies.push({ ...dependency, site: this.site });
+  }
+
+  private refuse(kind: 'private' | 'folder', path: string): void {
+    this.trace.untraced.push({ script: this.script, site: this.site, cause: { kind, path } });
+  }
+
+  /** Refuses a path that would lead out of the output folder. Returns whether it is one. */
+  private refusesOutside(): boolean {
+    const { script, base } = this;
+    const { root, lookup } = this.target;
+    const { rules } = this.context;
+    if (!isWithin(root.folder, base)) {
+      if (statOf(base) && !isWithin(base, script.file)) this.refuse('private', base);
+      return true;
+    }
+    // `__dirname + '/../node_modules/a'` in the project, whose `__dirname` is the output folder.
+    const spelled = baseOf(this.site.path);
+    const staysInChunk = script.root.kind === 'project' && !rules.copiesProject;
+    if (!lookup?.at || !staysInChunk || rules.includes(spelled, script.root)) return false;
+    if (statOf(base) && !rules.excludes(base, root)) this.refuse('private', spelled);
+    return true;
+  }
+
+  private files(): string[] {
+    if (!this.isPattern) return this.exactFiles().filter((file) => isWithin(this.target.root.folder, file));
+    return this.target.root.kind === 'package' ? this.matchingFiles() : this.projectFiles();
+  }
+
+  private exactFiles(): string[] {
+    const { path } = this.target;
+    if (isFile(path)) return [path];
+    if (this.rule.loads) return this.context.roots.resolve(path, 'require', this.script.file);
+    // `fork('./worker')` adds an extension, as `require` does.
+    const suffix = this.site.use !== 'read' && MODULE_SUFFIXES.find((suffix) => isFile(path + suffix));
+    return suffix ? [path + suffix] : [];
+  }
+
+  /** Whether the pattern's folder is the package's root, or has the script in it. */
+  private holdsCode = (): boolean =>
+    this.base === this.target.root.folder || isWithin(this.base, this.script.file);
+
+  private matchingFiles(): string[] {
+    const { site, script, rule, base, context } = this;
+    const { pattern, root } = this.target;
+    const kind = this.holdsCode() ? 'mixed' : 'data';
+    const namesExtension = /\.\w+$/.test(pattern);
+    const scans = scansUsing(site, script, context);
+    // A file that looks like documentation is copied after all if the code has its name, as in `'help.md'`.
+    const isSpelled = (file: string): boolean => {
+      const names = [posix.basename(file), file.slice(base.length), file.slice(base.length + 1)];
+      return scans.some(({ strings }) => names.some((name) => strings.has(name)));
+    };
+    const isLikely = (file: string): boolean =>
+      (isWanted(file, kind) || isSpelled(file)) &&
+      (!rule.loads || MODULE_SUFFIXES.includes(posix.extname(file)));
+    const files = filesUnder(base, kind, root).filter(
+      (file) => mayMean(pattern, file) && (namesExtension || isLikely(file)),
+    );
+    const isOpen = kind === 'mixed' && pattern === `${base}/${ANY}` && !rule.loads && site.use !== 'list';
+    return isOpen ? withoutSpareScripts(files, script, context) : files;
+  }
+
+  /** The project has sources and secrets, so a pattern must not sweep in all of it. */
+  private projectFiles(): string[] {
+    const { site, base } = this;
+    const { pattern, root } = this.target;
+    const { rules, includedFiles } = this.context;
+    const hasPrefix = pattern[base.length + 1] !== ANY;
+    const namesData = /\.(?![cm]?[jt]s$|json$)\w+$/.test(pattern);
+    const onlyIncluded = this.holdsCode() && !hasPrefix && !namesData;
+    const files = onlyIncluded
+      ? includedFiles()
+          .filter((it) => it.root === root && mayMean(pattern, it.file))
+          .map(({ file }) => file)
+      : this.matchingFiles();
+    const isMissed = this.rule.explores && (site.use !== 'pass' || rules.copiesProject);
+    if (onlyIncluded && files.length === 0 && isMissed) this.refuse('folder', base);
+    if (base !== root.folder || !rules.copiesProject) return files;
+    // From the project's root, `name + '.yml'` would match in every folder.
+    const depth = pattern.split('/').length;
+    const near = files.filter((file) => file.split('/').length <= depth || rules.includes(file, root));
+    if (near.length < files.length) this.refuse('folder', base);
+    return near;
+  }
+
+  private isServedByBundle(files: string[]): boolean {
+    const { state } = this.script;
+    const { isBundled } = this.context.bundle;
+    if (this.site.use !== 'require' || state === 'copied') return false;
+    return state === 'linked' ? files.some(isBundled) : files.every(isBundled);
+  }
+
+  private addFile(file: string): void {
+    const { root } = this.target;
+    const { rules, bundle } = this.context;
+    if (rules.excludes(file, root)) return;
+    // The path of a bundled module is mostly passed on as its name, and not to be run.
+    const isOnlyNamed = this.site.use === 'pass' && bundle.isBundled(file);
+    if (rules.isPublic(file, root) || rules.includes(file, root)) {
+      if (!rules.platforms.takesFile(file, root)) return;
+      const mayRun = this.rule.runs === true && !(isOnlyNamed && this.isPattern);
+      this.add([this.dependency(file, mayRun && isScriptFile(file))]);
+    } else if (!isOnlyNamed) {
+      if (!this.isPattern) this.refuse('private', file);
+      // Of a folder that is copied, only dotfiles are left out, and nobody misses those.
+      else if (root.kind === 'project' && !rules.copiesProject) this.refuse('private', this.base);
     }
   }
-  // Node finds the module of a folder by the manifest in it.
-  const manifest = `${base}/package.json`;
-  if (isFolder && site.use === 'require' && !isServed && files.length > 0 && isFile(manifest))
-    found.needs.push({ file: manifest, home, runs: false, lookup, by: script.file, site });
-  // The code that is handed a package's folder may go on to the package for this platform.
-  if (isFolder && site.use === 'pass' && home.kind === 'package' && base === home.folder)
-    found.needs.push(...survey.packages.perPlatform(home, script.file).map((need) => ({ ...need, site })));
+}
+
+export function tracePath(site: PathSite, trace: ScriptTrace, context: TraceContext): void {
+  if (site.use === 'cut') return;
+  const rule = USE_RULES[site.use];
+  new PathTracer(site, rule, trace, context).run();
+  const base = baseOf(site.path);
+  const isOpen = site.path.startsWith(`${base}/${ANY}`) || (site.use === 'pass' && isFolder(site.path));
+  if (!isOpen || !rule.explores || trace.script.root.kind !== 'package') return;
+  for (const path of pathsAbove(base, site, trace.script, context))
+    new PathTracer({ ...site, path }, rule, trace, context).run();
 }

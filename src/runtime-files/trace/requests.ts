@@ -1,90 +1,115 @@
-/** The files that a require or an import needs where the bundle does not serve it. */
+/** From a require or an import that the bundle does not serve to the files that it needs. */
 import { posix } from 'node:path';
+import type { RequestKind } from '../../resolve/node';
 import { packageName } from '../../resolve/packages';
 import { isRelative } from '../../utils/paths';
-import { ANY, type RequestSite } from '../scan';
-import { isWithin, namesIn, type Home } from './homes';
-import { isPerPlatform } from './kinds';
-import type { Findings, Need, Script } from './needs';
-import { followPath } from './paths';
-import type { Survey } from './survey';
+import { ANY, type RequestSite } from '../scan/sites';
+import type { TraceContext } from './context';
+import type { FileDependency, ScriptTrace, TracedScript } from './dependencies';
+import { namesIn, type PackageRoot } from './package-roots';
+import { tracePath } from './paths';
+import { isPerPlatform } from './platforms';
 
-/** The real `require` of the project's bundled modules starts from the output folder, and so does every `import()`. */
-const startOf = ({ home, state }: Script, kind: RequestSite['kind']): Home | undefined =>
-  state === 'copied' || (home.kind === 'package' && kind === 'require') ? home : undefined;
+/** The package from whose copy Node starts to search. For the project and for `import()`, it starts from the chunk. */
+const startOf = ({ root, state }: TracedScript, kind: RequestKind): PackageRoot | undefined =>
+  state === 'copied' || (root.kind === 'package' && kind === 'require') ? root : undefined;
 
-/** A package's stray scripts load its tools, which the project may happen to have installed. */
-function isOnlyForDevelopment(name: string, { kind, manifest }: Home): boolean {
-  const { dependencies, optionalDependencies, peerDependencies, peerDependenciesMeta, devDependencies } =
-    manifest;
-  const declared = namesIn(dependencies, optionalDependencies, peerDependencies, peerDependenciesMeta);
-  return kind === 'package' && namesIn(devDependencies).includes(name) && !declared.includes(name);
+/** What a package leaves to the user to install. */
+const optionalNames = ({ manifest }: PackageRoot): string[] =>
+  namesIn(manifest.optionalDependencies, manifest.peerDependencies, manifest.peerDependenciesMeta);
+
+/** A package's `gulpfile.js` requires its devDependencies, which the project may happen to have installed. */
+function isOnlyForDevelopment(name: string, root: PackageRoot): boolean {
+  const { dependencies, devDependencies } = root.manifest;
+  const declared = [...namesIn(dependencies), ...optionalNames(root)];
+  return root.kind === 'package' && namesIn(devDependencies).includes(name) && !declared.includes(name);
 }
 
-function byName(site: RequestSite, script: Script, { homes, packages }: Survey): Need[] {
+/** `require('a')`, `require('a/' + file)`, `require('plugin-' + name)` or `require('#internal')`. */
+function byName(
+  site: RequestSite,
+  script: TracedScript,
+  { roots, packages }: TraceContext,
+): FileDependency[] {
   const { specifier, kind } = site;
-  const { file, home } = script;
+  const { file, root } = script;
   const name = packageName(specifier);
-  const load = (wanted: string): Need[] => packages.load(wanted, [kind], file, startOf(script, kind));
-  if (name.includes(ANY)) {
-    const names = packages.forPlatform(packages.namesLike(name, home.folder), home.folder);
-    return names.flatMap((match) => load(match + specifier.slice(name.length)));
-  }
-  if (specifier[0] !== '#' && (name !== home.manifest.name || specifier.includes(ANY)))
-    return isOnlyForDevelopment(name, home) && !site.isGuarded ? [] : load(specifier);
-  // The package's own manifest says where these lead.
-  return homes.resolve(specifier, kind, file).flatMap((target) => {
-    const other =
-      isWithin(home.folder, target) && homes.of(target).folder === home.folder ? home : homes.of(target);
-    const lookup =
-      other === home && specifier[0] === '#' ? undefined : { name: other.name, from: home, importer: file };
-    return { file: target, home: other, runs: true, lookup, by: file };
+  const load = (wanted: string): FileDependency[] =>
+    packages.load(wanted, [kind], file, startOf(script, kind));
+  if (name.includes(ANY))
+    return packages
+      .namesLike(name, root.folder)
+      .flatMap((match) => load(match + specifier.slice(name.length)));
+  if (specifier[0] !== '#' && (name !== root.manifest.name || specifier.includes(ANY)))
+    return isOnlyForDevelopment(name, root) && !site.isGuarded ? [] : load(specifier);
+  // The `imports` and `exports` of the package's own manifest say where these lead.
+  return roots.resolve(specifier, kind, file).map((target) => {
+    const other = roots.of(target);
+    const isInternal = other === root && specifier[0] === '#';
+    const lookup = isInternal ? undefined : { name: other.name, from: root, importer: file };
+    return { file: target, root: other, runs: true, lookup, by: file };
   });
 }
 
-export function followRequest(site: RequestSite, script: Script, survey: Survey, found: Findings): void {
-  const { specifier, kind, form } = site;
-  const { file, home, state, reading } = script;
-  if (form === 'static' && state !== 'copied') return;
-  if (isRelative(specifier))
-    return followPath({ ...site, path: posix.join(file, '..', specifier), use: kind }, script, survey, found);
-  if (specifier.replace(/^@/, '')[0] !== ANY) {
-    const needs = /^[@#\w]/.test(specifier) ? byName(site, script, survey) : [];
-    const modules = needs.filter(({ runs }) => runs).map((need) => need.file);
-    const isServed =
-      state !== 'copied' &&
-      kind === 'require' &&
-      modules.length > 0 &&
-      (state === 'linked' && form === 'computed'
-        ? modules.some(survey.isBundled)
-        : modules.every(survey.isBundled));
-    if (!isServed) found.needs.push(...needs.map((need) => ({ ...need, site })));
-    return;
-  }
-  found.open.push(site);
-  const named = namesIn(home.manifest.dependencies).filter((name) => reading.strings.has(name));
-  const needs = [
-    ...(home.kind === 'package' ? survey.packages.optional(home, file) : []),
-    ...(state === 'copied' ? named.flatMap((name) => survey.packages.load(name, [kind], file, home)) : []),
+/** What `require(name)` may mean: a peer such as a database driver, or a dependency whose name is in the file. */
+function candidatesFor(kind: RequestKind, script: TracedScript, context: TraceContext): FileDependency[] {
+  const { file, root, scan, state } = script;
+  const { bundle, roots, packages } = context;
+  const named = namesIn(root.manifest.dependencies)
+    .filter((name) => state === 'copied' && scan.strings.has(name))
+    .flatMap((name) => packages.load(name, [kind], file, root));
+  if (root.kind !== 'package') return named;
+  const isImported = (name: string): boolean =>
+    roots.resolve(name, 'require', file).some((entry) => bundle.isImportedFrom(entry, root.folder));
+  const optional = optionalNames(root).filter((name) => {
+    const other = roots.installed(name, root.folder);
+    return other && !isPerPlatform(other) && !isImported(name);
+  });
+  return [
+    ...packages.platformPackages(root, file),
+    ...optional.flatMap((name) => packages.load(name, ['require', 'import'], file, root)),
+    ...named,
   ];
-  // Code that first tries `require.resolve` is ready for a module that is not there.
+}
+
+function traceOpenRequest(site: RequestSite, trace: ScriptTrace, context: TraceContext): void {
+  const { script } = trace;
+  const candidates = candidatesFor(site.kind, script, context);
+  const from = startOf(script, site.kind);
+  trace.openRequests.push(site);
+  for (const it of candidates)
+    trace.dependencies.push({ ...it, site, lookup: it.lookup && { ...it.lookup, from } });
+  if (script.state === 'copied' || site.form === 'resolve') return;
+  const twice = candidates.find(
+    (it) => it.runs && context.bundle.isBundled(it.file) && !isPerPlatform(it.root),
+  );
+  if (twice)
+    trace.untraced.push({ script, site, cause: { kind: 'second-instance', name: twice.lookup!.name } });
+  // Code that first tries `require.resolve(name)` is ready for a module that is not there.
   const isGuarded =
     site.isGuarded ||
-    reading.requests.some((other) => other.isGuarded && other.form === 'resolve' && other.specifier === ANY);
-  const from = startOf(script, kind);
-  found.needs.push(
-    ...needs.map((need) => ({ ...need, site, lookup: need.lookup && { ...need.lookup, from } })),
-  );
-  if (state === 'copied') return;
-  const twice = needs.find(
-    (need) => need.runs && survey.isBundled(need.file) && !isPerPlatform(need.home.manifest),
-  );
-  if (twice && form !== 'resolve')
-    found.gaps.push({ script, site, cause: { kind: 'second-instance', name: twice.lookup!.name } });
-  // The project's own code knows what it loads, unless all of it is meant to come along.
-  const isOurConcern = home.kind === 'package' || survey.rules.options.from === 'all';
-  const isMissed =
-    form !== 'resolve' && !isGuarded && !site.isGivenPath && (form === 'hidden' || state === 'bundled');
-  if (needs.length === 0 && isMissed && isOurConcern)
-    found.gaps.push({ script, site, cause: { kind: 'unknown-module' } });
+    script.scan.requests.some(
+      (other) => other.isGuarded && other.form === 'resolve' && other.specifier === ANY,
+    );
+  const isMissed = !isGuarded && !site.isGivenPath && (site.form === 'hidden' || script.state === 'bundled');
+  // Only under `'all'` does the user expect the project's own modules to be copied.
+  const isExpected = script.root.kind === 'package' || context.rules.copiesProject;
+  if (candidates.length === 0 && isMissed && isExpected)
+    trace.untraced.push({ script, site, cause: { kind: 'unknown-module' } });
+}
+
+export function traceRequest(site: RequestSite, trace: ScriptTrace, context: TraceContext): void {
+  const { specifier, kind, form } = site;
+  const { file, state } = trace.script;
+  if (form === 'static' && state !== 'copied') return;
+  if (isRelative(specifier))
+    return tracePath({ ...site, path: posix.join(file, '..', specifier), use: kind }, trace, context);
+  if (specifier.replace(/^@/, '')[0] === ANY) return traceOpenRequest(site, trace, context);
+  const dependencies = /^[@#\w]/.test(specifier) ? byName(site, trace.script, context) : [];
+  const modules = dependencies.filter(({ runs }) => runs).map((it) => it.file);
+  const { isBundled } = context.bundle;
+  const isInBundle =
+    state === 'linked' && form === 'computed' ? modules.some(isBundled) : modules.every(isBundled);
+  const isServed = state !== 'copied' && kind === 'require' && modules.length > 0 && isInBundle;
+  if (!isServed) for (const dependency of dependencies) trace.dependencies.push({ ...dependency, site });
 }

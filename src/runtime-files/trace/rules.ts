@@ -1,12 +1,14 @@
-/** What the user has allowed and forbidden, and what is private whatever the code points at. */
+/** Which files may be copied: by `include` and `exclude`, and by what is private whatever the code points at. */
 import { posix } from 'node:path';
 import type { RuntimeFilesOptions } from '../../../types';
+import { realPath } from '../../utils/fs';
 import { loadPicomatch } from '../../utils/libraries';
-import { withSlashes } from '../../utils/paths';
-import { isWithin, realPath, type Home, type Homes } from './homes';
-import { Platforms } from './kinds';
+import { isWithin, withSlashes } from '../../utils/paths';
+import { INCLUDED, type FileDependency } from './dependencies';
+import type { PackageRoot, PackageRoots } from './package-roots';
+import { PlatformFilter } from './platforms';
 
-type Matcher = (file: string, home: Home) => boolean;
+type Matcher = (file: string, root: PackageRoot) => boolean;
 
 const hasDotName = (path: string): boolean => /(?:^|\/)\./.test(path);
 
@@ -21,43 +23,50 @@ export function matcherOf(entry: string, cwd: string, dot: boolean): Matcher {
     (!isPath && name !== '.' && matches(posix.join(name, posix.relative(folder, file))));
 }
 
-export class Rules {
-  readonly platforms: Platforms;
+export class CopyRules {
+  /** The project's own files are copied too. */
+  readonly copiesProject: boolean;
+  readonly platforms: PlatformFilter;
   private readonly included: Matcher[];
   private readonly excluded: Matcher[];
 
   constructor(
     readonly options: RuntimeFilesOptions,
     readonly cwd: string,
-    private readonly homes: Homes,
+    private readonly roots: PackageRoots,
   ) {
-    this.platforms = new Platforms(options.platforms);
+    this.copiesProject = options.from === 'all';
+    this.platforms = new PlatformFilter(options.platforms);
     this.included = (options.include ?? []).map((entry) => {
-      // The name of a package does not open the project's folder of that name.
-      const named = homes.installed(entry, cwd);
+      // If a package `config` is installed, `'config'` does not include the project's folder `config/`.
+      const named = roots.installed(entry, cwd);
       return named
-        ? (_file, home) => home.folder === named.folder || home.name === entry
+        ? (_file, root) => root.folder === named.folder || root.name === entry
         : matcherOf(entry, cwd, false);
     });
     this.excluded = (options.exclude ?? []).map((entry) => matcherOf(entry, cwd, true));
   }
 
-  includes = (file: string, home: Home): boolean => this.included.some((matches) => matches(file, home));
+  includes = (file: string, root: PackageRoot): boolean =>
+    this.included.some((matches) => matches(file, root));
 
-  excludes = (file: string, home: Home): boolean =>
-    this.options.exclude?.includes(home.name) || this.excluded.some((matches) => matches(file, home));
+  excludes = (file: string, root: PackageRoot): boolean =>
+    this.options.exclude?.includes(root.name) || this.excluded.some((matches) => matches(file, root));
+
+  allows = ({ file, root, by }: FileDependency): boolean =>
+    !this.excludes(file, root) && (by === INCLUDED || this.isPublic(file, root) || this.includes(file, root));
 
   /** How a path is written in `include` and `exclude`. */
   spelling = (path: string): string => posix.relative(this.cwd, path) || '.';
 
-  /** Whether a file may go into the output without being named. What counts is where symlinks lead. */
-  isPublic(file: string, home: Home): boolean {
+  /** Whether a file may be copied without being named in `include`. What counts is where symlinks lead. */
+  isPublic(file: string, root: PackageRoot): boolean {
     const real = realPath(file);
     if (!real) return false;
-    if (home.kind === 'package') return this.homes.of(real).kind === 'package';
-    if (this.options.from !== 'all') return false;
+    if (root.kind === 'package') return this.roots.of(real).kind === 'package';
+    if (!this.copiesProject) return false;
     const isOpen = (path: string): boolean =>
-      isWithin(home.folder, path) && !hasDotName(posix.relative(home.folder, path));
+      isWithin(root.folder, path) && !hasDotName(posix.relative(root.folder, path));
     return isOpen(file) && isOpen(real);
   }
 }

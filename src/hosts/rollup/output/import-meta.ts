@@ -1,9 +1,10 @@
 /** Where a bundle finds itself at run time. */
 import { posix } from 'node:path';
-import type { Emitted } from '../../../emit/code/editor';
-import { runtimeModuleOf, NODE_RUNTIME, runtimeSource } from '../../../emit/code/runtime';
-import { PURE, quote } from '../../../emit/code/text';
 import type { RenderedChunk } from 'rollup';
+import type { Emitted } from '../../../emit/code/editor';
+import { NODE_RUNTIME, runtimeModuleOf, runtimeSource } from '../../../emit/code/runtime';
+import { PURE, quote } from '../../../emit/code/text';
+import { CHUNK_REQUIRE, OUTPUT_FOLDER } from '../../../import-meta-names';
 import type { Build } from '../build';
 
 function renderLocation(format: string, chunkId: string): string | null {
@@ -19,7 +20,7 @@ const CREATE_REQUIRE = 'createRequire$uncommon';
 
 /** The real `require` depends on the format, which is only known for each output. */
 export const rollupRuntime = (id: string): string | undefined =>
-  id === REAL_REQUIRE ? 'export var nodeRequire = import.meta.require;\n' : runtimeSource(id);
+  id === REAL_REQUIRE ? `export var nodeRequire = import.meta.${CHUNK_REQUIRE};\n` : runtimeSource(id);
 
 function renderRequire(format: string): string {
   if (format === 'es') return `${PURE}${CREATE_REQUIRE}(import.meta.url)`;
@@ -48,7 +49,7 @@ export function renderImportMeta(
   { modules }: Build,
 ): string | null {
   if (moduleId === REAL_REQUIRE) return renderRequire(format);
-  if (moduleId === NODE_RUNTIME && name === 'outputFolder')
+  if (moduleId === NODE_RUNTIME && name === OUTPUT_FOLDER)
     return quote(`${posix.relative(posix.dirname(chunkId), '.') || '.'}/`);
   const isOurs = moduleId === NODE_RUNTIME || modules.find(moduleId)?.stage.kind === 'commonjs';
   return isOurs && name === 'url' ? renderLocation(format, chunkId) : null;

@@ -1,36 +1,35 @@
 /**
- * Every text that an expression may give. It errs on the side of too many: it takes no notice of the
- * order of assignments, and a path and its `file:` URL are the same text to it.
+ * Every string that an expression may evaluate to. It errs on the side of too many: it ignores the
+ * order of assignments, and treats a path and its `file:` URL as the same string.
  */
 import { posix } from 'node:path';
 import type { Function as FunctionNode, Identifier, Node } from 'estree';
-import type { Variable } from '../../analyze/scopes/scope';
-import { constantValue } from '../../analyze/scopes/scope';
+import { constantValue, type Variable } from '../../analyze/scopes/scope';
 import { isFunction, isTarget, memberName, propertyName, stringValue } from '../../analyze/syntax/nodes';
+import type { RequestKind } from '../../resolve/node';
 import {
   assignedTo,
   calleeName,
   callsOf,
   isCall,
-  isGiven,
   isImportMeta,
+  isWrapperVariable,
   localFunction,
   receiverOf,
-  resolveKind,
   type Call,
+  type RequireAliases,
 } from './callees';
+import { ANY } from './sites';
 
-/** Stands for text that is not known. No file name can contain it. */
-export const ANY = '\0';
-/** Begins an absolute path that was made from the place of a module. */
+/** Marks the start of an absolute path that comes from a module's location, as `__dirname` does. */
 export const PLACED = '\x01';
 
 const MAX_TEXTS = 64;
 const MAX_DEPTH = 60;
-/** How often a variable that is made from itself, as in `folder = dirname(folder)`, is worked out. */
+/** How often a variable that is made from itself, as in `folder = dirname(folder)`, is evaluated. */
 const ROUNDS = 5;
 
-/** Functions that give the path that they are given, perhaps in another spelling. */
+/** Functions that return their argument, perhaps as a URL or in normal form. */
 export const RESPELLS =
   /^(?:fileURLToPath|pathToFileURL|normalize|realpathSync|toNamespacedPath|String|decodeURI(?:Component)?)$/;
 export const RESPELLING_METHODS = /^(?:toString|trim|normalize)$/;
@@ -38,11 +37,10 @@ export const RESPELLING_METHODS = /^(?:toString|trim|normalize)$/;
 export const GIVES_FOLDER = /dir_?name$/i;
 export const URL_PARTS = /^(?:href|pathname)$/;
 
-export interface Place {
-  /** The module's path, with slashes. */
-  file: string;
-  resolve(specifier: string, kind: 'require' | 'import'): string | undefined;
-  returnsOf(node: FunctionNode): Node[];
+export interface ScannedFile {
+  /** With slashes, as is what `resolve` returns. */
+  path: string;
+  resolve(specifier: string, kind: RequestKind): string | undefined;
 }
 
 function limited(texts: string[]): string[] {
@@ -51,6 +49,7 @@ function limited(texts: string[]): string[] {
   return [...distinct.filter((text) => text[0] === PLACED).slice(0, MAX_TEXTS), ANY];
 }
 
+/** Joins each alternative of each part with each of the next. */
 function combine(parts: string[][], join: (left: string, right: string) => string): string[] {
   return parts.reduce((texts, part) => {
     const options = texts.length * part.length > MAX_TEXTS ? [ANY] : part;
@@ -80,12 +79,17 @@ function fromUrl(base: string, relative: string): string {
   return relative ? joinPath(base.replace(/\/[^/]*$/, ''), path) : base;
 }
 
-export class Texts {
+export class PathEvaluator {
   private readonly known = new Map<Variable | FunctionNode, string[]>();
   private readonly open = new Map<Variable | FunctionNode, { loops: boolean }>();
   private depth = 0;
 
-  constructor(private readonly place: Place) {}
+  /** `returns` has the arguments of each function's `return` statements. */
+  constructor(
+    private readonly file: ScannedFile,
+    private readonly aliases: RequireAliases,
+    private readonly returns: Map<FunctionNode | undefined, Node[]>,
+  ) {}
 
   of(node: Node): string[] {
     if (this.depth > MAX_DEPTH) return [ANY];
@@ -97,13 +101,17 @@ export class Texts {
 
   private all = (nodes: (Node | null)[]): string[][] => nodes.map((node) => (node ? this.of(node) : [ANY]));
 
-  /** The place of the module, if the expression asks for it. */
-  ownPlace(node: Node): string | undefined {
-    const file = PLACED + this.place.file;
-    let name = isGiven(node, '__filename') ? 'filename' : isGiven(node, '__dirname') ? 'dirname' : undefined;
-    if (node.type === 'MemberExpression' && (isImportMeta(node.object) || isGiven(node.object, 'module')))
+  /** The value of `__filename`, `import.meta.dirname`, `eval('__dirname')` and the like. */
+  ownLocation(node: Node): string | undefined {
+    const file = PLACED + this.file.path;
+    if (isWrapperVariable(node, '__filename')) return file;
+    let name = isWrapperVariable(node, '__dirname') ? 'dirname' : undefined;
+    if (
+      node.type === 'MemberExpression' &&
+      (isImportMeta(node.object) || isWrapperVariable(node.object, 'module'))
+    )
       name = memberName(node);
-    if (node.type === 'CallExpression' && isGiven(node.callee, 'eval'))
+    if (node.type === 'CallExpression' && isWrapperVariable(node.callee, 'eval'))
       name = /^__(filename|dirname)$/.exec(stringValue(node.arguments[0]) ?? '')?.[1];
     if (isImportMeta(node) && isCall(node.parent) && GIVES_FOLDER.test(calleeName(node.parent))) name = 'url';
     if (name === 'filename' || name === 'url') return file;
@@ -111,13 +119,13 @@ export class Texts {
   }
 
   private evaluate(node: Node): string[] {
-    const own = this.ownPlace(node);
+    const own = this.ownLocation(node);
     if (own) return [own];
     switch (node.type) {
       case 'Literal':
         return node.value === null ? [] : [String(node.value)];
       case 'Identifier':
-        return node.variable ? this.remembered(node.variable, () => this.held(node.variable!)) : [ANY];
+        return node.variable ? this.remembered(node.variable, () => this.valuesOf(node.variable!)) : [ANY];
       case 'TemplateLiteral': {
         const parts = node.quasis.flatMap(({ value }, index) => [
           [value.cooked ?? ''],
@@ -165,7 +173,7 @@ export class Texts {
     return this.known.get(key)!;
   }
 
-  private held(variable: Variable): string[] {
+  private valuesOf(variable: Variable): string[] {
     const bound = variable.declarations.flatMap((id) => this.bound(id));
     const changed = variable.references.filter(isTarget).flatMap(({ parent }) => {
       if (parent.type !== 'AssignmentExpression') return [ANY];
@@ -174,21 +182,18 @@ export class Texts {
     return [...bound, ...this.all(assignedTo(variable)).flat(), ...changed];
   }
 
-  /** What a declaration gets by other means than `=`. */
+  /** The values that a variable gets as a parameter, in a loop's head, or by destructuring. */
   private bound(id: Identifier): string[] {
     const pattern = id.parent.type === 'AssignmentPattern' ? id.parent : id;
     const { parent } = pattern;
     if (parent.type === 'VariableDeclarator') {
       const loop = parent.parent.parent;
-      return loop.type === 'ForOfStatement'
-        ? this.elements(loop.right)
-        : loop.type === 'ForInStatement'
-          ? [ANY]
-          : [];
+      if (loop.type === 'ForOfStatement') return this.elements(loop.right);
+      return loop.type === 'ForInStatement' ? [ANY] : [];
     }
     if (parent.type === 'Property') {
       const { init } = parent.parent.parent as { init?: Node };
-      const file = PLACED + this.place.file;
+      const file = PLACED + this.file.path;
       if (init && isImportMeta(init))
         return [propertyName(parent) === 'dirname' ? posix.dirname(file) : file];
     }
@@ -206,7 +211,7 @@ export class Texts {
     return escapes ? [...given, ANY] : given;
   }
 
-  /** Only a list that is written in place is known to stay as it is. */
+  /** An array in a variable may have gained other elements. Only `['a', 'b'].forEach(…)` is complete. */
   private elements(list: Node | undefined): string[] {
     const literal = list?.type === 'Identifier' ? constantValue(list.variable) : list;
     if (literal?.type !== 'ArrayExpression') return [ANY];
@@ -215,11 +220,13 @@ export class Texts {
 
   private result(call: Call): string[] {
     const local = localFunction(call);
-    if (local && !call.arguments.some((node) => isImportMeta(node) && this.ownPlace(node)))
-      return this.remembered(local, () => this.all(this.place.returnsOf(local)).flat());
+    if (local && !call.arguments.some((node) => isImportMeta(node) && this.ownLocation(node))) {
+      const results = local.body.type === 'BlockStatement' ? this.returns.get(local) : [local.body];
+      return this.remembered(local, () => this.all(results ?? []).flat());
+    }
     const [name, receiver] = [calleeName(call), receiverOf(call)];
     const [first, second] = call.arguments;
-    const kind = resolveKind(call);
+    const kind = this.aliases.resolveKind(call);
     if (kind) return this.of(first).map((text) => this.resolved(text, kind));
     if (name === 'join' && receiver?.type === 'ArrayExpression' && receiver.elements.length > 0) {
       const separator = first ? this.of(first)[0] : ',';
@@ -232,7 +239,7 @@ export class Texts {
     switch (name) {
       case 'join':
       case 'resolve':
-        // A path of the working folder, or a list that is joined.
+        // `resolve('a')` starts from the working folder, and `x.join(',')` joins an array.
         return combine(this.all(call.arguments), joinPath).map((text) =>
           text[0] === PLACED || (name === 'join' && second) ? text : ANY,
         );
@@ -248,11 +255,11 @@ export class Texts {
     }
   }
 
-  private resolved(text: string, kind: 'require' | 'import'): string {
+  private resolved(text: string, kind: RequestKind): string {
     if (/^\.\.?(?:\/|$)/.test(text) && (kind === 'import' || text.includes(ANY)))
-      return fromUrl(PLACED + this.place.file, text);
+      return fromUrl(PLACED + this.file.path, text);
     if (text.includes(ANY)) return text[0] === PLACED ? text : ANY;
-    const file = this.place.resolve(text.replace(PLACED, ''), kind);
+    const file = this.file.resolve(text.replace(PLACED, ''), kind);
     return file ? PLACED + file : ANY;
   }
 }

@@ -14,30 +14,16 @@ import {
   isCall,
   isExported,
   isImportMeta,
-  isLoader,
   localFunction,
   receiverOf,
-  resolveKind,
   type Call,
+  type RequireAliases,
 } from './callees';
-import { GIVES_FOLDER, RESPELLING_METHODS, RESPELLS, URL_PARTS } from './texts';
+import { GIVES_FOLDER, RESPELLING_METHODS, RESPELLS, URL_PARTS } from './path-evaluator';
+import type { PathUse } from './sites';
 
-export type Use =
-  | 'require'
-  | 'import'
-  | 'read'
-  /** The names in the folder are listed. */
-  | 'list'
-  /** The code only asks whether it is there. */
-  | 'test'
-  /** It goes to something that is named like a way to start a worker or a process. */
-  | 'start'
-  /** It goes to code that is not in sight. */
-  | 'pass'
-  /** It is taken apart as text. */
-  | 'cut';
-
-const USES: [RegExp, Use | undefined][] = [
+/** By the callee's name. `undefined` marks a call that needs no file, as `writeFile(path)` does not. */
+const USES: [RegExp, PathUse | undefined][] = [
   [/^(?:readFile|createReadStream$|open$|openSync$|copyFile|sendFile$)/, 'read'],
   [/^(?:readdir|opendir)/, 'list'],
   [/^(?:exists|l?stat|access)(?:Sync)?$/, 'test'],
@@ -49,9 +35,9 @@ const USES: [RegExp, Use | undefined][] = [
 
 export const BUILDS_PATH = /^(?:join|resolve|dirname|URL|concat)$/;
 
-function useInCall(call: Call): Use | undefined {
+function useInCall(call: Call, aliases: RequireAliases): PathUse | undefined {
   const [name, receiver] = [calleeName(call), receiverOf(call)];
-  if (isLoader(call.callee)) return 'require';
+  if (aliases.isRequire(call.callee)) return 'require';
   if (receiver?.type === 'Identifier' && receiver.name === 'console') return undefined;
   const known = USES.find(([pattern]) => pattern.test(name));
   return known ? known[1] : 'pass';
@@ -64,9 +50,9 @@ export function enclosingFunction(node: Node): FunctionNode | undefined {
 }
 
 /** Where the value of an expression goes next: into other expressions, or into a use. */
-type Step = Node | Use | undefined;
+type Flow = Node | PathUse | undefined;
 
-function intoVariable(target: Node | undefined): Step[] {
+function intoVariable(target: Node | undefined): Flow[] {
   const id = target?.type === 'AssignmentPattern' ? target.left : target;
   if (id?.type !== 'Identifier' || !id.variable) return ['pass'];
   const isSeenOutside = id.variable.declarations.some(({ parent }) => isExported(parent));
@@ -76,30 +62,31 @@ function intoVariable(target: Node | undefined): Step[] {
   ];
 }
 
-function outOfFunction(node: FunctionNode | undefined): Step[] {
+function outOfFunction(node: FunctionNode | undefined): Flow[] {
   const { calls, escapes } = node ? callsOf(node) : { calls: [], escapes: true };
   return [...calls, escapes ? 'pass' : undefined];
 }
 
-function intoCall(node: Node, call: Call): Step[] {
+function intoCall(node: Node, call: Call, aliases: RequireAliases): Flow[] {
   const local = localFunction(call);
   if (local && !isImportMeta(node))
     return intoVariable(local.params[(call.arguments as Node[]).indexOf(node)]);
   const name = calleeName(call);
   if (name === 'parse') return [isMember(call.parent, 'dir') ? call.parent : 'cut'];
   const givesPath = [BUILDS_PATH, GIVES_FOLDER, RESPELLS].some((names) => names.test(name));
-  return [resolveKind(call) || givesPath ? call : useInCall(call)];
+  return [aliases.resolveKind(call) || givesPath ? call : useInCall(call, aliases)];
 }
 
-function intoMember(member: Extract<Node, { type: 'MemberExpression' }>): Step {
+function intoMember(member: Extract<Node, { type: 'MemberExpression' }>): Flow {
   const name = memberName(member) ?? '';
   if (URL_PARTS.test(name)) return member;
   if (RESPELLING_METHODS.test(name) || /^(?:concat|replace|replaceAll)$/.test(name))
     return isCall(member.parent) ? member.parent : undefined;
-  return name === 'then' ? 'pass' : /^(?:slice|substr|substring|split)$/.test(name) ? 'cut' : undefined;
+  if (name === 'then') return 'pass';
+  return /^(?:slice|substr|substring|split)$/.test(name) ? 'cut' : undefined;
 }
 
-function stepsFrom(node: Node): Step[] {
+function flowsFrom(node: Node, aliases: RequireAliases): Flow[] {
   const { parent } = node;
   if (isOnlyTested(node)) return [];
   if (isFunction(parent)) return outOfFunction(parent);
@@ -128,24 +115,22 @@ function stepsFrom(node: Node): Step[] {
       return parent.object === node ? [intoMember(parent)] : [];
     case 'CallExpression':
     case 'NewExpression':
-      return parent.callee === node ? [] : intoCall(node, parent);
+      return parent.callee === node ? [] : intoCall(node, parent, aliases);
     case 'ImportExpression':
       return ['import'];
     case 'ArrayExpression': {
       const outer = parent.parent;
       if (outer.type === 'MemberExpression' && memberName(outer) === 'join') return [outer.parent];
-      return [isCall(outer) && useInCall(outer) === 'start' ? 'start' : 'pass'];
+      return [isCall(outer) && useInCall(outer, aliases) === 'start' ? 'start' : 'pass'];
     }
-    case 'Property':
-      return [
-        /^filename$|worker|script/i.test(propertyName(parent) ?? '') &&
-        parent.parent.parent.type === 'NewExpression'
-          ? 'start'
-          : 'pass',
-      ];
+    case 'Property': {
+      // `new Piscina({ filename: path })`
+      const namesScript = /^filename$|worker|script/i.test(propertyName(parent) ?? '');
+      return [namesScript && parent.parent.parent.type === 'NewExpression' ? 'start' : 'pass'];
+    }
     case 'ExpressionStatement':
       // `resolve(path)` may as well settle a promise.
-      return isCall(node) && calleeName(node) === 'resolve' && !resolveKind(node) ? ['pass'] : [];
+      return isCall(node) && calleeName(node) === 'resolve' && !aliases.resolveKind(node) ? ['pass'] : [];
     case 'UnaryExpression':
     case 'ThrowStatement':
     case 'SwitchStatement':
@@ -156,14 +141,14 @@ function stepsFrom(node: Node): Step[] {
   }
 }
 
-/** The largest expressions that are made from `sources`, each with what becomes of it. */
-export function findUses(sources: Node[]): { node: Node; use: Use }[] {
-  const uses: { node: Node; use: Use }[] = [];
+/** The outermost expressions that are built from `sources`, such as `__dirname`, each with its use. */
+export function findUses(sources: Node[], aliases: RequireAliases): { node: Node; use: PathUse }[] {
+  const uses: { node: Node; use: PathUse }[] = [];
   const reached = new Set(sources);
   for (const node of reached) {
-    for (const step of stepsFrom(node)) {
-      if (typeof step === 'string') uses.push({ node, use: step });
-      else if (step) reached.add(step);
+    for (const flow of flowsFrom(node, aliases)) {
+      if (typeof flow === 'string') uses.push({ node, use: flow });
+      else if (flow) reached.add(flow);
     }
   }
   return uses;

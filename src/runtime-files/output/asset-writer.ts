@@ -1,0 +1,98 @@
+/** Emits files as assets, never over a chunk, another plugin's asset or a foreign file in the output folder. */
+import { chmodSync, readFileSync, statSync } from 'node:fs';
+import type { OutputBundle } from 'rollup';
+import { fileConflict, foreignFile, type Diagnostic } from '../../diagnostics';
+import { isFile, readText, statOf } from '../../utils/fs';
+import { isWithin } from '../../utils/paths';
+import type { FileDependency } from '../trace/dependencies';
+import { RECORD, type OutputFolder } from './output-folder';
+
+export interface AssetHost {
+  emitAsset(fileName: string, source: Buffer | string): void;
+  watch(file: string): void;
+}
+
+/** Older versions of npm write the paths of the machine into fields such as `_where`. */
+function contentOf(file: string): Buffer | string {
+  const source = readFileSync(file);
+  if (!file.endsWith('/package.json') || !/"_(?:where|args|resolved)"/.test(source.toString())) return source;
+  const fields = Object.entries(JSON.parse(readText(file)) as object);
+  const kept = fields.filter(([name]) => !/^_(?:where|args|resolved|from|spec|requested)$/.test(name));
+  return JSON.stringify(Object.fromEntries(kept), undefined, 2);
+}
+
+export class AssetWriter {
+  /** By name in the output. */
+  readonly copied = new Map<string, FileDependency>();
+  readonly conflicts: Diagnostic[] = [];
+  /** In lower case, since the file system may ignore case. */
+  private readonly taken: Set<string>;
+
+  constructor(
+    private readonly host: AssetHost,
+    private readonly bundle: OutputBundle,
+    private readonly folder: OutputFolder | undefined,
+  ) {
+    this.taken = new Set(Object.keys(bundle).map((name) => name.toLowerCase()));
+    folder?.noteChunks(Object.keys(bundle).filter((name) => bundle[name].type === 'chunk'));
+  }
+
+  has = (name: string): boolean => this.taken.has(name.toLowerCase());
+
+  /** Emits a file on behalf of `file`, unless the output folder has a foreign one there. */
+  private emit(fileName: string, source: Buffer | string, file: string): boolean {
+    const { folder } = this;
+    if (folder && !folder.claim(fileName, source)) {
+      if (!folder.holds(fileName, source)) this.conflicts.push(foreignFile(file, folder.pathOf(fileName)));
+      return false;
+    }
+    this.taken.add(fileName.toLowerCase());
+    this.host.emitAsset(fileName, source);
+    return true;
+  }
+
+  copy(name: string, dependency: FileDependency): void {
+    const { file, by, root } = dependency;
+    const output = this.folder?.path;
+    if (this.copied.get(name)?.file === file || this.folder?.pathOf(name) === file) return;
+    // A pattern over the project also matches what an earlier build has put into the output.
+    if (output && isWithin(output, file) && !isWithin(output, by) && !isWithin(output, root.folder)) return;
+    const other = this.bundle[name];
+    if (!this.has(name)) {
+      if (this.emit(name, contentOf(file), file)) this.copied.set(name, dependency);
+      this.host.watch(file);
+    } else if (other?.type !== 'asset' || !readFileSync(file).equals(Buffer.from(other.source))) {
+      this.conflicts.push(fileConflict(file, name));
+    }
+  }
+
+  /** Emits a generated file, which `file` needs. */
+  write(name: string, source: Buffer | string, file = name): void {
+    if (!this.has(name)) this.emit(name, source, file);
+  }
+
+  /** Makes sure that a folder exists. A bundle has no empty folders, and `lib/../data` leads nowhere without `lib`. */
+  keepFolder(name: string): void {
+    const prefix = `${name.toLowerCase()}/`;
+    const keep = `${name}/keep`;
+    if ([...this.taken].some((other) => other.startsWith(prefix))) return;
+    // The project's own `node_modules` needs no help.
+    const isThere = name === 'node_modules' && this.folder && statOf(this.folder.pathOf(name));
+    if (!isThere || isFile(this.folder.pathOf(keep))) this.write(keep, '');
+  }
+
+  emitRecord(): void {
+    const source = this.folder?.pendingRecord();
+    if (source !== undefined) this.host.emitAsset(RECORD, source);
+  }
+
+  afterWrite(): void {
+    if (!this.folder) return;
+    this.folder.settleRecord();
+    // Rollup writes every file with the same mode.
+    for (const [name, { file }] of this.copied) {
+      const path = this.folder.pathOf(name);
+      if (statSync(file).mode & 0o111 && isFile(path)) chmodSync(path, 0o755);
+    }
+  }
+}

@@ -1,0 +1,107 @@
+/** The files of packages that are loaded by name at run time, and so must be there for Node's own `require`. */
+import { readdirSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
+import { posix } from 'node:path';
+import type { RequestKind } from '../../resolve/node';
+import { packageName } from '../../resolve/packages';
+import { isFile, isFolder } from '../../utils/fs';
+import { ancestors, isWithin } from '../../utils/paths';
+import { ANY } from '../scan/sites';
+import type { FileDependency, PackageLookup } from './dependencies';
+import { isAddon, isScriptFile, isSharedLibrary } from './file-kinds';
+import { namesIn, type PackageRoot, type PackageRoots } from './package-roots';
+import { filesUnder, fitsPattern, isWanted, mayMean } from './patterns';
+import { isPerPlatform } from './platforms';
+import type { CopyRules } from './rules';
+
+export class PackageFiles {
+  constructor(
+    private readonly roots: PackageRoots,
+    private readonly rules: CopyRules,
+  ) {}
+
+  /** The files of a package that fit `pattern`, without its tests, docs and binaries for other platforms. */
+  whole(root: PackageRoot, lookup: PackageLookup, by: string, pattern: string = ANY): FileDependency[] {
+    const namesExtension = /\.\w+$/.test(pattern);
+    return filesUnder(root.folder, 'mixed', root)
+      .filter(
+        (file) => (namesExtension || isWanted(file, 'mixed')) && mayMean(`${root.folder}/${pattern}`, file),
+      )
+      .filter((file) => isPerPlatform(root) || this.rules.platforms.takesFile(file, root))
+      .map((file) => ({ file, root, runs: isScriptFile(file), lookup, by }));
+  }
+
+  /** The files that a bare specifier, such as `pino/file`, leads to. */
+  load(specifier: string, kinds: RequestKind[], importer: string, from?: PackageRoot): FileDependency[] {
+    const name = packageName(specifier);
+    const root = isBuiltin(specifier) ? undefined : this.roots.installed(name, posix.dirname(importer));
+    if (!root) return [];
+    const lookup = { name, from, importer };
+    const subpath = specifier.slice(name.length + 1);
+    if (isPerPlatform(root) && !root.manifest.dependencies) return this.whole(root, lookup, importer);
+    if (specifier.includes(ANY))
+      return this.whole(root, lookup, importer, 'exports' in root.manifest ? ANY : subpath);
+    const files = kinds.flatMap((kind) => this.roots.resolve(specifier, kind, importer));
+    // `require('a/folder')` reads `main` from `a/folder/package.json`.
+    const manifest = posix.join(root.folder, subpath, 'package.json');
+    const needsManifest = files.length > 0 && specifier !== name && isFile(manifest);
+    return [...files, ...(needsManifest ? [manifest] : [])]
+      .filter((file) => isWithin(root.folder, file))
+      .map((file) => ({ file, root, runs: files.includes(file), lookup, by: importer }));
+  }
+
+  /** The installed packages whose names fit, as in `'linter-plugin-' + name`. */
+  namesLike(pattern: string, from: string): string[] {
+    const list = (folder: string): string[] => (isFolder(folder) ? readdirSync(folder) : []);
+    const names = ancestors(from).flatMap((folder) => {
+      const modules = posix.join(folder, 'node_modules');
+      if (pattern[0] !== '@') return list(modules).filter((name) => !/^[.@]/.test(name));
+      const scopes = list(modules).filter((scope) => fitsPattern(scope, pattern.split('/')[0]));
+      return scopes.flatMap((scope) => list(`${modules}/${scope}`).map((name) => `${scope}/${name}`));
+    });
+    return this.forPlatform([...new Set(names)].filter((name) => fitsPattern(name, pattern)).sort(), from);
+  }
+
+  /** Those of `names` that are installed, and are for a wanted platform. */
+  private forPlatform(names: string[], from: string): string[] {
+    const { roots, rules } = this;
+    const installed = names.filter((name) => roots.installed(name, from));
+    const fitting = installed.filter((name) => rules.platforms.takesPackage(roots.installed(name, from)!));
+    // Whoever has installed only another platform's package builds for that platform.
+    return fitting.length > 0 || rules.options.platforms ? fitting : installed;
+  }
+
+  /** The optional dependencies that hold a package's binaries, such as `@esbuild/linux-x64` for `esbuild`. */
+  platformPackages(root: PackageRoot, by: string): FileDependency[] {
+    const find = (name: string): PackageRoot | undefined => this.roots.installed(name, root.folder);
+    const names = namesIn(root.manifest.optionalDependencies).filter(
+      (name) => find(name) && isPerPlatform(find(name)!),
+    );
+    return this.forPlatform(names, root.folder).flatMap((name) =>
+      this.whole(find(name)!, { name, from: root, importer: by }, by),
+    );
+  }
+
+  /** Every addon in a package, for code that leaves the search to a helper such as `node-gyp-build`. */
+  addonsOf(root: PackageRoot, by: string): FileDependency[] {
+    return filesUnder(root.folder, 'mixed', root)
+      .filter((file) => isAddon(file) && this.rules.platforms.takesFile(file, root))
+      .map((file) => ({ file, root, runs: false, by }));
+  }
+
+  /** The shared libraries that the system may load along with an addon. */
+  aroundAddon({ file: addon, root }: FileDependency): FileDependency[] {
+    const isPackage = root.kind === 'package';
+    const near = isPackage
+      ? filesUnder(root.folder, 'mixed', root)
+      : filesUnder(posix.dirname(addon), 'data');
+    const isNeeded = (file: string): boolean =>
+      isPerPlatform(root)
+        ? isWanted(file, 'mixed') && !isScriptFile(file)
+        : isSharedLibrary(file) && this.rules.platforms.takesFile(file, root);
+    return [
+      ...near.filter(isNeeded).map((file) => ({ file, root, runs: false, by: addon })),
+      ...(isPackage ? this.platformPackages(root, addon) : []),
+    ];
+  }
+}
