@@ -7,7 +7,7 @@ import { minifySync } from 'rolldown/utils';
 import { minify_sync as terser } from 'terser';
 
 const FLAGS = {
-  interop: ['passesMarked', 'copiesMembers'],
+  interop: ['passesMarked'],
   star: ['live', 'keepsOwn', 'copiesDefault'],
   getters: ['marks'],
   conversion: [],
@@ -51,7 +51,7 @@ const SPELLINGS = [
 ];
 
 async function loadAnalyzer() {
-  const contents = `export { describeCall } from './helpers'; export { buildTree } from './scopes/tree';
+  const contents = `export { describeCall } from './helpers'; export { buildScopes } from './scopes/build';
     export { contextOf } from './scopes/context'; export { descendants } from './syntax/walk';`;
   const resolveDir = fileURLToPath(new URL('../../src/analyze', import.meta.url));
   const built = buildSync({
@@ -66,9 +66,9 @@ async function loadAnalyzer() {
 
 /** Each behaviour, with the fingerprints that have it. */
 export async function learnHelpers() {
-  const { buildTree, contextOf, descendants, describeCall } = await loadAnalyzer();
+  const { buildScopes, contextOf, descendants, describeCall } = await loadAnalyzer();
   const callsIn = (code) => {
-    const { program } = buildTree(code, parse(code, { ecmaVersion: 'latest' }));
+    const { program } = buildScopes(code, parse(code, { ecmaVersion: 'latest' }));
     const isLoop = ({ type }) => /^(?:For|While|If)/.test(type);
     return descendants(program).filter(
       (node) => (node.type === 'CallExpression' || isLoop(node)) && contextOf(node).atLoad,

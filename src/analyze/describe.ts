@@ -69,7 +69,6 @@ function withoutSavings(tree: ScopedAst, requires: FoundRequires, failure: strin
     ...requires.calls[index],
     use: { kind: 'whole', cause },
     interop: undefined,
-    anchor: undefined,
   }));
   const { facts } = new ExportCollector({ tree, requireOf: new Map() });
   return {

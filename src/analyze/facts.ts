@@ -35,9 +35,7 @@ export interface MemberRead extends Span {
 export interface InteropBehaviour {
   /** A value with the `__esModule` marker keeps its members, `default` included. */
   passesMarked: boolean;
-  /** A value without the marker keeps its members, and does not just become `default`. */
-  copiesMembers: boolean;
-  /** How it copies them, where it copies just the own enumerable ones. */
+  /** How it copies the members of a value without the marker, where it copies just the own enumerable ones. */
   copies?: 'live' | 'descriptors' | 'values';
 }
 
@@ -67,8 +65,6 @@ export interface RequireCall extends Span {
   use: RequireUse;
   /** The helper call that the result goes through before `use`. */
   interop?: Span & InteropBehaviour & { annotation?: Span };
-  /** The start of the declarator or statement in which this call is the first thing to run. */
-  anchor?: { kind: 'declarator' | 'statement'; at: number };
 }
 
 export interface ResolveCall extends Span {

@@ -63,8 +63,6 @@ export function isScript(code: string, hostParser?: HostParser): boolean {
   }
 }
 
-/** Up to this size the members of a JSON object are shaken. */
-const SHAKEN_JSON = 10_000;
 /** A literal is smaller once minified. Above this size, and this depth, it costs the bundler too much. */
 const LITERAL_JSON = 1_000_000;
 const LITERAL_DEPTH = 100;
@@ -83,12 +81,7 @@ function fitsLiteral(value: unknown, depth = 0): boolean {
 export function analyzeJson(text: string, hostParser?: HostParser): { code: string; facts: Facts } {
   const isLiteral = fitsLiteral(JSON.parse(text));
   const moduleOf = (value: string): string => `module.exports = ${value};\n`;
-  const factsOf = (code: string): Facts => ({
-    ...analyze(code, { hostParser }).facts!,
-    effects: { level: 'pure' },
-  });
-  if (isLiteral && text.length < SHAKEN_JSON)
-    return { code: moduleOf(text.trim()), facts: factsOf(moduleOf(text.trim())) };
+
   // No string has a line break, so what follows one is outside of all strings.
   const compact = text.replace(/[\r\n]\s*/g, '');
   const value =
@@ -96,7 +89,7 @@ export function analyzeJson(text: string, hostParser?: HostParser): { code: stri
       ? compact
       : `/*#__PURE__*/ JSON.parse(${JSON.stringify(compact)})`;
   // Only the end of the value differs from that of any other.
-  const facts = factsOf(moduleOf('0'));
+  const facts = analyze(moduleOf('0'), { hostParser }).facts!;
   const { replacement } = facts.exports.shape as Extract<ExportShape, { kind: 'value' }>;
   replacement.end = replacement.value.end = replacement.value.start + value.length;
   return { code: moduleOf(value), facts };

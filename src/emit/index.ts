@@ -15,9 +15,6 @@ type FormOf<Kind> = Extract<OutputForm, { kind: Kind }>;
 /** The text that goes right before and right after the module's own code. */
 type Frame = [open: string, close: string];
 
-/** Rollup walks an argument twice in every pass. From this length on, a body is worth a name of its own. */
-const INLINE_LIMIT = 3000;
-
 /** Where the code shares the bundle's top level, a bundler may rename its functions. */
 function keepFunctionNames({ facts, plan, editor }: EmitContext): void {
   for (const named of facts.namedFunctions) {
@@ -75,10 +72,8 @@ function wrapped({ reentrant }: FormOf<'wrapped'>, context: EmitContext): Frame 
     // Other platforms may need ES5.
     const isArrow = plan.isOnNode && !facts.environment.needsFunction;
     const open = isArrow ? `(${parameters}) => {\n` : `function (${parameters}) {\n`;
-    frame =
-      context.editor.code.length < INLINE_LIMIT
-        ? [`${start} = ${PURE}${wrap}(${open}`, `}, ${runtimeId});\n`]
-        : [`var ${body} = ${open}`, `};\n${start} = ${PURE}${wrap}(${body}, ${runtimeId});\n`];
+    // Rollup walks an argument twice in every pass, so the body gets a variable of its own.
+    frame = [`var ${body} = ${open}`, `};\n${start} = ${PURE}${wrap}(${body}, ${runtimeId});\n`];
   }
   if (plan.isHot) footer.push(`delete ${names.helper('moduleCache')}[${runtimeId}];`);
   if (isShaken) {

@@ -1,7 +1,7 @@
 /** Adds what a module's requires do to what its own code does. */
 import type { Cause, Effects, RequireCall } from '../analyze/facts';
-import { linkRequire, passesThrough, runsCode } from './links';
 import { areHelpersVerified, type PlanContext } from './context';
+import { linkRequire, passesThrough } from './links';
 import type { RequireLink } from './types';
 
 export interface SideEffectSummary {
@@ -21,8 +21,8 @@ function readsAtLoad({ use, start }: RequireCall, context: PlanContext): boolean
 function effectOf(call: RequireCall, link: RequireLink, context: PlanContext): Effects['level'] | 'foreign' {
   const target = context.input.targets.get(call.specifier);
   if (link.kind === 'remove') return 'pure';
-  if (link.kind === 'node') return link.pure && !readsAtLoad(call, context) ? 'reads-state' : 'effect';
   if (
+    link.kind === 'node' ||
     link.kind === 'keep' ||
     link.kind === 'throw' ||
     link.kind === 'reloadable' ||
@@ -36,7 +36,7 @@ function effectOf(call: RequireCall, link: RequireLink, context: PlanContext): E
     !call.interop || passesThrough(call, api, false) || (link.kind === 'whole' && link.unwrap);
   const mayMeetGetter =
     link.kind === 'members'
-      ? link.bindings.some(([, binding]) => runsCode(binding))
+      ? link.bindings.some(([, binding]) => binding === 'accessor')
       : link.kind === 'whole' && !link.unwrap;
   const readsObject = mayMeetGetter && readsAtLoad(call, context);
   if (readsObject || (!api.droppable && !api.isPure && !call.annotation)) return 'effect';

@@ -4,13 +4,6 @@ import type { RequireLink, RequireTarget } from './types';
 
 type External = Extract<RequireTarget, { kind: 'external' }>;
 
-/** The built-ins that every Node has, and that do nothing as they load. */
-const QUIET_BUILTIN = new RegExp(
-  '^(?:node:)?(?:assert|async_hooks|buffer|child_process|console|constants|crypto|dgram|diagnostics_channel|dns|' +
-    'events|fs|http|http2|https|module|net|os|path|perf_hooks|process|querystring|readline|stream|' +
-    'string_decoder|timers|tls|tty|url|util|v8|vm|worker_threads|zlib)(?:/|$)',
-);
-
 export const proxyLink = (source: string): RequireLink => ({
   kind: 'whole',
   access: { source, via: 'call', wrapped: false, shaken: false, cyclic: false },
@@ -29,7 +22,7 @@ export function linkExternal(
   if (choice === 'remove') return { kind: 'remove' };
   const isEsm = settings.isEsmExternal(id);
   if (!isEsm && (platform === 'node' || (builtin && settings.requireNodeBuiltins))) {
-    return { kind: 'node', request, fromOutput, pure: builtin && !inTry && QUIET_BUILTIN.test(request) };
+    return { kind: 'node', request, fromOutput };
   }
   if (platform === 'browser' && missing && conditional) return { kind: 'throw' };
   if (inTry && choice === undefined && platform !== 'node') return { kind: 'keep' };

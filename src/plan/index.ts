@@ -128,9 +128,6 @@ export function decide(
     factsOf: (source) => cycle.get(source)!.facts,
     interfaceOf: (source) => interfacePlans.get(source)?.api ?? below(source),
   }));
-  // A barrel looks at the modules that it re-exports, so it comes after them.
-  const starsOf = ({ input }: PlanContext): number => Math.sign(input.facts.exports.stars.length);
-  for (const context of contexts.toSorted((a, b) => starsOf(a) - starsOf(b)))
-    interfacePlans.set(context.input.id, planInterface(context, inherited));
+  for (const context of contexts) interfacePlans.set(context.input.id, planInterface(context, inherited));
   return contexts.map((context) => complete(context, interfacePlans.get(context.input.id)!));
 }

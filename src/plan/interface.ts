@@ -158,7 +158,7 @@ export function planInterface(context: PlanContext, inherited: InheritedTraits):
     wrapped: lazy,
     shaken,
     cyclic,
-    reloads: environment.cacheSites.length > 0 || undefined,
+
     members,
     complete: planned.complete && hasVariables && shape.kind === 'members',
     hasEsModuleFlag: shape.kind === 'members' && marked ? true : isPlain ? false : undefined,

@@ -1,8 +1,8 @@
 import type { Cause, MemberRead, RequireCall } from '../analyze/facts';
 import { resultFor } from '../settings';
-import { linkExternal, proxyLink } from './externals';
 import { areHelpersVerified, type PlanContext } from './context';
-import type { ModuleAccess, RequireLink, ExportBinding, ModuleInterface, RequireTarget } from './types';
+import { linkExternal, proxyLink } from './externals';
+import type { ModuleAccess, ModuleInterface, RequireLink, RequireTarget } from './types';
 
 export interface Linked {
   link: RequireLink;
@@ -10,25 +10,9 @@ export interface Linked {
   cause?: Cause;
 }
 
-export const accessOf = ({
-  source,
-  via,
-  wrapped: lazy,
-  shaken,
-  cyclic,
-  reloads,
-}: ModuleAccess): ModuleAccess => ({
-  source,
-  via,
-  wrapped: lazy,
-  shaken,
-  cyclic,
-  reloads,
-});
-
-/** Whether a read by this route may have an effect. */
-export const runsCode = (binding: ExportBinding): boolean =>
-  typeof binding === 'string' ? binding === 'accessor' : runsCode(binding.binding);
+export function accessOf({ source, via, wrapped, shaken, cyclic }: ModuleAccess): ModuleAccess {
+  return { source, via, wrapped, shaken, cyclic };
+}
 
 type Read = Pick<MemberRead, 'name' | 'called' | 'start' | 'early'>;
 
@@ -66,8 +50,7 @@ function whyNotMembers(call: RequireCall, api: ModuleInterface, inCycle: boolean
   if (call.use.kind === 'whole') return call.use.cause;
   // After a caught failure the module runs again, and then there are two exports objects.
   if (call.inTry) return { reason: 'it is required inside `try`', at: call.start };
-  const isCopied = call.interop !== undefined && !passesThrough(call, api, inCycle);
-  if (isCopied && (!call.interop!.copiesMembers || api.hasEsModuleFlag !== false || inCycle)) {
+  if (call.interop && !passesThrough(call, api, inCycle)) {
     return { reason: 'an interop helper is given its exports object', at: call.start };
   }
   for (const { name, called, start } of readsOf(call)!) {
@@ -75,8 +58,6 @@ function whyNotMembers(call: RequireCall, api: ModuleInterface, inCycle: boolean
     if (!member?.bound) return { reason: `\`${name}\` is read, which it is not known to export`, at: start };
     if (called && member.thisUsage !== 'ignores')
       return { reason: `\`${name}\` is called as a method, and may use \`this\``, at: start };
-    if (isCopied && (name === 'default' || member.mutable))
-      return { reason: 'an interop helper copies its exports', at: start };
   }
   return undefined;
 }
@@ -176,7 +157,6 @@ export function linkRequire(call: RequireCall, needsObject: boolean, context: Pl
         const { binding, reexportedFrom } = api.members.get(name)!;
         return reexportedFrom && called.has(name) ? [name, binding, reexportedFrom] : [name, binding];
       }),
-      keepsHelper: call.interop !== undefined && !passesThrough(call, api, inCycle),
     },
   };
 }

@@ -1,22 +1,8 @@
 /** Works out the members of a module's exports, its own and those that it passes on. */
-import type {
-  Cause,
-  ExportMember,
-  RequiredMember,
-  ThisUsage,
-  RequireCall,
-  StarReexport,
-} from '../analyze/facts';
+import type { Cause, ExportMember, RequiredMember, StarReexport, ThisUsage } from '../analyze/facts';
 import { areHelpersVerified, requiredInterface, type PlanContext } from './context';
-import { accessOf, givesExports, passesThrough, runsCode } from './links';
-import type {
-  ModuleAccess,
-  PlannedMember,
-  ExportBinding,
-  StarPlan,
-  ModuleInterface,
-  CallTraits,
-} from './types';
+import { accessOf, givesExports, passesThrough } from './links';
+import type { CallTraits, ModuleAccess, ModuleInterface, PlannedMember, StarPlan } from './types';
 
 const UNKNOWN: CallTraits = {
   thisUsage: 'unknown',
@@ -100,7 +86,7 @@ function ownMember(member: ExportMember, context: PlanContext): PlannedMember {
   const isHidden =
     reexport && thisUsage.kind === 'required' && !origin && isChangeable(thisUsage.call, context);
   const followsOwn = member.mutable && !member.untracked && (!getter || variable !== undefined);
-  const mayRunCode = !origin || origin.bound === false || runsCode(origin.binding ?? 'value');
+  const mayRunCode = !origin || origin.bound === false || origin.binding === 'accessor';
   return {
     bound: true,
     binding: reexport ? (mayRunCode ? 'accessor' : 'reexport') : getter ? 'getter' : 'value',
@@ -150,27 +136,13 @@ export interface PlannedMembers {
   obstacle?: Cause;
 }
 
-/** A member of the same cycle that has all its names before it requires anything. */
-function settledInCycle({ specifier }: RequireCall, context: PlanContext): ModuleInterface | undefined {
-  const target = context.input.targets.get(specifier);
-  if (target?.kind !== 'commonjs' || !context.isInSameCycle(target.source)) return undefined;
-  const { exports, requires } = context.factsOf(target.source);
-  const isEarly = exports.members.every(
-    ({ at, always, mutable }) => always && !mutable && requires.every(({ start }) => at < start),
-  );
-  return isEarly && exports.stars.length === 0 && exports.settledEarly
-    ? context.interfaceOf(target.source)
-    : undefined;
-}
-
 function addStar(star: StarReexport, result: PlannedMembers, context: PlanContext): void {
   const { members } = result;
   const own = context.input.facts.exports.members;
   const call = context.input.facts.requires[star.call];
-  const api =
-    requiredInterface(context, star.call) ?? (star.live ? settledInCycle(call, context) : undefined);
+  const api = requiredInterface(context, star.call);
   const isKnown = api?.complete === true;
-  const theirs = api?.members ?? membersBehind(star.call, context);
+  const theirs = membersBehind(star.call, context);
   const target = context.input.targets.get(call.specifier);
   const isPassed =
     target?.kind === 'module' ? givesExports(call, target, context) : api && passesThrough(call, api, false);
@@ -178,8 +150,7 @@ function addStar(star: StarReexport, result: PlannedMembers, context: PlanContex
     result.obstacle ??= { reason: 're-exports what an interop helper returns', at: star.start };
   }
   const names: StarPlan['names'] = [];
-  // Readers go straight to the source, so that a barrel costs nothing for each name.
-  const through = star.live && api && isOpenToReaders(api, context) ? accessOf(api) : undefined;
+
   const clashes = own.some((member) => (!isKnown || theirs.has(member.name)) && !keepsOwn(star, member));
   if (clashes || (!isKnown && !star.keepsOwn && !star.live)) {
     result.obstacle ??= { reason: 'a re-export may overwrite its other exports', at: star.start };
@@ -195,21 +166,15 @@ function addStar(star: StarReexport, result: PlannedMembers, context: PlanContex
     }
     // An earlier star with unknown names may have taken this one.
     const bound = result.complete && member.bound && member.always;
-    const binding: ExportBinding = through
-      ? { star: result.starNames.length, through, binding: member.binding }
-      : star.live
-        ? runsCode(member.binding)
-          ? 'accessor'
-          : 'reexport'
-        : 'value';
+    const getter = member.binding === 'accessor' ? 'accessor' : 'reexport';
     members.set(name, {
       ...borrowed(member, api, context),
       bound,
-      binding,
+      binding: star.live ? getter : 'value',
       mutable: star.live && member.mutable,
       live: star.live ? member.live : undefined,
     });
-    if (bound && !through) names.push({ name, binding: member.binding });
+    if (bound) names.push({ name, binding: member.binding });
   }
   result.starNames.push(names);
   result.complete &&= isKnown;

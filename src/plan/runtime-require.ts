@@ -105,7 +105,7 @@ export function planResolves({
       return { kind: mayBeCopied ? 'copied' : 'id', runtimeId: target.runtimeId };
     if (target?.kind !== 'external') return { kind: 'keep' };
     const { request, fromOutput, missing, builtin } = target;
-    if (settings.platform === 'node') return { kind: 'node', request, fromOutput, pure: false };
+    if (settings.platform === 'node') return { kind: 'node', request, fromOutput };
     if (builtin) return { kind: 'id', runtimeId: specifier };
     return missing && (settings.platform === 'browser' || isRelative(specifier))
       ? { kind: 'throw' }

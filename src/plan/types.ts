@@ -63,13 +63,7 @@ export interface PlanInput {
  * What the variable of a member holds: the value, a getter of a variable, a getter of another shaken
  * module's member, or a getter of a property that may run any code.
  */
-export type OwnBinding = 'value' | 'getter' | 'reexport' | 'accessor';
-
-/**
- * Where a member of a shaken module is, other than on the exports object: in a variable,
- * or in a module whose members this one passes on with its `star`th re-export.
- */
-export type ExportBinding = OwnBinding | { star: number; through: ModuleAccess; binding: ExportBinding };
+export type ExportBinding = 'value' | 'getter' | 'reexport' | 'accessor';
 
 export interface PlannedMember {
   /** The member can be read without the exports object, by its route. */
@@ -103,8 +97,6 @@ export interface ModuleAccess {
   shaken: boolean;
   /** A member may be read before the module has defined it. */
   cyclic: boolean;
-  /** It may take itself out of `require.cache`, and then runs at every call. */
-  reloads?: boolean;
 }
 
 /** What the plan of one module tells the plans of those that require it. */
@@ -138,7 +130,7 @@ export type RequireLink =
   | { kind: 'keep' }
   | { kind: 'remove' }
   | { kind: 'throw' }
-  | { kind: 'node'; request: string; fromOutput: boolean; pure: boolean }
+  | { kind: 'node'; request: string; fromOutput: boolean }
   | { kind: 'import'; source: string; name: 'default' | '*' }
   /** The exports object. `unwrap` drops an interop helper that only puts it under `default`. */
   | { kind: 'whole'; access: ModuleAccess; unwrap?: boolean }
@@ -147,7 +139,6 @@ export type RequireLink =
       kind: 'members';
       access: ModuleAccess;
       bindings: [name: string, ExportBinding, reexportedFrom?: ModuleAccess[]][];
-      keepsHelper: boolean;
     }
   /** The members of an ES module, read from its namespace. */
   | { kind: 'namespace'; source: string; lazy?: boolean }

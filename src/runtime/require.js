@@ -1,7 +1,6 @@
 // `require` for specifiers that are only known at run time.
 //
-// A table row is `[specifier, load, id]`, where `id` may be just the ending that the specifier lacks.
-// Paths are looked up in a tree of its own, whose root is
+// A table row is `[specifier, load, id]`. Paths are looked up in a tree of its own, whose root is
 // the folder of the entries, so that no path of the build machine is needed.
 
 import { outputDirname, throwModuleNotFound } from './environment.js';
@@ -29,7 +28,6 @@ function pathKey(path) {
 function indexRows(rows, folder) {
   var index = Object.create(null);
   rows.forEach(function (row) {
-    if (row[2] !== undefined && row[2][0] !== '/') row[2] = pathKey(folder + '/' + row[0]) + row[2];
     if (row[2]) index[pathKey(row[2])] = row;
   });
   rows.forEach(function (row) {

@@ -99,9 +99,8 @@ describe('exports', () => {
     expect(members.map(({ thisUsage }) => thisUsage.kind)).toEqual(['uses', 'ignores']);
   });
 
-  test('the keys of a small JSON object are members', () => {
-    const { members } = analyzeJson('{ "a": 1, "b": [2] }').facts.exports;
-    expect(members.map(({ name }) => name)).toEqual(['a', 'b']);
+  test('a JSON file is one value', () => {
+    expect(analyzeJson('{ "a": 1, "b": [2] }').facts.exports.shape.kind).toBe('value');
   });
 });
 

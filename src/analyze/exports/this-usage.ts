@@ -51,17 +51,7 @@ export function thisUsageOf(node: Node, values: ValueContext): ThisUsage {
     return { kind: 'ignores', returnsIgnoring: returnsIgnoring(value, tree), needs };
   }
   if (isFunction(value)) return { kind: 'uses' };
-  if (value.type === 'Identifier') {
-    // `const { name } = require('x')`
-    const { variable } = value;
-    const isFixed = variable?.declarations.length === 1 && !variable.reassigned && !variable.scope.isOpen;
-    const property = isFixed && variable.declarations[0].parent;
-    if (!property || property.type !== 'Property' || property.key.type !== 'Identifier') return UNKNOWN;
-    const declarator = property.parent.parent;
-    const call = declarator.type === 'VariableDeclarator' ? requireOf.get(declarator.init!) : undefined;
-    if (call === undefined || property.computed) return UNKNOWN;
-    return { kind: 'required', call, member: property.key.name, invoked: false };
-  }
+
   if (value.type !== 'CallExpression' || requireOf.has(value)) return required(value, values, false);
   const callee = underlyingValue(withoutComma(value.callee));
   if (!isFunction(callee)) return required(callee, values, true);

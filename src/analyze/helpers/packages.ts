@@ -10,16 +10,15 @@ import { KNOWN_HELPERS } from './known';
 const HELPER_PACKAGE =
   /(?:^|node_modules\/)(?:tslib|@?babel[/-]runtime[\w-]*\/helpers|@swc\/helpers)(?:\/|$)/;
 
-const IMPORT_DEFAULT: CompilerHelper = { kind: 'interop', passesMarked: true, copiesMembers: false };
-const IMPORT_STAR: CompilerHelper = { kind: 'interop', passesMarked: true, copiesMembers: true };
+const INTEROP: CompilerHelper = { kind: 'interop', passesMarked: true };
 const EXPORT_STAR: CompilerHelper = { kind: 'star', live: true, keepsOwn: true, copiesDefault: false };
 
 /** By their names without case and underscores. */
 const PACKAGE_HELPERS = new Map<string, CompilerHelper>([
-  ['importdefault', IMPORT_DEFAULT],
-  ['interoprequiredefault', IMPORT_DEFAULT],
-  ['importstar', IMPORT_STAR],
-  ['interoprequirewildcard', IMPORT_STAR],
+  ['importdefault', INTEROP],
+  ['interoprequiredefault', INTEROP],
+  ['importstar', INTEROP],
+  ['interoprequirewildcard', INTEROP],
   ['exportstar', EXPORT_STAR],
 ]);
 

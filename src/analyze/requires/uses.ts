@@ -73,20 +73,6 @@ function bindingUse(declarator: VariableDeclarator, accounted: Set<Node>, result
   return { kind: 'binding', reads };
 }
 
-function anchorOf(result: Node): RequireCall['anchor'] {
-  const { parent } = result;
-  if (!/^(?:Program|BlockStatement)$/.test(parent.parent?.parent?.type)) return undefined;
-  if (parent.type === 'VariableDeclarator') {
-    return parent.id.type === 'Identifier' ? { kind: 'declarator', at: parent.start } : undefined;
-  }
-  const target = parent.type === 'AssignmentExpression' && parent.operator === '=' ? parent.left : undefined;
-  const object = target?.type === 'MemberExpression' && !target.computed ? target.object : undefined;
-  const isExport = isExportsObject(object);
-  return isExport && parent.parent.type === 'ExpressionStatement'
-    ? { kind: 'statement', at: parent.parent.start }
-    : undefined;
-}
-
 /** TypeScript writes `get: function () { return __importDefault(a).default; }`. */
 function isInGetter(call: Node): boolean {
   const statement = memberOn(call)?.parent;
@@ -103,8 +89,8 @@ function interopAround(node: Node, code: string): RequireCall['interop'] {
   if (isDiscarded(parent) || !(contextOf(parent).atLoad || isInGetter(parent))) return undefined;
   const helper = helperOf(parent);
   if (helper?.kind !== 'interop') return undefined;
-  const { passesMarked, copiesMembers, copies } = helper;
-  return { ...span(parent), passesMarked, copiesMembers, copies, annotation: pureAnnotation(code, parent) };
+  const { passesMarked, copies } = helper;
+  return { ...span(parent), passesMarked, copies, annotation: pureAnnotation(code, parent) };
 }
 
 /**
@@ -147,7 +133,7 @@ export function describeUses(calls: RequireCall[], results: Node[], accounted: S
     const call = calls[index];
     const { parent } = result;
     const read = memberRead(result, call.atLoad);
-    call.anchor = anchorOf(read ? parent : result);
+
     if (isDiscarded(result) || accounted.has(result)) call.use = { kind: 'discarded' };
     else if (read)
       call.use = { kind: 'member', read: isExported(parent) ? { ...read, exported: true } : read };

@@ -1,5 +1,5 @@
 /** The expressions through which one module gets at another. */
-import type { ModuleAccess, RequireLink, OwnBinding, ExportBinding } from '../../plan/types';
+import type { ModuleAccess, RequireLink, ExportBinding } from '../../plan/types';
 import { EXPORTS, type Names } from './names';
 import { property, PURE, quote } from './text';
 
@@ -27,7 +27,7 @@ export const runOf = (access: ModuleAccess, names: Names): string =>
   access.shaken ? handleOf(access, names) : wholeOf(access, names);
 
 /** The value in a member's variable. */
-export function variableValue(variable: string, binding: OwnBinding, mayBeUnset: boolean): string {
+export function variableValue(variable: string, binding: ExportBinding, mayBeUnset: boolean): string {
   if (binding === 'value') return variable;
   const call = `${binding === 'accessor' ? '' : PURE}${variable}()`;
   return mayBeUnset ? `(${variable} && ${call})` : call;
@@ -35,11 +35,7 @@ export function variableValue(variable: string, binding: OwnBinding, mayBeUnset:
 
 /** The value of a member of a shaken module, as long as its exports object has not escaped. */
 export function memberOf(access: ModuleAccess, name: string, binding: ExportBinding, names: Names): string {
-  if (typeof binding === 'string')
-    return variableValue(names.of(access, EXPORTS.member(name)), binding, access.cyclic);
-  const through = names.of(access, EXPORTS.through(binding.star, access.cyclic));
-  const call = `${PURE}${through}(${readOf(binding.through, name, binding.binding, names)})`;
-  return access.cyclic ? `(${through} && ${call})` : call;
+  return variableValue(names.of(access, EXPORTS.member(name)), binding, access.cyclic);
 }
 
 /** Reads a member of a shaken module that has run: from the object if it escaped, else its variable. */
@@ -77,7 +73,7 @@ export function valueOf(link: RequireLink, specifier: string, names: Names, pure
     case 'throw':
       return notFound(specifier, names);
     case 'node':
-      return `${pure || link.pure ? PURE : ''}${names.helper('nodeRequire')}(${nodeRequest(link, names)})`;
+      return `${pure ? PURE : ''}${names.helper('nodeRequire')}(${nodeRequest(link, names)})`;
     case 'import':
       return names.import(link.source, link.name);
     case 'namespace':

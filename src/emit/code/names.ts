@@ -16,11 +16,7 @@ export const EXPORTS = {
   escaped: 'escaped',
   /** In a view for the dev server: what `import * as` gives. */
   namespace: '__namespace',
-  /**
-   * In a shaken barrel: returns its argument. A read through it counts as a use of the barrel. In a
-   * cycle each re-export has its own, which is unset until that re-export has run.
-   */
-  through: (star: number, cyclic: boolean): string => `through${cyclic ? star : ''}`,
+
   member: (name: string): string => `$${encodeName(name)}`,
   live: (name: string): string => `live$${encodeName(name)}`,
 };

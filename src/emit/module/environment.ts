@@ -3,34 +3,18 @@ import { posix } from 'node:path';
 import { contextKeys } from '../../analyze/requires/context';
 import { COPY_REQUIRE } from '../../import-meta-names';
 import type { RequireTable } from '../../plan/types';
-import { isRelative } from '../../utils/paths';
 import { valueOf } from '../code/expressions';
-import { EXPORTS } from '../code/names';
 import { PURE, quote } from '../code/text';
 import { parameterName, replaceName, type EmitContext, type RewriteContext } from './context';
 
-/** What a row needs to say of its runtimeId: only an ending, where the rest follows from the specifier. */
-function shortRuntimeId(
-  { specifier, runtimeId }: { specifier: string; runtimeId?: string },
-  folder?: string,
-): string | undefined {
-  const path =
-    folder === undefined || !isRelative(specifier) ? undefined : `/${posix.join(folder.slice(1), specifier)}`;
-  return path && runtimeId?.startsWith(path) && /^(?:\.\w+)?$/.test(runtimeId.slice(path.length))
-    ? runtimeId.slice(path.length)
-    : runtimeId;
-}
-
-/** `load` gives an expression, or a function to call for it. */
+/** The rows of a `require` table. `load` gives the expression that loads the module of a row. */
 export function tableRows<Row extends { specifier: string; runtimeId?: string }>(
   rows: Row[],
-  load: (row: Row) => string | { function: string },
-  folder?: string,
+  load: (row: Row) => string,
 ): string {
   const lines = rows.map((row) => {
-    const [loader, runtimeId] = [load(row), shortRuntimeId(row, folder)];
-    const text = typeof loader === 'string' ? `function () { return ${loader}; }` : loader.function;
-    return `\n  [${quote(row.specifier)}, ${text}${runtimeId === undefined ? '' : `, ${quote(runtimeId)}`}]`;
+    const runtimeId = row.runtimeId === undefined ? '' : `, ${quote(row.runtimeId)}`;
+    return `\n  [${quote(row.specifier)}, function () { return ${load(row)}; }${runtimeId}]`;
   });
   return `[${lines.join(',')}${lines.length > 0 ? '\n' : ''}]`;
 }
@@ -89,15 +73,7 @@ function requireOf(table: RequireTable, context: EmitContext): string {
   if (isBare && table.fallback === 'node') return fallback!;
   if (isBare && !fallback && !environment.requireEscapes && !environment.usesResolve)
     return names.helper('throwDynamicRequire');
-  // In a wrapper the table is made when every module has been set up.
-  const loaderOf = ({ link, specifier }: RequireTable['rows'][number]): string | { function: string } =>
-    link.kind === 'whole' &&
-    link.access.wrapped &&
-    !plan.isHot &&
-    (!plan.inLoop || (plan.form.kind === 'wrapped' && !plan.form.reentrant))
-      ? { function: names.of(link.access, EXPORTS.require) }
-      : valueOf(link, specifier, names);
-  const rows = tableRows(table.rows, loaderOf, posix.dirname(plan.runtimeId));
+  const rows = tableRows(table.rows, ({ link, specifier }) => valueOf(link, specifier, names));
   return `${PURE}${names.helper('createCommonjsRequire')}(${rows}, { ${settings.map(([key, value]) => `${key}: ${value}`).join(', ')} })`;
 }
 

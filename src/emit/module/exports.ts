@@ -4,7 +4,7 @@
  * the bundle asks for it, which sets the module's `escaped` flag; then every read uses the object.
  */
 import type { ExportMember, ExportWrite, GetterDefinition, Span, Write } from '../../analyze/facts';
-import type { OwnBinding } from '../../plan/types';
+import type { ExportBinding } from '../../plan/types';
 import { parameterName, variableName, type EmitContext } from './context';
 import { readOf, runOf, valueOf, variableValue } from '../code/expressions';
 import { EXPORTS } from '../code/names';
@@ -94,7 +94,7 @@ class VariableExports {
     return variableValue(this.context.names.member(name), this.bindingOf(name), true);
   }
 
-  private bindingOf(name: string): OwnBinding {
+  private bindingOf(name: string): ExportBinding {
     const { getter, reexport } = this.members.get(name)!;
     return reexport ? 'accessor' : getter ? 'getter' : 'value';
   }
@@ -180,19 +180,6 @@ class VariableExports {
     );
   }
 
-  /** Returns the steps that let readers through the re-export with this index. */
-  private openPassage(index: number): string[] {
-    const { plan, names, header } = this.context;
-    if (!plan.cyclic && index > 0) return [];
-    const name = EXPORTS.through(index, plan.cyclic);
-    const [through, signature] = [names.own(name), '(value) { return value; }'];
-    names.export(through, name);
-    header.push(
-      plan.cyclic ? `var ${through} = ${names.helper('notYetExported')};` : `function ${through}${signature}`,
-    );
-    return plan.cyclic ? [`${through} = function ${signature}`] : [];
-  }
-
   private stars(): void {
     const { facts, plan, editor, names } = this.context;
     for (const [index, { link, names: passed }] of plan.stars.entries()) {
@@ -204,7 +191,7 @@ class VariableExports {
         const read = 'access' in link ? readOf(link.access, name, binding, names) : whole + property(name);
         steps.push(this.assign(name, false) + (star.live ? `function () { return ${read}; }` : read));
       }
-      steps.push(...this.openPassage(index));
+
       for (const source of star.sources) editor.substitute(source, whole);
       editor.wrap(star, [...steps, `${this.escaped} && `].join(', '));
     }

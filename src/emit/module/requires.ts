@@ -3,16 +3,7 @@ import type { MemberRead, RequireCall } from '../../analyze/facts';
 import { COPY_REQUIRE } from '../../import-meta-names';
 import { isEarly, readsOf } from '../../plan/links';
 import type { RequireLink } from '../../plan/types';
-import {
-  handleOf,
-  memberOf,
-  nodeRequest,
-  notFound,
-  readOf,
-  runOf,
-  valueOf,
-  wholeOf,
-} from '../code/expressions';
+import { handleOf, memberOf, nodeRequest, notFound, readOf, valueOf, wholeOf } from '../code/expressions';
 import { EXPORTS } from '../code/names';
 import { property, PURE, quote } from '../code/text';
 import { startOf } from '../lazy-module';
@@ -36,11 +27,7 @@ function splitPattern(
   );
 }
 
-function linkMembers(
-  call: RequireCall,
-  { access, bindings, keepsHelper }: LinkOf<'members'>,
-  context: EmitContext,
-): void {
+function linkMembers(call: RequireCall, { access, bindings }: LinkOf<'members'>, context: EmitContext): void {
   const { editor, names } = context;
   const { use, interop } = call;
   const escaped = (): string => names.of(access, EXPORTS.escaped);
@@ -70,12 +57,7 @@ function linkMembers(
     use.kind === 'binding' && use.reads.some(isGuarded)
       ? `${escaped()} ? ${handle} : (${handle}, true)`
       : handle;
-  if (keepsHelper) {
-    editor.substitute(call, handle);
-    editor.surround(interop!, `${escaped()} ? `, ` : ${value}`);
-  } else {
-    editor.substitute(interop ?? call, value);
-  }
+  editor.substitute(interop ?? call, value);
   if (use.kind === 'binding') {
     for (const read of use.reads)
       rewrite(read, variableName(editor.text(read.object), context), variable(read.name));
@@ -116,24 +98,11 @@ function throughSharedHelper(call: RequireCall, value: string, { names }: EmitCo
 
 function linkValue(call: RequireCall, link: RequireLink, context: EmitContext): void {
   const { editor, names, facts } = context;
-  const { use, interop, anchor } = call;
+  const { use, interop } = call;
   const isUnwrapped = link.kind === 'whole' && link.unwrap === true;
   const keepsHelper = interop !== undefined && !isUnwrapped;
-  let pure = call.annotation !== undefined;
-  // Running the module and taking its exports become two steps, so the second can be dropped alone.
-  const isSplit =
-    anchor !== undefined &&
-    !pure &&
-    link.kind === 'whole' &&
-    link.access.wrapped &&
-    !link.access.reloads &&
-    (link.access.shaken || keepsHelper || use.kind === 'member');
-  if (isSplit) {
-    const run = runOf(link.access, names);
-    editor.insert(anchor.at, anchor.kind === 'declarator' ? `${names.fresh('run$')} = ${run}, ` : `${run}; `);
-    pure = true;
-  }
-  const value = valueOf(link, call.specifier, names, pure);
+
+  const value = valueOf(link, call.specifier, names, call.annotation !== undefined);
   if (isUnwrapped) {
     editor.substitute(use.kind === 'member' ? use.read : interop!, value);
     if (use.kind === 'binding')
@@ -152,7 +121,7 @@ function linkValue(call: RequireCall, link: RequireLink, context: EmitContext): 
   const reads =
     use.kind === 'binding'
       ? use.reads
-      : use.kind === 'member' && (isHelper || isSplit || link.kind === 'import')
+      : use.kind === 'member' && (isHelper || link.kind === 'import')
         ? [use.read]
         : [];
   for (const read of reads) {
