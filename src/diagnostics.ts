@@ -30,6 +30,18 @@ export function reportError(
   return context.error({ code: error.code, message: error.message }, error.at);
 }
 
+/** Hands warnings to a `transform` hook's context, which adds a code frame for each position. */
+export function reportWarnings(
+  context: { warn(warning: Diagnostic, at?: number): void },
+  warnings: Diagnostic[],
+): void {
+  for (const { at, ...warning } of warnings) context.warn(warning, at);
+}
+
+/** The start of an error's message, to be quoted in another message. */
+export const firstSentenceOf = (error: unknown): string =>
+  (error instanceof Error ? error.message : String(error)).split(/\.\s|\n/)[0];
+
 export const shortPath = (id: string): string =>
   id.startsWith('\0') ? id.slice(1) : relative('.', id) || '.';
 

@@ -2,14 +2,14 @@ import type { InputOptions, Plugin } from 'rollup';
 import type { RollupCommonJSOptions } from '../types';
 import type { DevEnvironment } from './hosts/dev/vite-server';
 import { withEarlyLoad, withWebDevServer } from './hosts/dev/web-hooks';
-import { withResolver } from './hosts/rollup/resolve-plugin';
 import { rollupHooks } from './hosts/rollup';
 import { listPlugins, rollupOptions } from './hosts/rollup/pre-post-plugins';
-import { PLUGIN_NAME } from './virtual-ids';
-import { withRuntimeFiles } from './runtime-files';
+import { withResolver } from './hosts/rollup/resolve/plugin';
 import { replaceBuiltIn, workerConfig } from './hosts/vite/build';
 import { environmentOf, viteOptions, type ViteEnvironment } from './hosts/vite/options';
 import { checkOptions, inapplicable } from './options';
+import { PLUGIN_NAME } from './plugin-names';
+import { withRuntimeFiles } from './runtime-files';
 
 /** Where Rollup does not do the bundling, the plugin puts the one for that host in its own place. */
 export function commonjs(given?: RollupCommonJSOptions): Plugin {

@@ -14,6 +14,12 @@ import { isInNodeModules } from './utils/paths';
 
 type Predicate = (id: string) => boolean;
 
+/**
+ * What the default import of a CommonJS module is: its `exports`, or their `member` named `default`. `marked` takes
+ * that member if the `__esModule` flag is set, and `auto` if the member exists as well.
+ */
+export type DefaultRule = 'exports' | 'member' | 'auto' | 'marked';
+
 /** `node` is the default under that platform: `false` if there is a default export, or else `namespace`. */
 export type RequireResult = RequireReturnsDefaultOption | 'node';
 

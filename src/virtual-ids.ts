@@ -1,93 +1,173 @@
-/** The ids of the modules that the plugin makes up. No other file knows how they are spelled. */
-import { RUNTIME_PREFIX } from './emit/code/runtime';
-import type { DefaultRule } from './plan/types';
-import type { RequireResult } from './settings';
+/** The ids of the plugin's virtual modules, on every host. No other file knows how they are spelled. */
+import type { DefaultRule, RequireResult } from './settings';
+import { withoutQuery } from './utils/paths';
 
-export const PLUGIN_NAME = 'uncommon';
-export const FRONT_NAME = `${PLUGIN_NAME}:front`;
-export const LATE_NAME = `${PLUGIN_NAME}:late`;
-
-export const isOwnPlugin = ({ name }: { name?: string }): boolean => name?.split(':')[0] === PLUGIN_NAME;
+/** Begins the id of each module in `src/runtime/`. */
+export const RUNTIME_PREFIX = '\0uncommon/';
 
 /**
  * What an importer takes of a module: no more than its default export, names, or its namespace.
  * `whole` is names with `"module.exports"` among them, and `all` the namespace as well.
  */
-export type Taken = 'default' | 'names' | 'namespace' | 'whole' | 'all';
+export type ImportForm = 'default' | 'names' | 'namespace' | 'whole' | 'all';
 
-export type VirtualModule =
-  /** What an ES importer gets for a CommonJS module. `excerpt` stands for the members that it reads of the default import. */
-  | { kind: 'view'; of: string; rule: DefaultRule; taken: Taken; excerpt?: string }
-  /** The same for a lazy ES module, which says when it runs. */
-  | { kind: 'lazyview'; of: string; rule: DefaultRule; taken: Taken }
-  /** The exports of a lazy ES module. A `starter` also runs it, for an importer that is not lazy. */
-  | { kind: 'namespace' | 'starter'; of: string }
-  | { kind: 'entry'; of: string }
-  /** What `require` gives for an ES module or an external. */
-  | { kind: 'proxy'; of: string; result: RequireResult }
-  /** A require of the module `of`, linked after that module was emitted. */
-  | { kind: 'deferred'; of: string; specifier: string }
-  /** A require of the specifier `of` that throws, and one that gives an empty object. */
-  | { kind: 'absent' | 'empty'; of: string }
+/** `of` is the id of the module that the virtual one is made from, unless a comment says otherwise. */
+export type VirtualModule = { of: string } & (
+  | {
+      /** What an ES importer gets for CommonJS. A lazy ES module gets a `lazyImport`, which it runs itself. */
+      kind: 'import' | 'lazyImport';
+      rule: DefaultRule;
+      form: ImportForm;
+      /** A hash of the members that are read of the default import. */
+      members?: string;
+    }
+  /** The exports of a lazy ES module. `init` also runs it, for an importer that is not lazy. */
+  | { kind: 'namespace' | 'init' }
+  /** The exports of a CommonJS entry that is not the only one. */
+  | { kind: 'entry' }
+  /** What `require` gives for an ES module or an external: on Rollup, and on Rolldown or esbuild. */
+  | { kind: 'proxy' | 'external'; result: RequireResult }
+  /** A require in the module `of` that is linked after that module was emitted, because of a deadlock. */
+  | { kind: 'deferred'; specifier: string }
   /** A file that is copied into the output: an addon is loaded from there, an asset gives its path. */
-  | { kind: 'addon' | 'asset'; of: string }
-  /** The rows of `dynamicRequireTargets`. `of` is the number of the plugin instance. */
-  | { kind: 'targets'; of: string };
+  | { kind: 'addon' | 'asset' }
+  /** A second, wrapped instance of a hoisted module, for `require.cache` to reload. */
+  | { kind: 'copy' }
+  /** The table of `dynamicRequireTargets`. `of` is the number of the plugin instance. */
+  | { kind: 'targets' }
+  /** What a `browser` field maps to `false`: for a require, and as an answer of the option `resolve`. */
+  | { kind: 'empty' | 'stub' }
+  /** In a dev server: exports `__require` for a script, and for any other module. */
+  | { kind: 'body' | 'required' }
+  /** In a dev server: the facade for `export *`, and the one for a statement that imports `names`. */
+  | { kind: 'star' }
+  | { kind: 'named'; rule: DefaultRule; names: string[] }
+  /** In a dev server: a file that is only sent through the other plugins, to have it compiled. */
+  | { kind: 'source'; serial: string }
+  /** On Rolldown: a barrel with only these names, and a list that holds its exports if the whole is loaded. */
+  | { kind: 'only'; names: string[] }
+  | { kind: 'loaded' }
+  /** On Rolldown: throws, for the specifier `of` that leads nowhere. */
+  | { kind: 'missing' }
+);
 
-// Vite's plugins know to leave an id with `?commonjs-proxy` alone, whatever its extension.
-const MARK = '?commonjs-proxy&uncommon=';
-// Rollup renders relative externals from the folder of the entry, so this id has to be a path.
-const ENTRY = '?uncommon-entry';
-const COPY = '?uncommon-copy';
-const GENERATED = '\0uncommon:';
+export type VirtualKind = VirtualModule['kind'];
+export type VirtualOf<Kind extends VirtualKind> = VirtualModule & { kind: Kind };
+
+interface Spelling {
+  /**
+   * - `proxy`: `\0/a.js?commonjs-proxy&uncommon=kind-details`. Vite's plugins leave it alone, whatever its extension.
+   * - `query`: `/a.js?uncommon-kind=details`. It stays a path, and goes through other plugins as the file does.
+   * - `prefix`: `\0uncommon-kind:details:of`. A hook filter can tell it, and it is safe in a URL.
+   */
+  place: 'proxy' | 'query' | 'prefix';
+  details?: string[];
+  /** Tells Rolldown the module's format. */
+  extension?: string;
+  /** `of` is not escaped, since the host makes names of it. */
+  isReadable?: true;
+}
+
+const SPELLINGS: Record<VirtualKind, Spelling> = {
+  import: { place: 'proxy', details: ['rule', 'form', 'members'] },
+  lazyImport: { place: 'proxy', details: ['rule', 'form'] },
+  namespace: { place: 'proxy' },
+  init: { place: 'proxy' },
+  proxy: { place: 'proxy', details: ['result'] },
+  deferred: { place: 'proxy', details: ['specifier'] },
+  addon: { place: 'proxy' },
+  asset: { place: 'proxy' },
+  // Rollup renders relative externals from the folder of the entry, so its id has to be a path.
+  entry: { place: 'query' },
+  copy: { place: 'query' },
+  body: { place: 'query' },
+  star: { place: 'query' },
+  named: { place: 'query', details: ['rule', 'names'] },
+  source: { place: 'query', details: ['serial'] },
+  only: { place: 'query', details: ['names'] },
+  targets: { place: 'prefix' },
+  empty: { place: 'prefix' },
+  stub: { place: 'prefix', isReadable: true },
+  required: { place: 'prefix' },
+  // From an `.mjs` importer, a default import stays `module.exports` in CommonJS output too.
+  external: { place: 'prefix', details: ['result'], extension: '.mjs', isReadable: true },
+  loaded: { place: 'prefix', extension: '.cjs', isReadable: true },
+  missing: { place: 'prefix', extension: '.cjs' },
+};
+
+const PROXY = /^\0([^]*)\?commonjs-proxy&uncommon=(\w+)-?([\w$~,-]*)$/;
+const QUERY = /([?&])uncommon-(\w+)=?([\w$~,-]*)(&|$)/;
+const PREFIX = /^\0uncommon-(\w+):([^]*)$/;
+
+/** `./a b` becomes `~002e~002fa~0020b`. */
+const escape = (text: string): string =>
+  text.replace(/[^\w$]/g, (unit) => `~${unit.charCodeAt(0).toString(16).padStart(4, '0')}`) || '~';
+const unescape = (text: string): string =>
+  text.replace(/~(\w{4})?/g, (_match, hex) => (hex ? String.fromCharCode(parseInt(hex, 16)) : ''));
+
+export function virtualId(module: VirtualModule): string {
+  const { kind, of } = module;
+  const { place, details = [], extension = '', isReadable } = SPELLINGS[kind];
+  const values = details.map((name) => module[name as keyof VirtualModule] as unknown);
+  const texts = values.flatMap((value) =>
+    value === undefined ? [] : [value].flat().map(String).map(escape).join(','),
+  );
+  if (place === 'proxy') return `\0${of}?commonjs-proxy&uncommon=${[kind, ...texts].join('-')}`;
+  if (place === 'prefix')
+    return `\0uncommon-${[kind, ...texts, isReadable ? of : escape(of)].join(':')}${extension}`;
+  return `${of}${withoutQuery(of) === of ? '?' : '&'}uncommon-${kind}${texts.length > 0 ? '=' : ''}${texts.join('-')}`;
+}
+
+function split(id: string): [kind: string, of: string, details: string[]] | undefined {
+  const proxy = PROXY.exec(id);
+  if (proxy) return [proxy[2], proxy[1], proxy[3].split('-')];
+  const [, kind, rest] = PREFIX.exec(id) ?? [];
+  if (Object.hasOwn(SPELLINGS, kind)) {
+    const { details = [], extension = '', isReadable } = SPELLINGS[kind as VirtualKind];
+    const parts = rest.slice(0, rest.length - extension.length).split(':');
+    const of = parts.splice(details.length).join(':');
+    return [kind, isReadable ? of : unescape(of), parts];
+  }
+  const query = QUERY.exec(id);
+  return query ? [query[2], id.replace(QUERY, query[4] && query[1]), query[3].split('-')] : undefined;
+}
+
+function parseDetail(name: string, text: string | undefined): unknown {
+  if (name === 'names') return text ? text.split(',').map(unescape) : [];
+  if (name === 'result' && (text === 'true' || text === 'false')) return text === 'true';
+  return text && unescape(text);
+}
+
+/** The module behind an id, if it is of one of the `kinds`. */
+export function parseVirtualId<Kind extends VirtualKind>(
+  id: string,
+  kinds: readonly Kind[],
+): VirtualOf<Kind> | undefined {
+  const [kind, of, texts] = (id.includes('uncommon') && split(id)) || [];
+  if (!kinds.includes(kind as Kind)) return undefined;
+  const details = SPELLINGS[kind as Kind].details?.map((name, at) => [name, parseDetail(name, texts![at])]);
+  return { kind, of, ...Object.fromEntries(details ?? []) };
+}
+
+/** Whether an id is one of the runtime's, or is spelled with the prefix. */
+export const hasOwnPrefix = (id: string): boolean => id.startsWith('\0uncommon');
+
+/** The kinds whose code the Rollup host writes. */
+export const GENERATED_KINDS = [
+  ...(['import', 'lazyImport', 'namespace', 'init', 'entry', 'proxy', 'deferred'] as const),
+  ...(['addon', 'asset', 'targets', 'empty'] as const),
+];
+export type GeneratedModule = VirtualOf<(typeof GENERATED_KINDS)[number]>;
+export const parseGeneratedId = (id: string): GeneratedModule | undefined =>
+  parseVirtualId(id, GENERATED_KINDS);
+
+/** The file that a `copy` is made from. */
+export const originalOf = (id: string): string | undefined => parseVirtualId(id, ['copy'])?.of;
+
+// A plan names what to import by a "source": the id of a bundled module, or one of the next two.
 const EXTERNAL = '\0external:';
 const UNRESOLVED = '\0unresolved:';
-
-export function virtualId(virtual: VirtualModule): string {
-  const id = (...details: unknown[]): string =>
-    `\0${virtual.of}${MARK}${[virtual.kind, ...details].join('-')}`;
-  switch (virtual.kind) {
-    case 'entry':
-      return virtual.of + ENTRY;
-    case 'view':
-      return id(virtual.rule, virtual.taken, ...(virtual.excerpt ? [virtual.excerpt] : []));
-    case 'lazyview':
-      return id(virtual.rule, virtual.taken);
-    case 'proxy':
-      return id(virtual.result);
-    case 'deferred':
-      return id(Buffer.from(virtual.specifier).toString('hex'));
-    default:
-      return id();
-  }
-}
-
-export function parseVirtualId(id: string): VirtualModule | undefined {
-  if (id.endsWith(ENTRY)) return { kind: 'entry', of: id.slice(0, -ENTRY.length) };
-  const at = id[0] === '\0' ? id.lastIndexOf(MARK) : -1;
-  if (at < 0) return undefined;
-  const of = id.slice(1, at);
-  const [kind, detail, more, excerpt] = id.slice(at + MARK.length).split('-');
-  switch (kind) {
-    case 'view':
-    case 'lazyview':
-      return { kind, of, rule: detail as DefaultRule, taken: more as Taken, ...(excerpt && { excerpt }) };
-    case 'proxy':
-      return { kind, of, result: detail === 'true' || (detail !== 'false' && (detail as 'auto')) };
-    case 'deferred':
-      return { kind, of, specifier: Buffer.from(detail, 'hex').toString() };
-    default:
-      return {
-        kind: kind as 'namespace' | 'starter' | 'absent' | 'empty' | 'addon' | 'asset' | 'targets',
-        of,
-      };
-  }
-}
-
-/** A second, wrapped instance of a file, which goes through the other plugins as the first did. */
-export const copyId = (id: string): string => id + COPY;
-export const originalOf = (id: string): string | undefined =>
-  id.endsWith(COPY) ? id.slice(0, -COPY.length) : undefined;
+const GENERATED = '\0uncommon:';
 
 export const externalSource = (id: string): string => EXTERNAL + id;
 export const externalOf = (source: string): string | undefined =>
@@ -109,3 +189,10 @@ export function sourceOf(specifier: string): string | undefined {
   if (specifier.startsWith(RUNTIME_PREFIX)) return specifier;
   return specifier.startsWith(GENERATED) ? specifier.slice(GENERATED.length) : undefined;
 }
+
+/** For Rolldown's hook filters, which take patterns: the ids of the runtime and of the `prefix` spelling, and two kinds. */
+/* eslint-disable no-control-regex */
+export const OWN_ID = /^\x00uncommon[/-]/;
+export const EXTERNAL_PROXY_ID = /^\x00uncommon-external:/;
+/* eslint-enable no-control-regex */
+export const BARREL_SUBSET_ID = /[?&]uncommon-only=[A-Za-z0-9_$,]+$/;

@@ -1,11 +1,9 @@
-/** What the way past a barrel needs to know of files that the host may never load. */
+/** What skipping a barrel needs to know of files that the host may never load. */
 import type { Facts } from '../analyze/facts';
 import { prescanRequires } from '../analyze/prescan';
 import { stripLiterals } from '../analyze/prescan/strip-literals';
-import { readScript, type AnalyzedSource } from '../analyze/source';
-import type { HostParser } from '../analyze/syntax/parse';
-import type { Settings } from '../settings';
-import { isFile, readText } from '../utils/fs';
+import type { AnalyzedSource } from '../analyze/source';
+import type { SourceCache, SourceFile } from '../link/source-cache';
 
 const NAME = '[A-Za-z0-9_$]+';
 const REQUIRE = String.raw`(?:/\*[#@]__PURE__\*/ ?)?require\(`;
@@ -34,39 +32,22 @@ export const MAY_BE_MODULE = /(?:^|[;}\n/])\s*(?:import|export)\b/;
 const EXPORTS_USE = /\b(?:this|module|eval|arguments|import|export|exports)\b/g;
 const NAMED_USE = /exports\.([\w$]+)|(?<=\.defineProperty\(\s*)exports,\s*(?=""\s*,)/y;
 
-/** It lives as long as one build. */
 export class BarrelFiles {
-  private readonly texts = new Map<string, string | undefined>();
-  private readonly sources = new Map<string, AnalyzedSource | undefined>();
+  constructor(private readonly sources: SourceCache) {}
 
-  constructor(
-    private readonly settings: Settings,
-    private readonly hostParser: HostParser,
-  ) {}
+  private scriptAt(file: string): SourceFile | undefined {
+    return /\.[cm]?js$/.test(file) ? this.sources.read(file) : undefined;
+  }
 
   /** The text of a JavaScript file. */
   textOf(file: string): string | undefined {
-    if (!this.texts.has(file))
-      this.texts.set(file, /\.[cm]?js$/.test(file) && isFile(file) ? readText(file) : undefined);
-    return this.texts.get(file);
+    return this.scriptAt(file)?.text;
   }
 
   /** Gives nothing for a file that only another plugin could read. */
   sourceOf(file: string): AnalyzedSource | undefined {
-    if (!this.sources.has(file)) {
-      const text = this.textOf(file);
-      try {
-        this.sources.set(
-          file,
-          text === undefined
-            ? undefined
-            : readScript(file, text, this.settings, { hostParser: this.hostParser }),
-        );
-      } catch {
-        this.sources.set(file, undefined);
-      }
-    }
-    return this.sources.get(file);
+    const source = this.scriptAt(file)?.source;
+    return source instanceof Error ? undefined : source;
   }
 
   commonjsOf(file: string): Facts | undefined {

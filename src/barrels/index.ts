@@ -1,20 +1,21 @@
 /**
- * The way past a barrel: a file of a side-effect-free package that only passes on what other files
- * define. It finds the file behind a name, and proves that loading that file alone comes to the same.
+ * Skips a barrel: a file of a side-effect-free package that only passes on what other files define. For
+ * `import { map } from 'rxjs'` it finds the file behind a name, and proves that loading that file alone comes to the same.
  */
 import { isBuiltin } from 'node:module';
 import { dirname, relative, resolve } from 'node:path';
 import type { Facts } from '../analyze/facts';
-import type { HostParser } from '../analyze/syntax/parse';
+import type { SourceCache } from '../link/source-cache';
 import type { Packages } from '../resolve/packages';
-import { SideEffects } from '../resolve/side-effects';
 import type { Settings } from '../settings';
+import { getOrCreate } from '../utils/collections';
+import { components } from '../utils/graph';
 import { isOutside, isRelative, packageRoot } from '../utils/paths';
 import { BarrelFiles, looksLikeBarrel } from './files';
-import { onlyDefines, starsOpenTo, reexportOfMember, reexportOfStar, type Reexport } from './reexports';
+import { onlyDefines, reexportOfMember, reexportOfStar, starsOpenTo, type Reexport } from './reexports';
 
 /** The file that the host would bundle for a require. Nothing if it is external, or is not found. */
-export type Resolve = (specifier: string, importer: string) => Promise<string | undefined>;
+type Resolve = (specifier: string, importer: string) => Promise<string | undefined>;
 
 /** How to get one name of a barrel without the barrel. */
 export interface ReexportChain extends Pick<Reexport, 'member' | 'interop'> {
@@ -30,25 +31,23 @@ export interface ReexportChain extends Pick<Reexport, 'member' | 'interop'> {
 /** It lives as long as one build. What it answers depends on the files alone, not on what has loaded. */
 export class Barrels {
   readonly files: BarrelFiles;
-  readonly sideEffects: SideEffects;
   private readonly answers = new Map<string, Promise<string | undefined>>();
   private readonly skippable = new Map<string, Promise<boolean>>();
   private readonly chains = new Map<string, Promise<ReexportChain | undefined>>();
 
   constructor(
     private readonly settings: Settings,
-    packages: Packages,
+    private readonly packages: Packages,
+    sources: SourceCache,
     private readonly askHost: Resolve,
-    hostParser: HostParser,
   ) {
-    this.files = new BarrelFiles(settings, hostParser);
-    this.sideEffects = new SideEffects(packages);
+    this.files = new BarrelFiles(sources);
   }
 
   /** Whether the file may be a barrel, as far as can be told without a parse. */
   isCandidate(file: string): boolean {
     const { settings } = this;
-    if (!this.sideEffects.isFree(file) || !settings.isIncluded(file) || !settings.shakesExports(file))
+    if (!this.packages.isSideEffectFree(file) || !settings.isIncluded(file) || !settings.shakesExports(file))
       return false;
     return looksLikeBarrel(this.files.textOf(file) ?? '');
   }
@@ -59,7 +58,7 @@ export class Barrels {
     return facts && onlyDefines(facts) ? facts : undefined;
   }
 
-  /** The routes of all the names, or else nothing. */
+  /** The chains of all the names, or else nothing. */
   async chainsOf(file: string, names: string[]): Promise<ReexportChain[] | undefined> {
     if (
       names.length === 0 ||
@@ -67,14 +66,14 @@ export class Barrels {
     )
       return undefined;
     const chains = await Promise.all(
-      names.map((name) => once(this.chains, `${file}\0${name}`, () => this.provenChain(file, name))),
+      names.map((name) => getOrCreate(this.chains, `${file}\0${name}`, () => this.provenChain(file, name))),
     );
     return chains.every((chain) => chain !== undefined) ? chains : undefined;
   }
 
   private resolve(specifier: string, importer: string): Promise<string | undefined> {
     if (this.settings.isIgnored(specifier)) return Promise.resolve(undefined);
-    return once(this.answers, `${importer}\0${specifier}`, () => this.askHost(specifier, importer));
+    return getOrCreate(this.answers, `${importer}\0${specifier}`, () => this.askHost(specifier, importer));
   }
 
   private async provenChain(file: string, name: string): Promise<ReexportChain | undefined> {
@@ -141,16 +140,17 @@ export class Barrels {
 
   /** Whether all that the barrel loads may be left out, and its helpers are what their names say. */
   private isSkippable(file: string, { requires, trustedHelpers }: Facts): Promise<boolean> {
-    const { folder, isExcepted } = this.sideEffects.sideEffectsFieldOf(dirname(file))!;
+    const { folder, isExcepted } = this.packages.sideEffectsFieldOf(dirname(file))!;
     const mayBeLeftOut = async ({ specifier }: { specifier: string }, call: number): Promise<boolean> => {
       const helpers = trustedHelpers.filter((helper) => helper.call === call);
       const isInside = isRelative(specifier) && !isOutside(relative(folder, resolve(file, '..', specifier)));
       if (helpers.length === 0 && (isInside || isBuiltin(specifier))) return true;
       const target = await this.resolve(specifier, file);
-      if (!target || helpers.length === 0) return target !== undefined && this.sideEffects.isFree(target);
+      if (!target || helpers.length === 0)
+        return target !== undefined && this.packages.isSideEffectFree(target);
       return helpers.every(({ name }) => this.files.sourceOf(target)?.verifiedHelpers?.includes(name));
     };
-    return once(this.skippable, file, async () => {
+    return getOrCreate(this.skippable, file, async () => {
       if ((await Promise.all(requires.map(mayBeLeftOut))).includes(false)) return false;
       const graph = isExcepted && (await this.graphBelow(file, [file]));
       return !isExcepted || (graph !== undefined && ![...graph.keys()].some(isExcepted));
@@ -170,7 +170,7 @@ export class Barrels {
 
   /** What each file below `start` requires, within the packages of the barrels. Nothing if it is not sure. */
   private async graphBelow(start: string, barrels: string[]): Promise<Map<string, string[]> | undefined> {
-    const homes = new Set([start, ...barrels].map(packageRoot));
+    const packageDirs = new Set([start, ...barrels].map(packageRoot));
     const graph = new Map<string, string[]>();
     for (let level = [start]; level.length > 0;) {
       const specifiers = level.map((file) => this.files.requiresOf(file));
@@ -180,7 +180,7 @@ export class Barrels {
           const targets = await Promise.all(specifiers[index]!.map((it) => this.resolve(it, file)));
           graph.set(
             file,
-            targets.filter((it): it is string => it !== undefined && homes.has(packageRoot(it))),
+            targets.filter((it): it is string => it !== undefined && packageDirs.has(packageRoot(it))),
           );
         }),
       );
@@ -193,25 +193,8 @@ export class Barrels {
   private async loadsInAnyOrder({ file, passed }: ReexportChain): Promise<boolean> {
     const barrels = passed.map((barrel) => barrel.file);
     const graph = await this.graphBelow(file, barrels);
-    return graph !== undefined && !barrels.some((barrel) => graph.has(barrel)) && isAcyclic(graph);
+    if (!graph || barrels.some((barrel) => graph.has(barrel))) return false;
+    const groups = components(graph.keys(), (member) => graph.get(member)!);
+    return groups.every(([member, second]) => !second && !graph.get(member)!.includes(member));
   }
-}
-
-function once<T>(known: Map<string, T>, key: string, find: () => T): T {
-  if (!known.has(key)) known.set(key, find());
-  return known.get(key)!;
-}
-
-/** Takes away the files that nothing requires, until none is left or only cycles are. */
-function isAcyclic(graph: Map<string, string[]>): boolean {
-  const requirers = new Map([...graph.keys()].map((file) => [file, 0]));
-  for (const target of [...graph.values()].flat()) requirers.set(target, requirers.get(target)! + 1);
-  const free = [...graph.keys()].filter((file) => requirers.get(file) === 0);
-  for (const file of free) {
-    for (const target of graph.get(file)!) {
-      requirers.set(target, requirers.get(target)! - 1);
-      if (requirers.get(target) === 0) free.push(target);
-    }
-  }
-  return free.length === graph.size;
 }

@@ -1,21 +1,11 @@
 /**
- * An excerpt of a barrel is a CommonJS module with only the names that one importer takes. Its id is
+ * A subset of a barrel is a CommonJS module with only the names that one importer takes. Its id is
  * the barrel's with a query, so that it belongs to the same package for rules such as `manualChunks`.
  */
 import { dirname } from 'node:path';
 import { property, quote } from '../emit/code/text';
 import { specifierFrom } from '../utils/paths';
 import type { ReexportChain } from '.';
-
-export const BARREL_SUBSET = /\?uncommon-only=([A-Za-z0-9_$,]+)$/;
-
-export const subsetId = (barrel: string, names: string[]): string =>
-  `${barrel}?uncommon-only=${[...new Set(names)].sort().join(',')}`;
-
-export function parseSubsetId(id: string): { barrel: string; names: string[] } | undefined {
-  const match = BARREL_SUBSET.exec(id);
-  return match ? { barrel: id.slice(0, match.index), names: match[1].split(',') } : undefined;
-}
 
 /** The order in which the barrel would load the files. */
 function byLoadOrder(a: ReexportChain, b: ReexportChain): number {

@@ -1,11 +1,12 @@
 /** The small modules that stand between CommonJS and ES modules. */
-import type { DefaultRule, RequireLink, PlannedMember, ModuleInterface, RequireTable } from '../plan/types';
-import { resultFor, type RequireResult } from '../settings';
-import { tableRows } from './module/environment';
+import type { DefaultMembers } from '../analyze/es-module/default-members';
+import type { ModuleInterface, PlannedMember, RequireLink, RequireTable } from '../plan/types';
+import { resultFor, type DefaultRule, type RequireResult } from '../settings';
 import { handleOf, memberOf, readOf, runOf, valueOf, wholeOf } from './code/expressions';
 import { EXPORTS, Names, type Linker } from './code/names';
 import { isExportable, listed, PURE, quote } from './code/text';
 import { declareUnset, LAZY_EXPORTS, runsOnce, startOf } from './lazy-module';
+import { tableRows } from './module/environment';
 
 const WHOLE = 'module.exports';
 
@@ -21,9 +22,6 @@ export function defaultOf(rule: DefaultRule, exports: string, names: Names): str
       return `${PURE}${names.helper('defaultOfMarked')}(${exports})`;
   }
 }
-
-/** The members that are read of a default import, each with whether it is called. */
-export type DefaultMembers = [name: string, called: boolean][];
 
 export interface FacadeOptions {
   default: DefaultRule | undefined;

@@ -1,54 +1,26 @@
 /** Edits CommonJS that stays CommonJS, for hosts that link it by themselves. */
 import { posix } from 'node:path';
 import type { Facts } from '../analyze/facts';
+import type { InPlaceEnvironment, InPlaceLink, InPlacePlan } from '../plan/in-place';
 import { loadAcorn } from '../utils/libraries';
-import { replaceName, type RewriteContext } from './module/context';
+import { RUNTIME_PREFIX } from '../virtual-ids';
 import { Editor, type Emitted } from './code/editor';
-import { rewriteContexts, tableRows } from './module/environment';
 import { EXPORTS, Names } from './code/names';
-import { runtimeModuleOf, RUNTIME_PREFIX, type RuntimeHelper } from './code/runtime';
-import { rewriteSloppy, sloppyFunction } from './module/sloppy';
+import { runtimeModuleOf, type RuntimeHelper } from './code/runtime';
 import { quote } from './code/text';
-
-export type Step =
-  /**
-   * The host deals with the call. `file` is what to ask it for, if not the specifier. `takesDefault` says
-   * when the default export of an ES module is the result.
-   */
-  | { kind: 'keep'; file?: string; takesDefault?: true | 'preferred' | 'auto' }
-  | { kind: 'remove' }
-  | { kind: 'throw' }
-  | { kind: 'node'; request: string }
-  /** `source` is an ES module that imports the external, and exports a `__require` function. */
-  | { kind: 'proxy'; source: string };
-
-export interface Row {
-  specifier: string;
-  runtimeId?: string;
-  step: Step;
-}
-
-/** What to do about the parts of Node's environment that the host leaves out. */
-export interface Completion {
-  runtimeId: string;
-  /** Give `module` the properties that it has on Node. */
-  describesModule: boolean;
-  isEntry: boolean;
-  sloppy: boolean;
-  replacesGlobal: boolean;
-  /** A module that exports the `location` of the output, where the code is to get `__dirname`. */
-  location?: string;
-  /** The runtimeId of each file that `require.resolve` asks about. */
-  resolves: (string | undefined)[];
-  table?: { rows: Row[]; fallback?: Step['kind']; extensions: string[] };
-}
+import { replaceName, type RewriteContext } from './module/context';
+import { rewriteContexts, tableRows } from './module/environment';
+import { rewriteSloppy, sloppyFunction } from './module/sloppy';
 
 const HELPER = `${RUNTIME_PREFIX}helper/`;
+/** An ES module, since CommonJS has no `import.meta`. */
+const LOCATION = `${RUNTIME_PREFIX}location.js`;
 
 /** A CommonJS module whose value is one helper. A require of the runtime would keep all the others. */
 export const helperId = (name: RuntimeHelper): string => `${HELPER}${name}/commonjsHelpers.js`;
 
 export function helperSource(id: string): string | undefined {
+  if (id === LOCATION) return 'export var location = import.meta.url;';
   if (!id.startsWith(HELPER)) return undefined;
   const [name] = id.slice(HELPER.length).split('/') as [RuntimeHelper];
   return `import { ${name} } from ${quote(runtimeModuleOf(name))};\nmodule.exports = ${name};\n`;
@@ -79,44 +51,45 @@ class Rewriter implements RewriteContext {
     };
   }
 
-  valueOf(step: Step, specifier: string): string {
-    switch (step.kind) {
-      case 'keep': {
-        const call = `require(${quote(step.file ?? specifier)})`;
-        if (typeof step.takesDefault !== 'string') return step.takesDefault ? `${call}.default` : call;
-        return `${this.names.helper(step.takesDefault === 'auto' ? 'defaultIfAlone' : 'defaultIfPresent')}(${call})`;
+  private valueOf(link: InPlaceLink, specifier: string): string {
+    switch (link.kind) {
+      case 'hosted': {
+        const call = `require(${quote(link.file ?? specifier)})`;
+        if (typeof link.takesDefault !== 'string') return link.takesDefault ? `${call}.default` : call;
+        return `${this.names.helper(link.takesDefault === 'auto' ? 'defaultIfAlone' : 'defaultIfPresent')}(${call})`;
       }
       case 'remove':
         return 'void 0';
       case 'throw':
         return `${this.names.helper('throwModuleNotFound')}(${quote(specifier)})`;
       case 'node':
-        return `${this.names.helper('nodeRequire')}(${quote(step.request)})`;
-      case 'proxy':
-        return `require(${quote(step.source)}).${EXPORTS.require}()`;
+        return `${this.names.helper('nodeRequire')}(${quote(link.request)})`;
+      case 'import':
+      case 'whole':
+        return `require(${quote('source' in link ? link.source : link.access.source)}).${EXPORTS.require}()`;
+      default:
+        return `require(${quote(specifier)})`;
     }
   }
 
-  requires(steps: Step[], foldsConstants: boolean): void {
+  /** With `foldsConstants`, `require('./' + 'a')` becomes a call that the host understands. */
+  requires(links: InPlaceLink[], foldsConstants: boolean): void {
     for (const [index, call] of this.facts.requires.entries()) {
-      const step = steps[index];
+      const link = links[index];
       const isLiteral = /^require\s*\(\s*['"][^'"]*['"]\s*\)$|^[\w$]+$/.test(this.editor.text(call));
-      const isLeft =
-        step.kind === 'keep' &&
-        !step.file &&
-        !step.takesDefault &&
-        (isLiteral || call.created || !foldsConstants);
-      if (!isLeft) this.editor.substitute(call, this.valueOf(step, call.specifier));
+      const isPlain = link.kind === 'keep' || (link.kind === 'hosted' && !link.file && !link.takesDefault);
+      const isLeft = isPlain && (isLiteral || call.created || !foldsConstants);
+      if (!isLeft) this.editor.substitute(call, this.valueOf(link, call.specifier));
     }
   }
 
   private table(
-    { rows, fallback, extensions }: NonNullable<Completion['table']>,
+    { rows, fallback, extensions }: NonNullable<InPlaceEnvironment['table']>,
     runtimeId: string,
     dirname: string | undefined,
   ): string {
     const { names } = this;
-    const loads = new Map(rows.map(({ specifier, step }) => [specifier, this.valueOf(step, specifier)]));
+    const loads = new Map(rows.map(({ specifier, link }) => [specifier, this.valueOf(link, specifier)]));
     const settings = [
       `folder: ${quote(posix.dirname(runtimeId))}`,
       ...(dirname ? [`dirname: ${dirname}`] : []),
@@ -131,31 +104,30 @@ class Rewriter implements RewriteContext {
     return name;
   }
 
-  complete(completion: Completion): void {
-    const { runtimeId, describesModule, isEntry, sloppy, replacesGlobal, location, resolves, table } =
-      completion;
+  provideEnvironment(plan: InPlaceEnvironment): void {
+    const { runtimeId, describesModule, isEntry, sloppy, replacesGlobal, isOnNode, resolves, table } = plan;
     const { facts, editor, names, prelude } = this;
     const { environment } = facts;
     const path = (helper: RuntimeHelper): string =>
-      location ? `${names.helper(helper)}(require(${quote(location)}).location)` : `'/'`;
+      isOnNode ? `${names.helper(helper)}(require(${quote(LOCATION)}).location)` : `'/'`;
     const paths = (): string => `${path('outputFilename')}, ${path('outputDirname')}`;
     const require =
       table &&
-      this.table(table, runtimeId, location && environment.dirname ? path('outputDirname') : undefined);
+      this.table(table, runtimeId, isOnNode && environment.dirname ? path('outputDirname') : undefined);
     if (describesModule) {
       prelude.push(
         `${names.helper('describeModule')}(module, ${quote(isEntry ? '.' : runtimeId)}, ${paths()}, ${require ?? 'void 0'});`,
       );
       prelude.push(`module.parent = ${isEntry ? 'null' : `{ require: ${require ?? 'void 0'} }`};`);
-      if (location && environment.moduleProperties.includes('constructor'))
+      if (isOnNode && environment.moduleProperties.includes('constructor'))
         prelude.push(`module.constructor = ${names.helper('nodeRequire')}('node:module');`);
     }
     if (sloppy) {
       const call = `${sloppyFunction(this)}.call(module.exports, module.exports, ${require}, module, ${paths()});`;
       return editor.replace({ start: facts.bodyStart, end: editor.code.length }, call);
     }
-    if (location && environment.filename) prelude.push(`var __filename = ${path('outputFilename')};`);
-    if (location && environment.dirname) prelude.push(`var __dirname = ${path('outputDirname')};`);
+    if (isOnNode && environment.filename) prelude.push(`var __filename = ${path('outputFilename')};`);
+    if (isOnNode && environment.dirname) prelude.push(`var __dirname = ${path('outputDirname')};`);
     for (const site of replacesGlobal ? environment.globalSites : [])
       replaceName(site, names.helper('commonjsGlobal'), editor);
     for (const site of environment.mainSites)
@@ -181,21 +153,20 @@ function beginsStrict(code: string, { bodyStart }: Facts): boolean {
   return false;
 }
 
-/** `steps` has an entry for each static require. Returns nothing if there is nothing to change. */
-export function rewrite(
+/** Returns nothing if there is nothing to change. */
+export function emitInPlace(
   id: string,
   code: string,
   facts: Facts,
-  steps: Step[],
-  completion: Completion | undefined,
+  { links, environment }: InPlacePlan,
   withMap: boolean,
 ): Emitted | undefined {
   const rewriter = new Rewriter(id, code, facts);
   const { editor, prelude } = rewriter;
-  if (!completion?.sloppy) rewriter.requires(steps, completion !== undefined);
-  if (completion) rewriter.complete(completion);
-  if (editor.isEmpty && prelude.length === 0) return undefined;
-  const isStrict = prelude.length > 0 && !completion?.sloppy && beginsStrict(code, facts);
-  const header = prelude.length > 0 ? `\n${isStrict ? `'use strict';\n` : ''}${prelude.join('\n')}\n` : '';
-  return editor.finish(facts.bodyStart, header, '', withMap);
+  if (!environment?.sloppy) rewriter.requires(links, environment !== undefined);
+  if (environment) rewriter.provideEnvironment(environment);
+  if (prelude.length === 0)
+    return editor.isEmpty ? undefined : editor.finish(facts.bodyStart, '', '', withMap);
+  const directive = !environment?.sloppy && beginsStrict(code, facts) ? `'use strict';\n` : '';
+  return editor.finish(facts.bodyStart, `\n${directive}${prelude.join('\n')}\n`, '', withMap);
 }

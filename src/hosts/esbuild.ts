@@ -8,12 +8,14 @@ import type { OnLoadArgs, OnLoadResult, OnResolveArgs, OnResolveResult, PluginBu
 import type { Facts } from '../analyze/facts';
 import { readScript } from '../analyze/source';
 import { EXPORTS } from '../emit/code/names';
-import { runtimeSource } from '../emit/code/runtime';
 import { quote } from '../emit/code/text';
-import { helperSource, rewrite, type Step } from '../emit/in-place';
-import { isProxyId, proxySource, stepForExternal } from '../link/external-proxies';
+import { emitInPlace } from '../emit/in-place';
+import { proxiedExternal, proxySource } from '../link/external-proxies';
+import { isImported, linkExternal } from '../plan/externals';
+import type { RequireLink } from '../plan/types';
 import type { Settings } from '../settings';
 import { readText } from '../utils/fs';
+import { EXTERNAL_PROXY_ID, hasOwnPrefix } from '../virtual-ids';
 
 const NAMESPACE = 'uncommon';
 /** Ends the path of a module whose exports are what `require` gives for an external. */
@@ -24,7 +26,7 @@ const OWN = { uncommon: true };
 // esbuild prints paths in comments, where a NUL does not belong.
 const visible = (id: string): string => id.replace('\0', '');
 
-class Linker {
+class ExternalRequires {
   /** By file, the specifiers whose requires all stay as they are. */
   private readonly kept = new Map<string, Set<string>>();
 
@@ -33,24 +35,20 @@ class Linker {
     private readonly settings: Settings,
   ) {}
 
-  private async step(
+  private async link(
     specifier: string,
     inTry: boolean,
     from: { importer: string; resolveDir: string },
-  ): Promise<Step> {
-    if (this.settings.isIgnored(specifier)) return { kind: 'keep' };
-    const { external, path, errors } = await this.build.resolve(specifier, {
-      ...from,
-      kind: 'require-call',
-      pluginData: OWN,
-    });
+  ): Promise<RequireLink> {
+    const { settings } = this;
+    if (settings.isIgnored(specifier)) return { kind: 'keep' };
+    const request = { ...from, kind: 'require-call', pluginData: OWN } as const;
+    const { external, path, errors } = await this.build.resolve(specifier, request);
     if (!external && !(inTry && errors.length > 0)) return { kind: 'keep' };
-    const step = stepForExternal(
-      { specifier, inTry, conditional: inTry },
-      { id: path || specifier, missing: !external },
-      this.settings,
-    );
-    return external || step.kind === 'remove' ? step : { kind: 'keep' };
+    const target = proxiedExternal(path || specifier, !external, settings);
+    const link = linkExternal({ specifier, inTry, conditional: inTry }, target, settings);
+    if (external && isImported(link)) return { kind: 'import', source: target.source, name: 'default' };
+    return { kind: link.kind === 'remove' ? 'remove' : 'keep' };
   }
 
   async resolve({
@@ -61,14 +59,14 @@ class Linker {
     namespace,
     pluginData,
   }: OnResolveArgs): Promise<OnResolveResult | undefined> {
-    if (path.startsWith('\0uncommon')) return { path: visible(path), namespace: NAMESPACE };
-    if (namespace === NAMESPACE && isProxyId(`\0${importer}`)) return { path, external: true };
+    if (hasOwnPrefix(path)) return { path: visible(path), namespace: NAMESPACE };
+    if (namespace === NAMESPACE && EXTERNAL_PROXY_ID.test(`\0${importer}`)) return { path, external: true };
     if (kind !== 'require-call' || pluginData === OWN || !this.settings.isIncluded(importer))
       return undefined;
     if (this.kept.get(importer)?.has(path)) return undefined;
-    const step = await this.step(path, false, { importer, resolveDir });
-    return step.kind === 'proxy'
-      ? { path: `${visible(step.source)}${WRAPPER}`, namespace: NAMESPACE }
+    const link = await this.link(path, false, { importer, resolveDir });
+    return link.kind === 'import'
+      ? { path: `${visible(link.source)}${WRAPPER}`, namespace: NAMESPACE }
       : undefined;
   }
 
@@ -99,14 +97,14 @@ class Linker {
     }));
     if (!facts?.requires.some(({ inTry }) => inTry)) return undefined;
     const from = { importer: path, resolveDir: path.slice(0, -basename(path).length) };
-    const steps = await Promise.all(
-      facts.requires.map(({ specifier, inTry }) => this.step(specifier, inTry, from)),
+    const links = await Promise.all(
+      facts.requires.map(({ specifier, inTry }) => this.link(specifier, inTry, from)),
     );
-    const specifiersOf = (kind: Step['kind']): Set<string> =>
+    const specifiersOf = (kind: RequireLink['kind']): Set<string> =>
       new Set(
-        facts.requires.filter((_call, index) => steps[index].kind === kind).map(({ specifier }) => specifier),
+        facts.requires.filter((_call, index) => links[index].kind === kind).map(({ specifier }) => specifier),
       );
-    const [kept, imported] = [specifiersOf('keep'), specifiersOf('proxy')];
+    const [kept, imported] = [specifiersOf('keep'), specifiersOf('import')];
     const needsEdit =
       specifiersOf('remove').size > 0 || [...kept].some((specifier) => imported.has(specifier));
     this.kept.set(
@@ -115,7 +113,7 @@ class Linker {
         ? new Set([...kept, ...specifiersOf('remove')].filter((specifier) => !imported.has(specifier)))
         : kept,
     );
-    const edited = needsEdit && !isCompiled && rewrite(path, code, facts, steps, undefined, true);
+    const edited = needsEdit && !isCompiled && emitInPlace(path, code, facts, { links }, true);
     if (!edited) return undefined;
     const map = JSON.stringify({ ...edited.map, sources: [basename(path)], sourcesContent: [code] });
     return {
@@ -125,14 +123,16 @@ class Linker {
   }
 }
 
-function sourceOf(id: string): string | undefined {
-  if (!id.endsWith(WRAPPER)) return proxySource(id) ?? helperSource(id) ?? runtimeSource(id);
+function virtualSource(id: string): string | undefined {
+  if (!id.endsWith(WRAPPER)) return proxySource(id);
   return `module.exports = require(${quote(id.slice(0, -WRAPPER.length))}).${EXPORTS.require}();`;
 }
 
 export function setUpEsbuild(build: PluginBuild, settings: Settings): void {
-  const linker = new Linker(build, settings);
-  build.onResolve({ filter: /./ }, (request) => linker.resolve(request));
-  build.onLoad({ filter: /\.[cm]?[jt]sx?$/, namespace: 'file' }, (file) => linker.load(file));
-  build.onLoad({ filter: /./, namespace: NAMESPACE }, ({ path }) => ({ contents: sourceOf(`\0${path}`) }));
+  const requires = new ExternalRequires(build, settings);
+  build.onResolve({ filter: /./ }, (request) => requires.resolve(request));
+  build.onLoad({ filter: /\.[cm]?[jt]sx?$/, namespace: 'file' }, (file) => requires.load(file));
+  build.onLoad({ filter: /./, namespace: NAMESPACE }, ({ path }) => ({
+    contents: virtualSource(`\0${path}`),
+  }));
 }

@@ -1,51 +1,26 @@
-/** What the hosts that link CommonJS by themselves have in common: Rolldown and esbuild. */
+/**
+ * Rolldown and esbuild link CommonJS by themselves, and leave a require of an external in the output. To make an
+ * import of it, the require is led to a virtual ES module that imports the external.
+ */
 import { isBuiltin } from 'node:module';
-import type { RequireCall } from '../analyze/facts';
+import { runtimeSource } from '../emit/code/runtime';
 import { emitProxy } from '../emit/facades';
-import type { Step } from '../emit/in-place';
-import type { RequireResult, Settings } from '../settings';
-import { linkExternal } from '../plan/externals';
+import { helperSource } from '../emit/in-place';
+import type { ExternalTarget } from '../plan/externals';
+import type { Settings } from '../settings';
+import { parseVirtualId, virtualId } from '../virtual-ids';
 
-const PROXY = '\0uncommon-external:';
-// From an `.mjs` importer, a default import stays `module.exports` in CommonJS output too.
-const PROXY_ID = /^\0uncommon-external:(\w+):([^]*)\.mjs$/;
-
-export const isProxyId = (id: string): boolean => id.startsWith(PROXY);
-
-export interface External {
-  id: string;
-  missing: boolean;
-}
-
-export function stepForExternal(
-  call: Pick<RequireCall, 'specifier' | 'inTry' | 'conditional'>,
-  { id, missing }: External,
-  settings: Settings,
-): Step {
+export function proxiedExternal(id: string, isMissing: boolean, settings: Settings): ExternalTarget {
   const result = !settings.isEsmExternal(id) || settings.requireReturnsDefault(id);
-  const source = `${PROXY}${result}:${id}.mjs`;
+  const source = virtualId({ kind: 'external', of: id, result });
   const builtin = isBuiltin(id);
-  const target = {
-    kind: 'external',
-    id,
-    source,
-    proxy: source,
-    request: id,
-    fromOutput: false,
-    builtin,
-    missing: missing && !builtin,
-  } as const;
-  const link = linkExternal(call, target, settings);
-  if (link.kind === 'node') return { kind: 'node', request: id };
-  return link.kind === 'keep' || link.kind === 'remove' || link.kind === 'throw'
-    ? link
-    : { kind: 'proxy', source };
+  const missing = isMissing && !builtin;
+  return { kind: 'external', id, source, proxy: source, request: id, fromOutput: false, builtin, missing };
 }
 
-/** The code of a proxy. It imports the external by its id, which the host has to keep external. */
+/** The code of a proxy, or of a runtime module that it needs. The host has to keep the proxy's import external. */
 export function proxySource(id: string): string | undefined {
-  const [, result, external] = PROXY_ID.exec(id) ?? [];
-  if (external === undefined) return undefined;
-  const option = result === 'true' || (result !== 'false' && (result as RequireResult));
-  return emitProxy(external, option, undefined, { specifierOf: String, location: '' });
+  const proxy = parseVirtualId(id, ['external']);
+  if (!proxy) return helperSource(id) ?? runtimeSource(id);
+  return emitProxy(proxy.of, proxy.result, undefined, { specifierOf: String, location: '' });
 }

@@ -1,34 +1,15 @@
-/** Why a file that merely matched a pattern cannot be bundled, for hosts that cannot try it out. */
+/** Why a file that merely matched a pattern cannot be bundled, for hosts that cannot try to load it. */
 import { isBuiltin } from 'node:module';
-import { isJsonFile, readJson, readScript } from '../analyze/source';
-import { stringValue } from '../analyze/syntax/nodes';
+import { staticImportsOf } from '../analyze/es-module/imports';
 import { parseExactly } from '../analyze/syntax/parse';
-import { shortPath } from '../diagnostics';
+import { firstSentenceOf, shortPath } from '../diagnostics';
+import type { RequestKind } from '../resolve/node';
 import type { Settings } from '../settings';
-import { isFile, readText } from '../utils/fs';
+import type { SourceCache } from './source-cache';
 
-export type Resolves = (specifier: string, importer: string, isRequire: boolean) => Promise<unknown>;
-
-/** What a file has to load before it can run. Throws if it cannot be parsed. */
-function needsOf(path: string, settings: Settings): { specifiers: string[]; isRequire: boolean } {
-  const code = readText(path);
-  const { facts } = readScript(path, code, settings);
-  if (facts && facts.kind !== 'mixed') {
-    const calls =
-      settings.platform === 'node' ? [] : facts.requires.filter(({ conditional }) => !conditional);
-    return {
-      specifiers: calls.map(({ specifier }) => specifier).filter((name) => !settings.isIgnored(name)),
-      isRequire: true,
-    };
-  }
-  return { specifiers: importsOf(code), isRequire: false };
-}
-
-function importsOf(code: string): string[] {
+function importedBy(code: string): string[] {
   try {
-    return parseExactly(code).program.body.flatMap(
-      (node) => ('source' in node && stringValue(node.source)) || [],
-    );
+    return staticImportsOf(parseExactly(code).program).map(({ specifier }) => specifier);
   } catch {
     // Another plugin may compile it.
     return [];
@@ -39,20 +20,26 @@ function importsOf(code: string): string[] {
 export async function loadErrorOnDisk(
   path: string,
   settings: Settings,
-  resolves: Resolves,
+  sources: SourceCache,
+  resolve: (specifier: string, kind: RequestKind) => Promise<unknown>,
 ): Promise<string | undefined> {
-  try {
-    if (!isFile(path)) return undefined;
-    if (isJsonFile(path)) readJson(path, readText(path));
-    if (!/\.[cm]?js$/.test(path)) return undefined;
-    const { specifiers, isRequire } = needsOf(path, settings);
-    for (const specifier of specifiers) {
-      if (isBuiltin(specifier) || /^[a-z]+:/i.test(specifier) || (await resolves(specifier, path, isRequire)))
-        continue;
+  const source = /\.(?:[cm]?js|json)$/.test(path) ? sources.read(path)?.source : undefined;
+  if (!source || source instanceof Error) return source && firstSentenceOf(source);
+  const { facts, code } = source;
+  const isModule = !facts || facts.kind === 'mixed';
+  // On Node, a require that finds nothing in the bundle is left to the real one.
+  const calls = isModule || settings.platform === 'node' ? [] : facts.requires;
+  const required = calls.filter(
+    ({ specifier, conditional }) => !conditional && !settings.isIgnored(specifier),
+  );
+  for (const specifier of isModule ? importedBy(code) : required.map((call) => call.specifier)) {
+    if (isBuiltin(specifier) || /^[a-z]+:/i.test(specifier)) continue;
+    try {
+      if (await resolve(specifier, isModule ? 'import' : 'require')) continue;
       return `${shortPath(path)} needs "${specifier}", which cannot be found`;
+    } catch (error) {
+      return firstSentenceOf(error);
     }
-    return undefined;
-  } catch (error) {
-    return (error as Error).message.split(/\.\s/)[0];
   }
+  return undefined;
 }

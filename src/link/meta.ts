@@ -2,8 +2,9 @@
 import type { CommonJSMeta, CommonJSReason } from '../../types';
 import type { Cause, ComputedRequire } from '../analyze/facts';
 import { report, shortPath, type Diagnostic } from '../diagnostics';
-import type { Settings } from '../settings';
 import type { Reasons } from '../plan/types';
+import type { Settings } from '../settings';
+import { getOrCreate } from '../utils/collections';
 
 export function locator(code: string): (cause: Cause) => CommonJSReason {
   let [line, lineStart] = [1, 0];
@@ -43,7 +44,7 @@ export function describeModule(
   return meta;
 }
 
-export interface Reported {
+interface Reported {
   id: string;
   size: number;
   meta: CommonJSMeta;
@@ -55,9 +56,8 @@ export function reportOn(modules: Reported[]): Diagnostic {
   const sorted = modules.toSorted((a, b) => b.size - a.size || (a.id < b.id ? -1 : 1));
   const keptByOthers = new Map<string, string>();
   for (const { id, meta } of sorted) {
-    for (const cause of meta.keepsWhole ?? []) {
-      if (!keptByOthers.has(cause.id)) keptByOthers.set(cause.id, `${cause.reason} (${where(id, cause)})`);
-    }
+    for (const cause of meta.keepsWhole ?? [])
+      getOrCreate(keptByOthers, cause.id, () => `${cause.reason} (${where(id, cause)})`);
   }
   return report(
     sorted.flatMap(({ id, size, meta: { wrapped, keptWhole, unbundledRequires = [] } }) => {

@@ -1,13 +1,14 @@
 /** The option `requireExternals`: turns imports of CommonJS externals in an ES chunk into requires. */
 import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute } from 'node:path';
-import type { ExportNamedDeclaration, Identifier, ImportDeclaration, Literal, Program } from 'estree';
+import type { ExportNamedDeclaration, ImportDeclaration, Program } from 'estree';
+import { importedName, nameOf, staticImportsOf } from '../analyze/es-module/imports';
 import { Editor, type Emitted } from '../emit/code/editor';
 import { listed, property, quote } from '../emit/code/text';
 import { importableAs } from '../resolve/node';
 import { offersOnlyCommonJS } from '../resolve/packages';
 import type { Settings } from '../settings';
-import { isRelative } from '../utils/paths';
+import { isPath } from '../utils/paths';
 
 interface Host {
   parse(code: string): unknown;
@@ -18,9 +19,6 @@ interface Chunk {
   imports: readonly string[];
   moduleIds: readonly string[];
 }
-
-const nameOf = (node: Identifier | Literal): string =>
-  node.type === 'Identifier' ? node.name : String(node.value);
 
 /** The folders from which an external may be installed. */
 function foldersOf(id: string, host: Host, chunk: Chunk): string[] {
@@ -33,7 +31,7 @@ function foldersOf(id: string, host: Host, chunk: Chunk): string[] {
 function selectExternals(host: Host, chunk: Chunk, choice: true | ((id: string) => boolean)): Set<string> {
   const isSelected = (id: string): boolean => {
     if (choice !== true) return choice(id);
-    if (isBuiltin(id) || isRelative(id) || isAbsolute(id)) return false;
+    if (isBuiltin(id) || isPath(id)) return false;
     return foldersOf(id, host, chunk).some((folder) => offersOnlyCommonJS(id, folder));
   };
   return new Set(chunk.imports.filter(isSelected));
@@ -49,13 +47,11 @@ function bindingsOf(
   const namespace = `Object.assign(Object.create(null), ${module}, { default: ${module} })`;
   return statement.specifiers
     .map((specifier) => {
-      if (specifier.type === 'ImportDefaultSpecifier') return ` var ${specifier.local.name} = ${module};`;
-      if (specifier.type === 'ImportNamespaceSpecifier')
-        return ` var ${specifier.local.name} = ${namespace};`;
-      if (specifier.type === 'ImportSpecifier')
-        return ` var ${specifier.local.name} = ${member(nameOf(specifier.imported))};`;
+      const value =
+        specifier.type === 'ImportNamespaceSpecifier' ? namespace : member(importedName(specifier));
+      if (specifier.type !== 'ExportSpecifier') return ` var ${specifier.local.name} = ${value};`;
       const local = fresh();
-      return ` var ${local} = ${member(nameOf(specifier.local))}; export { ${local} as ${listed(nameOf(specifier.exported))} };`;
+      return ` var ${local} = ${value}; export { ${local} as ${listed(nameOf(specifier.exported))} };`;
     })
     .join('');
 }
@@ -75,20 +71,14 @@ export function requireExternals(
   const fresh = (): string => `${prefix}${++count}`;
   const editor = new Editor(code);
   let setup = `import { createRequire as ${prefix}create } from 'node:module'; var ${prefix}require = ${prefix}create(import.meta.url); `;
-  const { body } = host.parse(code) as Program;
-  const lastImport = body.findLast((node) => {
-    const source = 'source' in node && node.source?.value;
-    return (
-      typeof source === 'string' &&
-      !isBuiltin(source) &&
-      (!selected.has(source) || node.type === 'ExportAllDeclaration')
-    );
-  });
-  for (const statement of body) {
+  const imports = staticImportsOf(host.parse(code) as Program);
+  const lastImport = imports.findLast(
+    ({ specifier, node }) =>
+      !isBuiltin(specifier) && (!selected.has(specifier) || node.type === 'ExportAllDeclaration'),
+  )?.node;
+  for (const { specifier, node: statement } of imports) {
     // An `export *` has no names that Node could fail to find, and none that could be listed here.
-    if (statement.type !== 'ImportDeclaration' && statement.type !== 'ExportNamedDeclaration') continue;
-    const specifier = statement.source?.value;
-    if (typeof specifier !== 'string' || !selected.has(specifier)) continue;
+    if (statement.type === 'ExportAllDeclaration' || !selected.has(specifier)) continue;
     const module = fresh();
     // Every import runs before any require. One for the effects alone keeps the module's turn.
     const early =

@@ -1,18 +1,29 @@
-import type { RequireCall } from '../analyze/facts';
+/** Decides how a module gets at something that is not bundled. */
+import type { Facts, RequireCall } from '../analyze/facts';
 import type { Settings } from '../settings';
 import type { RequireLink, RequireTarget } from './types';
 
-type External = Extract<RequireTarget, { kind: 'external' }>;
+export type ExternalTarget = Extract<RequireTarget, { kind: 'external' }>;
 
 export const proxyLink = (source: string): RequireLink => ({
   kind: 'whole',
   access: { source, via: 'call', wrapped: false, shaken: false, cyclic: false },
 });
 
+/** Whether the link to an external is an import, which fails the whole bundle if the external is not there. */
+export const isImported = ({ kind }: { kind: string }): boolean => kind === 'import' || kind === 'whole';
+
+/** Whether a computed require is taken to load the external. Many strings, such as `'path'`, only happen to name a built-in. */
+export const mayBeAskedFor = (
+  specifier: string,
+  { builtin, missing }: ExternalTarget,
+  facts: Facts,
+): boolean => (builtin ? facts.possible.includes(specifier) : !missing);
+
 /** What a require of something that is not bundled turns into. */
 export function linkExternal(
   { specifier, inTry, conditional }: Pick<RequireCall, 'specifier' | 'inTry' | 'conditional'>,
-  target: External,
+  target: ExternalTarget,
   settings: Settings,
 ): RequireLink {
   const { id, source, request, fromOutput, builtin, missing } = target;

@@ -3,21 +3,14 @@
  * requires, never on who requires it. So it is the same in whatever order modules are loaded.
  */
 import type { DefaultIsModuleExportsOption } from '../../types';
+import type { DefaultRule } from '../settings';
 import { isInNodeModules } from '../utils/paths';
 import { areHelpersVerified, type PlanContext } from './context';
-import { planInterface, inheritedTraitsOf, type InterfacePlan } from './interface';
+import { inheritedTraitsOf, planInterface, type InterfacePlan } from './interface';
 import { linkRequire, linkWhole } from './links';
 import { traitsOf } from './members';
 import { planResolves, planTable } from './runtime-require';
-import type {
-  Decision,
-  DefaultRule,
-  OutputForm,
-  RequireLink,
-  Plan,
-  ModuleInterface,
-  PlanInput,
-} from './types';
+import type { Decision, ModuleInterface, OutputForm, Plan, PlanInput, RequireLink } from './types';
 
 /** `followsNode`: the importer is one that Node would take for an ES module. */
 export function defaultRule(option: DefaultIsModuleExportsOption, followsNode?: boolean): DefaultRule {

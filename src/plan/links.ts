@@ -91,6 +91,8 @@ export function linkWhole(
       return proxyLink(target.proxy);
     case 'opaque':
       return proxyLink(target.source);
+    case 'absent':
+      return { kind: 'throw' };
     case 'external':
       return call.created ? { kind: 'keep' } : linkExternal(call, target, settings);
     default:

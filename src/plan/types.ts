@@ -1,5 +1,5 @@
 import type { Cause, Facts } from '../analyze/facts';
-import type { Settings } from '../settings';
+import type { DefaultRule, Settings } from '../settings';
 
 /** What a specifier leads to, as the host found it. `source` is what to import it by. */
 export type RequireTarget =
@@ -34,6 +34,10 @@ export type RequireTarget =
    * `prefersInstalled` Node is asked first, since the path is used to get at a package's files.
    */
   | { kind: 'file'; runtimeId: string; asset?: string; prefersInstalled?: boolean }
+  /** A module that the host links by itself. `file` is what to ask it for, if not the specifier. */
+  | { kind: 'hosted'; runtimeId: string; file?: string; takesDefault?: true | 'preferred' | 'auto' }
+  /** An optional peer dependency that is not installed. */
+  | { kind: 'absent' }
   | { kind: 'ignored' };
 
 /** One module, ready to be planned. */
@@ -144,8 +148,6 @@ export type RequireLink =
   | { kind: 'namespace'; source: string; lazy?: boolean }
   /** A hoisted module that `require.cache` can reload from a wrapped copy. */
   | { kind: 'reloadable'; access: ModuleAccess; copy: string; runtimeId: string };
-
-export type DefaultRule = 'exports' | 'member' | 'auto' | 'marked';
 
 export type OutputForm =
   /** `module.exports = require('x')` and nothing else: the module is `x`. */

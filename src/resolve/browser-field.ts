@@ -1,8 +1,9 @@
 /**
- * The object form of the `browser` field. The library's reading is stricter than packages count on: it
+ * The object form of the `browser` field. oxc-resolver's reading is stricter than packages count on: it
  * compares spellings and not files, and any `package.json` in a subfolder hides the map from it.
  */
 import { resolve } from 'node:path';
+import { getOrCreate } from '../utils/collections';
 import { isFile } from '../utils/fs';
 import { isRelative } from '../utils/paths';
 import { resolvePath } from './node';
@@ -31,14 +32,14 @@ export class BrowserMaps {
   private read({ browser, folder, name }: Manifest): Entries {
     const entries: Entries = new Map();
     // Packages also write the path of a file without `./`.
-    const isPath = (text: string): boolean =>
+    const namesFile = (text: string): boolean =>
       isRelative(text) || (text.includes('.') && isFile(resolve(folder, text)));
     for (const [key, value] of Object.entries(typeof browser === 'object' ? (browser ?? {}) : {})) {
       if (value !== false && typeof value !== 'string') continue;
-      const specifier = value && isPath(value) ? resolve(folder, value) : value;
+      const specifier = value && namesFile(value) ? resolve(folder, value) : value;
       const replacement = { specifier, folder, name: `${name ?? ''}/${key}` };
       if (!isRelative(key)) entries.set(key, replacement);
-      if (isPath(key))
+      if (namesFile(key))
         entries.set(
           resolvePath(key, folder, EXTENSIONS, this.preserveSymlinks) ?? resolve(folder, key),
           replacement,
@@ -51,7 +52,6 @@ export class BrowserMaps {
   replacementOf(nameOrFile: string, folder: string): BrowserMapping | undefined {
     const manifest = this.packages.above(folder).find((it) => it.browser ?? it.name);
     if (!manifest?.browser) return undefined;
-    if (!this.byManifest.has(manifest)) this.byManifest.set(manifest, this.read(manifest));
-    return this.byManifest.get(manifest)!.get(nameOrFile);
+    return getOrCreate(this.byManifest, manifest, () => this.read(manifest)).get(nameOrFile);
   }
 }

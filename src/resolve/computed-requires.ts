@@ -1,13 +1,15 @@
-/** Finds the files that a computed require with a fixed prefix may load. */
+/** Finds the files that a computed require with a fixed prefix may load: `require('./locale/' + name)`. */
 import { isBuiltin } from 'node:module';
 import { dirname, extname, join, resolve } from 'node:path';
 import type { ComputedRequire, Facts } from '../analyze/facts';
 import { contextKeys } from '../analyze/requires/context';
 import { DiagnosticError, tooManyMatches } from '../diagnostics';
 import type { Settings } from '../settings';
-import { isRelative, specifierFrom, withoutQuery } from '../utils/paths';
+import { pushTo } from '../utils/collections';
+import { statOf } from '../utils/fs';
+import { isPath, isRelative, specifierFrom, withoutQuery } from '../utils/paths';
 import { search } from '../utils/walk-folder';
-import { installedFolder, Packages, packageName, readManifest } from './packages';
+import { installedFolder, packageName, readManifest, type Packages } from './packages';
 
 const MAX_MATCHES = 10_000;
 
@@ -59,30 +61,26 @@ function matchPattern(
       name !== 'node_modules' && name !== '.git' && (path.includes('/') || name.startsWith(parts[0])),
     onFile(path) {
       const bare = path.replace(implied, '');
-      const spellings =
-        bare === path ? (namesExtension ? [path] : []) : [path, bare, bare.replace(/\/index$/, '')];
-      if (spellings.some((spelling) => fits(spelling, parts))) files.push(resolve(base, path));
+      const isLoadable = bare !== path || namesExtension;
+      const spellings = bare === path ? [path] : [path, bare, bare.replace(/\/index$/, '')];
+      if (isLoadable && spellings.some((spelling) => fits(spelling, parts))) files.push(resolve(base, path));
       return files.length <= limit;
     },
   });
   return { base, files };
 }
 
-/** By file, its specifier. A context names its files itself, so it takes any kind. */
-function matchContext(
-  { patterns: [[prefix]], context }: ComputedRequire,
-  base: string,
-): Map<string, string[]> {
-  const found = new Map<string, string[]>();
+/** The files of a `require.context`, as paths from its folder. It names its files itself, so it takes any kind. */
+function matchContext(context: NonNullable<ComputedRequire['context']>, base: string): string[] {
+  const paths: string[] = [];
   search(base, {
-    enters: (_path, name) => context!.recursive && name !== 'node_modules' && name[0] !== '.',
+    enters: (_path, name) => context.recursive && name !== 'node_modules' && name[0] !== '.',
     onFile(path) {
-      if (!/(?:^|\/)\./.test(path) && contextKeys(path, context!).length > 0)
-        found.set(resolve(base, path), [prefix + path]);
-      return found.size <= MAX_MATCHES;
+      if (!/(?:^|\/)\./.test(path) && contextKeys(path, context).length > 0) paths.push(path);
+      return paths.length <= MAX_MATCHES;
     },
   });
-  return found;
+  return paths;
 }
 
 /** The strings in a value of `exports` or `imports`, under any condition. */
@@ -145,87 +143,86 @@ function matchInMap(
 
 const prefixOf = ([start]: string[]): string => start.slice(0, start.lastIndexOf('/') + 1);
 
-/** The fixed folders of a file's patterns that only an alias can give a meaning. */
-export function aliasedPrefixes(id: string, facts: Facts, settings: Settings): string[] {
-  const calls = facts.computed.filter(({ context }) => context || settings.bundlesPatterns(id));
-  return [...new Set(calls.flatMap(({ patterns }) => patterns.map(prefixOf)))].filter(
-    (prefix) =>
-      prefix &&
-      !isRelative(prefix) &&
-      !isBuiltin(packageName(prefix)) &&
-      !installedFolder(packageName(prefix), dirname(withoutQuery(id))),
-  );
+/** A file name that stands for any. */
+const ANY_FILE = 'any-file';
+
+/** What the search needs of the bundler. */
+export interface MatchHost {
+  /** Vite takes `/src` for a folder below this one. */
+  root: string;
+  packages: Packages;
+  /** What the host's aliases make of a specifier that names no file. */
+  rewrite(specifier: string): Promise<string | undefined>;
+  /** Tells the bundler's own output, which must not be bundled again. */
+  isOutput?(file: string): boolean;
 }
 
-/**
- * `isOutput` tells the bundler's own output, which must not be bundled again.
- * `aliases` has the folder behind each of the `aliasedPrefixes` that the host knows.
- */
-export function findMatches(
+/** The folder that an alias makes of a prefix such as `@/pages/`. */
+async function folderOfAlias(prefix: string, from: string, host: MatchHost): Promise<string | undefined> {
+  const name = packageName(prefix);
+  if (!prefix || isRelative(prefix) || isBuiltin(name) || installedFolder(name, from)) return undefined;
+  const path = await host.rewrite(prefix + ANY_FILE).catch(() => undefined);
+  if (!path?.endsWith(ANY_FILE) || !isPath(path)) return undefined;
+  const base = path.slice(0, -ANY_FILE.length);
+  return [resolve(from, base), resolve(join(host.root, base))].find(statOf);
+}
+
+/** The files of one pattern, each with a specifier. `base` is the folder in which a new file could match. */
+async function matchCall(
+  pattern: string[],
+  { context }: ComputedRequire,
+  from: string,
+  settings: Settings,
+  host: MatchHost,
+): Promise<{ base?: string; found: [file: string, specifier?: string][] }> {
+  const limit = settings.narrowPatterns ? Infinity : MAX_MATCHES;
+  const prefix = prefixOf(pattern);
+  const aliased = await folderOfAlias(prefix, from, host);
+  if (context) {
+    const name = packageName(prefix);
+    const installed = !isRelative(prefix) && installedFolder(name, from);
+    const base = installed ? join(installed, prefix.slice(name.length)) : (aliased ?? resolve(from, prefix));
+    return { base, found: matchContext(context, base).map((path) => [resolve(base, path), prefix + path]) };
+  }
+  if (aliased) {
+    const inner = [pattern[0].slice(prefix.length), ...pattern.slice(1)];
+    const { files } = matchPattern(inner, aliased, settings, limit);
+    return {
+      base: aliased,
+      found: files.map((file) => [file, prefix + specifierFrom(aliased, file).slice(2)]),
+    };
+  }
+  if (isRelative(pattern[0])) {
+    const { base, files } = matchPattern(pattern, from, settings, limit);
+    return { base, found: files.map((file) => [file]) };
+  }
+  const own = pattern[0].startsWith('#') && host.packages.nearest(from);
+  if (own) return { found: matchInMap(own.imports, pattern, own.folder, settings, limit) };
+  return { found: matchInPackage(pattern, from, settings, limit) };
+}
+
+export async function findMatches(
   id: string,
   facts: Facts,
   settings: Settings,
-  isOutput = (_file: string): boolean => false,
-  aliases = new Map<string, string>(),
-): Matches {
+  host: MatchHost,
+): Promise<Matches> {
   const matches: Matches = { specifiers: [], folders: [], unmatched: [] };
-  const folder = dirname(withoutQuery(id));
+  const from = dirname(withoutQuery(id));
   const { narrowPatterns } = settings;
   for (const call of facts.computed) {
-    const found = new Set<string>();
-    const spellings = new Map<string, string[]>();
-    if (call.context) {
-      const [[prefix]] = call.patterns;
-      const installed = isRelative(prefix) ? undefined : installedFolder(packageName(prefix), folder);
-      const base = installed
-        ? join(installed, prefix.slice(packageName(prefix).length))
-        : (aliases.get(prefix) ?? resolve(folder, prefix));
-      matches.folders.push(base);
-      for (const [file, specifiers] of matchContext(call, base)) {
-        if (!isOutput(file)) found.add(file);
-        spellings.set(file, specifiers);
-      }
+    const specifiers = new Map<string, string[]>();
+    const pathTo = (file: string): string => specifierFrom(from, resolve(from, file));
+    for (const pattern of call.context || settings.bundlesPatterns(id) ? call.patterns : []) {
+      const { base, found } = await matchCall(pattern, call, from, settings, host);
+      if (base) matches.folders.push(base);
+      for (const [file, specifier = pathTo(file)] of found)
+        if (!host.isOutput?.(file)) pushTo(specifiers, file, specifier);
     }
-    for (const pattern of settings.bundlesPatterns(id) && !call.context ? call.patterns : []) {
-      const limit = narrowPatterns ? Infinity : MAX_MATCHES;
-      const prefix = prefixOf(pattern);
-      const aliased = aliases.get(prefix);
-      if (aliased) {
-        const { files } = matchPattern(
-          [pattern[0].slice(prefix.length), ...pattern.slice(1)],
-          aliased,
-          settings,
-          limit,
-        );
-        matches.folders.push(aliased);
-        for (const file of files.filter((file) => !isOutput(file))) {
-          found.add(file);
-          spellings.set(file, [
-            ...(spellings.get(file) ?? []),
-            prefix + specifierFrom(aliased, file).slice(2),
-          ]);
-        }
-        continue;
-      }
-      if (!isRelative(pattern[0])) {
-        const own = pattern[0].startsWith('#') ? new Packages().nearest(folder) : undefined;
-        const named = own
-          ? matchInMap(own.imports, pattern, own.folder, settings, limit)
-          : matchInPackage(pattern, folder, settings, limit);
-        for (const [file, specifier] of named) {
-          found.add(file);
-          spellings.set(file, [...(spellings.get(file) ?? []), specifier]);
-        }
-        continue;
-      }
-      const { base, files } = matchPattern(pattern, folder, settings, limit);
-      matches.folders.push(base);
-      for (const file of files) if (!isOutput(file)) found.add(file);
-    }
-    const files = narrowPatterns && found.size > 0 ? narrowPatterns([...found].sort(), id) : [...found];
+    const all = [...specifiers.keys()];
+    const files = narrowPatterns && all.length > 0 ? narrowPatterns(all.sort(), id) : all;
     if (files.length > MAX_MATCHES) throw new DiagnosticError(tooManyMatches(id, MAX_MATCHES, call.start));
-    for (const file of files)
-      matches.specifiers.push(...(spellings.get(file) ?? [specifierFrom(folder, resolve(folder, file))]));
+    for (const file of files) matches.specifiers.push(...(specifiers.get(file) ?? [pathTo(file)]));
     if (files.length === 0 && !call.isEnumerated) matches.unmatched.push(call);
   }
   matches.specifiers = [...new Set(matches.specifiers)].sort();

@@ -10,7 +10,8 @@ import { asFolder, requireExtensions } from './node';
 
 export interface DynamicTarget {
   /** The path under which it is looked up at run time. That of a folder ends in a slash. */
-  key: string;
+  specifier: string;
+  runtimeId: string;
   file: string;
 }
 
@@ -41,13 +42,14 @@ export function findDynamicTargets(settings: Settings, preserveSymlinks: boolean
     else for (const path of expand(pattern)) paths.add(path);
   }
   const targets = new Map<string, string>();
+  const idOf = (path: string): string => runtimeIdOf(path, settings.dynamicRequireRoot);
   for (const path of [...paths].sort()) {
     const isFolder = statOf(path)?.isDirectory();
     const file = isFolder ? asFolder(path, requireExtensions(settings.extensions)) : path;
     if (!file) continue;
     const real = preserveSymlinks ? file : realpathSync(file);
-    if (isFolder) targets.set(`${runtimeIdOf(path, settings.dynamicRequireRoot)}/`, real);
-    targets.set(runtimeIdOf(file, settings.dynamicRequireRoot), real);
+    if (isFolder) targets.set(`${idOf(path)}/`, real);
+    targets.set(idOf(file), real);
   }
-  return [...targets].map(([key, file]) => ({ key, file }));
+  return [...targets].map(([specifier, file]) => ({ specifier, runtimeId: idOf(file), file }));
 }

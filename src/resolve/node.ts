@@ -1,11 +1,10 @@
 /** What Node would load. Only the rule for paths is written here, so that most builds need not load oxc-resolver. */
 import { realpathSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
-import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
-import type { ResolverFactory } from 'oxc-resolver';
+import { dirname, join, relative, resolve } from 'node:path';
 import { isFile } from '../utils/fs';
-import { loadOxcResolver } from '../utils/libraries';
-import { isOutside, isRelative, withSlashes } from '../utils/paths';
+import { isOutside, isPath, withSlashes } from '../utils/paths';
+import { OxcResolvers } from './oxc';
 import { installedFolder, offersOnlyCommonJS, packageName, readManifest, type Packages } from './packages';
 
 export type RequestKind = 'require' | 'import';
@@ -15,21 +14,19 @@ export const NODE_CONDITIONS = ['node', 'node-addons', 'module-sync'];
 
 /** Node's own answers, for where no host's resolver is to be asked. It keeps what it has read. */
 export class NodeResolver {
-  private readonly resolvers = new Map<string, ResolverFactory>();
+  private readonly resolvers = new OxcResolvers();
 
   /** The file that Node loads, and then the one that an older Node does, if that is another. */
   filesOf(specifier: string, kind: RequestKind, folder: string): string[] {
     const files = [NODE_CONDITIONS, NODE_CONDITIONS.slice(0, -1)].flatMap((conditions) => {
       const conditionNames = [kind, ...conditions];
-      const key = conditionNames.join();
       const rules = {
         conditionNames,
         builtinModules: true,
         fullySpecified: kind === 'import',
         nodePath: false,
       };
-      if (!this.resolvers.has(key)) this.resolvers.set(key, new (loadOxcResolver().ResolverFactory)(rules));
-      return this.resolvers.get(key)!.sync(folder, specifier).path ?? [];
+      return this.resolvers.get(conditionNames.join(), () => rules).sync(folder, specifier).path ?? [];
     });
     return [...new Set(files)];
   }
@@ -110,11 +107,11 @@ function choiceForPackage(
 ): string | undefined {
   const name = packageName(specifier);
   const installed = installedFolder(name, folder);
-  const home = installed && !rules.preserveSymlinks ? realpathSync(installed) : installed;
-  if (!home || isOutside(relative(home, chosen))) return undefined;
-  const manifest = rules.packages.nearest(home);
-  if (manifest?.folder === home && (manifest.exports ?? null) !== null) return undefined;
-  return choiceForPath(`.${specifier.slice(name.length)}`, home, chosen, rules);
+  const packageDir = installed && !rules.preserveSymlinks ? realpathSync(installed) : installed;
+  if (!packageDir || isOutside(relative(packageDir, chosen))) return undefined;
+  const manifest = rules.packages.nearest(packageDir);
+  if (manifest?.folder === packageDir && (manifest.exports ?? null) !== null) return undefined;
+  return choiceForPath(`.${specifier.slice(name.length)}`, packageDir, chosen, rules);
 }
 
 /**
@@ -129,36 +126,49 @@ export function nodeChoice(
   rules: Rules,
 ): string | undefined {
   const folder = dirname(importer);
-  const file =
-    isRelative(specifier) || isAbsolute(specifier)
-      ? choiceForPath(specifier, folder, chosen, rules)
-      : chosen && choiceForPackage(specifier, folder, chosen, rules);
+  const file = isPath(specifier)
+    ? choiceForPath(specifier, folder, chosen, rules)
+    : chosen && choiceForPackage(specifier, folder, chosen, rules);
   if (!file || chosen === undefined) return file || undefined;
   return withSlashes(file) === withSlashes(chosen) || isBrowserFile(chosen, rules) ? undefined : file;
+}
+
+/** A package's file by `main` and Node's rule for paths. One with `exports` is `external`: that takes a resolver. */
+export function resolveWithoutExports(
+  specifier: string,
+  folder: string,
+  extensions: readonly string[],
+): { id: string; external?: true } | null {
+  if (isPath(specifier)) {
+    const id = resolvePath(specifier, folder, requireExtensions(extensions), true);
+    return id ? { id } : null;
+  }
+  const name = packageName(specifier);
+  const installed = installedFolder(name, folder);
+  if (!installed) return null;
+  if (readManifest(installed)?.exports) return { id: specifier, external: true };
+  return resolveWithoutExports(`.${specifier.slice(name.length)}`, realpathSync(installed), extensions);
 }
 
 /** A specifier under which Node's `import` runs the very file that `require` does, if there is one. */
 export function importableAs(specifier: string, folders: string[]): string | undefined {
   if (isBuiltin(specifier)) return undefined;
   const name = packageName(specifier);
-  const from =
-    isRelative(specifier) || isAbsolute(specifier)
-      ? undefined
-      : folders.find((folder) => installedFolder(name, folder));
+  const from = isPath(specifier) ? undefined : folders.find((folder) => installedFolder(name, folder));
   if (!from) return name === specifier || /\.c?js$/.test(specifier) ? specifier : undefined;
   if (!offersOnlyCommonJS(specifier, from)) return undefined;
   const node = new NodeResolver();
   const [file] = node.filesOf(specifier, 'require', from);
   if (!file || /\.(?:json|node)$/.test(file)) return undefined;
   // Unlike `require`, `import` adds no extension and opens no folder, except for the package itself.
-  const home = realpathSync(installedFolder(name, from)!);
-  const spellings = [specifier, `${name}/${withSlashes(relative(home, file))}`];
+  const packageDir = realpathSync(installedFolder(name, from)!);
+  const spellings = [specifier, `${name}/${withSlashes(relative(packageDir, file))}`];
   return spellings.find((spelling) => node.filesOf(spelling, 'import', from)[0] === file);
 }
 
 /** Whether the package of a specifier is there, and has no file for it. On Node such a require throws. */
 export function isRefusedByPackage(specifier: string, importer: string, packages: Packages): boolean {
-  if (isRelative(specifier) || isAbsolute(specifier)) return false;
+  if (isPath(specifier)) return false;
   const [folder, name] = [dirname(importer), packageName(specifier)];
   const isThere =
     specifier[0] === '#' || packages.nearest(folder)?.name === name || installedFolder(name, folder);

@@ -1,7 +1,10 @@
+/** What `package.json` files say: where packages are, their module type, and their `sideEffects`. */
 import { createHash } from 'node:crypto';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, relative } from 'node:path';
+import { memoize } from '../utils/collections';
 import { isFile, readText, statOf } from '../utils/fs';
-import { withoutQuery } from '../utils/paths';
+import { loadPicomatch } from '../utils/libraries';
+import { packageRoot, withoutQuery, withSlashes } from '../utils/paths';
 
 /** A `package.json`. Anything may stand in a field. */
 export interface Manifest {
@@ -33,21 +36,42 @@ export function readManifest(folder: string): Manifest | undefined {
   }
 }
 
+/** A package's promise that its files may be left out if they are not used, except for those that it lists. */
+export interface SideEffectsField {
+  folder: string;
+  isExcepted?: (file: string) => boolean;
+}
+
+function readSideEffects({ folder, sideEffects }: Manifest): SideEffectsField | undefined {
+  if (!Array.isArray(sideEffects)) return sideEffects === false ? { folder } : undefined;
+  if (sideEffects.length === 0) return { folder };
+  if (!sideEffects.every((pattern) => typeof pattern === 'string' && pattern)) return undefined;
+  const patterns = sideEffects.map((pattern: string) => (pattern.includes('/') ? pattern : `**/${pattern}`));
+  const matches = loadPicomatch()(patterns, { dot: true });
+  return { folder, isExcepted: (file) => matches(withSlashes(relative(folder, file))) };
+}
+
 /** Reads each `package.json` once. It lives as long as one build, so it cannot go stale. */
 export class Packages {
-  private readonly byFolder = new Map<string, Manifest | undefined>();
-  private readonly digests = new Map<string, string>();
-
   /** The manifest that governs the files of a folder. */
-  nearest(folder: string): Manifest | undefined {
-    if (!this.byFolder.has(folder)) {
-      const isLast = dirname(folder) === folder || basename(folder) === 'node_modules';
-      this.byFolder.set(folder, readManifest(folder) ?? (isLast ? undefined : this.nearest(dirname(folder))));
-    }
-    return this.byFolder.get(folder);
-  }
+  readonly nearest = memoize((folder: string): Manifest | undefined => {
+    const isLast = dirname(folder) === folder || basename(folder) === 'node_modules';
+    return readManifest(folder) ?? (isLast ? undefined : this.nearest(dirname(folder)));
+  });
 
-  /** The manifests from that one up to the one of the installed package, or of the file system's root. */
+  /** A hash that changes if the manifests above a folder name other entry points. */
+  readonly entryPointsAbove = memoize((folder: string): string => {
+    const fields = this.above(folder).map((it) => [it.main, it.module, it.browser, it.exports, it.imports]);
+    return createHash('sha1').update(JSON.stringify(fields)).digest('base64');
+  });
+
+  /** A manifest without a name, such as one that only sets `type`, belongs to the package above it. */
+  readonly sideEffectsFieldOf = memoize((folder: string): SideEffectsField | undefined => {
+    const manifest = this.above(folder).find((it) => it.name || it.sideEffects !== undefined);
+    return manifest && readSideEffects(manifest);
+  });
+
+  /** The manifests from the nearest one up to that of the installed package, or of the file system's root. */
   above(folder: string): Manifest[] {
     const manifest = this.nearest(folder);
     if (!manifest) return [];
@@ -55,13 +79,14 @@ export class Packages {
     return parent === manifest.folder ? [manifest] : [manifest, ...this.above(parent)];
   }
 
-  /** A text that changes if those manifests name other files. */
-  entryPointsAbove(folder: string): string {
-    if (!this.digests.has(folder)) {
-      const fields = this.above(folder).map((it) => [it.main, it.module, it.browser, it.exports, it.imports]);
-      this.digests.set(folder, createHash('sha1').update(JSON.stringify(fields)).digest('base64'));
-    }
-    return this.digests.get(folder)!;
+  /** The folder of the package that a file belongs to, installed or not. */
+  folderOf(file: string): string | undefined {
+    return packageRoot(file) || this.above(dirname(file)).find(({ name }) => name)?.folder;
+  }
+
+  isSideEffectFree(file: string): boolean {
+    const field = this.sideEffectsFieldOf(dirname(file));
+    return field !== undefined && !field.isExcepted?.(file);
   }
 
   /** Whether Node takes the file for an ES module by its name and place. */
@@ -77,16 +102,16 @@ export const packageName = (specifier: string): string => /^(?:@[^/]+\/)?[^/]*/.
 /** Where Node finds a package from a folder. Symlinks are not followed. */
 export function installedFolder(name: string, from: string): string | undefined {
   for (let folder = from; ; folder = dirname(folder)) {
-    const home = join(folder, 'node_modules', name);
-    if (statOf(home)?.isDirectory()) return home;
+    const installed = join(folder, 'node_modules', name);
+    if (statOf(installed)?.isDirectory()) return installed;
     if (dirname(folder) === folder) return undefined;
   }
 }
 
 /** Whether an installed package gives Node nothing but CommonJS. Node ignores the `module` field. */
 export function offersOnlyCommonJS(specifier: string, from: string): boolean {
-  const home = installedFolder(packageName(specifier), from);
-  const manifest = home && readManifest(home);
+  const installed = installedFolder(packageName(specifier), from);
+  const manifest = installed && readManifest(installed);
   if (!manifest || specifier.endsWith('.mjs')) return false;
   const entries = JSON.stringify(manifest.exports ?? manifest.main ?? 'index.js');
   if (/"(?:import|module-sync)":|\.mjs"/.test(entries)) return false;

@@ -1,43 +1,31 @@
-/** Answers the requests of one build. It keeps what it has read, so the next build needs a new one. */
+/** The resolver behind the option `resolve`. It keeps what it has read, so each build needs a new one. */
 import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import type { ResolverFactory } from 'oxc-resolver';
 import type { PartialResolvedId } from 'rollup';
 import type { ResolveOptions } from '../../types';
 import { readJson } from '../analyze/source';
+import { RESOLVER_PLUGIN } from '../plugin-names';
 import type { Settings } from '../settings';
+import { getOrCreate } from '../utils/collections';
 import { isFile, readText } from '../utils/fs';
-import { loadOxcResolver } from '../utils/libraries';
-import { isInNodeModules, isRelative, withoutQuery } from '../utils/paths';
+import { decodeUrlPath, isInNodeModules, isPath, isRelative, withoutQuery } from '../utils/paths';
+import { virtualId } from '../virtual-ids';
 import { BrowserMaps, type BrowserMapping } from './browser-field';
 import { targetsIn } from './computed-requires';
 import type { RequestKind } from './node';
-import { installedFolder, Packages, packageName } from './packages';
+import { OxcResolvers } from './oxc';
+import { installedFolder, packageName, Packages } from './packages';
 import { mainFieldsOf, rulesFor, type ImporterKind } from './presets';
-import { SideEffects } from './side-effects';
 
-export const RESOLVER_NAME = 'uncommon:resolve';
-
-/** Begins the id of what a `browser` field sets to `false`. */
-export const EMPTY = '\0uncommon-empty:';
-
-function originOf(file: string): ImporterKind {
-  return isInNodeModules(file) ? 'package' : /\.[cm]?tsx?$/.test(file) ? 'typescript' : 'project';
-}
-
-/** An import is a URL, so `%20` in it is a space. */
-function decoded(specifier: string): string {
-  try {
-    return decodeURIComponent(specifier);
-  } catch {
-    return specifier;
-  }
+function importerKindOf(file: string): ImporterKind {
+  if (isInNodeModules(file)) return 'package';
+  return /\.[cm]?tsx?$/.test(file) ? 'typescript' : 'project';
 }
 
 export class ModuleResolver {
   private readonly packages = new Packages();
-  private readonly sideEffects = new SideEffects(this.packages);
-  private readonly resolvers = new Map<string, ResolverFactory>();
+  private readonly resolvers = new OxcResolvers();
   private readonly answers = new Map<string, PartialResolvedId | null>();
   private readonly browserMaps?: BrowserMaps;
 
@@ -52,24 +40,18 @@ export class ModuleResolver {
       this.browserMaps = new BrowserMaps(this.packages, preserveSymlinks);
   }
 
-  private resolverFor(kind: RequestKind, origin: ImporterKind): ResolverFactory {
-    let resolver = this.resolvers.get(kind + origin);
-    if (resolver) return resolver;
-    const rules = {
+  private resolverFor(kind: RequestKind, origin: ImporterKind, builtinModules = false): ResolverFactory {
+    return this.resolvers.get(`${kind} ${origin} ${builtinModules}`, () => ({
       ...rulesFor(kind, origin, this.options, this.settings),
       symlinks: !this.preserveSymlinks,
-    };
-    // Clones share what they have read from the disk.
-    const [first] = this.resolvers.values();
-    resolver = first?.cloneWithOptions(rules) ?? new (loadOxcResolver().ResolverFactory)(rules);
-    this.resolvers.set(kind + origin, resolver);
-    return resolver;
+      builtinModules,
+    }));
   }
 
   /** What the package of a file says of it, where it says anything. */
   hasSideEffects(id: string): boolean | null {
     const file = withoutQuery(id);
-    return this.sideEffects.sideEffectsFieldOf(dirname(file)) ? !this.sideEffects.isFree(file) : null;
+    return this.packages.sideEffectsFieldOf(dirname(file)) ? !this.packages.isSideEffectFree(file) : null;
   }
 
   private watchAbove(folder: string): void {
@@ -79,8 +61,8 @@ export class ModuleResolver {
 
   /** Throws if a package is not found because its manifest is not JSON. */
   private checkManifest(specifier: string, folder: string): void {
-    const home = /^[@\w]/.test(specifier) && installedFolder(packageName(specifier), folder);
-    const manifest = home && join(home, 'package.json');
+    const installed = /^[@\w]/.test(specifier) && installedFolder(packageName(specifier), folder);
+    const manifest = installed && join(installed, 'package.json');
     if (!manifest || !isFile(manifest)) return;
     this.watch?.(manifest);
     readJson(manifest, readText(manifest));
@@ -90,8 +72,7 @@ export class ModuleResolver {
   private builtinBehind(specifier: string, folder: string, kind: RequestKind): string | undefined {
     const targets = targetsIn(this.packages.nearest(folder)?.imports).filter(isBuiltin);
     if (targets.length === 0 || this.settings.platform === 'browser') return undefined;
-    const rules = { ...rulesFor(kind, 'project', this.options, this.settings), builtinModules: true };
-    const { builtin } = this.resolverFor(kind, 'project').cloneWithOptions(rules).sync(folder, specifier);
+    const { builtin } = this.resolverFor(kind, 'project', true).sync(folder, specifier);
     return targets.find((target) => [target, `node:${target}`].includes(builtin?.resolved ?? ''));
   }
 
@@ -103,16 +84,16 @@ export class ModuleResolver {
   ): PartialResolvedId | null {
     // In a browser a package may stand in for a built-in.
     if (this.settings.platform !== 'browser' && (isBuiltin(specifier) || specifier.startsWith('node:')))
-      return { id: specifier, external: true, resolvedBy: RESOLVER_NAME };
+      return { id: specifier, external: true, resolvedBy: RESOLVER_PLUGIN };
     this.watchAbove(folder);
     const resolver = this.resolverFor(kind, origin);
     const builtin = specifier[0] === '#' && this.builtinBehind(specifier, folder, kind);
-    if (builtin) return { id: builtin, external: true, resolvedBy: RESOLVER_NAME };
-    const isEncoded =
-      kind === 'import' && specifier.includes('%') && (isRelative(specifier) || isAbsolute(specifier));
+    if (builtin) return { id: builtin, external: true, resolvedBy: RESOLVER_PLUGIN };
+    // An import is a URL, so `%20` in it is a space.
+    const isEncoded = kind === 'import' && specifier.includes('%') && isPath(specifier);
     const { path } = resolver.sync(
       folder,
-      isEncoded && isFile(resolve(folder, decoded(specifier))) ? decoded(specifier) : specifier,
+      isEncoded && isFile(resolve(folder, decodeUrlPath(specifier))) ? decodeUrlPath(specifier) : specifier,
     );
     if (path === undefined) {
       this.checkManifest(specifier, folder);
@@ -126,7 +107,7 @@ export class ModuleResolver {
     const moduleSideEffects = this.hasSideEffects(path);
     // The next build compares this, since Rollup keeps the flag of a cached module.
     const meta = moduleSideEffects === null ? {} : { uncommonSideEffects: moduleSideEffects };
-    return { id: path, moduleSideEffects, meta, resolvedBy: RESOLVER_NAME };
+    return { id: path, moduleSideEffects, meta, resolvedBy: RESOLVER_PLUGIN };
   }
 
   /** As `search`, by way of the `browser` maps: the importer's for a name, and then that of the file's package. */
@@ -141,7 +122,7 @@ export class ModuleResolver {
     this.watchAbove(folder);
     const follow = ({ specifier: next, folder: from, name }: BrowserMapping): PartialResolvedId | null =>
       next === false
-        ? { id: EMPTY + name, resolvedBy: RESOLVER_NAME }
+        ? { id: virtualId({ kind: 'stub', of: name }), resolvedBy: RESOLVER_PLUGIN }
         : this.search(next, from, kind, origin);
     const byName = isAbsolute(specifier) ? undefined : maps.replacementOf(specifier, folder);
     const found = byName ? follow(byName) : this.search(specifier, folder, kind, origin);
@@ -161,9 +142,8 @@ export class ModuleResolver {
     if (asPath) return asPath;
     const file = importer && withoutQuery(importer.replace(/^\0/, ''));
     const folder = file && isAbsolute(file) ? dirname(file) : resolve();
-    const origin = originOf(file || '');
+    const origin = importerKindOf(file || '');
     const key = `${kind}${origin}${folder}\0${specifier}`;
-    if (!this.answers.has(key)) this.answers.set(key, this.searchMapped(specifier, folder, kind, origin));
-    return this.answers.get(key)!;
+    return getOrCreate(this.answers, key, () => this.searchMapped(specifier, folder, kind, origin));
   }
 }

@@ -25,10 +25,7 @@ function mayNeedFiles(context: PluginContext, id: string): boolean {
 }
 
 function graphOf(context: PluginContext, contents: SingleFileContents): BundleGraph {
-  const namedFile = (id: string): string | undefined => {
-    const virtual = parseVirtualId(id);
-    return virtual?.kind === 'addon' || virtual?.kind === 'asset' ? virtual.of : undefined;
-  };
+  const namedFile = (id: string): string | undefined => parseVirtualId(id, ['addon', 'asset'])?.of;
   return {
     ids: [...context.getModuleIds()].sort(),
     parse: (code) => context.parse(code, { allowReturnOutsideFunction: true }),

@@ -51,3 +51,12 @@ export function runtimeIdOf(id: string, root: string): string {
   // A package that lies far from the entries would otherwise show the way to it.
   return `/${path.replace(/^(?:\.\.\/)+(?!node_modules\/|\.\.\/).*?\/(?=node_modules\/)|^[a-z]:\//i, '')}`;
 }
+
+/** A path that is part of a URL, where `%20` is a space. */
+export function decodeUrlPath(path: string): string {
+  try {
+    return decodeURIComponent(path);
+  } catch {
+    return path;
+  }
+}

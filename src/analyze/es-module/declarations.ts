@@ -1,7 +1,8 @@
 /** The variables of an ES module's top level, and the statements that declare them. */
 import type { Identifier, Node, VariableDeclaration } from 'estree';
-import type { Variable } from '../scopes/scope';
+import { pushTo } from '../../utils/collections';
 import type { ScopedAst } from '../scopes/build';
+import type { Variable } from '../scopes/scope';
 import { span } from '../syntax/nodes';
 import type { TopLevelDeclaration, TopVariable } from './facts';
 
@@ -20,20 +21,22 @@ const ownVariables = ({ top }: ScopedAst): Variable[] =>
     ({ declarations: [first] }) => first && declarationOf(first).type !== 'ImportDeclaration',
   );
 
+/** `for (var a of list)` has a `loop-target`, and `for (var i = 0; ; )` is a `loop`. */
+function placeOf(node: VariableDeclaration): 'statement' | 'loop' | 'loop-target' {
+  const { parent } = node;
+  if ('left' in parent && parent.left === node) return 'loop-target';
+  return parent.type === 'ForStatement' && parent.init === node ? 'loop' : 'statement';
+}
+
 function describeVariables(node: VariableDeclaration, names: string[]): TopLevelDeclaration {
-  const { parent, declarations, start, kind } = node;
-  const isTarget = 'left' in parent && parent.left === node;
+  const { declarations, start, kind } = node;
   return {
     ...span(node),
     names,
     kind: 'variables',
     keyword: { start, end: start + kind.length },
     list: { start: declarations[0].start, end: declarations.at(-1)!.end },
-    place: isTarget
-      ? 'loop-target'
-      : parent.type === 'ForStatement' && parent.init === node
-        ? 'loop'
-        : 'statement',
+    place: placeOf(node),
     hasPattern: declarations.some(({ id }) => id.type !== 'Identifier'),
   };
 }
@@ -41,18 +44,14 @@ function describeVariables(node: VariableDeclaration, names: string[]): TopLevel
 export function findDeclarations(tree: ScopedAst): TopLevelDeclaration[] {
   const declared = new Map<Node, string[]>();
   for (const { name, declarations } of ownVariables(tree)) {
-    for (const node of declarations.map(declarationOf)) {
-      if (!declared.has(node)) declared.set(node, []);
-      declared.get(node)!.push(name);
-    }
+    for (const node of declarations.map(declarationOf)) pushTo(declared, node, name);
   }
   return [...declared]
     .sort(([a], [b]) => a.start - b.start)
-    .map(([node, names]) =>
-      node.type === 'VariableDeclaration'
-        ? describeVariables(node, names)
-        : { ...span(node), names, kind: node.type === 'ClassDeclaration' ? 'class' : 'function' },
-    );
+    .map(([node, names]) => {
+      if (node.type === 'VariableDeclaration') return describeVariables(node, names);
+      return { ...span(node), names, kind: node.type === 'ClassDeclaration' ? 'class' : 'function' };
+    });
 }
 
 function functionAround(reference: Identifier): string | [] {
@@ -64,7 +63,7 @@ function functionAround(reference: Identifier): string | [] {
 /** `exports` pairs local names with exported ones. */
 export function findVariables(tree: ScopedAst, exports: [local: string, name: string][]): TopVariable[] {
   const exportedAs = new Map<string, string[]>();
-  for (const [local, name] of exports) exportedAs.set(local, [...(exportedAs.get(local) ?? []), name]);
+  for (const [local, name] of exports) pushTo(exportedAs, local, name);
   const { isOpen } = tree.top;
   const evals = tree.globals.get('eval') ?? [];
   return ownVariables(tree).map(({ name, declarations, reassigned, references }) => ({

@@ -1,3 +1,4 @@
+/** What the analyzer knows about an ES module that is only required. Only the summary is kept in Rollup's cache. */
 import type { NameSite, ParseHazards, Span } from '../facts';
 
 /** What an ES module loads and gives. It decides whether the module can wait for its require. */
@@ -55,7 +56,7 @@ export type TopLevelDeclaration = Span & { names: string[] } & (
 
 export interface EsModuleFacts {
   summary: EsModuleSummary;
-  /** One for each of the outline's requests. */
+  /** One for each of the summary's requests. */
   requestSites: ImportSite[];
   variables: TopVariable[];
   declarations: TopLevelDeclaration[];

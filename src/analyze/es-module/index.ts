@@ -1,51 +1,33 @@
-/** The facts that it takes to run an ES module later than its place in the bundle. */
-import type {
-  ExportAllDeclaration,
-  ExportNamedDeclaration,
-  Identifier,
-  ImportDeclaration,
-  Literal,
-  Node,
-  Program,
-} from 'estree';
+/** Analyzes an ES module that is only required, so that it can be rewritten to run at its first require. */
+import type { ImportDeclaration, Node, Program } from 'estree';
 import { findEffects } from '../effects';
 import { ExportCollector } from '../exports/collector';
 import type { Span } from '../facts';
+import { buildScopes, type ScopedAst } from '../scopes/build';
 import { contextOf } from '../scopes/context';
 import { dollarNames } from '../scopes/names';
-import { buildScopes, type ScopedAst } from '../scopes/build';
 import { isAnonymousDefinition, nameSite, span } from '../syntax/nodes';
 import { findDeclarations, findVariables } from './declarations';
-import type { EsModuleFacts, ModuleRequest, ImportSite } from './facts';
-
-type Requesting = ImportDeclaration | ExportAllDeclaration | ExportNamedDeclaration;
+import type { EsModuleFacts, ImportSite, ModuleRequest } from './facts';
+import { importedName, nameOf, staticImportsOf, type ImportStatement, type ModuleImport } from './imports';
 
 const EXPORT_DEFAULT = /export(?:\s|\/\/.*|\/\*[^]*?\*\/)+default/y;
 
-const nameOf = (node: Identifier | Literal): string =>
-  node.type === 'Identifier' ? node.name : String(node.value);
-
 const isExportSpecifier = ({ parent }: Node): boolean => parent.type === 'ExportSpecifier';
 
-function takesOf(node: Requesting): ModuleRequest['takes'] {
-  if (node.type === 'ExportAllDeclaration') return node.exported ? 'namespace' : 'all';
-  if (node.specifiers.some(({ type }) => type === 'ImportNamespaceSpecifier')) return 'namespace';
-  return node.specifiers.every(({ type }) => type === 'ImportDefaultSpecifier') ? 'default' : 'names';
-}
-
-function requestOf(node: Requesting): ModuleRequest {
+function requestOf({ specifier, takes, node }: ModuleImport<ImportStatement>): ModuleRequest {
   const attributes = (node.attributes ?? []).map(({ key, value }) => [nameOf(key), String(value.value)]);
   return {
-    specifier: String(node.source!.value),
+    specifier,
     attributes: Object.fromEntries(attributes),
-    takes: takesOf(node),
+    takes,
     isPassedOn:
       node.type !== 'ImportDeclaration' ||
       node.specifiers.some(({ local }) => local.variable!.references.some(isExportSpecifier)),
   };
 }
 
-function siteOf(node: Requesting, code: string): ImportSite {
+function siteOf(node: ImportStatement, code: string): ImportSite {
   const site: ImportSite = { ...span(node), sourceAt: node.source!.start, loadReads: [] };
   if (node.type === 'ExportAllDeclaration' && node.exported)
     site.aroundNamespace = ['export { ', ` as ${code.slice(node.exported.start, node.exported.end)} } from `];
@@ -57,12 +39,7 @@ function siteOf(node: Requesting, code: string): ImportSite {
         `import ${first === specifier ? '' : `${first.local.name}, `}{ `,
         ` as ${local.name} } from `,
       ];
-    const imported =
-      type === 'ImportSpecifier'
-        ? nameOf(specifier.imported)
-        : type === 'ImportDefaultSpecifier'
-          ? 'default'
-          : '*';
+    const imported = importedName(specifier);
     for (const reference of local.variable!.references) {
       if (!isExportSpecifier(reference) && contextOf(reference).atLoad)
         site.loadReads.push({
@@ -75,7 +52,7 @@ function siteOf(node: Requesting, code: string): ImportSite {
 }
 
 /** Judges the statements as those of a script, without the words that import and export. */
-function isInert(tree: ScopedAst): boolean {
+function isPure(tree: ScopedAst): boolean {
   const body = tree.program.body.flatMap((node): Node[] => {
     if (!/^(?:Import|Export)/.test(node.type)) return [node];
     const inner = 'declaration' in node ? (node.declaration as Node | null) : null;
@@ -90,9 +67,7 @@ function isInert(tree: ScopedAst): boolean {
 export function analyzeEsModule(code: string, program: Program): EsModuleFacts {
   const tree = buildScopes(code, program);
   const declarations = findDeclarations(tree);
-  const requesting = program.body.filter(
-    (node): node is Requesting => 'source' in node && Boolean(node.source),
-  );
+  const imports = staticImportsOf(program);
   const names: string[] = [];
   const locals: [local: string, name: string][] = [];
   const exportSyntax: Span[] = [];
@@ -133,20 +108,20 @@ export function analyzeEsModule(code: string, program: Program): EsModuleFacts {
   }
   const variables = findVariables(tree, locals);
   const declared = new Set(variables.map(({ name }) => name));
-  const requestSites = requesting.map((node) => siteOf(node, code));
+  const requestSites = imports.map(({ node }) => siteOf(node, code));
   const lexical = locals.filter(
     ([local]) => declared.has(local) && tree.top.variables.get(local)!.kind === 'lexical',
   );
   return {
     summary: {
-      requests: requesting.map(requestOf),
+      requests: imports.map(requestOf),
       names: [...names, ...locals.map(([, name]) => name)],
       lexicalNames: [
         ...lexical.map(([, name]) => name),
         ...(defaultValue && !defaultValue.isHoisted ? ['default'] : []),
       ],
       // What an import holds may change between the start of the bundle and the require.
-      isPure: requestSites.every(({ loadReads }) => loadReads.length === 0) && isInert(tree),
+      isPure: requestSites.every(({ loadReads }) => loadReads.length === 0) && isPure(tree),
       throws: tree.notable.some(({ type }) => type === 'ThrowStatement'),
       awaits: tree.awaits,
     },

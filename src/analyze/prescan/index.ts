@@ -1,5 +1,5 @@
 /**
- * Shows without a parse that a file needs nothing but to be linked. Patterns and tokens only ever
+ * Shows without a parse that a file needs nothing but to be linked. The patterns only ever
  * prove that there is nothing to do: whatever they are not sure of goes to the analyzer.
  */
 import { stripLiterals, type StrippedCode } from './strip-literals';
@@ -25,7 +25,7 @@ const UNUSUAL = /[^\t-\r -~]|[\\@]|<!--|-->/;
 const WORD = /\b(?:require|module|global|eval|await|mainModule|__dirname|__filename)\b/g;
 const CALLED = /\s*\(\s*(?=""\s*\))/y;
 
-/** Whether a word other than `require` is harmless between these two bits of a skeleton. */
+/** Whether a word other than `require` is harmless between these two bits of code, whose literals are stripped. */
 function isHarmless(word: string, before: string, after: string): boolean {
   if (word === 'mainModule') return false;
   const isKey = after[0] === ':' && /[{,]$/.test(before);
@@ -75,4 +75,19 @@ export function prescan(code: string): string[] | undefined {
   if (!OTHER_REQUIRE.test(code) && !ENVIRONMENT.test(code)) return literalsIn(code);
   const stripped = stripPlainCode(code);
   return stripped && requiresIn(stripped, isHarmless);
+}
+
+const REQUEST = /\b(from|import|require)\s*\(?\s*(?="")/g;
+/** For a component, or whatever else is not JavaScript as a whole. It may find too much. */
+const IMPORT_IN_TEXT = /\b(?:from|import)\s*\(?\s*['"]([^'"\n]+)['"]/g;
+
+/** The specifiers that a file of any kind may import or require. */
+export function prescanRequests(code: string): { specifier: string; isRequire: boolean }[] {
+  const stripped = stripLiterals(code);
+  if (!stripped)
+    return Array.from(code.matchAll(IMPORT_IN_TEXT), ([, specifier]) => ({ specifier, isRequire: false }));
+  return [...stripped.text.matchAll(REQUEST)].flatMap(({ 0: text, 1: keyword, index }) => {
+    const specifier = stripped.strings.get(index + text.length);
+    return specifier ? { specifier, isRequire: keyword === 'require' } : [];
+  });
 }

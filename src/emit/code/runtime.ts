@@ -7,6 +7,7 @@ import realRequire from '../../runtime/real-require.js?raw';
 import dynamicRequire from '../../runtime/require.js?raw';
 import served from '../../runtime/served.js?raw';
 import sloppy from '../../runtime/sloppy.js?raw';
+import { RUNTIME_PREFIX } from '../../virtual-ids';
 
 export type RuntimeHelper =
   | keyof typeof import('../../runtime/environment.js')
@@ -31,7 +32,6 @@ const FILES = {
   sloppy,
 };
 
-export const RUNTIME_PREFIX = '\0uncommon/';
 /** `manualChunks` rules that were written for @rollup/plugin-commonjs look for this file name. */
 const runtimeId = (name: string): string => `${RUNTIME_PREFIX}${name}/commonjsHelpers.js`;
 export const NODE_RUNTIME = runtimeId('node');

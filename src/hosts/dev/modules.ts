@@ -1,188 +1,234 @@
-/** The code of every module that a dev server is asked for, whichever server it is. */
+/** The code of every module that a dev server is asked for, whichever server it is. Each is planned alone, and wrapped. */
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import type { Program } from 'estree';
 import type { PluginContext, TransformPluginContext } from 'rollup';
+import { importsOf, mayImportDynamically, type ModuleImport } from '../../analyze/es-module/imports';
 import type { Facts } from '../../analyze/facts';
-import { checkSloppy, hasModuleName, isJsonFile, readScript } from '../../analyze/source';
-import { DiagnosticError, differsFromNode, type Diagnostic } from '../../diagnostics';
+import { hasModuleName, isJsonFile, readScript } from '../../analyze/source';
+import { reportError, reportWarnings } from '../../diagnostics';
 import { emit } from '../../emit';
-import type { Emitted } from '../../emit/code/editor';
-import { EXPORTS } from '../../emit/code/names';
+import { Editor, type Emitted } from '../../emit/code/editor';
 import { runtimeModuleOf, runtimeSource } from '../../emit/code/runtime';
 import { quote } from '../../emit/code/text';
-import { emitLink, emitProxy, emitRequirable, emitTargetTable, emitImportFacade } from '../../emit/facades';
-import { warnOfRequireInEsModule } from '../../link/warnings';
-import { defaultRule } from '../../plan';
+import { emitImportFacade, emitProxy, emitRequirable, emitTargetTable } from '../../emit/facades';
+import { emitPassThrough, emitPrebundled, namesAskedBy, redirectToFacade } from '../../emit/served';
+import { resolveRequires, type ResolvedRequires } from '../../link/requires';
+import { differenceWarnings, requireInEsModuleWarnings } from '../../link/warnings';
+import { decide, defaultRule } from '../../plan';
 import { proxyLink } from '../../plan/externals';
+import type { Decision, PlanInput } from '../../plan/types';
 import { findDynamicTargets } from '../../resolve/dynamic-require-targets';
 import { Packages } from '../../resolve/packages';
 import type { Settings } from '../../settings';
+import { getOrCreate } from '../../utils/collections';
 import { withoutBom } from '../../utils/fs';
-import { runtimeIdOf, withoutQuery, withSlashes } from '../../utils/paths';
-import { absentBy, EMPTY, parseVariant, proxiedBy, viewId, withQuery, type Variant } from './ids';
-import { redirectImports, mayImportDynamically, type ViewFinder } from './imports';
-import { Planner, TARGET_TABLE } from './plans';
-import type { DevServer } from './server';
-import { Sources } from './sources';
-import { emitStandIn } from './stand-ins';
-import { DevTargets } from './targets';
+import { withoutQuery, withSlashes } from '../../utils/paths';
+import { hasOwnPrefix, parseVirtualId, virtualId, type VirtualOf } from '../../virtual-ids';
+import { DevFiles } from './files';
+import { devRequireHost, runtimeIdIn } from './requires';
+import { parseVariant, type DevServer, type Variant } from './server';
 
-export type Served = Emitted | { code: string; map: { mappings: '' } } | null;
+type Served = Emitted | { code: string; map: { mappings: '' } } | null;
 
 export const withoutMap = (code: string): Served => ({ code, map: { mappings: '' } });
 
-const parserOf =
-  (context: PluginContext) =>
-  (text: string): unknown =>
-    context.parse(text, { allowReturnOutsideFunction: true });
-
-/** Every module is wrapped here, so `require.cache` and `module.children` have them all. */
-const differencesIn = (path: string, { environment }: Facts): Diagnostic[] =>
-  environment.unsupportedUses
-    .filter(({ kind }) => kind !== 'cache' && kind !== 'children')
-    .filter(({ kind }, index, all) => all.findIndex((other) => other.kind === kind) === index)
-    .map(({ kind, at }) => ({ ...differsFromNode(path, kind), at }));
+function parserOf(context: PluginContext): (code: string) => Program {
+  return (code) => context.parse(code, { allowReturnOutsideFunction: true }) as Program;
+}
 
 export class DevModules {
-  readonly sources: Sources;
-  readonly planner: Planner;
-  private readonly targets: DevTargets;
+  private readonly files: DevFiles;
+  /** The folders whose files a computed require may load, with the files that have such a require. */
+  private readonly patternFolders = new Map<string, Set<string>>();
 
   constructor(
     private readonly settings: Settings,
     private readonly server: DevServer,
-    /** Writes what a CommonJS file is under its own id, where that is not its view. */
+    /** Writes what a CommonJS file is under its own id, where that is not its facade. */
     private readonly emitOwn?: (file: string) => string,
   ) {
-    this.sources = new Sources(settings, server);
-    this.targets = new DevTargets(settings, server, this.sources);
-    this.planner = new Planner(settings, server, this.targets);
+    this.files = new DevFiles(settings, server);
+  }
+
+  /** The files with a computed require that a new or removed file may concern. */
+  matchersOf(file: string): string[] {
+    return [...this.patternFolders].flatMap(([folder, files]) =>
+      file.startsWith(`${folder}/`) ? [...files] : [],
+    );
   }
 
   /** The first of the two transforms: turns CommonJS into the variant that the id asks for. */
   convert(context: TransformPluginContext, code: string, id: string): Promise<Served> {
+    const variant = parseVariant(id);
     // Unlike Rollup, a dev server hands on a byte order mark, which its parser does not count.
-    return this.variantOf(context, withoutBom(code), id).catch((error: unknown) => {
-      if (!(error instanceof DiagnosticError)) throw error;
-      return context.error({ code: error.code, message: error.message }, error.at);
-    });
+    const text = withoutBom(code);
+    const served = variant ? this.convertVariant(context, text, variant) : this.convertOwn(context, text, id);
+    return served.catch((error: unknown) => reportError(context, error));
   }
 
-  /** The second: leads the imports of an ES module to views. */
-  async link(context: PluginContext, code: string, id: string): Promise<Served> {
-    const { file, variant } = parseVariant(id);
-    if (file.startsWith('\0uncommon') || this.server.isPrebundled(id) || this.server.isAsset(id)) return null;
-    if (variant.kind !== 'own' && !mayImportDynamically(code)) return null;
-    return redirectImports(withoutBom(code), parserOf(context), this.viewFinder(context, file));
-  }
-
-  private factsOf(context: PluginContext, code: string, file: string, variant: Variant): Facts | undefined {
-    const { settings, targets } = this;
-    if (!targets.isOpen(file) || hasModuleName(file)) return undefined;
-    const read = (): Facts | undefined =>
-      readScript(withoutQuery(file), code, settings, { hostParser: parserOf(context) }).facts;
-    if (variant.kind !== 'own' || targets.isScript(file)) return read();
-    if (!settings.transformMixedEsModules || !code.includes('require')) return undefined;
-    // A component, which another plugin has compiled or has yet to.
+  /** The second: points the imports of an ES module at facades. */
+  async link(context: PluginContext, given: string, id: string): Promise<Served> {
+    const variant = parseVariant(id);
+    const code = withoutBom(given);
+    if (hasOwnPrefix(id) || this.server.isPrebundled(id) || this.server.isAsset(id)) return null;
+    if (variant ? !mayImportDynamically(code) : !/\b(?:import|from)\b/.test(code)) return null;
+    let imports: ModuleImport[];
     try {
-      const facts = read();
+      imports = importsOf(parserOf(context)(code), code);
+    } catch {
+      // A later plugin compiles this file. Its imports get the names that the source shows.
+      return null;
+    }
+    const facades = await Promise.all(imports.map((it) => this.facadeFor(context, it, variant?.of ?? id)));
+    const editor = new Editor(code);
+    for (const [index, facade] of facades.entries())
+      if (facade) redirectToFacade(imports[index], this.server.linker.specifierOf(facade), editor);
+    return editor.isEmpty ? null : editor.finish(0, '', '', true);
+  }
+
+  private factsOf(context: PluginContext, code: string, file: string): Facts | undefined {
+    if (!this.files.isOpen(file) || hasModuleName(file)) return undefined;
+    return readScript(withoutQuery(file), code, this.settings, { hostParser: parserOf(context) }).facts;
+  }
+
+  /** A component, which another plugin has compiled or has yet to, is only looked into for its requires. */
+  private factsOfComponent(context: PluginContext, code: string, file: string): Facts | undefined {
+    if (!this.settings.transformMixedEsModules || !code.includes('require')) return undefined;
+    try {
+      const facts = this.factsOf(context, code, file);
       return facts?.kind === 'mixed' ? facts : undefined;
     } catch {
       return undefined;
     }
   }
 
-  private async variantOf(context: TransformPluginContext, code: string, id: string): Promise<Served> {
-    const { server, sources } = this;
-    const { file, variant } = parseVariant(id);
+  private async convertOwn(context: TransformPluginContext, code: string, file: string): Promise<Served> {
+    const { server, files } = this;
     const path = withoutQuery(file);
-    const facts = this.factsOf(context, code, file, variant);
-    if (variant.kind === 'own') {
-      if (!facts && !this.emitOwn && this.targets.isOpen(file)) warnOfRequireInEsModule(context, code, path);
-      if (!facts || (await server.leavesAlone(context, path, code, facts))) return null;
-      if (facts.kind === 'mixed') return this.body(context, code, file, facts);
-      if (!sources.isCommonJS(path, facts, false)) return null;
-      return this.emitOwn ? withoutMap(this.emitOwn(file)) : this.view(context, file, facts, variant);
-    }
-    if (!facts || !sources.isCommonJS(path, facts, true))
-      return withoutMap(emitStandIn(file, variant, server.linker));
-    return variant.kind === 'body'
-      ? this.body(context, code, file, facts)
-      : this.view(context, file, facts, variant);
+    const facts = files.isScript(file)
+      ? this.factsOf(context, code, file)
+      : this.factsOfComponent(context, code, file);
+    if (!facts && !this.emitOwn && files.isOpen(file))
+      reportWarnings(context, requireInEsModuleWarnings(path, code, parserOf(context)));
+    if (!facts || (await server.leavesAlone(context, path, code, facts))) return null;
+    if (facts.kind === 'mixed') return this.body(context, code, file, facts);
+    if (!files.isCommonJS(path, facts, false)) return null;
+    return withoutMap(this.emitOwn?.(file) ?? (await this.facade(context, file, facts)));
   }
 
-  private async view(context: PluginContext, file: string, facts: Facts, variant: Variant): Promise<Served> {
-    const { api } = this.planner.forView(file, facts);
-    // An import statement names what it takes. Reading any other member could run a getter.
-    const asked = variant.kind === 'view' ? variant : undefined;
-    const names = asked?.names ?? (await this.sources.passedNames(context, file, facts));
-    const lists = (name: string): boolean => !asked || names.includes(name);
-    const rule = asked?.rule ?? defaultRule(this.settings.defaultIsModuleExports(file));
+  private async convertVariant(
+    context: TransformPluginContext,
+    code: string,
+    variant: Variant,
+  ): Promise<Served> {
+    const file = variant.of;
+    const facts = this.factsOf(context, code, file);
+    if (!facts || !this.files.isCommonJS(withoutQuery(file), facts, true))
+      return withoutMap(emitPassThrough(variant, this.server.linker));
+    if (variant.kind === 'body') return this.body(context, code, file, facts);
     return withoutMap(
-      emitImportFacade(api, { default: rule, lists, purpose: 'listed', names }, this.server.linker),
+      await this.facade(context, file, facts, variant.kind === 'named' ? variant : undefined),
     );
   }
 
-  private async body(context: TransformPluginContext, code: string, file: string, facts: Facts) {
-    const path = withoutQuery(file);
-    const { plan } = await this.planner.forBody(context, file, facts);
-    for (const { at, ...warning } of [
-      ...checkSloppy(path, facts, this.settings),
-      ...differencesIn(path, facts),
-    ])
-      context.warn(warning, at);
-    // A required ES module may call back into this one, before the later imports have run.
-    const importsFirst =
-      facts.kind === 'mixed' ? plan.importsFirst : [runtimeModuleOf('wrapCommonjs'), ...plan.importsFirst];
-    return emit(file, code, facts, { ...plan, importsFirst }, this.server.linker, true);
-  }
-
-  private viewFinder(context: PluginContext, importer: string): ViewFinder {
-    const { server, settings, sources } = this;
-    return async (specifier, names) => {
-      const resolved = await server.resolveImport(context, specifier, importer).catch(() => null);
-      if (!resolved || resolved.external || !this.targets.isScript(resolved.id)) return undefined;
-      const { id } = resolved;
-      if (parseVariant(id).variant.kind !== 'own' || hasModuleName(id)) return undefined;
-      const needsExports = names !== 'all' && names.some((name) => name !== EXPORTS.namespace);
-      if (!sources.isCommonJS(withoutQuery(id), (await sources.read(id)).facts, needsExports))
-        return undefined;
-      if (names === 'all') return server.linker.specifierOf(withQuery(id, 'all'));
-      const option = settings.defaultIsModuleExports(id);
-      const rule = defaultRule(option, option === 'importer' && new Packages().isModuleByNode(importer));
-      return server.linker.specifierOf(viewId(id, rule, names));
+  private decide(file: string, facts: Facts, requires?: ResolvedRequires): Decision {
+    const { settings, server } = this;
+    const input: PlanInput = {
+      id: facts.kind === 'mixed' ? file : virtualId({ kind: 'body', of: file }),
+      runtimeId: runtimeIdIn(server, settings, withoutQuery(file)),
+      facts,
+      settings,
+      role: 'module',
+      wrapBecause: 'is served by the dev server',
+      isolated: true,
+      sideEffectFree: false,
+      targets: requires?.targets ?? new Map(),
+      optional: requires?.optional ?? [],
+      targetTable: requires?.usesTargetTable ? virtualId({ kind: 'targets', of: '0' }) : undefined,
     };
+    return decide([input], () => undefined)[0];
   }
 
-  /** The modules that the plugin makes up. */
+  /** An import statement has `asked` for its names. Reading any other member could run a getter. */
+  private async facade(
+    context: PluginContext,
+    file: string,
+    facts: Facts,
+    asked?: VirtualOf<'named'>,
+  ): Promise<string> {
+    const names = asked?.names ?? (await this.files.passedNames(context, file, facts));
+    const lists = (name: string): boolean => !asked || names.includes(name);
+    const rule = asked?.rule ?? defaultRule(this.settings.defaultIsModuleExports(file));
+    const { api } = this.decide(file, facts);
+    return emitImportFacade(api, { default: rule, lists, purpose: 'listed', names }, this.server.linker);
+  }
+
+  private async body(
+    context: TransformPluginContext,
+    code: string,
+    file: string,
+    facts: Facts,
+  ): Promise<Served> {
+    const { settings, server, files } = this;
+    const path = withoutQuery(file);
+    const watch = (folder: string): void =>
+      void getOrCreate(this.patternFolders, withSlashes(folder), () => new Set()).add(path);
+    const requires = await resolveRequires(
+      path,
+      facts,
+      settings,
+      devRequireHost(context, path, settings, server, files, watch),
+    );
+    // Every module is wrapped here, so `require.cache` and `module.children` have them all.
+    const uses = facts.environment.unsupportedUses.filter(
+      ({ kind }) => kind !== 'cache' && kind !== 'children',
+    );
+    reportWarnings(context, [...requires.warnings, ...differenceWarnings(path, uses)]);
+    const { plan } = this.decide(file, facts, requires);
+    // A required ES module may call back into this one, before the later imports have run.
+    if (facts.kind !== 'mixed') plan.importsFirst.unshift(runtimeModuleOf('wrapCommonjs'));
+    return emit(file, code, facts, plan, server.linker, true);
+  }
+
+  /** Gives nothing unless the import leads to CommonJS. */
+  private async facadeFor(
+    context: PluginContext,
+    request: ModuleImport,
+    importer: string,
+  ): Promise<string | undefined> {
+    const { server, settings, files } = this;
+    const resolved = await server.resolve(context, request.specifier, importer, 'import').catch(() => null);
+    if (!resolved || resolved.external) return undefined;
+    const { id } = resolved;
+    if (!files.isScript(id) || parseVariant(id) || hasModuleName(id)) return undefined;
+    if (!files.isCommonJS(withoutQuery(id), (await files.read(id)).facts, request.names.length > 0))
+      return undefined;
+    const names = namesAskedBy(request);
+    if (names === 'all') return virtualId({ kind: 'star', of: id });
+    const option = settings.defaultIsModuleExports(id);
+    const rule = defaultRule(option, option === 'importer' && new Packages().isModuleByNode(importer));
+    return virtualId({ kind: 'named', of: id, rule, names });
+  }
+
+  /** The virtual modules that are no variant of a file. */
   async load(id: string): Promise<string | undefined> {
-    const { server, settings, targets } = this;
+    const { server, settings, files } = this;
     const { linker } = server;
-    const proxied = proxiedBy(id);
-    if (proxied !== undefined && server.isPrebundled(proxied)) {
-      return emitRequirable(
-        proxied,
-        linker,
-        (names) => `${names.helper('prebundledExports')}(${names.import(proxied, '*')})`,
-        true,
-      );
+    const { kind, of = '' } = parseVirtualId(id, ['required', 'empty', 'targets']) ?? {};
+    if (kind === 'empty') return emitRequirable(of, linker, () => '{}', true);
+    if (kind === 'required') {
+      if (server.isPrebundled(of)) return emitPrebundled(of, linker);
+      return emitProxy(of, isJsonFile(of) || settings.requireReturnsDefault(of), undefined, linker);
     }
-    if (proxied !== undefined) {
-      const result = isJsonFile(proxied) || settings.requireReturnsDefault(proxied);
-      return emitProxy(proxied, result, undefined, linker);
-    }
-    const absent = absentBy(id);
-    if (absent !== undefined) return emitLink('absent', { kind: 'throw' }, absent, linker);
-    if (id === EMPTY) return emitRequirable('empty', linker, () => '{}', true);
-    if (id === TARGET_TABLE) {
-      const rows = findDynamicTargets(settings, false).map(async ({ key, file }) => ({
-        specifier: key,
-        runtimeId: runtimeIdOf(file, targets.root),
-        link: proxyLink(await targets.sourceFor(withSlashes(file))),
+    if (kind === 'targets') {
+      const rows = findDynamicTargets(settings, false).map(async (target) => ({
+        ...target,
+        link: proxyLink(await files.requirableOf(withSlashes(target.file))),
       }));
       return emitTargetTable(await Promise.all(rows), linker);
     }
-    // A made-up module has no place from which Node could look for packages.
+    // A virtual module has no place from which Node could look for packages.
     const location = pathToFileURL(join(server.root, 'index.js')).href;
     return runtimeSource(id)?.replaceAll('import.meta.url', () => quote(location));
   }

@@ -1,27 +1,29 @@
 import type { PluginContext } from 'rollup';
 import type { Facts } from '../../analyze/facts';
 import type { Linker } from '../../emit/code/names';
+import type { Resolved } from '../../link/host';
 import type { Alias } from '../../resolve/aliases';
+import type { RequestKind } from '../../resolve/node';
+import { parseVirtualId, type VirtualOf } from '../../virtual-ids';
 
-export interface Resolved {
-  id: string;
-  /** It is not served: the program gets it from Node, or imports it by its specifier. */
-  external?: boolean | string;
-}
+/** A file's own id is its ES facade, since a page or `ssrLoadModule` asks for that. Queries select its other forms. */
+export type Variant = VirtualOf<'body' | 'star' | 'named'>;
+
+export const parseVariant = (id: string): Variant | undefined =>
+  parseVirtualId(id, ['body', 'star', 'named']);
 
 /** What differs between the servers that hand out one file at a time. */
 export interface DevServer {
   root: string;
   linker: Linker;
   aliases: readonly Alias[];
-  /** Gives nothing if it is not found. `facts` are those of the importer. */
-  resolveRequire(
+  /** An `external` answer is not served: the program gets it from Node, or imports it by its specifier. */
+  resolve(
     context: PluginContext,
     specifier: string,
     importer: string,
-    facts?: Facts,
+    kind: RequestKind,
   ): Promise<Resolved | null>;
-  resolveImport(context: PluginContext, specifier: string, importer: string): Promise<Resolved | null>;
   /** Whether the file is a bundle that the server has made of a package. */
   isPrebundled(id: string): boolean;
   /** Whether the server makes an ES module of what is no script, such as a style sheet or an image. */

@@ -1,14 +1,16 @@
 import { isBuiltin } from 'node:module';
 import type { PluginContext } from 'rollup';
-import type { Facts } from '../../analyze/facts';
 import { isJsonFile } from '../../analyze/source';
 import type { Linker } from '../../emit/code/names';
+import type { Resolved } from '../../link/host';
+import type { RequestKind } from '../../resolve/node';
+import { Packages } from '../../resolve/packages';
 import type { Settings } from '../../settings';
 import { isInNodeModules, isRelative, withoutQuery, withSlashes } from '../../utils/paths';
+import { virtualId } from '../../virtual-ids';
 import type { ViteEnvironment } from '../vite/options';
-import { fileOnNode, forgiveRefusal } from '../vite/resolver';
-import { withQuery } from './ids';
-import type { DevServer, Resolved } from './server';
+import { fileOnNode } from '../vite/resolver';
+import type { DevServer } from './server';
 
 export interface DevEnvironment extends ViteEnvironment {
   getTopLevelConfig(): { command: string; plugins: readonly { name: string }[] };
@@ -54,28 +56,20 @@ export class ViteServer implements DevServer {
     return this.settings.platform === 'node' && (isPackage || id.endsWith('.node'));
   }
 
-  async resolveRequire(
+  async resolve(
     context: PluginContext,
     specifier: string,
     importer: string,
-    facts?: Facts,
+    kind: RequestKind,
   ): Promise<Resolved | null> {
-    const { settings } = this;
-    const options = { custom: { 'node-resolve': { isRequire: true } }, kind: 'require-call' };
-    const resolved = await context.resolve(specifier, importer, options).catch((error: unknown) => {
-      if (!facts) throw error;
-      return forgiveRefusal(error, specifier, importer, facts, settings);
-    });
+    const asRequire = { custom: { 'node-resolve': { isRequire: true } }, kind: 'require-call' };
+    const resolved = await context.resolve(specifier, importer, kind === 'require' ? asRequire : undefined);
     if (resolved?.external || isBuiltin(specifier)) return resolved;
-    const id = fileOnNode(specifier, importer, resolved?.id, settings, this.environment) ?? resolved?.id;
+    const onNode =
+      kind === 'require' &&
+      fileOnNode(specifier, importer, resolved?.id, this.settings, this.environment, new Packages());
+    const id = onNode || resolved?.id;
     return id ? { id, external: this.isLeftToNode(specifier, id) } : null;
-  }
-
-  async resolveImport(context: PluginContext, specifier: string, importer: string): Promise<Resolved | null> {
-    const resolved = await context.resolve(specifier, importer);
-    return (
-      resolved && { ...resolved, external: resolved.external || this.isLeftToNode(specifier, resolved.id) }
-    );
   }
 
   isPrebundled(id: string): boolean {
@@ -90,7 +84,7 @@ export class ViteServer implements DevServer {
   }
 
   async compile(path: string, code: string): Promise<string | undefined> {
-    const id = withQuery(path, `source-${++this.compilations}`);
+    const id = virtualId({ kind: 'source', of: path, serial: String(++this.compilations) });
     this.compiled.set(id, undefined);
     // The file's own request reports an error, and what happens after `intercepts` does not matter.
     await this.running?.pluginContainer.transform(code, id).catch(() => {});

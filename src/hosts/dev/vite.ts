@@ -2,6 +2,7 @@ import type { Plugin } from 'rollup';
 import type { Diagnostic } from '../../diagnostics';
 import type { Options } from '../../options';
 import { toSettings } from '../../settings';
+import { hasOwnPrefix } from '../../virtual-ids';
 import { withTypeScript } from '../vite/options';
 import { DevModules, withoutMap } from './modules';
 import { runningIn, ViteServer, type DevEnvironment } from './vite-server';
@@ -24,15 +25,15 @@ export function devPlugins(
     buildStart() {
       for (const warning of warnings) this.warn(warning);
     },
-    resolveId: { order: 'pre', handler: (source) => (source.startsWith('\0uncommon') ? source : null) },
-    load: (id) => (id.startsWith('\0uncommon') ? modules.load(id) : null),
+    resolveId: { order: 'pre', handler: (source) => (hasOwnPrefix(source) ? source : null) },
+    load: (id) => (hasOwnPrefix(id) ? modules.load(id) : null),
     transform(code, id) {
       return server.intercepts(this, code, id) ? withoutMap('') : modules.convert(this, code, id);
     },
     /** A file that is added or removed changes what a computed require can load. */
     hotUpdate({ type, file, modules: changed }: { type: string; file: string; modules: unknown[] }) {
       const { moduleGraph } = runningIn(this);
-      const affected = (type === 'update' ? [] : modules.planner.matchersOf(file)).flatMap((importer) => [
+      const affected = (type === 'update' ? [] : modules.matchersOf(file)).flatMap((importer) => [
         ...(moduleGraph.getModulesByFile(importer) ?? []),
       ]);
       for (const module of affected) moduleGraph.invalidateModule(module);

@@ -8,11 +8,12 @@ import type { PluginContext } from 'rollup';
 import type { Facts } from '../../analyze/facts';
 import { EXPORTS } from '../../emit/code/names';
 import { quote } from '../../emit/code/text';
+import type { Resolved } from '../../link/host';
 import { loadAcorn } from '../../utils/libraries';
 import { isInNodeModules, withSlashes } from '../../utils/paths';
-import { bodyId } from './ids';
-import type { Resolved } from './server';
-import { Sources } from './sources';
+import { virtualId } from '../../virtual-ids';
+import { DevFiles } from './files';
+import type { DevServer } from './server';
 import { ViteServer, type DevEnvironment } from './vite-server';
 
 /** In its browser mode the page runs the files, as in any dev server. */
@@ -24,7 +25,7 @@ export function isRunByVitest(environment: DevEnvironment): boolean {
 
 /** The file under its own id, where Vitest provides `module` and `exports` and makes a namespace of them. */
 export const emitForVitest = (file: string): string =>
-  `import { ${EXPORTS.require} as load } from ${quote(bodyId(file))};
+  `import { ${EXPORTS.require} as load } from ${quote(virtualId({ kind: 'body', of: file }))};
 var value = load();
 if (Object(value) === value && Object.hasOwn(value, '__esModule')) Object.assign(exports, value);
 else module.exports = value;
@@ -53,20 +54,21 @@ function isValidStrict(code: string): boolean {
 }
 
 export class VitestServer extends ViteServer {
-  private readonly sources = new Sources(this.settings, this);
+  private readonly files = new DevFiles(this.settings, this);
 
   /** Whether one of the files that Node is to require, or of those below them, is beyond it. */
   private async needsVite(context: PluginContext, queue: Map<string, Facts | undefined>): Promise<boolean> {
     for (const [path, known] of queue) {
       if (!known && (isInNodeModules(path) || /^\.(?:json|node)$/.test(extname(path)))) continue;
       if (!known && (this.isAsset(path) || /^\.[cm]?tsx?$/.test(extname(path)))) return true;
-      const { facts, isPlain } = known ? { facts: known, isPlain: true } : await this.sources.read(path);
+      const { facts, isPlain } = known ? { facts: known, isPlain: true } : await this.files.read(path);
       if (isPlain ? !facts && !process.features.require_module : !/\.[cm]?js$/.test(path)) return true;
       for (const { specifier, inTry, created } of facts?.requires ?? []) {
         if (inTry || created || isBuiltin(specifier) || this.settings.isIgnored(specifier)) continue;
         const file = fileForNode(specifier, path);
         if (file && !queue.has(file)) queue.set(file, undefined);
-        if (!file && (await super.resolveRequire(context, specifier, path).catch(() => null))) return true;
+        if (!file && (await super.resolve(context, specifier, path, 'require').catch(() => null)))
+          return true;
       }
     }
     return false;
@@ -77,15 +79,9 @@ export class VitestServer extends ViteServer {
     return isRunnable && !(await this.needsVite(context, new Map([[path, facts]])));
   }
 
-  override async resolveRequire(
-    context: PluginContext,
-    specifier: string,
-    importer: string,
-    facts?: Facts,
-  ): Promise<Resolved | null> {
-    const id =
-      fileForNode(specifier, importer) ??
-      (await super.resolveRequire(context, specifier, importer, facts))?.id;
+  override async resolve(...request: Parameters<DevServer['resolve']>): Promise<Resolved | null> {
+    const [context, specifier, importer] = request;
+    const id = fileForNode(specifier, importer) ?? (await super.resolve(...request))?.id;
     return id ? { id, external: !(await this.needsVite(context, new Map([[id, undefined]]))) } : null;
   }
 }

@@ -1,13 +1,14 @@
 import { dirname, isAbsolute, relative } from 'node:path';
 import type { PluginContext, TransformPluginContext } from 'rollup';
 import { isJsonFile, readJson } from '../../analyze/source';
-import { DiagnosticError, type Diagnostic } from '../../diagnostics';
+import { reportError, type Diagnostic } from '../../diagnostics';
 import type { Options } from '../../options';
 import { toSettings, type Settings } from '../../settings';
 import { isFile, readText } from '../../utils/fs';
 import { isOutside } from '../../utils/paths';
-import { parseVariant } from './ids';
+import { hasOwnPrefix, RUNTIME_PREFIX } from '../../virtual-ids';
 import { DevModules } from './modules';
+import { parseVariant } from './server';
 import { findRoot, ROOT_PROBE, topOf, WebServer } from './web-server';
 
 /** What the hooks do under @web/dev-server. */
@@ -33,19 +34,19 @@ export class WebHost {
   /** The adapter turns the path that is returned into a URL. */
   async resolveId(_context: PluginContext, source: string, importer: string): Promise<string | null> {
     if (source === ROOT_PROBE) return topOf(importer);
-    if (source.startsWith('\0')) return source.startsWith('\0uncommon') ? source : null;
+    if (source.startsWith('\0')) return hasOwnPrefix(source) ? source : null;
     return (await this.started)?.server.offered.has(source) ? source : null;
   }
 
   async load(context: PluginContext, id: string): Promise<string | undefined> {
     if (!isAbsolute(id)) {
       const { server, modules } = (await this.started) ?? {};
-      return id.startsWith('\0uncommon/') || server?.offered.has(id) ? modules?.load(id) : undefined;
+      return id.startsWith(RUNTIME_PREFIX) || server?.offered.has(id) ? modules?.load(id) : undefined;
     }
     const { server } = await this.start(context, id);
     const path = server.pathOf(id);
-    const { file, variant } = parseVariant(server.offered.get(path) ?? '');
-    if (variant.kind === 'own') {
+    const file = parseVariant(server.offered.get(path) ?? '')?.of;
+    if (!file) {
       // The server does not take this extension for JavaScript.
       const isPublic =
         !isOutside(relative(server.root, path)) && !/[\\/]\./.test(path.slice(server.root.length));
@@ -57,8 +58,7 @@ export class WebHost {
     try {
       return isJsonFile(file) ? readJson(file, readText(file)).code : readText(file);
     } catch (error) {
-      if (!(error instanceof DiagnosticError)) throw error;
-      return context.error({ code: error.code, message: error.message });
+      return reportError(context, error);
     }
   }
 

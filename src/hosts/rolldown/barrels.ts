@@ -1,24 +1,25 @@
-/** Rolldown does not shake through a CommonJS barrel. So an importer is given an excerpt in its place. */
-import { dirname, isAbsolute, resolve } from 'node:path';
-import type { Node, Program } from 'estree';
+/** Rolldown does not shake through a CommonJS barrel. So an importer is given a subset of it in its place. */
+import { dirname, resolve } from 'node:path';
+import type { Program } from 'estree';
 import type { Plugin, PluginContext, ResolvedId, TransformResult } from 'rolldown';
+import { staticImportsOf } from '../../analyze/es-module/imports';
 import type { Span } from '../../analyze/facts';
 import { MODULE_START } from '../../analyze/prescan';
 import { Barrels } from '../../barrels';
 import { REEXPORT } from '../../barrels/files';
-import { namesImportedBy } from '../../barrels/imports';
 import { mayBePatched } from '../../barrels/patches';
-import { emitBarrelSubset, BARREL_SUBSET, subsetId, parseSubsetId } from '../../barrels/subset';
+import { emitBarrelSubset } from '../../barrels/subset';
 import { Editor } from '../../emit/code/editor';
 import { quote } from '../../emit/code/text';
 import { installedFolder, packageName } from '../../resolve/packages';
-import { isRelative, runtimeIdOf, packageRoot, withoutQuery } from '../../utils/paths';
+import { getOrCreate } from '../../utils/collections';
+import { isPath, packageRoot, runtimeIdOf, withoutQuery } from '../../utils/paths';
+import { BARREL_SUBSET_ID, parseVirtualId, virtualId } from '../../virtual-ids';
 import type { RolldownBuild } from './build';
 import { and, code, files, id, not, or } from './filters';
-import { resolveRequire } from './resolver';
+import { findBundled } from './resolver';
 import { factsOf, isOurScript } from './transform';
 
-const LOADED = '\0uncommon-loaded:';
 const SPACE = '[ \\t\\r\\n]*';
 /** `} from 'x'` or `} = require('x')`. It only finds the specifiers that are worth a look. */
 const taking = (start: string): RegExp =>
@@ -30,7 +31,7 @@ interface Mention {
   isRequire: boolean;
 }
 
-interface Request extends Mention {
+interface BarrelRequest extends Mention {
   names: string[];
   span: Span;
 }
@@ -40,53 +41,47 @@ class BarrelSubsets {
   private readonly barrels: Barrels;
   /** The first request for a module sets its options, so a load has to bring those of the resolver. */
   private readonly resolutions = new Map<string, ResolvedId>();
-  private readonly pledged = new Map<string, boolean>();
+  private readonly mayBeFree = new Map<string, boolean>();
 
   constructor(
     context: PluginContext,
     private readonly build: RolldownBuild,
   ) {
-    this.barrels = new Barrels(
-      build.settings,
-      build.packages,
-      (specifier, importer) => this.fileOf(context, specifier, importer, true),
-      (text) => context.parse(text, { sourceType: 'commonjs' }),
+    this.barrels = new Barrels(build.settings, build.packages, build.sources, (specifier, importer) =>
+      this.fileOf(context, specifier, importer, true),
     );
   }
 
   private async fileOf(context: PluginContext, specifier: string, importer: string, isRequire: boolean) {
-    const request = isRequire
-      ? resolveRequire(context, specifier, importer)
-      : context.resolve(specifier, importer);
-    const resolved = await request.catch(() => null);
+    const resolved = await (isRequire
+      ? findBundled(context, specifier, importer, 'require')
+      : context.resolve(specifier, importer).catch(() => null));
     if (!resolved || resolved.external) return undefined;
-    const onNode = isRequire && this.build.dualPackages.forRequire(specifier, importer, resolved.id);
+    const onNode = isRequire && this.build.nodeFiles.forRequire(specifier, importer, resolved.id);
     if (!onNode) this.resolutions.set(resolved.id, resolved);
     return onNode || resolved.id;
   }
 
   /** Spares the resolver where the specifier does not point into another side-effect-free package. */
   private mayLeadToBarrel(specifier: string, importer: string): boolean {
-    const { sideEffects } = this.barrels;
-    const [folder, home] = [dirname(importer), packageRoot(importer)];
-    if (isRelative(specifier) || isAbsolute(specifier)) {
+    const { packages } = this.build;
+    const [folder, packageDir] = [dirname(importer), packageRoot(importer)];
+    if (isPath(specifier)) {
       const path = resolve(folder, specifier);
-      return (!home || packageRoot(path) !== home) && sideEffects.sideEffectsFieldOf(path) !== undefined;
+      return (
+        (!packageDir || packageRoot(path) !== packageDir) && packages.sideEffectsFieldOf(path) !== undefined
+      );
     }
-    const key = `${folder}\0${packageName(specifier)}`;
-    if (!this.pledged.has(key)) {
+    return getOrCreate(this.mayBeFree, `${folder}\0${packageName(specifier)}`, () => {
       const installed = installedFolder(packageName(specifier), folder);
       // What is not installed may be an alias.
-      this.pledged.set(key, !installed || sideEffects.sideEffectsFieldOf(installed) !== undefined);
-    }
-    return this.pledged.get(key)!;
+      return !installed || packages.sideEffectsFieldOf(installed) !== undefined;
+    });
   }
 
-  private requestsIn(context: PluginContext, text: string, importer: string, type: string): Request[] {
+  private requestsIn(context: PluginContext, text: string, importer: string, type: string): BarrelRequest[] {
     const facts =
-      text.includes('require') &&
-      isOurScript(importer, this.build) &&
-      factsOf(context, text, importer, this.build);
+      text.includes('require') && isOurScript(importer, this.build) && factsOf(text, importer, this.build);
     const requires = (facts ? facts.requires : []).flatMap((call) => {
       const names =
         call.use.kind === 'destructured' &&
@@ -97,10 +92,9 @@ class BarrelSubsets {
     });
     if (facts && facts.kind !== 'mixed') return requires;
     const lang = (['jsx', 'ts', 'tsx'] as const).find((name) => name === type) ?? 'js';
-    const imports = (context.parse(text, { lang }) as unknown as Program).body.flatMap((node: Node) => {
-      const taken = namesImportedBy(node);
-      return taken ? { ...taken, isRequire: false } : [];
-    });
+    const imports = staticImportsOf(context.parse(text, { lang }) as unknown as Program)
+      .filter(({ takes, node }) => takes === 'names' && !node.attributes?.length)
+      .map(({ specifier, names, node }) => ({ specifier, names, isRequire: false, span: node.source! }));
     return [...imports, ...requires];
   }
 
@@ -112,13 +106,13 @@ class BarrelSubsets {
     return loaded === text || loaded === this.announcing(text!, file);
   }
 
-  private async subsetFor(context: PluginContext, request: Request, importer: string) {
+  private async subsetFor(context: PluginContext, request: BarrelRequest, importer: string) {
     const file = await this.fileOf(context, request.specifier, importer, request.isRequire);
     const chains = file && (await this.barrels.chainsOf(file, request.names));
     if (!chains) return undefined;
     const passed = new Set(chains.flatMap((chain) => chain.passed.map((barrel) => barrel.file)));
     const areAsOnDisk = await Promise.all([...passed].map((barrel) => this.isAsOnDisk(context, barrel)));
-    const subset = subsetId(file, request.names);
+    const subset = virtualId({ kind: 'only', of: file, names: [...new Set(request.names)].sort() });
     // The option `external` gets to see the new specifier too.
     const isExternal = (await context.resolve(subset, importer, { skipSelf: false }))?.external;
     return isExternal || areAsOnDisk.includes(false) ? undefined : subset;
@@ -137,7 +131,7 @@ class BarrelSubsets {
     };
     const found = await Promise.all(open.map(isBarrel));
     if (!found.includes(true)) return null;
-    let requests: Request[];
+    let requests: BarrelRequest[];
     try {
       requests = this.requestsIn(context, text, importer, type).filter((request) =>
         open.some(({ specifier }) => specifier === request.specifier),
@@ -156,7 +150,7 @@ class BarrelSubsets {
   }
 
   private readonly loadedId = (barrel: string): string =>
-    `${LOADED}${runtimeIdOf(barrel, this.build.root)}.cjs`;
+    virtualId({ kind: 'loaded', of: runtimeIdOf(barrel, this.build.root) });
 
   private announcing(text: string, barrel: string): string {
     return `${text}\n;require(${quote(this.loadedId(barrel))}).push(module.exports);\n`;
@@ -175,14 +169,14 @@ class BarrelSubsets {
       isRequire: how !== 'from',
     }));
     const open = mentions.filter(({ specifier }) => this.mayLeadToBarrel(specifier, withoutQuery(file)));
-    // A barrel is never led past another, so nothing that waits for a barrel is waited for by one.
+    // A barrel never skips another, so nothing that waits for a barrel is waited for by one.
     return open.length > 0 && !this.barrels.factsOf(file)
       ? this.redirect(context, text, file, type, open)
       : null;
   }
 
   async load(context: PluginContext, subset: string): Promise<string> {
-    const { barrel, names } = parseSubsetId(subset)!;
+    const { of: barrel, names } = parseVirtualId(subset, ['only'])!;
     const chains = await this.barrels.chainsOf(barrel, names);
     for (const { file } of chains?.flatMap(({ passed }) => passed) ?? []) context.addWatchFile(file);
     return chains
@@ -190,9 +184,6 @@ class BarrelSubsets {
       : `module.exports = require(${quote(barrel)});\n`;
   }
 }
-
-export const loadedSource = (id: string): string | undefined =>
-  id.startsWith(LOADED) ? 'module.exports = [];\n' : undefined;
 
 export function barrelsPlugin(name: string, currentBuild: () => RolldownBuild): Plugin {
   let subsets: BarrelSubsets;
@@ -208,12 +199,12 @@ export function barrelsPlugin(name: string, currentBuild: () => RolldownBuild): 
     },
     resolveId: {
       order: 'pre',
-      filter: { id: BARREL_SUBSET },
+      filter: { id: BARREL_SUBSET_ID },
       handler: (source) => ({ id: source, moduleSideEffects: false }),
     },
     load: {
       order: 'pre',
-      filter: { id: BARREL_SUBSET },
+      filter: { id: BARREL_SUBSET_ID },
       async handler(subset) {
         return { code: await subsets.load(this, subset), moduleType: 'js' };
       },

@@ -1,18 +1,20 @@
+/** The state of the Rolldown host: what is known from the config, and what one build adds. */
 import { dirname, resolve } from 'node:path';
-import type { InputOptions, NormalizedInputOptions, Plugin } from 'rolldown';
+import type { InputOptions, NormalizedInputOptions, Plugin, PluginContext } from 'rolldown';
+import type { HostParser } from '../../analyze/syntax/parse';
+import { SourceCache } from '../../link/source-cache';
 import type { Options } from '../../options';
-import { toSettings, type Settings } from '../../settings';
 import type { Alias } from '../../resolve/aliases';
-import { Packages } from '../../resolve/packages';
-import { commonFolder } from '../../utils/paths';
 import { findDynamicTargets, type DynamicTarget } from '../../resolve/dynamic-require-targets';
+import { Packages } from '../../resolve/packages';
+import { toSettings, type Settings } from '../../settings';
+import { commonFolder } from '../../utils/paths';
 import { withTypeScript, type ViteEnvironment } from '../vite/options';
-import { DualPackages } from './dual-packages';
 import { otherPluginsIn, type OtherPlugins } from './other-plugins';
-import { PlainRequires } from './plain-requires';
+import { NodeFiles } from './resolver';
 
 /** What is known before a build starts, and so may choose the hooks and their filters. */
-export interface Setup {
+export interface RolldownSetup {
   options: Options;
   aliases: readonly Alias[];
   otherPlugins: OtherPlugins;
@@ -22,15 +24,18 @@ export interface Setup {
 }
 
 /** The state of one build. */
-export interface RolldownBuild extends Setup {
+export interface RolldownBuild extends RolldownSetup {
   settings: Settings;
   root: string;
   targets: DynamicTarget[];
   /** Rolldown makes `require` work by itself. */
   hasRequire: boolean;
   packages: Packages;
-  dualPackages: DualPackages;
-  plainRequires: PlainRequires;
+  parse: HostParser;
+  sources: SourceCache;
+  nodeFiles: NodeFiles;
+  /** The answers of `isPlainRequire`. */
+  plainRequires: Map<string, Promise<boolean>>;
   /** The packages that were said to lack their files. */
   uncopied: Set<string>;
 }
@@ -44,7 +49,11 @@ function aliasesIn({ resolve }: RolldownInput, vite: ViteEnvironment | undefined
   return [...(vite?.config.resolve.alias ?? []), ...own];
 }
 
-export function setUp(options: Options, input: RolldownInput, vite: ViteEnvironment | undefined): Setup {
+export function setUp(
+  options: Options,
+  input: RolldownInput,
+  vite: ViteEnvironment | undefined,
+): RolldownSetup {
   const otherPlugins = otherPluginsIn(input.plugins, input.external);
   // Vite's resolver is a plugin, so a later one is asked only for what it has not found.
   const isPlainBrowser =
@@ -69,7 +78,11 @@ function mayWantMaps(vite: ViteEnvironment | undefined): boolean {
   return !build || [build, build.rolldownOptions?.output ?? []].flat().some(({ sourcemap }) => sourcemap);
 }
 
-export function startBuild(setup: Setup, { input, platform, cwd }: NormalizedInputOptions): RolldownBuild {
+export function startBuild(
+  setup: RolldownSetup,
+  context: PluginContext,
+  { input, platform, cwd }: NormalizedInputOptions,
+): RolldownBuild {
   const settings = toSettings(
     mayWantMaps(setup.vite) ? setup.options : { ...setup.options, sourceMap: false },
   );
@@ -77,7 +90,7 @@ export function startBuild(setup: Setup, { input, platform, cwd }: NormalizedInp
   const entries = Object.values(input).map((entry) => resolve(cwd, entry));
   const entryFolder = entries.length > 0 ? commonFolder(entries) : dirname(cwd);
   const packages = new Packages();
-  const dualPackages = new DualPackages(settings, packages, setup.vite, Object.values(input));
+  const parse = (code: string): unknown => context.parse(code, { sourceType: 'commonjs' });
   return {
     ...setup,
     settings,
@@ -85,8 +98,10 @@ export function startBuild(setup: Setup, { input, platform, cwd }: NormalizedInp
     targets,
     hasRequire: platform === 'node',
     packages,
-    dualPackages,
-    plainRequires: new PlainRequires(settings, setup.otherPlugins, dualPackages),
+    parse,
+    sources: new SourceCache(settings, { hostParser: parse }),
+    nodeFiles: new NodeFiles(settings, packages, setup.vite, Object.values(input)),
+    plainRequires: new Map(),
     uncopied: new Set(),
   };
 }

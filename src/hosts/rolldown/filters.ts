@@ -1,8 +1,8 @@
 /** Hook filters, which Rolldown tests in native code. A file that fails them never reaches JavaScript. */
 import type { TopLevelFilterExpression } from 'rolldown/filter';
-import { BARREL_SUBSET } from '../../barrels/subset';
 import { ENVIRONMENT, MODULE_START, OTHER_REQUIRE, STRICT_START } from '../../analyze/prescan';
-import type { Setup } from './build';
+import { BARREL_SUBSET_ID } from '../../virtual-ids';
+import type { RolldownSetup } from './build';
 
 type Expression = TopLevelFilterExpression['expr'];
 
@@ -13,14 +13,14 @@ export const not = (expr: Expression): Expression => ({ kind: 'not', expr });
 export const and = (...args: Expression[]): Expression => ({ kind: 'and', args });
 export const or = (...args: Expression[]): Expression => ({ kind: 'or', args });
 
-/** Leaves out what the host or a plugin has made up. */
+/** Leaves out JSON and virtual modules. */
 export const files = (expr: Expression): TopLevelFilterExpression[] => [
   // eslint-disable-next-line no-control-regex
-  { kind: 'include', expr: and(not(id(/^\x00|\.json$/)), not(id(BARREL_SUBSET)), expr) },
+  { kind: 'include', expr: and(not(id(/^\x00|\.json$/)), not(id(BARREL_SUBSET_ID)), expr) },
 ];
 
-/** Passes the files of which `survey` may not say at once that they need nothing. */
-export function mayNeedEdits({ options, trustsPaths }: Setup): TopLevelFilterExpression[] {
+/** Passes the files of which `prescan` may not say at once that they need nothing. */
+export function mayNeedEdits({ options, trustsPaths }: RolldownSetup): TopLevelFilterExpression[] {
   const requires = code(trustsPaths ? /require\(['"](?:[^.]|\.[^./])/ : /require\(/);
   const isScript = not(code(MODULE_START));
   const isUnusual = or(not(code(STRICT_START)), code(ENVIRONMENT));

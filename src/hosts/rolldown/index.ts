@@ -1,27 +1,20 @@
 /** Rolldown links CommonJS by itself. These hooks add what it lacks, and leave the rest to it. */
 import { isAbsolute } from 'node:path';
 import type { ModuleInfo, Plugin } from 'rolldown';
-import type { Diagnostic } from '../../diagnostics';
-import { runtimeSource } from '../../emit/code/runtime';
-import { helperSource } from '../../emit/in-place';
-import type { Options } from '../../options';
-import { isProxyId, proxySource } from '../../link/external-proxies';
-import { requireExternals } from '../../link/require-externals';
 import { COMPONENT } from '../../analyze/source';
+import type { Diagnostic } from '../../diagnostics';
+import { proxySource } from '../../link/external-proxies';
+import { requireExternals } from '../../link/require-externals';
+import type { Options } from '../../options';
+import { EXTERNAL_PROXY_ID, OWN_ID, parseVirtualId } from '../../virtual-ids';
 import type { ViteEnvironment } from '../vite/options';
-import { barrelsPlugin, loadedSource } from './barrels';
+import { barrelsPlugin } from './barrels';
 import { setUp, startBuild, type RolldownBuild, type RolldownInput } from './build';
 import { id as idMatches, mayNeedEdits, or } from './filters';
 import { missingSource, resolveMissing } from './missing';
 import { inapplicableOptions } from './options';
-import { LOCATION } from './requires';
-import { resolveRequire } from './resolver';
+import { askRolldown } from './resolver';
 import { isOurScript, transform } from './transform';
-
-/* eslint-disable no-control-regex */
-const OURS = /^\x00uncommon[/-]/;
-const PROXIES = /^\x00uncommon-external:/;
-/* eslint-enable no-control-regex */
 
 /** A module that the plugin has not analyzed gets what Rolldown has found. */
 function stampMeta({ id, meta, inputFormat, importedIds }: ModuleInfo, build: RolldownBuild): void {
@@ -32,8 +25,7 @@ function stampMeta({ id, meta, inputFormat, importedIds }: ModuleInfo, build: Ro
 }
 
 function virtualSource(id: string): string | undefined {
-  if (id === LOCATION) return 'export var location = import.meta.url;';
-  return proxySource(id) ?? missingSource(id) ?? loadedSource(id) ?? helperSource(id) ?? runtimeSource(id);
+  return parseVirtualId(id, ['loaded']) ? 'module.exports = [];\n' : (missingSource(id) ?? proxySource(id));
 }
 
 /** The plugins for one build. `input` has the list of all the others. */
@@ -46,13 +38,13 @@ export function rolldownPlugins(
 ): Plugin[] {
   const setup = setUp(options, input, vite);
   let build: RolldownBuild;
-  const ownRequests = or(idMatches(OURS), { kind: 'importerId', pattern: PROXIES, params: {} });
+  const ownRequests = or(idMatches(OWN_ID), { kind: 'importerId', pattern: EXTERNAL_PROXY_ID, params: {} });
   const main: Plugin = {
     name,
     buildStart: {
       order: 'pre',
       handler(normalized) {
-        build = startBuild(setup, normalized);
+        build = startBuild(setup, this, normalized);
         for (const warning of [...warnings, ...inapplicableOptions(options)]) this.warn(warning);
       },
     },
@@ -60,15 +52,15 @@ export function rolldownPlugins(
       order: 'pre',
       filter: options.ignore ? undefined : [{ kind: 'include', expr: ownRequests }],
       handler(source, importer, { kind }) {
-        if (OURS.test(source)) return source;
-        if (importer && isProxyId(importer))
+        if (OWN_ID.test(source)) return source;
+        if (importer && EXTERNAL_PROXY_ID.test(importer))
           return { id: source, external: isAbsolute(source) ? 'relative' : true };
         return kind === 'require-call' && build.settings.isIgnored(source)
           ? { id: source, external: true }
           : null;
       },
     },
-    load: { filter: { id: OURS }, handler: virtualSource },
+    load: { filter: { id: OWN_ID }, handler: virtualSource },
     transform: {
       filter: mayNeedEdits(setup),
       handler(code, id) {
@@ -115,8 +107,8 @@ export function rolldownPlugins(
       filter: { id: /^[@A-Za-z0-9]/ },
       async handler(source, importer, { kind, custom }) {
         if (!importer || kind === 'require-call' || custom?.uncommon) return null;
-        const file = await build.dualPackages.forImport(this, source, importer);
-        return file ? ((await resolveRequire(this, file, importer)) ?? file) : null;
+        const file = await build.nodeFiles.forImport(this, source, importer);
+        return file ? ((await askRolldown(this, file, importer, 'require')) ?? file) : null;
       },
     },
   };

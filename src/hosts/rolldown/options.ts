@@ -1,3 +1,4 @@
+/** The options that have no effect on Rolldown. */
 import type { Diagnostic } from '../../diagnostics';
 import { inapplicable, platformWarnings, type OptionName, type Options } from '../../options';
 

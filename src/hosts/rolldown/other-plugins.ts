@@ -1,7 +1,6 @@
 /** What the rest of the config may do to a build, which decides how much the plugin has to ask. */
-import { isAbsolute } from 'node:path';
 import type { InputOptions, Plugin } from 'rolldown';
-import { isRelative } from '../../utils/paths';
+import { isPath } from '../../utils/paths';
 
 export interface OtherPlugins {
   /** An answer to a require may depend on which file of a package asks. */
@@ -22,8 +21,7 @@ export function otherPluginsIn(plugins: Plugin[], external: InputOptions['extern
   const others = plugins.filter((plugin) => !isKnown(plugin));
   const have = (...hooks: (keyof Plugin)[]): boolean =>
     others.some((plugin) => hooks.some((hook) => plugin[hook]));
-  const isPackage = (rule: unknown): boolean =>
-    typeof rule === 'string' && !isRelative(rule) && !isAbsolute(rule);
+  const isPackage = (rule: unknown): boolean => typeof rule === 'string' && !isPath(rule);
   const seeImporter = typeof external === 'function' || have('resolveId');
   return {
     seeImporter,

@@ -1,34 +1,33 @@
-/** The way of one file through Rolldown's `transform` hook: survey, and only then analyze and edit. */
-import type { PluginContext, TransformPluginContext, TransformResult } from 'rolldown';
+/** Rolldown's `transform` hook. It prescans a file, and analyzes and edits only one that may need it. */
+import type { TransformPluginContext, TransformResult } from 'rolldown';
 import type { Facts } from '../../analyze/facts';
 import { prescan, prescanRequires } from '../../analyze/prescan';
-import { checkSloppy, hasScriptName, isJsonFile, readScript } from '../../analyze/source';
-import { DiagnosticError, filesNotCopied, unresolvedImport, type Diagnostic } from '../../diagnostics';
-import { rewrite } from '../../emit/in-place';
+import { hasScriptName, isJsonFile, readScript } from '../../analyze/source';
+import {
+  DiagnosticError,
+  filesNotCopied,
+  reportError,
+  reportWarnings,
+  unresolvedImport,
+  type Diagnostic,
+} from '../../diagnostics';
+import { emitInPlace } from '../../emit/in-place';
 import { describeModule } from '../../link/meta';
-import { warnOfRequireInEsModule } from '../../link/warnings';
-import { aliasedFolders } from '../../resolve/aliases';
-import { findMatches } from '../../resolve/computed-requires';
-import { isRelative, packageRoot, withoutQuery } from '../../utils/paths';
+import { resolveRequires } from '../../link/requires';
+import { differenceWarnings, requireInEsModuleWarnings, unresolvedSpecifiers } from '../../link/warnings';
+import { planInPlace, type InPlaceEnvironment, type InPlaceInput } from '../../plan/in-place';
+import { isRelative, packageRoot, runtimeIdOf, withoutQuery } from '../../utils/paths';
 import type { RolldownBuild } from './build';
-import { differencesIn } from './differences';
-import { Requires } from './requires';
-import { resolveRequire } from './resolver';
+import { isPlainRequire, rolldownRequireHost } from './requires';
 
 export function isOurScript(id: string, { settings }: RolldownBuild): boolean {
   const isScript = hasScriptName(id, settings) || /\.[jt]sx?$/.test(id);
   return isScript && !isJsonFile(id) && settings.isIncluded(id);
 }
 
-export function factsOf(
-  context: PluginContext,
-  code: string,
-  id: string,
-  build: RolldownBuild,
-): Facts | undefined {
-  const hostParser = (text: string): unknown => context.parse(text, { sourceType: 'commonjs' });
+export function factsOf(code: string, id: string, { settings, parse }: RolldownBuild): Facts | undefined {
   try {
-    return readScript(id, code, build.settings, { hostParser }).facts;
+    return readScript(id, code, settings, { hostParser: parse }).facts;
   } catch (error) {
     // Rolldown compiles TypeScript and JSX later, and has its own words for a syntax error.
     if (error instanceof DiagnosticError && error.code === 'PARSE_ERROR') return undefined;
@@ -42,11 +41,29 @@ function missedFiles(
   { environment }: Facts,
   { settings, options, uncopied }: RolldownBuild,
 ): Diagnostic[] {
-  const home = settings.runtimeFiles && !options.runtimeFiles && environment.dirname && packageRoot(id);
+  const packageDir = settings.runtimeFiles && !options.runtimeFiles && environment.dirname && packageRoot(id);
   const site = environment.pathSites.find(({ name }) => name === '__dirname');
-  if (!home || !site || uncopied.has(home)) return [];
-  uncopied.add(home);
+  if (!packageDir || !site || uncopied.has(packageDir)) return [];
+  uncopied.add(packageDir);
   return [filesNotCopied(id, site.start)];
+}
+
+/** Rolldown has no `require.cache` and no `module.children`, whatever the graph. */
+function differencesIn(
+  id: string,
+  { environment }: Facts,
+  { isEntry, resolves }: InPlaceEnvironment,
+): Diagnostic[] {
+  const uses = environment.unsupportedUses
+    .filter(({ kind }) => kind !== 'main' || !isEntry)
+    .map(
+      ({ kind, at }) => ({ kind: kind === 'cache' || kind === 'children' ? 'unlisted' : kind, at }) as const,
+    );
+  const lookups = resolves.some(Boolean) ? environment.cacheSites : [];
+  return differenceWarnings(id, [
+    ...uses,
+    ...lookups.map(({ start }) => ({ kind: 'unlisted', at: start }) as const),
+  ]);
 }
 
 async function edit(
@@ -55,31 +72,41 @@ async function edit(
   id: string,
   build: RolldownBuild,
 ): Promise<TransformResult> {
-  const { settings, packages } = build;
-  const facts = factsOf(context, code, id, build);
+  const { settings, packages, hasRequire } = build;
+  const facts = factsOf(code, id, build);
   // Rolldown bundles the require of a literal in an ES module too.
-  if (!facts && !build.hasRequire && !prescanRequires(code)) warnOfRequireInEsModule(context, code, id);
+  if (!facts && !hasRequire && !prescanRequires(code))
+    reportWarnings(
+      context,
+      requireInEsModuleWarnings(id, code, (text) => context.parse(text)),
+    );
   if (!facts) return null;
-  // Without a trace of either kind, a file is CommonJS only where Node would take it for that.
+  // Without a trace of either format, a file is CommonJS only where Node would take it for that.
   if (facts.kind === 'script' && (!/\.c?js$/.test(withoutQuery(id)) || packages.isModuleByNode(id)))
     return null;
-  const requires = new Requires(context, id, facts, build);
-  const aliases = await aliasedFolders(id, facts, settings, {
-    entries: build.aliases,
-    root: build.vite?.config.root ?? build.root,
-    ask: async (specifier) => (await resolveRequire(context, specifier, id))?.id,
-  });
-  const { specifiers, folders, unmatched } = findMatches(id, facts, settings, undefined, aliases);
-  for (const folder of context.meta.watchMode ? folders : []) context.addWatchFile(folder);
-  requires.warnings.push(...checkSloppy(id, facts, settings));
-  const steps = await Promise.all(facts.requires.map((call) => requires.step(call)));
-  const completion = await requires.completion(steps, specifiers);
-  requires.warnings.push(...differencesIn(id, facts, completion), ...missedFiles(id, facts, build));
-  for (const { at, ...warning } of requires.warnings) context.warn(warning, at);
-  for (const specifier of [...requires.missing].sort()) context.warn(unresolvedImport(specifier, id));
+  const requires = await resolveRequires(id, facts, settings, rolldownRequireHost(context, id, facts, build));
+  const input: InPlaceInput = {
+    ...requires,
+    id,
+    runtimeId: runtimeIdOf(id, build.root),
+    facts,
+    settings,
+    isEntry: context.getModuleInfo(id)?.isEntry === true,
+    hasRequire,
+    dynamicTargets: build.targets,
+  };
+  const plan = planInPlace(input);
+  reportWarnings(context, [
+    ...requires.warnings,
+    ...differencesIn(id, facts, plan.environment),
+    ...missedFiles(id, facts, build),
+  ]);
+  // Rolldown reports a call that is left to it.
+  for (const specifier of unresolvedSpecifiers(input, plan.links, false).sort())
+    context.warn(unresolvedImport(specifier, id));
   const isCommonJS = facts.kind === 'commonjs' && 'withRequireFunction';
-  const commonjs = describeModule({ id, code, settings }, isCommonJS, { keepsWhole: [] }, unmatched);
-  return { ...rewrite(id, code, facts, steps, completion, settings.sourceMap), meta: { commonjs } };
+  const commonjs = describeModule({ id, code, settings }, isCommonJS, { keepsWhole: [] }, requires.unmatched);
+  return { ...emitInPlace(id, code, facts, plan, settings.sourceMap), meta: { commonjs } };
 }
 
 export function transform(
@@ -89,14 +116,11 @@ export function transform(
   build: RolldownBuild,
 ): Promise<TransformResult> | null {
   const run = (): Promise<TransformResult> =>
-    edit(context, code, id, build).catch((error: unknown) => {
-      if (!(error instanceof DiagnosticError)) throw error;
-      return context.error({ code: error.code, message: error.message }, error.at);
-    });
+    edit(context, code, id, build).catch((error: unknown) => reportError(context, error));
   const specifiers = build.settings.isSloppy(id) ? undefined : prescan(code);
   if (!specifiers) return run();
   const open = build.trustsPaths ? specifiers.filter((specifier) => !isRelative(specifier)) : specifiers;
   if (open.length === 0) return null;
-  const answers = open.map((specifier) => build.plainRequires.includes(context, specifier, id));
+  const answers = open.map((specifier) => isPlainRequire(context, specifier, id, build));
   return Promise.all(answers).then((arePlain) => (arePlain.includes(false) ? run() : null));
 }

@@ -1,38 +1,44 @@
 import { isAbsolute, resolve } from 'node:path';
+import type { Program } from 'estree';
 import type { ModuleInfo, NormalizedInputOptions, PartialResolvedId, PluginContext } from 'rollup';
 import type { Diagnostic } from '../../diagnostics';
 import type { Linker } from '../../emit/code/names';
+import { POST_PLUGIN } from '../../plugin-names';
 import { Packages } from '../../resolve/packages';
+import { getOrCreate, memoize } from '../../utils/collections';
 import { commonFolder, runtimeIdOf } from '../../utils/paths';
-import { externalSource, LATE_NAME, specifierOf } from '../../virtual-ids';
-import type { Instance } from './instance';
-import { EsModules } from './loading/es-modules';
-import { EagerModules } from './loading/eager-modules';
-import { Modules } from './loading/modules';
-import { Planner } from './loading/planner';
-import { Entries } from './resolving/entries';
-import { Resolver } from './resolving/resolver';
-import { WaitGraph } from './deadlock/wait-graph';
+import { externalSource, specifierOf } from '../../virtual-ids';
+import { EagerModules } from './graph/eager-modules';
+import { Entries } from './graph/entries';
+import type { Instance } from './graph/instance';
+import { LazyModules } from './graph/lazy-modules';
+import { Modules } from './graph/modules';
+import { Planner } from './graph/planner';
+import { WaitGraph } from './graph/wait-graph';
+import { Resolver } from './resolve/resolver';
 
-/** The parts of one build, which all instances of the plugin in it share. Each part owns its state. */
+/** The parts of one build, which all instances of the plugin in it share. */
 export class Build {
   readonly packages = new Packages();
   readonly waitGraph = new WaitGraph();
-  readonly planner = new Planner(this.waitGraph);
-  readonly eagerModules: EagerModules;
   readonly modules: Modules;
-  readonly esModules: EsModules;
+  readonly eagerModules: EagerModules;
+  readonly lazyModules: LazyModules;
+  readonly planner: Planner;
   readonly entries: Entries;
   readonly resolver: Resolver;
   readonly linker: Linker = { specifierOf, location: 'import.meta.url' };
+  readonly instances: Instance[] = [];
+  /** Names the version of the plugin and the options of every instance. */
+  stamp = BUILD_HASH;
+  /** The modules that were linked without a look at what they require, because of a deadlock. */
+  readonly linkedBlindly = new Set<string>();
   /** The folder of the entries. */
   readonly root: string;
-  /** False if a wrapper has kept the `options` hook from adding the companions. */
-  readonly hasLateHook: boolean;
-  private readonly joined: Instance[] = [];
-  private readonly fingerprints = [BUILD_HASH];
+  /** False if a wrapper has kept the `options` hook from adding the post plugin. */
+  readonly hasPostPlugin: boolean;
   private readonly externals = new Map<string, PartialResolvedId>();
-  private readonly keys = new Map<string, string>();
+  private readonly idFromRoot = memoize((id: string) => runtimeIdOf(id, this.root));
 
   constructor(
     readonly context: PluginContext,
@@ -41,31 +47,18 @@ export class Build {
     const inputs = Object.values(options.input);
     const files = inputs.filter((input) => !input.includes('\0')).map((input) => resolve(input));
     this.root = files.length > 0 ? commonFolder(files) : resolve('.');
-    this.hasLateHook = options.plugins.some(({ name }) => name === LATE_NAME);
-    this.eagerModules = new EagerModules(
-      this.waitGraph,
-      { idOf: (resolved) => this.modules.idOf(resolved), load: (resolved) => this.modules.request(resolved) },
-      this.hasLateHook,
-    );
-    this.modules = new Modules(context, this.waitGraph, this.eagerModules);
-    this.esModules = new EsModules(this.modules, this.waitGraph);
+    this.hasPostPlugin = options.plugins.some(({ name }) => name === POST_PLUGIN);
+    this.modules = new Modules(context, this.waitGraph);
+    this.eagerModules = new EagerModules(this.modules, this.waitGraph, this.hasPostPlugin);
+    this.lazyModules = new LazyModules(this.modules, this.eagerModules, this.waitGraph);
+    this.planner = new Planner(this.modules, this.waitGraph);
     this.entries = new Entries(inputs);
     this.resolver = new Resolver(options, this.packages, this.eagerModules);
   }
 
-  get instances(): readonly Instance[] {
-    return this.joined;
-  }
-
-  /** Names the version of the plugin and the options of every instance. */
-  get stamp(): string {
-    return this.fingerprints.join('');
-  }
-
-  join(instance: Instance, fingerprint: string): void {
-    this.joined.push(instance);
-    this.fingerprints.push(fingerprint);
-  }
+  /** Rollup's parser. It gives a new tree each time, which the analysis may write into. */
+  readonly parse = (code: string, context = this.context): Program =>
+    context.parse(code, { allowReturnOutsideFunction: true, jsx: Boolean(this.options.jsx) }) as Program;
 
   /** What generated code imports an external by. */
   externalSourceOf(resolved: PartialResolvedId): string {
@@ -85,21 +78,22 @@ export class Build {
   }
 
   runtimeIdOf(id: string, { settings, dynamicTargets }: Instance): string {
-    if (dynamicTargets.length > 0) return runtimeIdOf(id, settings.dynamicRequireRoot);
-    if (!this.keys.has(id)) this.keys.set(id, runtimeIdOf(id, this.root));
-    return this.keys.get(id)!;
+    return dynamicTargets.length > 0 ? runtimeIdOf(id, settings.dynamicRequireRoot) : this.idFromRoot(id);
+  }
+
+  /** The first instance whose `include` and `exclude` cover the file. */
+  instanceFor(id: string): Instance | undefined {
+    return this.instances.find(({ settings }) => settings.isIncluded(id));
   }
 
   warn({ code, message, ids }: Diagnostic, id?: string): void {
-    // The build may have been made by a companion, whose name users do not know.
-    (this.joined[0] ?? this).context.warn({ code, message, ...(ids && { ids }), ...(id && { id }) });
+    // The build's own context may be that of the pre plugin, whose name users do not know.
+    (this.instances[0] ?? this).context.warn({ code, message, ...(ids && { ids }), ...(id && { id }) });
   }
 }
 
 const builds = new WeakMap<NormalizedInputOptions, Build>();
 
 /** Rollup hands every plugin of one build the same options, in `buildStart` and in `renderStart`. */
-export function buildFor(options: NormalizedInputOptions, context: PluginContext): Build {
-  if (!builds.has(options)) builds.set(options, new Build(context, options));
-  return builds.get(options)!;
-}
+export const buildFor = (options: NormalizedInputOptions, context: PluginContext): Build =>
+  getOrCreate(builds, options, () => new Build(context, options));

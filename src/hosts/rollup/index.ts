@@ -1,3 +1,4 @@
+/** The plugin's hooks for Rollup, and for Vite 6 and 7, which build with it. */
 import { dirname, join, resolve } from 'node:path';
 import type { Plugin, PluginContext } from 'rollup';
 import type { Diagnostic } from '../../diagnostics';
@@ -6,25 +7,27 @@ import { fingerprint, platformWarnings, type Options } from '../../options';
 import { findDynamicTargets } from '../../resolve/dynamic-require-targets';
 import { toSettings, type Settings } from '../../settings';
 import { readText } from '../../utils/fs';
-import { originalOf, parseVirtualId } from '../../virtual-ids';
+import { originalOf, parseGeneratedId } from '../../virtual-ids';
 import { buildFor, type Build } from './build';
-import type { Instance } from './instance';
-import { isStale } from './loading/cache';
-import { transformEarly, transformLate } from './loading/transform';
-import { transformGenerated } from './loading/virtual-modules';
+import { isStale } from './convert/cache';
+import { transformEarly, transformLate } from './convert/transform';
+import { transformGenerated } from './convert/virtual-modules';
+import type { Instance } from './graph/instance';
+import { resolveId } from './imports';
+import { buildKeysOf, bundlesDeclarations } from './internals';
 import { renderImportMeta, rollupRuntime, withCreateRequire } from './output/import-meta';
-import { resolveChunkLists, withoutChunkCircles } from './output/manual-chunks';
+import { withoutChunkCycles, type CheckedManualChunks } from './output/manual-chunks';
 import { completeNamespaces } from './output/namespaces';
 import { warnAtEnd } from './output/warnings';
-import { resolveId } from './resolving/imports';
 
 /** The options of one build, which a host may add to, and what to warn of. */
-export type Configure = (context: PluginContext) => {
+type Configure = (context: PluginContext) => {
   options: Options;
   warnings: Diagnostic[];
   isVite: boolean;
 };
 
+/** A plugin object in one build. */
 interface Part {
   build: Build;
   instance: Instance;
@@ -34,27 +37,25 @@ interface Part {
 
 function settingsFor(options: Options, isVite: boolean, plugins: readonly Plugin[]): Settings {
   const settings = toSettings(options);
-  // What rollup-plugin-dts bundles is declarations. Builders take @rollup/plugin-commonjs out of such a build by its name.
-  if (plugins.some(({ name }) => name === 'dts')) return { ...settings, isIncluded: () => false };
+  if (plugins.some(bundlesDeclarations)) return { ...settings, isIncluded: () => false };
   // Vite has compiled TypeScript before this plugin's turn.
   return isVite
     ? { ...settings, extensions: [...new Set([...settings.extensions, '.ts', '.tsx'])] }
     : settings;
 }
 
-/** The hooks for Rollup, and for the Vite versions that build with it. */
 export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
   const outputs = new Set<string>();
-  // One plugin object may be in several builds at once. A hook tells its own by what its context
-  // shares with that of `buildStart` or `renderStart`: a wrapper may have replaced some of it.
+  // One plugin object may be in several builds at once. Where a wrapper has replaced all that
+  // tells them apart, a hook takes the latest.
   const parts = new WeakMap<object, Part>();
   let latest: WeakRef<Part> | undefined;
   const remember = (part: Part, ...keys: object[]): void => {
     for (const key of keys) parts.set(key, part);
     latest = new WeakRef(part);
   };
-  const partOf = ({ meta, getModuleInfo }: PluginContext): Part | undefined =>
-    parts.get(getModuleInfo) ?? parts.get(meta) ?? latest?.deref();
+  const partOf = (context: PluginContext): Part | undefined =>
+    parts.get(buildKeysOf(context).find((key) => parts.has(key))!) ?? latest?.deref();
 
   return {
     buildStart: {
@@ -67,8 +68,9 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
         const dynamicTargets = findDynamicTargets(settings, inputOptions.preserveSymlinks);
         const instance: Instance = { settings, context: this, isVite, dynamicTargets, outputs };
         const isFirst = build.instances.length === 0;
-        build.join(instance, fingerprint(options));
-        remember({ build, instance, isFirst }, inputOptions, this.meta, this.getModuleInfo);
+        build.instances.push(instance);
+        build.stamp += fingerprint(options);
+        remember({ build, instance, isFirst }, inputOptions, ...buildKeysOf(this));
         for (const warning of [...warnings, ...platformWarnings(options)]) build.warn(warning);
       },
     },
@@ -86,7 +88,8 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       handler(id) {
         const original = originalOf(id);
         if (original) return readText(original);
-        return parseVirtualId(id) ? '' : id[0] === '\0' ? (rollupRuntime(id) ?? null) : null;
+        // The code of a virtual module is written by `transform`.
+        return parseGeneratedId(id) ? '' : rollupRuntime(id);
       },
     },
 
@@ -94,10 +97,10 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       const part = partOf(this);
       if (!part) return null;
       const { build, instance, isFirst } = part;
-      const virtual = parseVirtualId(id);
+      const virtual = parseGeneratedId(id);
       if (virtual) return isFirst ? transformGenerated(this, virtual, id, build) : null;
       const early = transformEarly(this, code, id, build, instance);
-      return early ?? (isFirst && !build.hasLateHook ? transformLate(this, code, id, build) : null);
+      return early ?? (isFirst && !build.hasPostPlugin ? transformLate(this, code, id, build) : null);
     },
 
     shouldTransformCachedModule: {
@@ -115,7 +118,8 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
         const imports = [...importedIdResolutions, ...dynamicallyImportedIdResolutions];
         const build = partOf(this)?.build;
         // The code of a mixed module also imports what it requires.
-        if (build?.modules.find(id)?.stage.kind !== 'mixed') build?.eagerModules.setImports(id, imports);
+        if (build && build.modules.get(id).format.value !== 'mixed')
+          build.eagerModules.setImports(build.modules.get(id), imports);
       },
     },
 
@@ -129,15 +133,15 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       order: 'post',
       handler(output) {
         const part = partOf(this);
-        const hasCommonJS = [...this.getModuleIds()].some((id) => part?.build.modules.conversionOf(id));
-        return part?.isFirst && hasCommonJS ? withoutChunkCircles(output, this) : null;
+        const hasCommonJS = [...this.getModuleIds()].some((id) => part?.build.modules.get(id).conversion);
+        return part?.isFirst && hasCommonJS ? withoutChunkCycles(output, this) : null;
       },
     },
 
     renderStart({ manualChunks }, inputOptions) {
       const part = parts.get(inputOptions);
       if (part) remember(part, this.meta);
-      if (part?.isFirst) return resolveChunkLists(manualChunks);
+      if (part?.isFirst) return (manualChunks as CheckedManualChunks).prepareUncommon?.();
     },
 
     resolveImportMeta(name, place) {

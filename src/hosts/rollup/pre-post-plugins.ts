@@ -1,12 +1,13 @@
 /** What the `options` hook adds to a build: the hooks that run before and after those of every other plugin. */
 import { readFileSync } from 'node:fs';
 import type { InputOptions, Plugin, RollupCache } from 'rollup';
+import { isOwnPlugin, PLUGIN_NAME, POST_PLUGIN, PRE_PLUGIN } from '../../plugin-names';
 import { buildFor, type Build } from './build';
-import { FRONT_NAME, isOwnPlugin, LATE_NAME, PLUGIN_NAME } from '../../virtual-ids';
-import { transformLate } from './loading/transform';
-import { resolveId } from './resolving/imports';
-import { readsDisk, type Trace } from './resolving/resolver';
-import { unwatched, watched } from './deadlock/other-plugins';
+import { transformLate } from './convert/transform';
+import { resolveId } from './imports';
+import { withoutVariableNames } from './internals';
+import { unwatched, watched } from './other-plugins';
+import { readsDisk, type RequestTrace } from './resolve/resolver';
 
 export async function listPlugins(option: InputOptions['plugins']): Promise<Plugin[]> {
   const value = await option;
@@ -16,7 +17,7 @@ export async function listPlugins(option: InputOptions['plugins']): Promise<Plug
 
 /** Rollup would read the file next, asynchronously, which takes several times as long. */
 function readRequested(id: string, { options, modules, context }: Build): string | null {
-  if (!readsDisk(options) || !modules.find(id)?.loaded || id[0] === '\0') return null;
+  if (!readsDisk(options) || !modules.get(id).loaded || id[0] === '\0') return null;
   try {
     const code = readFileSync(id, 'utf8');
     context.addWatchFile(id);
@@ -26,15 +27,15 @@ function readRequested(id: string, { options, modules, context }: Build): string
   }
 }
 
-function withCompanions(given: Plugin[], { fs }: InputOptions): Plugin[] {
+function withPreAndPost(given: Plugin[], { fs }: InputOptions): Plugin[] {
   // The list may come from an earlier build, or have been through the hook of another instance.
-  const plugins = given.filter(({ name }) => name !== FRONT_NAME && name !== LATE_NAME).map(unwatched);
+  const plugins = given.filter(({ name }) => name !== PRE_PLUGIN && name !== POST_PLUGIN).map(unwatched);
   const firstResolver = plugins.find(
     ({ resolveId: hook }) => typeof hook === 'object' && hook?.order === 'pre',
   );
   let build: Build;
-  const front: Plugin = {
-    name: FRONT_NAME,
+  const pre: Plugin = {
+    name: PRE_PLUGIN,
     buildStart: {
       order: 'pre',
       handler(options) {
@@ -43,22 +44,22 @@ function withCompanions(given: Plugin[], { fs }: InputOptions): Plugin[] {
     },
   };
   if (firstResolver?.name !== PLUGIN_NAME) {
-    front.resolveId = {
+    pre.resolveId = {
       order: 'pre',
       handler(source, importer, options) {
         return resolveId(this, source, importer, options, build);
       },
     };
   }
-  const late: Plugin = {
-    name: LATE_NAME,
+  const post: Plugin = {
+    name: POST_PLUGIN,
     // Only the options as they were given show this: Rollup 5 wraps its own file system.
     api: { readsDisk: !fs },
     buildStart: { order: 'post', sequential: true, handler: () => build.eagerModules.start() },
     resolveId: {
       order: 'post',
       handler(source, importer, { custom }) {
-        const trace: Trace | undefined = custom?.uncommon;
+        const trace: RequestTrace | undefined = custom?.uncommon;
         return (importer && trace?.source === source && trace.lastResort?.(importer)) || null;
       },
     },
@@ -71,23 +72,20 @@ function withCompanions(given: Plugin[], { fs }: InputOptions): Plugin[] {
     },
   };
   return [
-    front,
+    pre,
     ...plugins.map((plugin) => (isOwnPlugin(plugin) ? plugin : watched(plugin, () => build))),
-    late,
+    post,
   ];
 }
 
-/** Rollup lets cached modules keep the variable names of an earlier build, so its bytes would show. */
-function withoutVariableNames(given: InputOptions['cache']): InputOptions['cache'] {
+export function rollupOptions(input: InputOptions, plugins: Plugin[]): InputOptions {
   // Rollup also takes a whole bundle for its cache.
-  const cache = (given as { cache?: RollupCache } | undefined)?.cache ?? given;
-  if (typeof cache !== 'object' || !cache?.modules?.some(({ meta }) => meta?.uncommon?.converted))
-    return given;
-  return { ...cache, modules: cache.modules.map((module) => ({ ...module, safeVariableNames: null })) };
+  const cache = (input.cache as { cache?: RollupCache } | undefined)?.cache ?? input.cache;
+  const hasCommonJS =
+    typeof cache === 'object' && cache?.modules?.some(({ meta }) => meta?.uncommon?.converted);
+  return {
+    ...input,
+    ...(hasCommonJS && { cache: withoutVariableNames(cache) }),
+    plugins: withPreAndPost(plugins, input),
+  };
 }
-
-export const rollupOptions = (input: InputOptions, plugins: Plugin[]): InputOptions => ({
-  ...input,
-  ...(input.cache && { cache: withoutVariableNames(input.cache) }),
-  plugins: withCompanions(plugins, input),
-});

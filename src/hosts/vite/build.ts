@@ -1,3 +1,4 @@
+/** The plugin's place in a Vite build. */
 import type { Plugin } from 'rollup';
 
 /**

@@ -1,4 +1,6 @@
+/** What the plugin's options take from the Vite config. */
 import type { Options } from '../../options';
+import type { Alias } from '../../resolve/aliases';
 
 /** The part of Vite's `Environment` that matters here. It is the same from Vite 6 to 8. */
 export interface ViteEnvironment {
@@ -10,7 +12,7 @@ export interface ViteEnvironment {
     consumer: string;
     ssr?: { target?: string };
     assetsInclude(file: string): boolean;
-    resolve: { alias: { find: string | RegExp; replacement: string }[]; preserveSymlinks: boolean };
+    resolve: { alias: Alias[]; preserveSymlinks: boolean };
     build: { commonjsOptions?: Record<string, unknown> };
   };
 }

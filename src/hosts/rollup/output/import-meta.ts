@@ -51,6 +51,6 @@ export function renderImportMeta(
   if (moduleId === REAL_REQUIRE) return renderRequire(format);
   if (moduleId === NODE_RUNTIME && name === OUTPUT_FOLDER)
     return quote(`${posix.relative(posix.dirname(chunkId), '.') || '.'}/`);
-  const isOurs = moduleId === NODE_RUNTIME || modules.find(moduleId)?.stage.kind === 'commonjs';
+  const isOurs = moduleId === NODE_RUNTIME || modules.get(moduleId).format.value === 'commonjs';
   return isOurs && name === 'url' ? renderLocation(format, chunkId) : null;
 }

@@ -1,32 +1,10 @@
-import type { FunctionDeclaration, Identifier, Node } from 'estree';
-import { walk } from 'estree-walker';
+/** Completes the object that `import * as` and `import()` give for CommonJS. */
+import type { Identifier } from 'estree';
 import type { RenderedChunk } from 'rollup';
-import { isFunction } from '../../../analyze/syntax/nodes';
 import { Editor, type Emitted } from '../../../emit/code/editor';
-import type { Build } from '../build';
 import { parseVirtualId } from '../../../virtual-ids';
-
-const MERGE_HELPER = '_mergeNamespaces';
-
-/** How many functions a format puts around the code of a chunk. */
-const depthOf = (format: string): number =>
-  format === 'es' || format === 'cjs' ? 0 : format === 'system' ? 2 : 1;
-
-/** Rollup keeps the names of its helpers from the top level of every module, so this one is its own. */
-function findHelper(program: Node, depth: number): FunctionDeclaration | undefined {
-  let helper: FunctionDeclaration | undefined;
-  let around = 0;
-  walk(program, {
-    enter(node) {
-      if (around === depth && node.type === 'FunctionDeclaration' && node.id.name === MERGE_HELPER)
-        helper ??= node;
-      if (helper || (around === depth && isFunction(node))) this.skip();
-      else if (isFunction(node)) around++;
-    },
-    leave: (node) => void (isFunction(node) && around--),
-  });
-  return helper;
-}
+import type { Build } from '../build';
+import { findMergeHelper, MERGE_HELPER } from '../internals';
 
 /**
  * Rollup builds the namespace object of a CommonJS module from the enumerable keys of its exports.
@@ -52,12 +30,11 @@ export function completeNamespaces(
   { moduleIds }: RenderedChunk,
   format: string,
   withMap: boolean,
-  { context, options }: Build,
+  build: Build,
 ): Emitted | { code: string; map: null } | null {
-  if (!code.includes(MERGE_HELPER) || !moduleIds.some((id) => parseVirtualId(id)?.kind === 'view'))
-    return null;
-  const helper = findHelper(context.parse(code, { jsx: Boolean(options.jsx) }) as Node, depthOf(format));
-  if (helper?.params.length !== 2) return null;
+  if (!code.includes(MERGE_HELPER) || !moduleIds.some((id) => parseVirtualId(id, ['import']))) return null;
+  const helper = findMergeHelper(build.parse(code), format);
+  if (!helper) return null;
   const [namespace, sources] = helper.params as Identifier[];
   const at = helper.body.start + 1;
   const text = ` ${addHiddenMembers(namespace.name, sources.name)}`;

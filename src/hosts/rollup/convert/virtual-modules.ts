@@ -1,0 +1,250 @@
+/**
+ * The code of the virtual modules. It is written in the `transform` hook: `load`
+ * holds one of Rollup's `maxParallelFileOps` slots, and must not wait for other modules.
+ */
+import type { PluginContext, TransformResult } from 'rollup';
+import type { RequireCall } from '../../../analyze/facts';
+import { isJsonFile } from '../../../analyze/source';
+import { EXPORTS } from '../../../emit/code/names';
+import { PURE, quote } from '../../../emit/code/text';
+import {
+  emitCyclicImportFacade,
+  emitImportFacade,
+  emitLink,
+  emitProxy,
+  emitRequirable,
+  emitTargetTable,
+  type FacadeOptions,
+} from '../../../emit/facades';
+import { emitInitFacade, emitLazyNamespace } from '../../../emit/lazy-module';
+import { targetOf } from '../../../link/requires';
+import { defaultRule } from '../../../plan';
+import { linkExternal, proxyLink } from '../../../plan/externals';
+import { accessOf } from '../../../plan/links';
+import type { ModuleInterface, RequireLink } from '../../../plan/types';
+import { copiedFileName } from '../../../runtime-files/single-file';
+import { isFile, readText } from '../../../utils/fs';
+import {
+  externalSource,
+  isBundled,
+  virtualId,
+  type GeneratedModule,
+  type VirtualOf,
+} from '../../../virtual-ids';
+import type { Build } from '../build';
+import type { Instance } from '../graph/instance';
+import type { Task } from '../graph/wait-graph';
+import { defaultRuleFor } from '../imports';
+import { exportedNames, importsItself } from './import-graph';
+import { RollupRequireHost } from './requires';
+import { storedOf } from './stored';
+
+interface Generated {
+  code: string;
+  syntheticNamedExports?: string;
+}
+
+/** The interface of a CommonJS module, or nothing if it turns out not to be one, or fails. */
+async function interfaceOf(id: string, waiter: Task, build: Build): Promise<ModuleInterface | undefined> {
+  const module = build.modules.request({ id });
+  if ((await build.eagerModules.formatOf(module, waiter, 'needed')) !== 'commonjs') return undefined;
+  const planned = module.conversion!.result.catch(() => undefined);
+  return (await build.waitGraph.until(waiter, ['plan', id], planned, 'needed'))?.decision.api;
+}
+
+/** The facade of a module that has turned out to be an ES module. */
+async function passThrough(id: string, waiter: Task, build: Build): Promise<Generated> {
+  const from = quote(build.linker.specifierOf(id));
+  const info = await build.modules.load(id, waiter, 'needed');
+  return {
+    code: `export * from ${from};\n${info?.hasDefaultExport ? `export { default } from ${from};\n` : ''}`,
+  };
+}
+
+async function importFacade(
+  virtual: VirtualOf<'import' | 'lazyImport'>,
+  waiter: Task,
+  build: Build,
+): Promise<Generated> {
+  const { kind, of, rule, form } = virtual;
+  const api = await interfaceOf(of, waiter, build);
+  if (!api) return passThrough(of, waiter, build);
+  const members = build.context.getModuleInfo(virtualId(virtual))?.meta.uncommonFacade?.members;
+  const isLazy = kind === 'lazyImport';
+  if (isLazy && api.mayLoop && (await importsItself(of, waiter, build)))
+    return { code: emitCyclicImportFacade(api, rule, build.linker), syntheticNamedExports: EXPORTS.value };
+  const common = { default: rule, members, deferred: isLazy };
+  const takesNamespace = form === 'namespace' || form === 'all';
+  // Rollup would build the namespace before a lazy facade has run.
+  if (form === 'default' || (isLazy && takesNamespace)) {
+    const names = takesNamespace ? [EXPORTS.namespace] : [];
+    return {
+      code: emitImportFacade(api, { ...common, lists: () => false, purpose: 'listed', names }, build.linker),
+    };
+  }
+  // A name that is not listed is read from the exports object each time, with that as `this` in a call.
+  const lists: FacadeOptions['lists'] = (_name, { mutable, live, thisUsage, bound }) => {
+    if (api.via === 'entry') return false;
+    if (api.compiled) return !mutable || live !== undefined;
+    return !takesNamespace || thisUsage === 'ignores' || (thisUsage === 'unknown' && (bound || mutable));
+  };
+  const whole = form === 'whole' || form === 'all';
+  return {
+    code: emitImportFacade(api, { ...common, lists, purpose: 'import', whole }, build.linker),
+    syntheticNamedExports: EXPORTS.value,
+  };
+}
+
+/** A facade from the cache may be asked for although its module is not lazy any more. Nothing imports it then. */
+async function lazyFacade(
+  { kind, of }: VirtualOf<'namespace' | 'init'>,
+  waiter: Task,
+  build: Build,
+): Promise<string> {
+  const { modules, linker } = build;
+  if (!(await build.lazyModules.lazinessOf({ id: of }, waiter))?.isLazy) return '';
+  const { summary, imports } = modules.get(of).esModule.value!;
+  const namespaceOf = (id: string): string => virtualId({ kind: 'namespace', of: id });
+  if (kind === 'init') return emitInitFacade(of, namespaceOf(of), summary.names.includes('default'), linker);
+  const stars = summary.requests.filter(({ takes }) => takes === 'all');
+  const sources = stars.map(({ specifier }) => {
+    const target = imports?.get(specifier);
+    if (!target || target.kind === 'unresolved') return externalSource(specifier);
+    if (target.kind === 'external') return build.externalSourceOf(target.resolved!);
+    const { id, format, laziness } = modules.get(target.id);
+    if (format.value !== 'commonjs') return laziness.value?.isLazy ? namespaceOf(id) : id;
+    return virtualId({ kind: 'import', of: id, rule: defaultRuleFor(id, of, build), form: 'names' });
+  });
+  return emitLazyNamespace(of, summary.names, sources, linker);
+}
+
+async function entryFacade({ of }: VirtualOf<'entry'>, waiter: Task, build: Build): Promise<Generated> {
+  const api = await interfaceOf(of, waiter, build);
+  if (!api) return passThrough(of, waiter, build);
+  // An entry runs even if its package says that it has no side effects.
+  for (const id of [of, api.source]) {
+    const info = await build.modules.load(id, waiter, 'needed');
+    if (info) info.moduleSideEffects ||= true;
+  }
+  const { settings } = build.modules.get(of).conversion!.instance;
+  const rule = api.isScript ? undefined : defaultRule(settings.defaultIsModuleExports(of));
+  return {
+    code: emitImportFacade(
+      api,
+      { default: rule, lists: () => settings.namedEntryExports, purpose: 'entry' },
+      build.linker,
+    ),
+  };
+}
+
+async function proxy({ of, result }: VirtualOf<'proxy'>, waiter: Task, build: Build): Promise<string> {
+  const { linker } = build;
+  const info = isBundled(of) ? await build.modules.load(of, waiter, 'needed') : undefined;
+  if (info && isJsonFile(of)) {
+    // A JSON plugin writes a literal, in which `__proto__` sets the prototype.
+    if (!info.code?.includes('__proto__') || !isFile(of)) return emitProxy(of, true, undefined, linker);
+    return emitRequirable(of, linker, () => `${PURE}JSON.parse(${quote(readText(of))})`, true);
+  }
+  if (info?.meta.commonjs?.isCommonJS) {
+    // Another CommonJS plugin has converted it.
+    const name = [EXPORTS.require, EXPORTS.value].find((it) => info.exports?.includes(it)) ?? 'default';
+    return emitRequirable(
+      of,
+      linker,
+      (names) => names.import(of, name) + (name === EXPORTS.require ? '()' : ''),
+    );
+  }
+  const laziness = info && (await build.lazyModules.lazinessOf({ id: of }, waiter));
+  const exports = info && exportedNames(of, build);
+  return laziness?.isLazy
+    ? emitProxy(virtualId({ kind: 'namespace', of }), result, exports, linker, of)
+    : emitProxy(of, result, exports, linker);
+}
+
+/** Resolves and links a require that no plan has looked at. */
+async function link(
+  call: Pick<RequireCall, 'specifier' | 'inTry' | 'conditional'>,
+  importer: string,
+  waiter: Task,
+  build: Build,
+  instance: Instance,
+): Promise<RequireLink> {
+  const { settings } = instance;
+  const host = new RollupRequireHost(importer, waiter, build, instance);
+  const target = await targetOf(await host.resolve(call.specifier), call.specifier, settings, host);
+  if (target.kind === 'external') return linkExternal(call, target, settings);
+  if (!('source' in target)) return { kind: 'throw' };
+  const api = target.kind === 'commonjs' && (await interfaceOf(target.source, waiter, build));
+  if (api) return { kind: 'whole', access: accessOf(api) };
+  return proxyLink(target.kind === 'module' ? target.proxy : target.source);
+}
+
+const COMPUTED = { inTry: false, conditional: true };
+
+async function deferred(
+  { of, specifier }: VirtualOf<'deferred'>,
+  waiter: Task,
+  build: Build,
+): Promise<string> {
+  const { instance, input } = build.modules.get(of).conversion!;
+  const call = input.facts.requires.find((it) => it.specifier === specifier) ?? { specifier, ...COMPUTED };
+  return emitLink(specifier, await link(call, of, waiter, build, instance), specifier, build.linker);
+}
+
+async function targetTable({ of }: VirtualOf<'targets'>, waiter: Task, build: Build): Promise<string> {
+  const instance = build.instances[Number(of)];
+  const rows = instance.dynamicTargets.map(async (target) => ({
+    ...target,
+    link: await link({ specifier: target.file, ...COMPUTED }, target.file, waiter, build, instance),
+  }));
+  return emitTargetTable(await Promise.all(rows), build.linker);
+}
+
+function copied({ of, kind }: VirtualOf<'addon' | 'asset'>, context: PluginContext, build: Build): string {
+  build.context.addWatchFile(of);
+  const fileName = copiedFileName(of, context, build.options.plugins);
+  return emitRequirable(of, build.linker, (names) => {
+    const path = `${names.helper('outputPath')}(${fileName})`;
+    return kind === 'addon' ? `${names.helper('nodeRequire')}(${path})` : path;
+  });
+}
+
+export async function generate(
+  virtual: GeneratedModule,
+  context: PluginContext,
+  build: Build,
+): Promise<Generated> {
+  const waiter: Task = ['code', virtualId(virtual)];
+  switch (virtual.kind) {
+    case 'import':
+    case 'lazyImport':
+      return importFacade(virtual, waiter, build);
+    case 'entry':
+      return entryFacade(virtual, waiter, build);
+    case 'namespace':
+    case 'init':
+      return { code: await lazyFacade(virtual, waiter, build) };
+    case 'proxy':
+      return { code: await proxy(virtual, waiter, build) };
+    case 'empty':
+      return { code: emitRequirable(virtual.of, build.linker, () => '{}', true) };
+    case 'deferred':
+      return { code: await deferred(virtual, waiter, build) };
+    case 'targets':
+      return { code: await targetTable(virtual, waiter, build) };
+    case 'addon':
+    case 'asset':
+      return { code: copied(virtual, context, build) };
+  }
+}
+
+export async function transformGenerated(
+  context: PluginContext,
+  virtual: GeneratedModule,
+  id: string,
+  build: Build,
+): Promise<TransformResult> {
+  const generated = await generate(virtual, context, build);
+  storedOf(id, build).generated = generated.code;
+  return { ...generated, map: { mappings: '' } };
+}

@@ -1,0 +1,177 @@
+/**
+ * The eager modules are those that the entries reach over imports alone, up to the first CommonJS file with a require
+ * on each path. Any other ES module is only required, and may have to run later than its place in the bundle.
+ *
+ * Rollup loads the eager modules without waiting for any plan. So whether a module is one of them can be waited for,
+ * and the answer depends on the graph, not on the order of loading.
+ */
+import type { PartialResolvedId } from 'rollup';
+import type { Facts } from '../../../analyze/facts';
+import { passesRequireOn } from '../../../plan/runtime-require';
+import { getOrCreate } from '../../../utils/collections';
+import { Deferred } from '../../../utils/deferred';
+import { parseGeneratedId, RUNTIME_PREFIX } from '../../../virtual-ids';
+import { afterPendingHooks } from '../internals';
+import type { ModuleFormat, ModuleRecord, Modules } from './modules';
+import { ifDeadlocked, type OnDeadlock, type Task, type WaitGraph } from './wait-graph';
+
+/** A file that requires nothing waits for no plan, so the search goes on through its `import()` calls. */
+const mayRequire = (facts: Facts): boolean =>
+  [facts.requires, facts.computed, facts.possible, facts.resolves].some(({ length }) => length > 0) ||
+  passesRequireOn(facts);
+
+export class EagerModules {
+  /** Eager modules whose imports are not known yet. */
+  private readonly unexplored = new Set<string>();
+  /** By id, the open calls of `includes`. */
+  private readonly questions = new Map<string, Deferred<boolean>>();
+  /** By importer, the open calls of `afterTheRest`. */
+  private readonly heldBack = new Map<string, Deferred<void>>();
+  /** The open waits for a resolver or for the format of a module. */
+  private readonly discoveries = new Set<Task>();
+  private openEntries = 0;
+  private phase: 'starting' | 'loading' | 'closed';
+  private hasRequires = false;
+  private hasMixed = false;
+  private isScheduled = false;
+
+  /** With `isToldOfStart`, `start` will be called after every `buildStart`. Until then more entries may come. */
+  constructor(
+    private readonly modules: Modules,
+    private readonly waitGraph: WaitGraph,
+    isToldOfStart: boolean,
+  ) {
+    this.phase = isToldOfStart ? 'starting' : 'loading';
+    waitGraph.define('eager', () => [['start'], ...[...this.unexplored].map((id): Task => ['imports', id])]);
+    waitGraph.define('discovery', () => [['eager'], ...this.discoveries]);
+  }
+
+  get isClosed(): boolean {
+    return this.phase === 'closed';
+  }
+
+  start(): void {
+    this.phase = 'loading';
+    this.changed();
+  }
+
+  close(): void {
+    this.phase = 'closed';
+    this.settle(this.questions, false);
+    this.settle(this.heldBack, undefined);
+  }
+
+  async addEntry(resolving: Promise<PartialResolvedId | null>): Promise<void> {
+    this.openEntries++;
+    const entry = await resolving.catch(() => null);
+    this.openEntries--;
+    this.add(entry ? [entry] : []);
+  }
+
+  addImport(importer: string, resolved: PartialResolvedId): void {
+    const { isEager, endsEagerSearch } = this.modules.get(importer);
+    if (isEager && !endsEagerSearch) this.add([resolved]);
+  }
+
+  /** All that a module imports. Only the first call for a module counts. */
+  setImports(module: ModuleRecord, imports: PartialResolvedId[]): void {
+    module.imports ??= imports;
+    if (this.unexplored.delete(module.id)) this.add(module.imports);
+  }
+
+  setCommonJS(module: ModuleRecord, facts: Facts): void {
+    if (!mayRequire(facts)) return;
+    this.hasRequires = module.endsEagerSearch = true;
+    this.setImports(module, []);
+  }
+
+  /** An ES module whose requires are bundled does wait for plans, so its imports are loaded from here. */
+  setMixed(module: ModuleRecord, imports: Promise<PartialResolvedId[]>): void {
+    this.hasRequires = this.hasMixed = true;
+    void imports.then((resolved) => this.setImports(module, resolved));
+  }
+
+  /** As long as nothing has been required, every module is taken for eager, and stays so. */
+  isKnownToInclude(id: string): boolean {
+    const module = this.modules.get(id);
+    if (module.isEager) return !module.endsEagerSearch;
+    return (module.isAssumedEager ||= this.isClosed || !this.hasRequires);
+  }
+
+  /** Whether the module, and so what it imports, is eager. Where that cannot be waited for, the answer is yes. */
+  async includes(id: string, waiter: Task): Promise<boolean> {
+    const module = this.modules.get(id);
+    if (this.isKnownToInclude(id)) return true;
+    if (module.endsEagerSearch) return false;
+    const { promise } = getOrCreate(this.questions, id, () => new Deferred());
+    this.changed();
+    const answer = await this.waitGraph
+      .until(waiter, ['eager'], promise, 'preferred')
+      .catch(ifDeadlocked(null));
+    return answer ?? (module.isAssumedEager = true);
+  }
+
+  /** Holds the imports of a module back until all that can be found without them has been found, requires too. */
+  afterTheRest(importer: string): Promise<void> {
+    const { promise } = getOrCreate(this.heldBack, importer, () => new Deferred());
+    this.changed();
+    return this.waitGraph
+      .until(['imports', importer], ['discovery'], promise, 'preferred')
+      .catch(ifDeadlocked(undefined));
+  }
+
+  /** A wait that may bring up more modules, and so is part of "the rest". */
+  discover<T>(waiter: Task, awaited: Task, promise: Promise<T>, cost: OnDeadlock): Promise<T> {
+    const result = this.waitGraph.until(waiter, awaited, promise, cost);
+    const end = (): void => {
+      this.discoveries.delete(awaited);
+      this.changed();
+    };
+    this.discoveries.add(awaited);
+    result.then(end, end);
+    return result;
+  }
+
+  /** Waits only for the plugins that come before this one. */
+  async formatOf({ id, format }: ModuleRecord, waiter: Task, cost: OnDeadlock): Promise<ModuleFormat> {
+    return format.value ?? this.discover(waiter, ['code', id], format.promise, cost);
+  }
+
+  private add(modules: PartialResolvedId[]): void {
+    const queue = [...modules];
+    for (const resolved of queue) {
+      if (resolved.external || resolved.id.startsWith(RUNTIME_PREFIX)) continue;
+      const virtual = parseGeneratedId(resolved.id);
+      if (virtual && virtual.kind !== 'import' && virtual.kind !== 'entry') continue;
+      if (this.hasMixed && !virtual) this.modules.request(resolved);
+      const module = this.modules.get(virtual?.of ?? this.modules.idOf(resolved));
+      if (module.isEager) continue;
+      module.isEager = true;
+      this.questions.get(module.id)?.resolve(true);
+      this.questions.delete(module.id);
+      if (!module.imports) this.unexplored.add(module.id);
+      for (const next of module.imports ?? []) queue.push(next);
+    }
+    this.waitGraph.changed();
+    this.changed();
+  }
+
+  private changed(): void {
+    if (this.isScheduled || this.questions.size + this.heldBack.size === 0) return;
+    this.isScheduled = true;
+    afterPendingHooks(() => {
+      this.isScheduled = false;
+      if (this.phase === 'starting' || this.openEntries > 0) return;
+      // The modules that have asked go on first, since their imports belong to the rest of the graph.
+      if (this.unexplored.size === 0 && this.questions.size > 0) return this.settle(this.questions, false);
+      if (this.discoveries.size === 0 && [...this.unexplored].every((id) => this.heldBack.has(id)))
+        this.settle(this.heldBack, undefined);
+    });
+  }
+
+  private settle<T>(waiting: Map<string, Deferred<T>>, value: T): void {
+    for (const deferred of waiting.values()) deferred.resolve(value);
+    waiting.clear();
+    this.changed();
+  }
+}

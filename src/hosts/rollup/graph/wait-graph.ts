@@ -1,0 +1,127 @@
+/**
+ * Finds deadlocks. The transform of `a.js` waits for `b.js`, which it requires. If another plugin's transform of
+ * `b.js` awaits `this.load` of `a.js`, neither ends. Every wait is on record here, so such a cycle is known as soon
+ * as it closes, and a slow plugin is never taken for one.
+ */
+import { DiagnosticError, loadCycle } from '../../../diagnostics';
+import { getOrCreate } from '../../../utils/collections';
+import { components } from '../../../utils/graph';
+import { afterPendingHooks } from '../internals';
+
+/** Something that a build has to get done. */
+export type Task =
+  /** The module has been through `load` and `transform`. */
+  | [stage: 'code', id: string]
+  /** Its imports have been resolved too. */
+  | [stage: 'imports', id: string]
+  /** And `moduleParsed` has run. */
+  | [stage: 'parsed', id: string]
+  | [stage: 'plan', id: string]
+  /** It is decided whether the ES module is lazy. */
+  | [stage: 'laziness', id: string]
+  | [stage: 'request', importer: string | undefined, specifier: string]
+  /** Every `buildStart` has run; the eager modules are known; no request or format of a module is open. */
+  | [stage: 'start' | 'eager' | 'discovery'];
+
+/**
+ * What giving up a wait costs, in the order in which waits are given up. Without a `preferred` one an ES module is
+ * not lazy. An `optional` one has a fallback that is right too. A `needed` one fails the build.
+ */
+const COSTS = ['preferred', 'optional', 'needed'] as const;
+export type OnDeadlock = (typeof COSTS)[number];
+
+/** A `foreign` wait is another plugin's `this.load` or `this.resolve`. */
+type Wait = { waiters: () => Task[]; awaited: Task } & (
+  { kind: 'foreign-load' | 'foreign-resolve' } | { kind: OnDeadlock; giveUp(error: Deadlock): void }
+);
+
+export class Deadlock extends DiagnosticError {}
+
+/** For `catch` on a wait that may be given up. */
+export function ifDeadlocked<T>(fallback: T): (error: unknown) => T {
+  return (error) => {
+    if (error instanceof Deadlock) return fallback;
+    throw error;
+  };
+}
+
+export class WaitGraph {
+  private readonly open = new Set<Wait>();
+  private readonly needs = new Map<Task[0], (id: string) => Task[]>([
+    ['imports', (id) => [['code', id]]],
+    ['parsed', (id) => [['imports', id]]],
+  ]);
+  private readonly beforeSearch: (() => void)[] = [];
+  private foreignLoads = 0;
+  private isScheduled = false;
+
+  /** Says what the tasks of one stage need, beyond the waits on record. */
+  define(stage: Task[0], needs: (id: string) => Task[], beforeSearch?: () => void): void {
+    this.needs.set(stage, needs);
+    if (beforeSearch) this.beforeSearch.push(beforeSearch);
+  }
+
+  /** Waits for `promise`, which stands for `awaited`. Rejects with a `Deadlock` if it can never settle. */
+  until<T>(waiter: Task, awaited: Task, promise: Promise<T>, kind: OnDeadlock): Promise<T> {
+    return new Promise((resolve, giveUp) => {
+      const end = this.add({ kind, waiters: () => [waiter], awaited, giveUp });
+      promise.then(end, end);
+      promise.then(resolve, giveUp);
+    });
+  }
+
+  /** Puts a wait on record, and returns the function that ends it. */
+  add(wait: Wait): () => void {
+    const weight = Number(wait.kind === 'foreign-load');
+    this.open.add(wait);
+    this.foreignLoads += weight;
+    this.changed();
+    return () => {
+      if (this.open.delete(wait)) this.foreignLoads -= weight;
+      this.changed();
+    };
+  }
+
+  /** The plugin's own waits form no cycle, so there is nothing to search while no other plugin loads. */
+  changed(): void {
+    if (this.foreignLoads === 0 || this.isScheduled) return;
+    this.isScheduled = true;
+    // By then every promise that has settled has ended its wait.
+    afterPendingHooks(() => {
+      this.isScheduled = false;
+      for (const prepare of this.beforeSearch) prepare();
+      for (const cycle of this.cycles()) this.giveUp(cycle);
+    });
+  }
+
+  /** The waits within each strongly connected component of tasks. */
+  private cycles(): Wait[][] {
+    const nodes = new Map<string, { task: Task; waits: Wait[] }>();
+    const nodeOf = (task: Task): { task: Task; waits: Wait[] } =>
+      getOrCreate(nodes, task.join('\n'), () => ({ task, waits: [] }));
+    for (const wait of this.open) for (const waiter of wait.waiters()) nodeOf(waiter).waits.push(wait);
+    const loads = [...this.open].filter(({ kind }) => kind === 'foreign-load');
+    const groups = components(
+      loads.map(({ awaited }) => nodeOf(awaited)),
+      ({ task, waits }) =>
+        [...waits.map(({ awaited }) => awaited), ...(this.needs.get(task[0])?.(task[1]!) ?? [])].map(nodeOf),
+    );
+    return groups.map((group) => {
+      const members = new Set(group);
+      return group.flatMap(({ waits }) => waits).filter(({ awaited }) => members.has(nodeOf(awaited)));
+    });
+  }
+
+  private giveUp(cycle: Wait[]): void {
+    if (!cycle.some(({ kind }) => kind === 'foreign-load')) return;
+    const ids = cycle.flatMap(({ awaited }) => awaited[1] ?? []);
+    const error = new Deadlock(loadCycle([...new Set(ids)].sort()));
+    const kind = COSTS.find((cost) => cycle.some((wait) => wait.kind === cost));
+    for (const wait of cycle) {
+      if (wait.kind !== kind || !('giveUp' in wait)) continue;
+      this.open.delete(wait);
+      wait.giveUp(error);
+      this.changed();
+    }
+  }
+}

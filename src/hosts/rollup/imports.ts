@@ -1,0 +1,206 @@
+/** The `resolveId` hook: redirects an ES import or an entry that means CommonJS, or a lazy ES module, to its facade. */
+import { createHash } from 'node:crypto';
+import { isAbsolute } from 'node:path';
+import type { Program } from 'estree';
+import type { PartialResolvedId, PluginContext, ResolveIdResult } from 'rollup';
+import { findDefaultMembers, type DefaultMembers } from '../../analyze/es-module/default-members';
+import { importFormOf, importsOf } from '../../analyze/es-module/imports';
+import { hasScriptName, isJsonFile } from '../../analyze/source';
+import { defaultRule } from '../../plan';
+import type { DefaultRule } from '../../settings';
+import { pushTo } from '../../utils/collections';
+import { isPath } from '../../utils/paths';
+import { externalOf, parseGeneratedId, sourceOf, virtualId, type ImportForm } from '../../virtual-ids';
+import type { Build } from './build';
+import type { ModuleRecord } from './graph/modules';
+import { ifDeadlocked, type Task } from './graph/wait-graph';
+import { isExternal, isRollupsOwnRequest } from './internals';
+import type { ImportOptions, RequestTrace } from './resolve/resolver';
+
+/** Whether an import of the id has to wait until it is known whether the module is CommonJS. */
+export function mayBeCommonJS(id: string, { instances }: Build): boolean {
+  return (
+    id[0] !== '\0' &&
+    (isJsonFile(id) ||
+      instances.some(({ settings }) => hasScriptName(id, settings) && settings.isIncluded(id)))
+  );
+}
+
+/** Whether the module is CommonJS. If that cannot be waited for, it gets a facade, which works for both formats. */
+export async function needsFacade(module: ModuleRecord, waiter: Task, build: Build): Promise<boolean> {
+  const format = await build.eagerModules.formatOf(module, waiter, 'optional').catch(ifDeadlocked(null));
+  if (!format) build.linkedBlindly.add(module.id);
+  return !format || format === 'commonjs';
+}
+
+export function defaultRuleFor(id: string, importer: string, build: Build): DefaultRule {
+  const { conversion } = build.modules.get(id);
+  if (conversion?.input.isJson) return 'exports';
+  const option = (conversion?.instance ?? build.instances[0]).settings.defaultIsModuleExports(id);
+  return defaultRule(option, option === 'importer' && build.packages.isModuleByNode(importer));
+}
+
+/** Whether an import has to run the ES module, because that is lazy and the importer is not. */
+export async function needsInitFacade(
+  resolved: PartialResolvedId,
+  importer: string | undefined,
+  waiter: Task,
+  { eagerModules, lazyModules, modules }: Build,
+): Promise<boolean> {
+  if (resolved.id[0] === '\0') return false;
+  if (importer !== undefined && !(await eagerModules.includes(importer, waiter)))
+    return (await lazyModules.lazinessOf(resolved, waiter))?.isLazy === true;
+  // Only a chunk that is emitted late can find a module lazy already.
+  const module = modules.get(modules.idOf(resolved));
+  lazyModules.passOver(module.id);
+  return (await lazyModules.decided(module, waiter))?.isLazy === true;
+}
+
+const initFacadeOf = (resolved: PartialResolvedId, build: Build): PartialResolvedId => ({
+  id: virtualId({ kind: 'init', of: build.modules.idOf(resolved) }),
+  moduleSideEffects: true,
+  meta: { uncommonTarget: resolved },
+});
+
+async function redirectEntry(
+  resolved: PartialResolvedId,
+  source: string,
+  build: Build,
+): Promise<PartialResolvedId> {
+  const { entries, modules } = build;
+  const { id, esModule, loaded, format } = modules.get(resolved.id);
+  if (esModule.value && (await needsInitFacade(resolved, undefined, ['start'], build)))
+    return initFacadeOf(resolved, build);
+  if (entries.isSole(id) || (!loaded && !format.isSettled && entries.claimSole(id))) return resolved;
+  if (!mayBeCommonJS(id, build)) return resolved;
+  const module = modules.request(resolved);
+  entries.loadEarly(module.id, source, module.loaded!);
+  if (!(await needsFacade(module, ['eager'], build))) return resolved;
+  return { id: virtualId({ kind: 'entry', of: module.id }), moduleSideEffects: true };
+}
+
+/** Only for such a module is it worth a parse to see which members of the default import are read. */
+export function mayBeShaken({ conversion }: ModuleRecord): boolean {
+  const kind = conversion?.input.facts.exports.shape.kind;
+  return kind === 'members' || kind === 'forward';
+}
+
+/** What a module takes from one specifier. The whole namespace is right where its code does not show that. */
+function takenBy(
+  importer: string,
+  specifier: string | undefined,
+  isShakable: boolean,
+  build: Build,
+): { form: ImportForm; members?: DefaultMembers } {
+  const [module, info] = [build.modules.get(importer), build.context.getModuleInfo(importer)];
+  if (specifier === undefined || typeof info?.code !== 'string') return { form: 'namespace' };
+  if (!module.importsBySpecifier) {
+    module.importsBySpecifier = new Map();
+    for (const found of importsOf(info.ast as Program, info.code))
+      pushTo(module.importsBySpecifier, found.specifier, found);
+  }
+  const imports = module.importsBySpecifier.get(specifier);
+  const form = imports ? importFormOf(imports) : 'namespace';
+  const hasDefault = imports?.some(
+    ({ names, node }) => node.type === 'ImportDeclaration' && names[0] === 'default',
+  );
+  if (!isShakable || !hasDefault || (form !== 'default' && form !== 'names')) return { form };
+  module.defaultMembers ??= findDefaultMembers(info.code, build.parse(info.code));
+  return { form, members: module.defaultMembers.get(specifier) };
+}
+
+async function redirectImport(
+  resolved: PartialResolvedId,
+  importer: string,
+  source: string | undefined,
+  build: Build,
+): Promise<PartialResolvedId> {
+  const { modules } = build;
+  const waiter: Task = ['imports', importer];
+  let module = mayBeCommonJS(resolved.id, build) && modules.request(resolved);
+  build.eagerModules.addImport(importer, resolved);
+  if (!module || !(await needsFacade(module, waiter, build)))
+    return (await needsInitFacade(resolved, importer, waiter, build))
+      ? initFacadeOf(resolved, build)
+      : resolved;
+  if (module.id !== resolved.id) {
+    // On Node an import with attributes and a require of the file get one object.
+    const plain = modules.request({ ...resolved, attributes: {} });
+    if (await needsFacade(plain, waiter, build)) module = plain;
+  }
+  const rule = defaultRuleFor(module.id, importer, build);
+  const isShakable = mayBeShaken(module);
+  const { form, members } = takenBy(importer, source, isShakable, build);
+  const hash = members && createHash('sha256').update(JSON.stringify(members)).digest('hex').slice(0, 16);
+  // The facade is what runs the module. Whether that has an effect is up to the module.
+  return {
+    id: virtualId({ kind: 'import', of: module.id, rule, form, members: hash }),
+    moduleSideEffects: true,
+    meta: { uncommonTarget: resolved, uncommonFacade: { isShakable, members } },
+    ...(modules.idsHaveAttributes && { attributes: {} }),
+  };
+}
+
+async function intercept(
+  context: PluginContext,
+  source: string,
+  importer: string | undefined,
+  options: ImportOptions,
+  build: Build,
+): Promise<PartialResolvedId | null> {
+  const resolved = await build.resolver.import(context, source, importer, options, build.instances);
+  // Rollup would decide again whether the path is relative, and this time by the specifier.
+  if (resolved?.external === true && isAbsolute(resolved.id)) return { ...resolved, external: 'relative' };
+  if (!resolved || resolved.external) return resolved;
+  if (options.isEntry) return redirectEntry(resolved, source, build);
+  return redirectImport(resolved, importer!, source, build);
+}
+
+/** Rollup takes another plugin's answer to `resolveDynamicImport` as it is, and calls no `resolveId`. */
+export async function redirectDynamicImport(
+  result: unknown,
+  specifier: unknown,
+  importer: string,
+  build: Build,
+): Promise<ResolveIdResult> {
+  const answer = (await result) as ResolveIdResult;
+  // For a computed specifier a string is code, not an id.
+  const resolved = typeof answer === 'string' ? typeof specifier === 'string' && { id: answer } : answer;
+  if (!resolved || resolved.external || build.eagerModules.isClosed || parseGeneratedId(resolved.id))
+    return answer;
+  if (isExternal(build.options, resolved.id, importer, true)) return answer;
+  const redirected = await redirectImport(resolved, importer, undefined, build);
+  return redirected === resolved ? answer : redirected;
+}
+
+function resolveGenerated(source: string, build: Build): PartialResolvedId {
+  const external = externalOf(source);
+  if (external !== undefined) return build.resolveExternal(external);
+  // Rollup 4 warns if two imports of a module differ in their attributes.
+  const attributes = !build.modules.idsHaveAttributes && build.context.getModuleInfo(source)?.attributes;
+  return { id: source, ...(attributes && { attributes }) };
+}
+
+export function resolveId(
+  context: PluginContext,
+  source: string,
+  importer: string | undefined,
+  options: ImportOptions,
+  build: Build,
+): ResolveIdResult | Promise<ResolveIdResult> {
+  const generated = source[0] === '\0' ? sourceOf(source) : undefined;
+  if (generated !== undefined) return resolveGenerated(generated, build);
+  if (parseGeneratedId(source)) return source;
+  const { custom, isEntry } = options;
+  const trace: RequestTrace | undefined = custom?.uncommon;
+  if (trace?.isProbe && source !== trace.source && isPath(source)) return source;
+  if (trace && source !== trace.source && !custom!['node-resolve']?.resolved) trace.redirected = true;
+  // A plugin that asks gets the module itself, and is not made to wait for it to load.
+  const isFromRollup = isRollupsOwnRequest(custom) && !trace && (isEntry || importer !== undefined);
+  if (!isFromRollup || build.eagerModules.isClosed) return null;
+  if (!isEntry) return intercept(context, source, importer, options, build);
+  build.entries.expect(source, importer);
+  const entry = intercept(context, source, importer, options, build);
+  void build.eagerModules.addEntry(entry);
+  return entry;
+}
