@@ -52,7 +52,7 @@ const SPELLINGS = [
 
 async function loadAnalyzer() {
   const contents = `export { describeCall } from './helpers'; export { buildScopes } from './scopes/build';
-    export { contextOf } from './scopes/context'; export { descendants } from './syntax/walk';`;
+    export { contextOf } from './flow/context'; export { descendants } from './syntax/walk';`;
   const resolveDir = fileURLToPath(new URL('../../src/analyze', import.meta.url));
   const built = buildSync({
     stdin: { contents, resolveDir },

@@ -1,22 +1,22 @@
 /** Puts the facts of a file together from its walked tree. */
-import { span, stringValue } from './syntax/nodes';
-import { addLoaderCalls, findCandidates, loaderNames } from './requires/candidates';
-import { isLive } from './scopes/context';
-import { createdRequires, dismissRequireReassignments } from './requires/create-require';
-import { onlyTriesModuleRequire } from './requires/hidden-requires';
 import { findEffects } from './effects';
 import { findStoredCalls } from './effects/stored-calls';
-import { findAliasedProperties, findEnvironment } from './environment';
+import { findAliasedProperties, findEnvironment, passesRequireOn } from './environment';
 import { findExports } from './exports';
-import { ExportCollector } from './exports/collector';
 import { usesWrapper } from './exports/added-imports';
+import { ExportCollector } from './exports/collector';
 import type { Environment, Facts } from './facts';
-import { dollarNames, findNamedFunctions, functionNames } from './scopes/names';
-import type { HostParser, ParseResult } from './syntax/parse';
-import { findRequires, wrapperReferences, type RequireOptions, type FoundRequires } from './requires/calls';
-import { findSloppiness } from './sloppy';
+import { isLive } from './flow/context';
+import { dollarNames, findNamedFunctions, functionNames } from './function-names';
+import { findRequires, wrapperReferences, type FoundRequires, type RequireOptions } from './requires/calls';
+import { addLoaderCalls, findCandidates, loaderNames } from './requires/candidates';
+import { createdRequires, dismissRequireReassignments } from './requires/create-require';
+import { onlyTriesModuleRequire } from './requires/hidden-requires';
 import { describeUses, findInterop } from './requires/uses';
 import type { ScopedAst } from './scopes/build';
+import { findSloppiness } from './sloppy';
+import { span, stringValue } from './syntax/nodes';
+import type { HostParser, ParseResult } from './syntax/parse';
 
 export interface AnalyzeOptions extends RequireOptions {
   hostParser?: HostParser;
@@ -91,7 +91,7 @@ export function describe(tree: ScopedAst, parsed: ParseResult, options: AnalyzeO
     ? (tree.globals.get('require') ?? []).filter((id) => options.mixed && isLive(id))
     : wrapperReferences(tree, 'require');
   const requires = findRequires(tree, [...free, ...created], options);
-  for (const callee of created) requires.calls[requires.indexOf.get(callee.parent)!].created = true;
+  for (const callee of created) requires.calls[requires.nodes.indexOf(callee.parent)].created = true;
   if (isModule) {
     requires.others = [];
     if (requires.calls.length + requires.computed.length === 0) return undefined;
@@ -118,16 +118,13 @@ export function describe(tree: ScopedAst, parsed: ParseResult, options: AnalyzeO
     savings = withoutSavings(tree, requires, String(error));
   }
 
-  const passesRequireOn =
-    environment.requireEscapes ||
-    environment.introspects ||
-    environment.moduleProperties.some((name) => name === '*' || name === 'require');
+  const isPassedOn = passesRequireOn({ environment });
   const holders = [
     ...requires.others,
     ...requires.computedCallees,
-    ...(passesRequireOn ? wrapperReferences(tree, 'module') : []),
+    ...(isPassedOn ? wrapperReferences(tree, 'module') : []),
   ];
-  const loaders = passesRequireOn || requires.computed.length > 0 ? loaderNames(tree, holders) : undefined;
+  const loaders = isPassedOn || requires.computed.length > 0 ? loaderNames(tree, holders) : undefined;
   if (loaders) addLoaderCalls(tree, loaders, requires);
   if (loaders && environment.requireEscapes)
     environment.aliasedProperties = findAliasedProperties(tree, loaders);
@@ -135,8 +132,10 @@ export function describe(tree: ScopedAst, parsed: ParseResult, options: AnalyzeO
   const shebang = SHEBANG.exec(code)?.[0] ?? '';
   const thrown = tree.notable.find(({ type }) => type === 'ThrowStatement');
   const hasOtherTrace = environment.thisSites.length + environment.entryTests.length > 0;
+  const kind = usesWrapper(tree) || hasOtherTrace ? 'commonjs' : 'script';
   return {
-    kind: isModule ? 'mixed' : usesWrapper(tree) || hasOtherTrace ? 'commonjs' : 'script',
+    kind: isModule ? 'mixed' : kind,
+    hasUseStrict: !isModule && tree.top.strict,
     shebang,
     bodyStart: bodyStartOf(code),
     addedImports: isModule
@@ -147,10 +146,7 @@ export function describe(tree: ScopedAst, parsed: ParseResult, options: AnalyzeO
     computed: requires.computed,
     possible: [...new Set(requires.possible)],
     candidates: loaders ? findCandidates(tree, loaders, options.isOnNode) : [],
-    dynamicImports: tree.dynamicImports.flatMap((node) => {
-      const specifier = stringValue(node.source);
-      return specifier === undefined ? [] : { ...span(node), specifier };
-    }),
+    dynamicImports: tree.dynamicImports.filter(({ source }) => stringValue(source) !== undefined).map(span),
     environment,
     ...savings,
     throws: thrown && { reason: 'may throw as it loads', at: thrown.start },

@@ -1,5 +1,5 @@
 /** What the analyzer adds to the nodes of a syntax tree. */
-import type { ExecutionContext } from './scopes/context';
+import type { ExecutionContext } from './flow/context';
 import type { Scope, Variable } from './scopes/scope';
 
 declare module 'estree' {

@@ -126,7 +126,7 @@ export interface ExportWrite extends Write {
   placeholder: boolean;
 }
 
-export interface Getter extends Span {
+interface Getter extends Span {
   /** Written as `get() {}`, so the span lacks the `function` keyword. */
   method: boolean;
 }
@@ -159,7 +159,7 @@ export interface GetterDefinition extends Span {
   marks: boolean;
 }
 
-export interface StarBehaviour {
+interface StarBehaviour {
   /** Defines getters, and does not copy values. */
   live: boolean;
   /** Leaves alone the names that are exported already. */
@@ -302,7 +302,7 @@ export type SloppySite = Span &
     | { kind: 'block-function'; name: string; scopeAt: number; declares: boolean; braces: boolean }
     /** An object on which a read-only property is assigned. */
     | { kind: 'ignored-write' }
-    | { kind: 'parameter-write'; name: string; index: number }
+    | { kind: 'parameter-write'; index: number }
     | { kind: 'arguments-alias'; names: string[] }
   );
 
@@ -317,6 +317,8 @@ export interface ParseHazards {
 export interface Facts {
   /** `mixed` is an ES module whose requires are bundled. A `script` has no trace of either kind. */
   kind: 'commonjs' | 'script' | 'mixed';
+  /** Starts with the directive `'use strict'`. */
+  hasUseStrict: boolean;
   shebang: string;
   /** Where generated code may start: after the shebang and the leading comments. */
   bodyStart: number;
@@ -329,7 +331,8 @@ export interface Facts {
   possible: string[];
   /** Strings that may reach a `require` that is used as a value. */
   candidates: string[];
-  dynamicImports: (Span & { specifier: string })[];
+  /** Each `import('literal')`. */
+  dynamicImports: Span[];
   exports: ExportFacts;
   environment: Environment;
   effects: Effects;

@@ -1,11 +1,12 @@
 /** The small modules that stand between CommonJS and ES modules. */
 import type { DefaultMembers } from '../analyze/es-module/default-members';
+import { lacksEsModuleFlag } from '../plan/links';
 import type { ModuleInterface, PlannedMember, RequireLink, RequireTable } from '../plan/types';
 import { resultFor, type DefaultRule, type RequireResult } from '../settings';
-import { handleOf, memberOf, readOf, runOf, valueOf, wholeOf } from './code/expressions';
-import { EXPORTS, Names, type Linker } from './code/names';
+import { handleOf, memberOf, readOf, runOf, startOf, valueOf, wholeOf } from './code/expressions';
+import { EXPORTS, LAZY_EXPORTS, Names, type Linker } from './code/names';
 import { isExportable, listed, PURE, quote } from './code/text';
-import { declareUnset, LAZY_EXPORTS, runsOnce, startOf } from './lazy-module';
+import { declareUnset, runsOnce } from './lazy-module';
 import { tableRows } from './module/environment';
 
 const WHOLE = 'module.exports';
@@ -111,14 +112,14 @@ export function emitImportFacade(api: ModuleInterface, view: FacadeOptions, link
   if (view.default && takesDefaultMember(view.default, api)) {
     exportMember('default', api.members.get('default'));
   } else if (view.default) {
-    const isUnmarked = view.default !== 'member' && (api.hasEsModuleFlag === false || api.value.unmarked);
-    const excerpt = usedMembersOf(api, view, names);
+    const isWhole = view.default !== 'member' && lacksEsModuleFlag(api);
+    const usedMembers = usedMembersOf(api, view, names);
     const whole = defaultOf(
-      isUnmarked ? 'exports' : view.default,
-      excerpt ? handleOf(api, names, true) : exports,
+      isWhole ? 'exports' : view.default,
+      usedMembers ? handleOf(api, names, true) : exports,
       names,
     );
-    const value = excerpt ? `${names.of(api, EXPORTS.escaped)} ? ${whole} : ${excerpt}` : whole;
+    const value = usedMembers ? `${names.of(api, EXPORTS.escaped)} ? ${whole} : ${usedMembers}` : whole;
     define(names.member('default'), value);
     names.export(names.member('default'), 'default');
   }
@@ -198,7 +199,7 @@ export function emitProxy(
   const hasDefault = exports?.includes('default');
   const result = resultFor(option, exports);
   const isCached = (result === false || result === 'node') && !exports?.includes(WHOLE);
-  const lacksMarker = isKnown && !exports.includes('__esModule') && !exports.includes('*');
+  const lacksFlag = isKnown && !exports.includes('__esModule') && !exports.includes('*');
   const value = (names: Names): string => {
     if (exports?.includes(WHOLE)) return names.import(source, WHOLE);
     if (
@@ -210,7 +211,7 @@ export function emitProxy(
     const namespace = names.import(source, '*');
     if (result === 'node') return `${PURE}${names.helper('markedIfDefault')}(${namespace})`;
     if (result === false)
-      return `${PURE}${names.helper('markedNamespace')}(${namespace}${lacksMarker ? ', true' : ''})`;
+      return `${PURE}${names.helper('markedNamespace')}(${namespace}${lacksFlag ? ', true' : ''})`;
     if (result === 'namespace' || isKnown) return namespace;
     return `${PURE}${names.helper(result === 'auto' ? 'defaultIfAlone' : 'defaultIfPresent')}(${namespace})`;
   };

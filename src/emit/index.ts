@@ -41,15 +41,20 @@ function assignToVariable(
   if (anonymous) editor.wrap(value, ...UNNAMED);
 }
 
+/** Replaces the top-level `this`. Returns the declaration of the variable that takes its place. */
+function replaceThis(module: string, { facts, editor, names }: EmitContext): string[] {
+  const { thisSites } = facts.environment;
+  for (const site of thisSites) editor.replace(site, names.own('this'));
+  return thisSites.length > 0 ? [`var ${names.own('this')} = ${module}.exports;`] : [];
+}
+
 /** Fits the code to the function around it, and returns that function's parameters. */
 function wrapperSignature(context: EmitContext): string {
-  const { facts, plan, editor, names, prelude } = context;
-  const { environment } = facts;
+  const { facts, plan, prelude } = context;
   const module = parameterName('module', context);
   if (plan.exports !== 'object' || plan.usesRuntimeRequire) return module;
-  if (environment.thisSites.length > 0) prelude.unshift(`var ${names.own('this')} = ${module}.exports;`);
-  for (const site of environment.thisSites) editor.replace(site, names.own('this'));
-  return environment.exports ? `${module}, exports` : module;
+  prelude.unshift(...replaceThis(module, context));
+  return facts.environment.exports ? `${module}, exports` : module;
 }
 
 function wrapped({ reentrant }: FormOf<'wrapped'>, context: EmitContext): Frame {
@@ -86,17 +91,12 @@ function wrapped({ reentrant }: FormOf<'wrapped'>, context: EmitContext): Frame 
 
 /** Declares `module` and `exports` for code that has no function around it. */
 function declareModule(module: string, inFunction: boolean, context: EmitContext): void {
-  const {
-    facts: { environment },
-    editor,
-    names,
-    header,
-  } = context;
+  const { header } = context;
+  const { environment } = context.facts;
   if (environment.module || inFunction) header.push(`var ${parameterName('module', context)} = ${module};`);
   if (inFunction) return;
   if (environment.exports) header.push(`var exports = ${module}.exports;`);
-  if (environment.thisSites.length > 0) header.push(`var ${names.own('this')} = ${module}.exports;`);
-  for (const site of environment.thisSites) editor.replace(site, names.own('this'));
+  header.push(...replaceThis(module, context));
 }
 
 function hoisted({ via }: FormOf<'hoisted'>, inFunction: boolean, context: EmitContext): void {

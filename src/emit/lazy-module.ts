@@ -2,13 +2,11 @@
  * An ES module that runs at its first require. Its statements stand in a function, where they keep
  * their names and their dead zones. A variable outside that function holds each export.
  */
-import type { TopLevelDeclaration, EsModuleFacts, ImportSite } from '../analyze/es-module/facts';
+import type { EsModuleFacts, ImportSite, TopLevelDeclaration } from '../analyze/es-module/facts';
 import { Editor, type Emitted } from './code/editor';
-import { EXPORTS, Names, type Linker } from './code/names';
-import { listed, PURE, quote, stemOf } from './code/text';
-
-/** What a lazy module exports beside its own names. Its namespace is a facade that leaves these out. */
-export const LAZY_EXPORTS = { run: 'uncommon$run', state: 'uncommon$state' };
+import { startOf } from './code/expressions';
+import { EXPORTS, LAZY_EXPORTS, Names, type Linker } from './code/names';
+import { listed, PURE, quote } from './code/text';
 
 /** What an import of a lazy module turns into, unless it stays as it is. */
 export type LazyLink =
@@ -230,7 +228,3 @@ export function emitInitFacade(
   const start = startOf(source, names);
   return `${names.importStatements()}export * from ${from};\n${hasDefault ? `export { default } from ${from};\n` : ''}${start};\n`;
 }
-
-/** An expression that runs a lazy module, unless it has run. */
-export const startOf = (source: string, names: Names): string =>
-  `${names.helper('evaluateModule')}(${names.import(source, LAZY_EXPORTS.run, `${stemOf(source)}$run`)})`;

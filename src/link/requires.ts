@@ -1,10 +1,11 @@
 /** The require pipeline of every host: from the specifiers in a module's facts to the targets that its plan needs. */
 import { relative } from 'node:path';
+import { passesRequireOn } from '../analyze/environment';
 import type { ComputedRequire, Facts } from '../analyze/facts';
 import { checkSloppy } from '../analyze/source';
 import { DiagnosticError, outsideRoot, skippedMatch, type Diagnostic } from '../diagnostics';
 import { mayBeAskedFor } from '../plan/externals';
-import { optionalSpecifiers, passesRequireOn, readsResolved } from '../plan/runtime-require';
+import { optionalSpecifiers, readsResolved } from '../plan/runtime-require';
 import type { RequireTarget } from '../plan/types';
 import { findMatches } from '../resolve/computed-requires';
 import { isRefusedByPackage } from '../resolve/node';

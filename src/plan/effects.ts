@@ -1,10 +1,10 @@
 /** Adds what a module's requires do to what its own code does. */
 import type { Cause, Effects, RequireCall } from '../analyze/facts';
-import { areHelpersVerified, type PlanContext } from './context';
+import { areHelpersVerified, requiredInCycle, type PlanContext } from './context';
 import { linkRequire, passesThrough } from './links';
 import type { RequireLink } from './types';
 
-export interface SideEffectSummary {
+interface SideEffectSummary {
   /** Why running the module early could be noticed. */
   noticeable?: Cause;
   /** Dropping the module, if it is unused, cannot be noticed. */
@@ -36,7 +36,7 @@ function effectOf(call: RequireCall, link: RequireLink, context: PlanContext): E
     !call.interop || passesThrough(call, api, false) || (link.kind === 'whole' && link.unwrap);
   const mayMeetGetter =
     link.kind === 'members'
-      ? link.bindings.some(([, binding]) => binding === 'accessor')
+      ? link.members.some(({ binding }) => binding === 'accessor')
       : link.kind === 'whole' && !link.unwrap;
   const readsObject = mayMeetGetter && readsAtLoad(call, context);
   if (readsObject || (!api.droppable && !api.isPure && !call.annotation)) return 'effect';
@@ -72,10 +72,8 @@ export function sideEffectsOf(context: PlanContext): SideEffectSummary {
   return { noticeable, removable };
 }
 
-function cycleAt({ input, isInSameCycle }: PlanContext): number {
-  const call = input.facts.requires.find(({ specifier }) => {
-    const target = input.targets.get(specifier);
-    return target?.kind === 'commonjs' && isInSameCycle(target.source);
-  });
-  return call?.start ?? input.facts.computed[0]?.start ?? 0;
+function cycleAt(context: PlanContext): number {
+  const { facts } = context.input;
+  const call = facts.requires.find((_call, index) => requiredInCycle(context, index));
+  return call?.start ?? facts.computed[0]?.start ?? 0;
 }

@@ -1,9 +1,10 @@
 /** The plan for CommonJS that stays CommonJS, on hosts that link it by themselves: Rolldown and esbuild. */
 import { isAbsolute } from 'node:path';
+import { passesRequireOn } from '../analyze/environment';
 import type { Facts, RequireCall } from '../analyze/facts';
 import { isRelative } from '../utils/paths';
 import { isImported, linkExternal, mayBeAskedFor } from './externals';
-import { passesRequireOn, runsSloppy } from './runtime-require';
+import { runsSloppy } from './runtime-require';
 import type { PlanInput, RequireLink, RequireTarget } from './types';
 
 export type InPlaceLink = RequireLink | Extract<RequireTarget, { kind: 'hosted' }>;

@@ -5,9 +5,9 @@
 import type { DefaultIsModuleExportsOption } from '../../types';
 import type { DefaultRule } from '../settings';
 import { isInNodeModules } from '../utils/paths';
-import { areHelpersVerified, type PlanContext } from './context';
+import { areHelpersVerified, requiredTarget, type PlanContext } from './context';
 import { inheritedTraitsOf, planInterface, type InterfacePlan } from './interface';
-import { linkRequire, linkWhole } from './links';
+import { lacksEsModuleFlag, linkRequire, linkWhole } from './links';
 import { traitsOf } from './members';
 import { planResolves, planTable } from './runtime-require';
 import type { Decision, ModuleInterface, OutputForm, Plan, PlanInput, RequireLink } from './types';
@@ -28,10 +28,11 @@ function formOf(
   if (role === 'main') {
     const names = settings.namedEntryExports ? [...api.members] : [];
     const rule = defaultRule(settings.defaultIsModuleExports(id));
-    const isUnmarked = api.hasEsModuleFlag === false || api.value.unmarked;
+    const isWhole = rule === 'auto' && lacksEsModuleFlag(api);
+    const defaultExport = isWhole ? 'exports' : rule;
     return {
       kind: 'main',
-      default: api.isScript ? undefined : rule === 'auto' && isUnmarked ? 'exports' : rule,
+      default: api.isScript ? undefined : defaultExport,
       names: names.filter(([name]) => name !== 'default').map(([name, { live }]) => ({ name, live })),
     };
   }
@@ -72,7 +73,7 @@ function complete(context: PlanContext, shape: InterfacePlan): Decision {
           )
           .map(({ name }) => name)
       : [],
-    cyclic: context.cyclic,
+
     droppable: api.droppable && !shape.isAlias,
     usesRuntimeRequire,
     sloppy,
@@ -86,7 +87,7 @@ function complete(context: PlanContext, shape: InterfacePlan): Decision {
     links,
     resolves: planResolves(context),
     stars: (api.shaken ? stars : []).map(({ call }, index) => ({
-      link: linkWhole(facts.requires[call], targets.get(facts.requires[call].specifier), context),
+      link: linkWhole(facts.requires[call], requiredTarget(context, call), context),
       names: shape.starNames[index],
     })),
     table: shape.isAlias ? undefined : planTable(context, usesRuntimeRequire),
@@ -117,8 +118,7 @@ export function decide(
     input,
     cyclic: isCyclic(input),
     inLoop: inherited.mayLoop || isCyclic(input),
-    isInSameCycle: (source) => cycle.has(source),
-    factsOf: (source) => cycle.get(source)!.facts,
+    factsInCycle: (source) => cycle.get(source)?.facts,
     interfaceOf: (source) => interfacePlans.get(source)?.api ?? below(source),
   }));
   for (const context of contexts) interfacePlans.set(context.input.id, planInterface(context, inherited));

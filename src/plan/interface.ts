@@ -7,7 +7,7 @@ import { runsSloppy } from './runtime-require';
 import type { Plan, Reasons, ModuleInterface, PlanInput } from './types';
 
 /** Traits that a module has if anything below it has them. The members of a cycle share them. */
-export interface InheritedTraits {
+interface InheritedTraits {
   throws: boolean;
   mayLoop: boolean;
   selfContained: boolean;
@@ -42,6 +42,8 @@ export interface InterfacePlan {
   reasons: Reasons;
 }
 
+const because = (reason: string): Cause => ({ reason, at: 0 });
+
 function whyWrapped(
   { input }: PlanContext,
   inherited: InheritedTraits,
@@ -50,7 +52,7 @@ function whyWrapped(
 ): Cause | undefined {
   const { id, facts, settings, wrapBecause } = input;
   const { environment, exports } = facts;
-  const because = (reason: string): Cause => ({ reason, at: 0 });
+
   if (wrapBecause) return because(wrapBecause);
   const chosen = settings.mustWrap(id);
   if (chosen !== undefined) return chosen ? because('`strictRequires` says so') : undefined;
@@ -89,16 +91,8 @@ export function planInterface(context: PlanContext, inherited: InheritedTraits):
   const { input, cyclic } = context;
   const { id, facts, settings, role } = input;
   const { environment } = facts;
-  const {
-    shape,
-    hasEsModuleFlag: marked,
-    settledEarly,
-    replacedLate,
-    value,
-    stars,
-    getters,
-    forwards,
-  } = facts.exports;
+  const { shape, hasEsModuleFlag, settledEarly, replacedLate, value, stars, getters, forwards } =
+    facts.exports;
   const own = { isScript: facts.kind === 'script', shebang: facts.shebang };
   const alias = aliasOf(context, inherited);
   if (alias) {
@@ -120,26 +114,19 @@ export function planInterface(context: PlanContext, inherited: InheritedTraits):
   const isMain = role === 'main';
   const wrapped =
     isMain && settings.mustWrap(id) !== true ? undefined : whyWrapped(context, inherited, noticeable, sloppy);
-  const lazy = wrapped !== undefined && !isMain;
+  const isWrapped = wrapped !== undefined && !isMain;
   const planned = planMembers(context, inherited.throws);
   const { members, starNames } = planned;
-  const mayRunEarly = inherited.mayLoop || (cyclic && !lazy);
+  const mayRunEarly = inherited.mayLoop || (cyclic && !isWrapped);
   const shakes = settings.shakesExports(id);
-  const obstacle =
-    (shakes ? planned.obstacle : { reason: '`shakeExports` says so', at: 0 }) ??
-    (usesRuntimeRequire || mayRunEarly
-      ? {
-          reason: usesRuntimeRequire
-            ? 'needs the environment of Node as it is'
-            : 'may be required before it is set up',
-          at: 0,
-        }
-      : undefined);
+  let obstacle = shakes ? planned.obstacle : because('`shakeExports` says so');
+  if (usesRuntimeRequire) obstacle ??= because('needs the environment of Node as it is');
+  if (mayRunEarly) obstacle ??= because('may be required before it is set up');
   const hasVariables = !obstacle && !isMain && facts.kind !== 'mixed';
-  const shaken = hasVariables && shape.kind === 'members' && (members.size > 0 || marked);
+  const shaken = hasVariables && shape.kind === 'members' && (members.size > 0 || hasEsModuleFlag);
   const isPrivate =
     hasVariables && shape.kind === 'default' && !cyclic && stars.length + getters.length === 0;
-  const compiled = marked || forwards.some((call) => requiredInterface(context, call)?.compiled);
+  const compiled = hasEsModuleFlag || forwards.some((call) => requiredInterface(context, call)?.compiled);
   for (const [name, member] of members) {
     const losesLive = !compiled || (sloppy && member.live?.source === id);
     if (!shaken || losesLive)
@@ -151,17 +138,19 @@ export function planInterface(context: PlanContext, inherited: InheritedTraits):
   }
   if (shape.kind === 'default') members.clear();
 
-  const isPlain = shape.kind === 'members' && stars.length === 0;
+  // A re-export such as `__exportStar` may copy the flag from another module.
+  const isFlagKnown = shape.kind === 'members' && (hasEsModuleFlag || stars.length === 0);
+  const via = isWrapped || mayRunEarly || replacedLate ? 'call' : 'value';
   const api: ModuleInterface = {
     source: id,
-    via: isMain ? 'entry' : lazy || mayRunEarly || replacedLate ? 'call' : 'value',
-    wrapped: lazy,
+    via: isMain ? 'entry' : via,
+    wrapped: isWrapped,
     shaken,
     cyclic,
 
     members,
     complete: planned.complete && hasVariables && shape.kind === 'members',
-    hasEsModuleFlag: shape.kind === 'members' && marked ? true : isPlain ? false : undefined,
+    hasEsModuleFlag: isFlagKnown ? hasEsModuleFlag : undefined,
     compiled,
     settledEarly,
     replacedLate,
@@ -180,11 +169,11 @@ export function planInterface(context: PlanContext, inherited: InheritedTraits):
     ...own,
   };
   const keptWhole = isMain || shape.kind === 'value' || shape.kind === 'default' ? undefined : obstacle;
-  const exports = shaken ? 'variables' : isPrivate ? 'private' : 'object';
+  const unshaken = isPrivate ? 'private' : 'object';
   return {
     api,
     isAlias: false,
-    exports,
+    exports: shaken ? 'variables' : unshaken,
     starNames,
     usesRuntimeRequire,
     sloppy,

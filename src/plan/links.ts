@@ -4,7 +4,7 @@ import { areHelpersVerified, type PlanContext } from './context';
 import { linkExternal, proxyLink } from './externals';
 import type { ModuleAccess, ModuleInterface, RequireLink, RequireTarget } from './types';
 
-export interface Linked {
+interface Linked {
   link: RequireLink;
   /** Why the exports of a module that could be shaken are all kept. */
   cause?: Cause;
@@ -13,6 +13,10 @@ export interface Linked {
 export function accessOf({ source, via, wrapped, shaken, cyclic }: ModuleAccess): ModuleAccess {
   return { source, via, wrapped, shaken, cyclic };
 }
+
+/** Whether the exports are sure not to have the `__esModule` flag, so that they are their own default import. */
+export const lacksEsModuleFlag = (api: ModuleInterface): boolean =>
+  api.hasEsModuleFlag === false || api.value.unmarked;
 
 type Read = Pick<MemberRead, 'name' | 'called' | 'start' | 'early'>;
 
@@ -141,7 +145,7 @@ export function linkRequire(call: RequireCall, needsObject: boolean, context: Pl
     return { link: (!needsObject && linkModule(call, target, context)) || whole };
   if (target?.kind !== 'commonjs' || whole.kind !== 'whole') return { link: whole };
   const api = context.interfaceOf(target.source)!;
-  const inCycle = context.isInSameCycle(target.source);
+  const inCycle = context.factsInCycle(target.source) !== undefined;
   if (!api.shaken)
     return { link: !inCycle && unwraps(call, api, context) ? { ...whole, unwrap: true } : whole };
   const cause = needsObject
@@ -149,16 +153,10 @@ export function linkRequire(call: RequireCall, needsObject: boolean, context: Pl
     : whyNotMembers(call, api, inCycle);
   if (cause) return { link: whole, cause };
   const reads = readsOf(call)!;
-  const names = new Set(reads.map(({ name }) => name));
   const called = new Set(reads.flatMap((read) => (read.called ? read.name : [])));
-  return {
-    link: {
-      kind: 'members',
-      access: whole.access,
-      bindings: [...names].map((name) => {
-        const { binding, reexportedFrom } = api.members.get(name)!;
-        return reexportedFrom && called.has(name) ? [name, binding, reexportedFrom] : [name, binding];
-      }),
-    },
-  };
+  const members = [...new Set(reads.map(({ name }) => name))].map((name) => {
+    const { binding, reexportedFrom } = api.members.get(name)!;
+    return { name, binding, reexportedFrom: called.has(name) ? reexportedFrom : undefined };
+  });
+  return { link: { kind: 'members', access: whole.access, members } };
 }

@@ -1,8 +1,21 @@
 /** Works out the members of a module's exports, its own and those that it passes on. */
 import type { Cause, ExportMember, RequiredMember, StarReexport, ThisUsage } from '../analyze/facts';
-import { areHelpersVerified, requiredInterface, type PlanContext } from './context';
+import {
+  areHelpersVerified,
+  requiredInCycle,
+  requiredInterface,
+  requiredTarget,
+  type PlanContext,
+} from './context';
 import { accessOf, givesExports, passesThrough } from './links';
-import type { CallTraits, ModuleAccess, ModuleInterface, PlannedMember, StarPlan } from './types';
+import type {
+  CallTraits,
+  ExportBinding,
+  ModuleAccess,
+  ModuleInterface,
+  PlannedMember,
+  StarPlan,
+} from './types';
 
 const UNKNOWN: CallTraits = {
   thisUsage: 'unknown',
@@ -12,29 +25,23 @@ const UNKNOWN: CallTraits = {
 };
 
 /**
- * Whether the readers of this module may import `surface` as well. In a cycle their import of it may
- * come first, which must not make anything else run earlier.
+ * A member that is re-exported from `origin`. If the exports object of `origin` escapes, the member can be
+ * patched there, so what is known of the function only holds while readers see that flag unset.
  */
-const isOpenToReaders = (api: ModuleInterface, context: PlanContext): boolean =>
-  !context.cyclic || api.selfContained;
-
-/** The traits of a member that is taken from `lender`, where a patch may have replaced it. */
-function borrowed(
+function reexported(
   member: PlannedMember,
   origin: ModuleInterface | undefined,
   context: PlanContext,
 ): PlannedMember {
   if (member.thisUsage !== 'ignores') return member;
-  return member.bound && origin && isOpenToReaders(origin, context)
-    ? {
-        ...member,
-        reexportedFrom: [...(member.reexportedFrom ?? []), accessOf(origin)],
-        pureFunction:
-          member.pureFunction && member.always && !member.mutable
-            ? [...member.pureFunction, accessOf(origin)]
-            : undefined,
-      }
-    : { ...member, ...UNKNOWN };
+  // Readers import the flag from `origin`. In a cycle that import may come first, and must not run anything early.
+  if (!member.bound || !origin || (context.cyclic && !origin.selfContained)) return { ...member, ...UNKNOWN };
+  const { reexportedFrom = [], pureFunction, always, mutable } = member;
+  return {
+    ...member,
+    reexportedFrom: [...reexportedFrom, accessOf(origin)],
+    pureFunction: pureFunction && always && !mutable ? [...pureFunction, accessOf(origin)] : undefined,
+  };
 }
 
 /** Gives nothing unless each of the imports is a factory. */
@@ -76,20 +83,22 @@ function memberBehind(
   if (interop && member === 'default' && api.value.unmarked) return api.value;
   if (interop && !(interop.passesMarked && api.hasEsModuleFlag)) return undefined;
   const found = api.members.get(member);
-  return found && borrowed(found, api, context);
+  return found && reexported(found, api, context);
 }
 
 function ownMember(member: ExportMember, context: PlanContext): PlannedMember {
   const { name, always, getter, thisUsage, reexport, variable } = member;
   const origin = reexport && thisUsage.kind === 'required' ? memberBehind(thisUsage, context) : undefined;
-  // What a getter passes on from a module that cannot be looked into may change at any time.
-  const isHidden =
-    reexport && thisUsage.kind === 'required' && !origin && isChangeable(thisUsage.call, context);
+  // A getter that re-exports from the same cycle may give another value if any export there can change.
+  const inCycle = reexport && thisUsage.kind === 'required' && requiredInCycle(context, thisUsage.call);
+  const isHidden = inCycle && inCycle.exports.members.some(({ mutable }) => mutable);
   const followsOwn = member.mutable && !member.untracked && (!getter || variable !== undefined);
   const mayRunCode = !origin || origin.bound === false || origin.binding === 'accessor';
+  let binding: ExportBinding = getter ? 'getter' : 'value';
+  if (reexport) binding = mayRunCode ? 'accessor' : 'reexport';
   return {
     bound: true,
-    binding: reexport ? (mayRunCode ? 'accessor' : 'reexport') : getter ? 'getter' : 'value',
+    binding,
     always,
     mutable: member.mutable || (origin?.mutable ?? isHidden ?? false),
     ...traitsOf(thisUsage, context),
@@ -97,34 +106,22 @@ function ownMember(member: ExportMember, context: PlanContext): PlannedMember {
   };
 }
 
-function isChangeable(call: number, { input, isInSameCycle, factsOf }: PlanContext): boolean {
-  const target = input.targets.get(input.facts.requires[call].specifier);
-  if (target?.kind !== 'commonjs' || !isInSameCycle(target.source)) return false;
-  return factsOf(target.source).exports.members.some(({ mutable }) => mutable);
-}
-
 function keepsOwn(star: StarReexport, member: ExportMember): boolean {
   if (star.excluded.includes(member.name) || (member.name === 'default' && !star.copiesDefault)) return true;
   return star.keepsOwn && member.always && member.at < star.start;
 }
 
-/** The members behind a require, unbound where the module is not CommonJS that was looked into. */
+/** A member of which only the name is known. */
+const UNBOUND: PlannedMember = { bound: false, binding: 'value', always: false, mutable: false, ...UNKNOWN };
+
+/** The members of a required module. Of an ES module, and within a cycle, only the names are known. */
 function membersBehind(call: number, context: PlanContext): Map<string, PlannedMember> {
-  const target = context.input.targets.get(context.input.facts.requires[call].specifier);
-  const unbound: PlannedMember = {
-    bound: false,
-    binding: 'value',
-    always: false,
-    mutable: false,
-    ...UNKNOWN,
-  };
+  const target = requiredTarget(context, call);
   const names =
     target?.kind === 'module'
-      ? (target.exports ?? []).filter((name) => name !== '*')
-      : target?.kind === 'commonjs' && context.isInSameCycle(target.source)
-        ? context.factsOf(target.source).exports.members.map(({ name }) => name)
-        : [];
-  return requiredInterface(context, call)?.members ?? new Map(names.map((name) => [name, unbound]));
+      ? target.exports?.filter((name) => name !== '*')
+      : requiredInCycle(context, call)?.exports.members.map(({ name }) => name);
+  return requiredInterface(context, call)?.members ?? new Map(names?.map((name) => [name, UNBOUND]));
 }
 
 export interface PlannedMembers {
@@ -143,7 +140,7 @@ function addStar(star: StarReexport, result: PlannedMembers, context: PlanContex
   const api = requiredInterface(context, star.call);
   const isKnown = api?.complete === true;
   const theirs = membersBehind(star.call, context);
-  const target = context.input.targets.get(call.specifier);
+  const target = requiredTarget(context, star.call);
   const isPassed =
     target?.kind === 'module' ? givesExports(call, target, context) : api && passesThrough(call, api, false);
   if (call.interop && !isPassed) {
@@ -168,7 +165,7 @@ function addStar(star: StarReexport, result: PlannedMembers, context: PlanContex
     const bound = result.complete && member.bound && member.always;
     const getter = member.binding === 'accessor' ? 'accessor' : 'reexport';
     members.set(name, {
-      ...borrowed(member, api, context),
+      ...reexported(member, api, context),
       bound,
       binding: star.live ? getter : 'value',
       mutable: star.live && member.mutable,

@@ -1,18 +1,11 @@
 /** The `require` that a module gets at run time, for what is not a static call. */
+import { passesRequireOn } from '../analyze/environment';
 import type { Facts } from '../analyze/facts';
 import type { Settings } from '../settings';
 import { isRelative } from '../utils/paths';
 import type { PlanContext } from './context';
 import { linkWhole } from './links';
 import type { Plan, RequireTable } from './types';
-
-export function passesRequireOn({ environment }: Facts): boolean {
-  return (
-    environment.requireEscapes ||
-    environment.introspects !== undefined ||
-    environment.moduleProperties.some((name) => name === '*' || name === 'require')
-  );
-}
 
 /** The specifiers, besides the static ones, that are bundled if they can be. */
 export function optionalSpecifiers(id: string, facts: Facts, settings: Settings): string[] {

@@ -142,7 +142,7 @@ export type RequireLink =
   | {
       kind: 'members';
       access: ModuleAccess;
-      bindings: [name: string, ExportBinding, reexportedFrom?: ModuleAccess[]][];
+      members: { name: string; binding: ExportBinding; reexportedFrom?: ModuleAccess[] }[];
     }
   /** The members of an ES module, read from its namespace. */
   | { kind: 'namespace'; source: string; lazy?: boolean }
@@ -183,7 +183,6 @@ export interface Plan {
   live: string[];
   /** Members whose variable must be cleared if the module runs again. */
   reset: string[];
-  cyclic: boolean;
   droppable: boolean;
   /** Every require goes through the table, under the name `require`. */
   usesRuntimeRequire: boolean;

@@ -10,24 +10,27 @@ import type {
   Node,
   VariableDeclarator,
 } from 'estree';
+import { hasFixedType } from '../environment';
+import type { ExportCollector } from '../exports/collector';
+import type { Effects } from '../facts';
+import { underlyingValue } from '../flow/order';
+import { evaluate, MAX_DEPTH, truthOf } from '../flow/values';
+import { isExportsObject, isHelperLookup } from '../scopes/wrapper';
 import {
   assignedValue,
-  pureAnnotation,
+  endOfChain,
+  isClass,
   isFunction,
   isMember,
   memberName,
   memberOn,
   propertyName,
+  pureAnnotation,
 } from '../syntax/nodes';
-import { evaluate, MAX_DEPTH, truthOf } from '../scopes/values';
-import { hasFixedType } from '../environment';
-import { isExportsObject, isHelperLookup } from '../scopes/wrapper';
-import type { ExportCollector } from '../exports/collector';
-import type { Effects } from '../facts';
-import { underlyingValue } from '../scopes/order';
 
 const STANDARD_GLOBAL =
   /^(?:Array|BigInt|Boolean|Date|\w*Error|Function|JSON|Map|Math|Number|Object|Promise|Reflect|RegExp|Set|String|Symbol|WeakMap|WeakSet|globalThis|isFinite|isNaN|parseFloat|parseInt)$/;
+const CONSTANT_GLOBAL = /^(?:undefined|NaN|Infinity)$/;
 const HARMLESS_CONSTRUCTOR = /^(?:Map|Set|WeakMap|WeakSet)$/;
 const READ_ONLY_ON_FUNCTIONS = /^(?:name|length|caller|arguments|__proto__)$/;
 
@@ -48,6 +51,7 @@ class EffectChecker {
 
   statement(node: Node, depth: number): void {
     if (this.effects.level === 'effect') return;
+    const visit = (child: Node): void => this.statement(child, depth + 1);
     switch (node.type) {
       case 'EmptyStatement':
       case 'FunctionDeclaration':
@@ -61,16 +65,10 @@ class EffectChecker {
         return node.declarations.forEach((declarator) => this.declarator(declarator, depth));
       case 'BlockStatement':
         if (depth > MAX_DEPTH) break;
-        return node.body.forEach((statement) => this.statement(statement, depth + 1));
+        return node.body.forEach(visit);
       case 'IfStatement':
         if (depth > MAX_DEPTH) break;
-        return this.branches(
-          node.test,
-          node.consequent,
-          node.alternate,
-          (branch) => this.statement(branch, depth + 1),
-          depth,
-        );
+        return this.branches(node.test, node.consequent, node.alternate, visit, depth);
     }
     this.note('effect', 'runs a statement as it loads', node);
   }
@@ -116,8 +114,7 @@ class EffectChecker {
     if (node.superClass) {
       const parent = underlyingValue(node.superClass);
       this.expression(node.superClass, depth + 1);
-      if (!parent.type.startsWith('Class'))
-        this.note('reads-state', 'extends a class from elsewhere', node.superClass);
+      if (!isClass(parent)) this.note('reads-state', 'extends a class from elsewhere', node.superClass);
     }
     if ('decorators' in node && (node.decorators as unknown[])?.length)
       this.note('effect', 'uses a decorator', node);
@@ -142,8 +139,7 @@ class EffectChecker {
     if (depth > MAX_DEPTH) return false;
     const value = underlyingValue(node);
     if (value.type === 'Literal') return !('regex' in value) && !('bigint' in value);
-    if (value.type === 'Identifier')
-      return !value.variable && /^(?:undefined|NaN|Infinity)$/.test(value.name);
+    if (value.type === 'Identifier') return !value.variable && CONSTANT_GLOBAL.test(value.name);
     return /^(?:TemplateLiteral|UnaryExpression|BinaryExpression)$/.test(value.type);
   }
 
@@ -155,7 +151,7 @@ class EffectChecker {
   private identifier(node: Identifier): void {
     const { variable, name } = node;
     if (!variable) {
-      if (/^(?:undefined|NaN|Infinity)$/.test(name)) return;
+      if (CONSTANT_GLOBAL.test(name)) return;
       return this.note(
         STANDARD_GLOBAL.test(name) ? 'reads-state' : 'effect',
         `reads the global \`${name}\` as it loads`,
@@ -174,7 +170,7 @@ class EffectChecker {
   private isInOwnClass({ variable, start }: Identifier): boolean {
     const { parent } = variable!.declarations[0];
     return (
-      (parent.type === 'ClassDeclaration' || parent.type === 'ClassExpression') &&
+      isClass(parent) &&
       parent.body.start < start &&
       parent.body.body.every((element) => element.type === 'StaticBlock' || !element.computed)
     );
@@ -208,7 +204,7 @@ class EffectChecker {
       );
     }
     if (!onPrototype && READ_ONLY_ON_FUNCTIONS.test(name)) return false;
-    if (value.type === 'ClassDeclaration' || value.type === 'ClassExpression') {
+    if (isClass(value)) {
       return (
         !value.superClass &&
         name !== 'prototype' &&
@@ -260,8 +256,7 @@ class EffectChecker {
     if (operator === '=' && left.type === 'MemberExpression') {
       const name = memberName(left);
       if (this.isExportsObject(left)) {
-        let value: Node = right;
-        while (value.type === 'AssignmentExpression') value = value.right;
+        const value = endOfChain(right);
         this.exported = this.isExportsObject(value) ? this.exported : value;
         return;
       }

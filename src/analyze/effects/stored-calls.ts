@@ -2,9 +2,9 @@
 import type { Node } from 'estree';
 import type { ExportCollector } from '../exports/collector';
 import { thisUsageOf } from '../exports/this-usage';
-import type { ThisUsage, StoredCall } from '../facts';
+import type { StoredCall, ThisUsage } from '../facts';
 import { isExportsObject } from '../scopes/wrapper';
-import { memberName, pureAnnotation, span, withoutComma } from '../syntax/nodes';
+import { expressionsOf, memberName, pureAnnotation, span, withoutComma } from '../syntax/nodes';
 
 /** `values` has what the statements so far have assigned to each export. */
 function calleeOf(node: Node, values: Map<string, Node>, collector: ExportCollector): ThisUsage | undefined {
@@ -36,18 +36,14 @@ export function findStoredCalls(collector: ExportCollector): StoredCall[] {
       if (id.type === 'Identifier' && id.variable?.kind !== 'wrapper')
         add(init, { kind: 'variable', name: id.name });
     }
-    const expression = statement.type === 'ExpressionStatement' ? statement.expression : undefined;
-    for (const part of expression?.type === 'SequenceExpression' ? expression.expressions : [expression]) {
-      if (
-        part?.type !== 'AssignmentExpression' ||
-        part.operator !== '=' ||
-        part.left.type !== 'MemberExpression'
-      )
-        continue;
-      const name = isExportsObject(part.left.object) ? memberName(part.left) : undefined;
+    for (const part of expressionsOf(statement)) {
+      if (part.type !== 'AssignmentExpression' || part.operator !== '=') continue;
+      const { left, right } = part;
+      const name =
+        left.type === 'MemberExpression' && isExportsObject(left.object) ? memberName(left) : undefined;
       if (name === undefined || !collector.members.has(name)) continue;
-      add(part.right, { kind: 'export', name });
-      values.set(name, part.right);
+      add(right, { kind: 'export', name });
+      values.set(name, right);
     }
   }
   return found;

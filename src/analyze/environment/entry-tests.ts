@@ -1,19 +1,20 @@
 /** The ways, besides `require.main === module`, in which a file asks whether it is the entry. */
 import type { Identifier, Node } from 'estree';
-import { descendants } from '../syntax/walk';
+import type { Span } from '../facts';
+import type { ScopedAst } from '../scopes/build';
+import { constantValue } from '../scopes/scope';
+import { isWrapperParameter } from '../scopes/wrapper';
 import {
+  declaredName,
   isChanged,
   isGlobalMember,
   isMember,
-  memberName,
+  lastName,
   memberOn,
   span,
   withoutComma,
 } from '../syntax/nodes';
-import type { Span } from '../facts';
-import { constantValue } from '../scopes/scope';
-import type { ScopedAst } from '../scopes/build';
-import { isWrapperParameter } from '../scopes/wrapper';
+import { descendants } from '../syntax/walk';
 
 const MAX_VARIABLES = 3;
 /** What gives another spelling of the same path. */
@@ -49,18 +50,14 @@ function comparedWith(node: Node): Node | undefined {
 }
 
 function respells(node: Node): boolean {
-  const named = node.type === 'CallExpression' ? withoutComma(node.callee) : node;
-  const name =
-    named.type === 'MemberExpression' ? memberName(named) : named.type === 'Identifier' && named.name;
-  return RESPELLING.test(name || '');
+  return RESPELLING.test(lastName(node.type === 'CallExpression' ? withoutComma(node.callee) : node) ?? '');
 }
 
 /** The operands that stand for `path`, where it is compared with the path of the entry. */
 function testsOf(path: Node, depth = 0): Node[] {
   const { parent } = path;
   if (respells(parent)) return testsOf(parent, depth);
-  const variable =
-    parent.type === 'VariableDeclarator' && parent.id.type === 'Identifier' && parent.id.variable;
+  const variable = declaredName(path)?.variable;
   if (variable && constantValue(variable) === path && depth < MAX_VARIABLES)
     return variable.references.flatMap((id) => testsOf(id, depth + 1));
   const other = comparedWith(path);

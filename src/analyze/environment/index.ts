@@ -1,4 +1,17 @@
 import type { Identifier, Node } from 'estree';
+import type { Cause, Environment, Facts } from '../facts';
+import { inSourceOrder, isLive } from '../flow/context';
+import { fixedType } from '../flow/values';
+import { wrapperReferences, type FoundRequires } from '../requires/calls';
+import type { ScopedAst } from '../scopes/build';
+import { WRAPPER_PARAMETERS, type Variable } from '../scopes/scope';
+import {
+  isHelperLookup,
+  isHelperLookupPart,
+  isOverwritten,
+  wrapperMentions,
+  wrapperVariable,
+} from '../scopes/wrapper';
 import {
   callOf,
   isChanged,
@@ -14,15 +27,8 @@ import {
   span,
   stringValue,
 } from '../syntax/nodes';
-import { fixedType } from '../scopes/values';
-import { isHelperLookup, isHelperLookupPart, isOverwritten } from '../scopes/wrapper';
-import { inSourceOrder, isLive } from '../scopes/context';
-import { findUnsupportedUses } from './unsupported';
 import { findEntryTests, findProcessMain } from './entry-tests';
-import type { Cause, Environment } from '../facts';
-import { wrapperReferences, type FoundRequires } from '../requires/calls';
-import { WRAPPER_PARAMETERS, type Variable } from '../scopes/scope';
-import type { ScopedAst } from '../scopes/build';
+import { findUnsupportedUses } from './unsupported';
 
 const NODE_MODULE_PROPERTIES =
   /^(?:id|filename|path|paths|loaded|parent|children|require|constructor|_compile)$/;
@@ -112,11 +118,10 @@ export function findEnvironment(tree: ScopedAst, requires: FoundRequires, isOnNo
   const { top, globals } = tree;
   const used = (name: string): Identifier[] =>
     wrapperReferences(tree, name).filter((id) => !hasFixedType(id) && !requires.consumed.has(id));
-  const declared = (name: string): boolean =>
-    top.variables.get(name)?.kind === 'wrapper' && top.variables.get(name)!.declarations.length > 0;
+  const declared = (name: string): boolean => Boolean(wrapperVariable(top, name)?.declarations.length);
   const { cause: introspects, sloppyEval } = findIntrospection(tree);
-  const requireVariable = top.variables.get('require');
-  const requireReassigned = requireVariable?.kind === 'wrapper' && isOverwritten(requireVariable);
+  const requireVariable = wrapperVariable(top, 'require');
+  const requireReassigned = requireVariable !== undefined && isOverwritten(requireVariable);
   const globalReferences = globals.get('global') ?? [];
   const moduleProperties = new Set<string>();
   for (const reference of used('module')) collectModuleProperties(reference, moduleProperties);
@@ -128,14 +133,12 @@ export function findEnvironment(tree: ScopedAst, requires: FoundRequires, isOnNo
     exports: used('exports').length > 0 || declared('exports'),
     filename: used('__filename').length > 0 || declared('__filename'),
     dirname: used('__dirname').some((id) => !isFolded(id, requires)) || declared('__dirname'),
-    shadowed: WRAPPER_PARAMETERS.filter((name) => top.variables.get(name)?.kind !== 'wrapper'),
+    shadowed: WRAPPER_PARAMETERS.filter((name) => !wrapperVariable(top, name)),
     moduleProperties: [...moduleProperties].sort(),
     thisSites: exportsThis(tree).map(span),
     pathSites: ['__filename', '__dirname'].flatMap((name) => {
-      const { kind, declarations = [], references = [] } = top.variables.get(name) ?? {};
-      return kind === 'wrapper'
-        ? [...declarations, ...references].map((id) => ({ ...nameSite(id), name }))
-        : [];
+      const { declarations = [], references = [] } = wrapperVariable(top, name) ?? {};
+      return [...declarations, ...references].map((id) => ({ ...nameSite(id), name }));
     }),
     globalSites: globalReferences.some(isChanged) ? [] : globalReferences.map(nameSite),
     constants: [],
@@ -154,13 +157,12 @@ export function findEnvironment(tree: ScopedAst, requires: FoundRequires, isOnNo
     needsFunction: introspects ?? findFunctionOnlySyntax(tree),
   };
 
-  const typed = ['module', 'exports', 'require'].flatMap((name) => top.variables.get(name)?.references ?? []);
+  const typed = wrapperMentions(top, ['module', 'exports', 'require']);
   for (const id of [...typed, ...(globals.get('define') ?? [])]) {
     if (hasFixedType(id)) environment.constants.push({ ...span(id.parent), text: `'${fixedType(id)}'` });
   }
   for (const { parent } of top.thisNodes) {
-    if (isHelperLookup(parent))
-      environment.constants.push({ start: parent.start, end: parent.end, text: 'void 0' });
+    if (isHelperLookup(parent)) environment.constants.push({ ...span(parent), text: 'void 0' });
   }
   for (const read of findProcessMain(tree, isOnNode)) describeMain(read, environment);
   for (const reference of requires.others) describeRequireValue(reference, environment);
@@ -186,7 +188,7 @@ function describeRequireValue(reference: Identifier, environment: Environment): 
     const entry = memberOn(member);
     environment.cacheSites.push({ ...span(member), key: entry?.computed ? span(entry.property) : undefined });
   } else if (isOnlyTested(reference) && !environment.requireReassigned) {
-    environment.constants.push({ start: reference.start, end: reference.end, text: 'true' });
+    environment.constants.push({ ...span(reference), text: 'true' });
   } else {
     environment.requireSites.push(nameSite(reference));
     environment.requireEscapes = true;
@@ -202,4 +204,13 @@ export function findAliasedProperties({ identifiers }: ScopedAst, loaders: Set<s
     if (name === 'main' || name === 'cache') properties.add(name);
   }
   return [...properties].sort();
+}
+
+/** Whether code that the analysis cannot follow may get hold of `require`, as in `factory(require)`. */
+export function passesRequireOn({ environment }: Pick<Facts, 'environment'>): boolean {
+  return (
+    environment.requireEscapes ||
+    environment.introspects !== undefined ||
+    environment.moduleProperties.some((name) => name === '*' || name === 'require')
+  );
 }

@@ -1,10 +1,10 @@
 /** The unguarded uses of Node's module system that a bundle can only serve in some cases. */
 import type { Node } from 'estree';
 import type { UnsupportedUse } from '../facts';
+import { contextOf } from '../flow/context';
+import { underlyingValue } from '../flow/order';
 import { wrapperReferences, type FoundRequires } from '../requires/calls';
 import { asksForOwnFile } from '../requires/specifiers';
-import { contextOf } from '../scopes/context';
-import { underlyingValue } from '../scopes/order';
 import type { ScopedAst } from '../scopes/build';
 import { isWrapperParameter } from '../scopes/wrapper';
 import { callOf, isMember, memberName, memberOn } from '../syntax/nodes';
@@ -32,11 +32,8 @@ function kindOf(
       return 'children';
     case 'module.parent':
     case 'require.main':
-      return next && isMember(next, 'require') && asksForOwnFile(next)
-        ? name === 'require.main'
-          ? 'main'
-          : 'parent'
-        : undefined;
+      if (!next || !isMember(next, 'require') || !asksForOwnFile(next)) return undefined;
+      return name === 'require.main' ? 'main' : 'parent';
     case 'require.resolve':
       // The real `require` serves the folders that are there at run time.
       return call?.arguments[1] && (!isOnNode || namesOwnFolder(call.arguments[1])) ? 'paths' : undefined;

@@ -1,5 +1,5 @@
 import type { Node, Program } from 'estree';
-import { contextOf } from '../scopes/context';
+import { contextOf } from '../flow/context';
 import { buildScopes } from '../scopes/build';
 import { callOf, isOperandOf } from '../syntax/nodes';
 

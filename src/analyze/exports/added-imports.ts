@@ -1,21 +1,15 @@
 /** What tells CommonJS with import statements from an ES module that exports nothing. */
 import type { Node } from 'estree';
 import type { ScopedAst } from '../scopes/build';
-import { isExportsObject } from '../scopes/wrapper';
+import { isExportsObject, wrapperMentions } from '../scopes/wrapper';
 import { assignedValue, memberOn } from '../syntax/nodes';
 
-const mentions = ({ top }: ScopedAst, names: string[]): Node[] =>
-  names.flatMap((name) => {
-    const variable = top.variables.get(name);
-    return variable?.kind === 'wrapper' ? variable.references : [];
-  });
-
 export const usesWrapper = (tree: ScopedAst): boolean =>
-  mentions(tree, ['module', 'exports', 'require']).length > 0;
+  wrapperMentions(tree.top, ['module', 'exports', 'require']).length > 0;
 
 /** Whether the file is sure to assign to its exports, which would throw in an ES module. */
 export function assignsExports(tree: ScopedAst): boolean {
-  return mentions(tree, ['module', 'exports']).some((id) => {
+  return wrapperMentions(tree.top, ['module', 'exports']).some((id) => {
     const object = isExportsObject(id) ? id : memberOn(id);
     const target = object && isExportsObject(object) && (memberOn(object) ?? object);
     // A test such as `typeof module` is what an ES module guards the assignment with.

@@ -1,8 +1,8 @@
 /** The calls through which compiled code defines its exports. */
 import type { CallExpression, Node, Property } from 'estree';
+import { isTopLevelStatement } from '../flow/context';
+import { evaluate } from '../flow/values';
 import { helperOf } from '../helpers';
-import { isTopLevelStatement } from '../scopes/context';
-import { evaluate } from '../scopes/values';
 import { isFunction, isGlobalMember, propertyName, stringValue } from '../syntax/nodes';
 import type { ExportCollector } from './collector';
 

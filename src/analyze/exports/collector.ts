@@ -1,6 +1,16 @@
 import type { Identifier, Node } from 'estree';
+import { getOrCreate } from '../../utils/collections';
+import type { Cause, ExportFacts, ExportMember, Facts, MemberRead, Span, Write } from '../facts';
+import { contextOf, inSourceOrder, isTopLevelStatement } from '../flow/context';
+import { runsBefore, underlyingValue } from '../flow/order';
+import { evaluate } from '../flow/values';
+import { helperOf } from '../helpers';
+import type { Variable } from '../scopes/scope';
+import { isWrapperParameter } from '../scopes/wrapper';
 import {
+  assignedTarget,
   assignedValue,
+  endOfChain,
   isChanged,
   isFunction,
   leadsStatement,
@@ -9,15 +19,8 @@ import {
   span,
   writeTo,
 } from '../syntax/nodes';
-import { evaluate } from '../scopes/values';
-import { contextOf, inSourceOrder, isTopLevelStatement } from '../scopes/context';
-import type { Cause, ExportFacts, ExportMember, Facts, MemberRead, Span, Write } from '../facts';
-import { helperOf } from '../helpers';
-import { mergeThisUsage, thisUsageOf, type ValueContext } from './this-usage';
-import { runsBefore, underlyingValue } from '../scopes/order';
-import type { Variable } from '../scopes/scope';
-import { isWrapperParameter } from '../scopes/wrapper';
 import { descendants } from '../syntax/walk';
+import { mergeThisUsage, thisUsageOf, type ValueContext } from './this-usage';
 
 /** The expression that a getter returns, if that is all it does. */
 function returnedBy(getter: Node): Node | undefined {
@@ -32,19 +35,14 @@ function returnedBy(getter: Node): Node | undefined {
 }
 
 function isVoid(node: Node): boolean {
-  let value = node;
-  while (value.type === 'AssignmentExpression' && value.operator === '=') value = value.right;
-  const constant = evaluate(value);
+  const constant = evaluate(endOfChain(node));
   return constant !== undefined && constant.value === undefined;
 }
 
 /** The outermost assignment of the chain `a = b = value` that `node` is a link of. */
 function chainOf(node: Node): Node {
   let outer = node;
-  while (outer.parent.type === 'AssignmentExpression' && outer.parent.right === outer) {
-    if (outer.parent.operator !== '=') break;
-    outer = outer.parent;
-  }
+  while (assignedTarget(outer)) outer = outer.parent;
   return outer;
 }
 
@@ -109,20 +107,15 @@ export class ExportCollector {
   }
 
   member(name: string, node: Node): ExportMember {
-    let member = this.members.get(name);
-    if (!member) {
-      member = {
-        name,
-        at: node.start,
-        always: false,
-        mutable: false,
-        thisUsage: { kind: 'ignores' },
-        writes: [],
-      };
-      this.members.set(name, member);
-      if (name === '__proto__') this.escapes('assigns `__proto__`', node);
-    }
-    return member;
+    if (name === '__proto__') this.escapes('assigns `__proto__`', node);
+    return getOrCreate(this.members, name, () => ({
+      name,
+      at: node.start,
+      always: false,
+      mutable: false,
+      thisUsage: { kind: 'ignores' },
+      writes: [],
+    }));
   }
 
   mark(statement: Node, isEsModule: boolean): void {
@@ -179,8 +172,7 @@ export class ExportCollector {
     member.writes.push(Object.assign(write, { leads, placeholder }));
     member.always ||= !conditional;
     member.mutable ||= !atLoad;
-    if (!value && member.thisUsage.kind !== 'uses')
-      member.thisUsage = mergeThisUsage(member.thisUsage, { kind: 'ignores' });
+    if (!value) member.thisUsage = mergeThisUsage(member.thisUsage, { kind: 'ignores' });
     if (!value || placeholder) return;
     const thisUsage = thisUsageOf(value, this.values);
     member.thisUsage = isFirst && !conditional ? thisUsage : mergeThisUsage(member.thisUsage, thisUsage);
@@ -210,19 +202,14 @@ export class ExportCollector {
         this.escapes('defines an export twice', node);
       }
       Object.assign(member, {
-        getter: { start: node.start, end: node.end, method },
+        getter: { ...span(node), method },
         always: true,
         thisUsage,
       });
       if (value?.type === 'Identifier') this.followVariable(member, value);
       else if (thisUsage.kind === 'required') member.reexport = true;
     }
-    this.facts.getters.push({
-      start: statement.start,
-      end: statement.end,
-      names: getters.map(({ name }) => name),
-      marks,
-    });
+    this.facts.getters.push({ ...span(statement), names: getters.map(({ name }) => name), marks });
     this.definitions.add(statement);
   }
 

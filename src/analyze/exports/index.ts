@@ -1,15 +1,15 @@
 import type { AssignmentExpression, Node } from 'estree';
-import { assignedValue, contains, isChanged, isMember, memberName, memberOn, span } from '../syntax/nodes';
-import { runsBefore } from '../scopes/order';
-import { isOverwritten } from '../scopes/wrapper';
-import { inSourceOrder, isLive } from '../scopes/context';
 import { exportsThis, hasFixedType } from '../environment';
 import type { Environment, ExportFacts } from '../facts';
+import { inSourceOrder, isLive } from '../flow/context';
+import { runsBefore } from '../flow/order';
 import { wrapperReferences, type FoundRequires } from '../requires/calls';
-import { findStars } from './stars';
+import { isOverwritten, wrapperVariable } from '../scopes/wrapper';
+import { assignedValue, contains, isChanged, isMember, memberName, memberOn, span } from '../syntax/nodes';
 import { handleCall } from './calls';
 import type { ExportCollector } from './collector';
 import { shapeOf } from './replacement';
+import { findStars } from './stars';
 
 function handleObject(object: Node, collector: ExportCollector): void {
   const member = memberOn(object);
@@ -64,9 +64,8 @@ export function findExports(
     }
   }
   for (const name of ['module', 'exports']) {
-    const variable = tree.top.variables.get(name);
-    if (variable?.kind !== 'wrapper' || (!isOverwritten(variable) && variable.declarations.length === 0))
-      continue;
+    const variable = wrapperVariable(tree.top, name);
+    if (!variable || (!isOverwritten(variable) && variable.declarations.length === 0)) continue;
     collector.escapes(`assigns to \`${name}\``, variable.declarations[0] ?? variable.references[0]);
   }
 

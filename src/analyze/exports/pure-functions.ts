@@ -4,13 +4,13 @@
  */
 import type { Function as FunctionNode, Node } from 'estree';
 import type { RequiredMember } from '../facts';
-import { isUnsetAt, underlyingValue } from '../scopes/order';
+import { isUnsetAt, underlyingValue } from '../flow/order';
 import { isFunction, isGlobal, isMember, withoutComma } from '../syntax/nodes';
 
 const MAX_DEPTH = 30;
 
 /** Gives the member of another module that a callee is, if it is one. */
-export type ImportFinder = (callee: Node) => RequiredMember | undefined;
+type ImportFinder = (callee: Node) => RequiredMember | undefined;
 
 class PurityChecker {
   /** The functions of other modules that have to be factories too. */
@@ -33,7 +33,8 @@ class PurityChecker {
     const value = underlyingValue(withoutComma(callee));
     if (isFunction(value)) return this.function(value);
     const imported = this.importOf(value);
-    return imported !== undefined && this.needs.push(imported) > 0;
+    if (imported) this.needs.push(imported);
+    return imported !== undefined;
   }
 
   private check(node: Node | null | undefined): boolean {
@@ -95,6 +96,6 @@ class PurityChecker {
 
 /** If the function is a factory as long as some of other modules are, gives those. */
 export function purityNeeds(node: FunctionNode, importOf: ImportFinder): RequiredMember[] | undefined {
-  const proof = new PurityChecker(importOf);
-  return proof.function(node) ? proof.needs : undefined;
+  const checker = new PurityChecker(importOf);
+  return checker.function(node) ? checker.needs : undefined;
 }

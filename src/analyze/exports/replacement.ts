@@ -1,9 +1,15 @@
 /** What `module.exports = value` makes of a module. */
 import type { AssignmentExpression, Node } from 'estree';
+import type { ExportsAssignment, ExportShape } from '../facts';
+import { contextOf, isTopLevelStatement } from '../flow/context';
+import { heldValue, underlyingValue } from '../flow/order';
+import { helperOf } from '../helpers';
+import { constantValue } from '../scopes/scope';
 import {
   assignedValue,
   isAnonymousDefinition,
   isChanged,
+  isClass,
   isFunction,
   isMember,
   leadsStatement,
@@ -12,14 +18,9 @@ import {
   propertyName,
   span,
 } from '../syntax/nodes';
-import { contextOf, isTopLevelStatement } from '../scopes/context';
-import type { ExportShape, ExportsAssignment } from '../facts';
-import { thisUsageOf } from './this-usage';
-import { helperOf } from '../helpers';
-import { constantValue } from '../scopes/scope';
-import { heldValue, underlyingValue } from '../scopes/order';
 import { defineGetters, namedProperties } from './calls';
 import type { ExportCollector } from './collector';
+import { thisUsageOf } from './this-usage';
 
 /** esbuild collects getters on an object of its own, and then exports a marked copy of it. */
 function convertsOwnObject(value: Node, collector: ExportCollector): boolean {
@@ -104,7 +105,7 @@ function literalShape(assignment: AssignmentExpression, others: Node[], collecto
 
 function describeValue(value: Node, collector: ExportCollector): void {
   const underlying = underlyingValue(value);
-  const isDefinition = isFunction(underlying) || /^Class/.test(underlying.type);
+  const isDefinition = isFunction(underlying) || isClass(underlying);
   const inherits = 'superClass' in underlying && underlying.superClass;
   collector.facts.value = {
     thisUsage: thisUsageOf(value, collector.values),
@@ -114,11 +115,8 @@ function describeValue(value: Node, collector: ExportCollector): void {
 
 /** Whether other code gets hold of a function, or gives it members, and so could mark it. */
 function isHandedOn(definition: Node, exported: Node): boolean {
-  if (definition.type.startsWith('Class') && 'body' in definition) {
-    const elements = (definition.body as { body: Node[] }).body;
-    if (elements.some((element) => element.type === 'StaticBlock' || ('static' in element && element.static)))
-      return true;
-  }
+  const elements = isClass(definition) ? definition.body.body : [];
+  if (elements.some((element) => element.type === 'StaticBlock' || element.static)) return true;
   const names = [exported, ...('id' in definition && definition.id ? [definition.id] : [])];
   // Each variable on the way to the function is another name for it.
   for (const name of names) {
@@ -170,7 +168,8 @@ export function shapeOf(
     anonymous: isAnonymousDefinition(right),
   };
 
-  if (assignments.length === 1 && isTopLevelStatement(assignment)) {
+  const isSole = assignments.length === 1 && isTopLevelStatement(assignment);
+  if (isSole) {
     if (
       convertsOwnObject(right, collector) &&
       others.every((object) => object.type === 'MemberExpression' && object.start > assignment.end)
@@ -200,10 +199,9 @@ export function shapeOf(
   for (const { right: value } of assignments) {
     collectNames(value.type === 'AssignmentExpression' ? value.right : value, collector);
   }
-  const reason =
-    assignments.length === 1 && isTopLevelStatement(assignment)
-      ? 'replaces `module.exports` and goes on to use it'
-      : 'replaces `module.exports` conditionally, or more than once';
+  const reason = isSole
+    ? 'replaces `module.exports` and goes on to use it'
+    : 'replaces `module.exports` conditionally, or more than once';
   return { kind: 'opaque', cause: { reason, at: assignment.start } };
 }
 

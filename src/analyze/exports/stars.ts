@@ -1,9 +1,9 @@
 /** The statements through which compiled code passes on all the exports of another module. */
 import type { Node } from 'estree';
+import { isTopLevelStatement } from '../flow/context';
+import { underlyingValue } from '../flow/order';
 import { helperOf, type HelperCall } from '../helpers';
-import { isTopLevelStatement } from '../scopes/context';
-import { underlyingValue } from '../scopes/order';
-import { contains, isMember, span } from '../syntax/nodes';
+import { contains, expressionsOf, isMember, span } from '../syntax/nodes';
 import { namedProperties } from './calls';
 import type { ExportCollector } from './collector';
 
@@ -52,10 +52,5 @@ function addStar(call: Node, collector: ExportCollector): void {
 }
 
 export function findStars(collector: ExportCollector): void {
-  for (const statement of collector.values.tree.program.body) {
-    if (statement.type !== 'ExpressionStatement') continue;
-    const { expression } = statement;
-    for (const part of expression.type === 'SequenceExpression' ? expression.expressions : [expression])
-      addStar(part, collector);
-  }
+  for (const call of collector.values.tree.program.body.flatMap(expressionsOf)) addStar(call, collector);
 }

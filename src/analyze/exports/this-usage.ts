@@ -1,9 +1,9 @@
 import type { Function as FunctionNode, Node } from 'estree';
-import { isFunction, memberName, withoutComma } from '../syntax/nodes';
-import { purityNeeds } from './pure-functions';
 import type { ThisUsage } from '../facts';
-import { underlyingValue } from '../scopes/order';
+import { underlyingValue } from '../flow/order';
 import type { ScopedAst } from '../scopes/build';
+import { endOfChain, isFunction, memberName, withoutComma } from '../syntax/nodes';
+import { purityNeeds } from './pure-functions';
 
 const UNKNOWN: ThisUsage = { kind: 'unknown' };
 const NOT_CALLABLE =
@@ -37,9 +37,7 @@ function required(node: Node, { requireOf }: ValueContext, invoked: boolean): Th
 /** Works out whether calling the value of `node` as a method differs from calling it plainly. */
 export function thisUsageOf(node: Node, values: ValueContext): ThisUsage {
   const { tree, requireOf } = values;
-  let value = underlyingValue(node);
-  while (value.type === 'AssignmentExpression' && value.operator === '=') value = value.right;
-  value = underlyingValue(value);
+  const value = underlyingValue(endOfChain(underlyingValue(node)));
   if (NOT_CALLABLE.test(value.type)) return { kind: 'ignores' };
   if (ignoresThis(value, tree)) {
     const needs = purityNeeds(value, (callee) => {

@@ -5,6 +5,7 @@
  */
 import { createHash } from 'node:crypto';
 import type { Function as FunctionNode, Identifier, Node } from 'estree';
+import { getOrCreate } from '../../utils/collections';
 import type { Variable } from '../scopes/scope';
 import { isHelperLookup, literalRequire } from '../scopes/wrapper';
 import {
@@ -19,7 +20,7 @@ import {
 
 /** No compiler writes a helper that is longer, or whose tests multiply to more. */
 const MAX_SOURCE = 2500;
-const MAX_FORM = 100_000;
+const MAX_NORMALIZED = 100_000;
 const END = 'end';
 const UNLISTED = Symbol('unlisted');
 
@@ -75,9 +76,8 @@ class Normalizer {
   }
 
   /** A stand-in for a name. They are numbered at the end, in the order in which they appear. */
-  private local(variable: Variable, home: string): string {
-    if (!this.locals.has(variable)) this.locals.set(variable, this.locals.size);
-    return `\0${this.locals.get(variable)}\0${home}`;
+  private local(variable: Variable, scope: string): string {
+    return `\0${getOrCreate(this.locals, variable, () => this.locals.size)}\0${scope}`;
   }
 
   private name(id: Identifier): string {
@@ -185,7 +185,7 @@ class Normalizer {
   }
 
   private test(node: Node, yes: string, no: string): string {
-    if (yes.length + no.length > MAX_FORM) unlisted();
+    if (yes.length + no.length > MAX_NORMALIZED) unlisted();
     if (node.type === 'UnaryExpression' && node.operator === '!') return this.test(node.argument, no, yes);
     if (node.type === 'LogicalExpression' && node.operator !== '??') {
       const rest = this.test(node.right, yes, no);
@@ -296,10 +296,9 @@ export function fingerprint(
   const normalizer = new Normalizer(root, roleOf, user);
   try {
     const numbers = new Map<string, number>();
-    const text = normalizer.value(root).replace(/\0\d+\0/g, (local) => {
-      if (!numbers.has(local)) numbers.set(local, numbers.size);
-      return `#${numbers.get(local)}.`;
-    });
+    const text = normalizer
+      .value(root)
+      .replace(/\0\d+\0/g, (local) => `#${getOrCreate(numbers, local, () => numbers.size)}.`);
     return {
       hash: createHash('sha256').update(text).digest('hex').slice(0, 20),
       variables: normalizer.outer,

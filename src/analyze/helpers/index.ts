@@ -1,5 +1,6 @@
 /** Knows a compiler's helper by its syntax tree. Any other function is plain code. */
 import type { CallExpression, Identifier, Node } from 'estree';
+import { getOrCreate } from '../../utils/collections';
 import type { CompilerHelper } from '../facts';
 import { constantValue, type Variable } from '../scopes/scope';
 import { isExportsObject, literalRequire } from '../scopes/wrapper';
@@ -9,7 +10,7 @@ import { KNOWN_HELPERS } from './known';
 import { packagedHelper, type PackagedHelper } from './packages';
 
 /** The parts of a helper call that differ from one use to the next. */
-export interface HelperOperands {
+interface HelperOperands {
   /** Each mention of the required module. */
   source: Node[];
   /** Each mention of the exports object, also in the helper's own code. */
@@ -55,13 +56,17 @@ export function describeCall(call: CallExpression): (Fingerprint & { roles: Help
   if (!source && !inputs.some((node) => isExportsObject(node) || holds(node, 'ObjectExpression')))
     return undefined;
   const roles: HelperOperands = { source: [], exports: [], object: [] };
+  const record = (role: keyof HelperOperands, node: Node): string => {
+    (roles[role] as Node[]).push(node);
+    return `$${role}`;
+  };
   const roleOf = (node: Node): string | undefined => {
     const isSame =
       node.type === 'Identifier' && source?.type === 'Identifier' && node.variable === source.variable;
-    if (node === source || isSame) return (roles.source.push(node), '$source');
-    if (isExportsObject(node)) return (roles.exports.push(node), '$exports');
+    if (node === source || isSame) return record('source', node);
+    if (isExportsObject(node)) return record('exports', node);
     if (holds(node, 'ObjectExpression') && node.variable!.scope.functionScope.node.type === 'Program')
-      return (roles.object.push(node), '$object');
+      return record('object', node);
     return node.parent === call ? gettersRole(node) : undefined;
   };
   const found = fingerprint(call, roleOf, call);
@@ -87,6 +92,5 @@ const recognized = new WeakMap<Node, HelperCall | undefined>();
 
 export function helperOf(call: Node): HelperCall | undefined {
   if (call.type !== 'CallExpression' || call.arguments.length > 3) return undefined;
-  if (!recognized.has(call)) recognized.set(call, recognize(call));
-  return recognized.get(call);
+  return getOrCreate(recognized, call, () => recognize(call));
 }

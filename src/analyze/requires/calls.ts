@@ -1,16 +1,18 @@
 import type { CallExpression, Identifier, Node } from 'estree';
 import { isRelative } from '../../utils/paths';
 import type { ComputedRequire, RequireCall, ResolveCall } from '../facts';
+import { contextOf, inSourceOrder, isDiscarded, isLive } from '../flow/context';
 import type { ScopedAst } from '../scopes/build';
-import { contextOf, inSourceOrder, isDiscarded, isLive } from '../scopes/context';
-import { isOverwritten } from '../scopes/wrapper';
+import { isOverwritten, wrapperMentions } from '../scopes/wrapper';
 import {
   callOf,
   isOnlyTested,
   isOperandOf,
+  lastName,
   memberName,
   memberOn,
   pureAnnotation,
+  span,
   stringValue,
 } from '../syntax/nodes';
 import { describeContext } from './context';
@@ -21,7 +23,7 @@ export interface FoundRequires {
   calls: RequireCall[];
   /** The node of each call, in the same order. */
   nodes: Node[];
-  indexOf: Map<Node, number>;
+
   resolves: ResolveCall[];
   computed: ComputedRequire[];
   /** Values that the computed requires are known to take. */
@@ -42,8 +44,7 @@ export interface RequireOptions {
 
 /** The live references to one of the wrapper parameters. */
 export function wrapperReferences({ top }: ScopedAst, name: string): Identifier[] {
-  const variable = top.variables.get(name);
-  return variable?.kind === 'wrapper' ? inSourceOrder(variable.references.filter(isLive)) : [];
+  return inSourceOrder(wrapperMentions(top, [name]).filter(isLive));
 }
 
 function invocationOf(node: Node): CallExpression | undefined {
@@ -56,9 +57,7 @@ function wantsFile(call: Node, pattern: string[]): boolean {
   if (!isRelative(pattern[0])) return true;
   if (isDiscarded(call) || isOnlyTested(call)) return false;
   const { parent } = call;
-  const callee = parent.type === 'CallExpression' ? parent.callee : undefined;
-  const name =
-    callee?.type === 'MemberExpression' ? memberName(callee) : callee?.type === 'Identifier' && callee.name;
+  const name = parent.type === 'CallExpression' && lastName(parent.callee);
   const isData = /\.(?![cm]?[jt]sx?$|json$|node$)\w+$/.test(pattern.at(-1)!);
   return isData || parent.type === 'NewExpression' || /^(?:fork|readFile|createReadStream)/.test(name || '');
 }
@@ -72,7 +71,7 @@ export function findRequires(
   const found: FoundRequires = {
     calls: [],
     nodes: [],
-    indexOf: new Map(),
+
     resolves: [],
     computed: [],
     possible: [],
@@ -112,19 +111,18 @@ export function findRequires(
     if (single === undefined || call.arguments.length > 1 || isHidden) {
       const bundled =
         isOnNode && resolveCall ? patterns.filter((pattern) => !wantsFile(call, pattern)) : patterns;
-      found.computed.push({ start: call.start, end: call.end, patterns: bundled, isEnumerated });
+      found.computed.push({ ...span(call), patterns: bundled, isEnumerated });
       if (!isHidden) found.possible.push(...possible);
       if (callee.type === 'Identifier') found.computedCallees.push(callee);
     } else if (resolveCall) {
       const isUsed = !isDiscarded(call) && !isOnlyTested(call) && !isOperandOf(call, 'typeof');
-      found.resolves.push({ start: call.start, end: call.end, specifier: single, isUsed });
+      found.resolves.push({ ...span(call), specifier: single, isUsed });
     } else {
       const { inTry, conditional, atLoad } = contextOf(call);
-      found.indexOf.set(call, found.calls.length);
+
       found.nodes.push(call);
       found.calls.push({
-        start: call.start,
-        end: call.end,
+        ...span(call),
         specifier: single,
         inTry,
         conditional,

@@ -1,9 +1,9 @@
 import type { Function as FunctionNode, Identifier, Literal, Node } from 'estree';
 import { isRelative } from '../../utils/paths';
+import { inSourceOrder, isLive } from '../flow/context';
 import type { ScopedAst } from '../scopes/build';
-import { inSourceOrder, isLive } from '../scopes/context';
 import { variableOf } from '../scopes/scope';
-import { callOf, isFunction, memberName, span } from '../syntax/nodes';
+import { callOf, isFunction, lastName, span } from '../syntax/nodes';
 import type { FoundRequires } from './calls';
 import { isGuardedPackage } from './hidden-requires';
 import { specifiersOf } from './specifiers';
@@ -31,7 +31,7 @@ export function loaderNames(tree: ScopedAst, references: Identifier[]): Set<stri
     }
   }
   if (isArgument) {
-    // A factory gets `require` under a name of its own, which a minifier may have chosen.
+    // A UMD factory gets `require` under a name of its own, which a minifier may have chosen.
     for (const node of tree.functions.keys()) {
       if (node.parent.type !== 'CallExpression' && !variableOf(node)) continue;
       if (tree.functions.get(node)!.parent!.functionScope !== tree.top) continue;
@@ -42,20 +42,15 @@ export function loaderNames(tree: ScopedAst, references: Identifier[]): Set<stri
 }
 
 function boundName(node: Node): string | undefined {
-  if (node.type === 'VariableDeclarator') return nameOf(node.id);
-  if (node.type === 'Property') return nameOf(node.key);
-  return node.type === 'AssignmentExpression' ? nameOf(node.left) : undefined;
-}
-
-function nameOf(node: Node): string | undefined {
-  if (node.type === 'MemberExpression') return memberName(node);
-  return node.type === 'Identifier' ? node.name : undefined;
+  if (node.type === 'VariableDeclarator') return lastName(node.id);
+  if (node.type === 'Property') return lastName(node.key);
+  return node.type === 'AssignmentExpression' ? lastName(node.left) : undefined;
 }
 
 function isHandedToLoader(literal: Literal, loaders: Set<string>): boolean {
   const argument = literal.parent.type === 'ArrayExpression' ? literal.parent : literal;
   const { parent } = argument;
-  return parent.type === 'CallExpression' && loaders.has(nameOf(parent.callee) ?? '');
+  return parent.type === 'CallExpression' && loaders.has(lastName(parent.callee) ?? '');
 }
 
 /** Adds the computed paths that are handed to something that holds `require`. */

@@ -1,8 +1,8 @@
 /** webpack's `require.context(folder, recursive, pattern)`. */
 import type { CallExpression } from 'estree';
 import type { ComputedRequire } from '../facts';
-import { underlyingValue } from '../scopes/order';
-import { evaluate } from '../scopes/values';
+import { underlyingValue } from '../flow/order';
+import { evaluate } from '../flow/values';
 import { span } from '../syntax/nodes';
 import { specifiersOf } from './specifiers';
 

@@ -1,12 +1,11 @@
 /** Finds the calls of a `require` that a file makes for its own path, with `createRequire`. */
 import type { Identifier, Node } from 'estree';
-import { helperOf } from '../helpers';
-import { contextOf, isDiscarded, isLive } from '../scopes/context';
-import { underlyingValue } from '../scopes/order';
-import { constantValue, type Variable } from '../scopes/scope';
+import { contextOf, isDiscarded, isLive } from '../flow/context';
+import { underlyingValue } from '../flow/order';
+import { MAX_DEPTH } from '../flow/values';
 import type { ScopedAst } from '../scopes/build';
-import { MAX_DEPTH } from '../scopes/values';
-import { isOverwritten, isWrapperParameter, literalRequire } from '../scopes/wrapper';
+import { constantValue, type Variable } from '../scopes/scope';
+import { isOverwritten, isWrapperParameter, wrapperVariable } from '../scopes/wrapper';
 import {
   assignedValue,
   callOf,
@@ -14,12 +13,13 @@ import {
   isGlobal,
   isMember,
   isTarget,
+  lastName,
   memberName,
   propertyName,
   stringValue,
   withoutComma,
 } from '../syntax/nodes';
-import { asksForOwnFile, specifiersOf } from './specifiers';
+import { asksForOwnFile, requiredSpecifier, specifiersOf } from './specifiers';
 
 const NODE_MODULE = /^(?:node:)?module$/;
 
@@ -48,9 +48,7 @@ function isNodeModule(node: Node, depth = 0): boolean {
   const value = valueOf(node);
   const origin = value.type === 'Identifier' ? value.variable?.declarations[0]?.parent.parent : value;
   if (origin?.type === 'ImportDeclaration') return NODE_MODULE.test(stringValue(origin.source) ?? '');
-  const helper = helperOf(value);
-  const required = helper?.kind === 'interop' ? underlyingValue(helper.roles.source[0]) : value;
-  return NODE_MODULE.test(literalRequire(required) ?? '');
+  return NODE_MODULE.test(requiredSpecifier(value) ?? '');
 }
 
 function isCreateRequire(callee: Node): boolean {
@@ -69,8 +67,7 @@ function isOwnPath(node: Node, depth = 0): boolean {
     case 'CallExpression': {
       const callee = withoutComma(value.callee);
       if (isMember(callee, 'toString')) return next(callee.object);
-      const name =
-        callee.type === 'MemberExpression' ? memberName(callee) : callee.type === 'Identifier' && callee.name;
+      const name = lastName(callee);
       return (name === 'pathToFileURL' || name === 'fileURLToPath') && next(value.arguments[0]);
     }
     case 'ConditionalExpression':
@@ -98,18 +95,18 @@ function createsOwnRequire(node: Node | undefined): boolean {
  * assigned, this takes those assignments and declarators out of the scopes, and returns them.
  */
 export function dismissRequireReassignments({ top }: ScopedAst): Node[] {
-  const variable = top.variables.get('require');
-  if (variable?.kind !== 'wrapper' || !isOverwritten(variable)) return [];
+  const variable = wrapperVariable(top, 'require');
+  if (!variable || !isOverwritten(variable)) return [];
   const { reassigned, declarations, references } = variable;
   const reassignments = [...declarations, ...references.filter(isTarget)].map(({ parent }) => parent);
-  const renews = (node: Node): boolean =>
+  const recreates = (node: Node): boolean =>
     node.type === 'VariableDeclarator'
       ? createsOwnRequire(node.init ?? undefined)
       : node.type === 'AssignmentExpression' &&
         createsOwnRequire(assignedValue(node.left)) &&
         isDiscarded(node);
   Object.assign(variable, { reassigned: false, declarations: [] });
-  if (!reassignments.every(renews)) {
+  if (!reassignments.every(recreates)) {
     Object.assign(variable, { reassigned, declarations });
     return [];
   }

@@ -3,7 +3,7 @@
  * name, or put its argument together. Outside Node such a package stays out, and the guard takes over.
  */
 import type { CallExpression, MemberExpression, Node } from 'estree';
-import { contextOf } from '../scopes/context';
+import { contextOf } from '../flow/context';
 import type { ScopedAst } from '../scopes/build';
 import { callOf, isMember, isOnlyTested, isOperandOf, stringValue } from '../syntax/nodes';
 import { descendants } from '../syntax/walk';
@@ -14,15 +14,18 @@ const namesPackage = (specifier: string | undefined): boolean =>
 export const isGuardedPackage = (call: Node, specifier: string): boolean =>
   namesPackage(specifier) && contextOf(call).inTry;
 
+/** The `test` in `if (test) node`, `test ? node : other` and `test && node`. */
+function guardOf(node: Node): Node | undefined {
+  const { parent } = node;
+  if ('consequent' in parent && parent.consequent === node) return parent.test ?? undefined;
+  const isRight = parent.type === 'LogicalExpression' && parent.operator === '&&' && parent.right === node;
+  return isRight ? parent.left : undefined;
+}
+
 /** Whether the call only runs where a test has found a member `require`. */
 function isAskedFor(call: CallExpression): boolean {
   for (let node: Node = call; node.type !== 'Program'; node = node.parent) {
-    const { parent } = node;
-    const isBranch =
-      (parent.type === 'IfStatement' || parent.type === 'ConditionalExpression') &&
-      parent.consequent === node;
-    const isRight = parent.type === 'LogicalExpression' && parent.operator === '&&' && parent.right === node;
-    const test = isBranch ? parent.test : isRight ? parent.left : undefined;
+    const test = guardOf(node);
     if (test && descendants(test).some((part) => isMember(part, 'require'))) return true;
   }
   return false;

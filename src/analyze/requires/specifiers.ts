@@ -1,10 +1,10 @@
 import { posix } from 'node:path';
 import type { CallExpression, Node } from 'estree';
 import { isRelative } from '../../utils/paths';
+import { heldValue, underlyingValue } from '../flow/order';
+import { evaluate, MAX_DEPTH } from '../flow/values';
 import { helperOf } from '../helpers';
-import { heldValue, underlyingValue } from '../scopes/order';
 import { constantValue } from '../scopes/scope';
-import { evaluate, MAX_DEPTH } from '../scopes/values';
 import { isWrapperParameter, literalRequire } from '../scopes/wrapper';
 import { callOf, memberName, propertyName, stringValue, withoutComma } from '../syntax/nodes';
 
@@ -16,15 +16,20 @@ const MAX_ALTERNATIVES = 32;
 /** A relative path, a whole package name or an alias, up to a slash; or the start of a key of `imports`. */
 const FIXED_FOLDER = /^(?:\.\.?|(?:@[\w.-]+\/)?[\w@~$][\w.-]*)\/|^#/;
 
+/** The specifier in `require('x')`, also inside an interop helper: `__importDefault(require('x'))`. */
+export function requiredSpecifier(node: Node | undefined): string | undefined {
+  const helper = node && helperOf(node);
+  return literalRequire(helper?.kind === 'interop' ? underlyingValue(helper.roles.source[0]) : node);
+}
+
 function isPathModule(node: Node | null | undefined): boolean {
   if (!node) return false;
   if (node.type === 'MemberExpression') {
     return /^(?:default|posix)$/.test(memberName(node) ?? '') && isPathModule(node.object);
   }
   const held = node.type === 'Identifier' ? constantValue(node.variable) : node;
-  const helper = held && helperOf(held);
-  const value = helper?.kind === 'interop' ? underlyingValue(helper.roles.source[0]) : held;
-  return /^(?:node:)?path(?:\/posix)?$/.test(literalRequire(value) ?? '');
+
+  return /^(?:node:)?path(?:\/posix)?$/.test(requiredSpecifier(held) ?? '');
 }
 
 /** The name of the function of `node:path` that is called. */

@@ -1,13 +1,22 @@
 import type { Identifier, Node, ObjectPattern, VariableDeclarator } from 'estree';
-import { callOf, memberOn, memberRead, propertyName, pureAnnotation, span } from '../syntax/nodes';
-import { contextOf, inSourceOrder, isDiscarded, isLive } from '../scopes/context';
 import type { MemberRead, RequireCall, RequireUse } from '../facts';
+import { contextOf, inSourceOrder, isDiscarded, isLive } from '../flow/context';
+import { heldValue, isUnsetAt } from '../flow/order';
 import { helperOf } from '../helpers';
-import { heldValue, isUnsetAt } from '../scopes/order';
-import type { FoundRequires } from './calls';
-import { isExportsObject } from '../scopes/wrapper';
 import { constantValue, type Variable } from '../scopes/scope';
+import { isExportsObject } from '../scopes/wrapper';
 import { RESERVED } from '../sloppy/identifiers';
+import {
+  assignedTarget,
+  callOf,
+  declaredName,
+  memberOn,
+  memberRead,
+  propertyName,
+  pureAnnotation,
+  span,
+} from '../syntax/nodes';
+import type { FoundRequires } from './calls';
 
 const whole = (reason: string, node: Node): RequireUse => ({
   kind: 'whole',
@@ -15,9 +24,9 @@ const whole = (reason: string, node: Node): RequireUse => ({
 });
 
 /** Whether the value is all of the right side of a statement that assigns an export. */
-function isExported({ parent }: Node): boolean {
-  const target = parent.type === 'AssignmentExpression' && parent.operator === '=' ? parent.left : undefined;
-  return target?.type === 'MemberExpression' && isExportsObject(target.object) && isDiscarded(parent);
+function isExported(value: Node): boolean {
+  const target = assignedTarget(value);
+  return target?.type === 'MemberExpression' && isExportsObject(target.object) && isDiscarded(value.parent);
 }
 
 function destructuredUse(pattern: ObjectPattern, declarator: VariableDeclarator): RequireUse {
@@ -35,15 +44,9 @@ function destructuredUse(pattern: ObjectPattern, declarator: VariableDeclarator)
 
 /** The variable in `var other = reference`, if that is all that it is ever given. */
 function aliasOf(reference: Identifier): Variable | undefined {
-  const { parent } = reference;
-  if (
-    parent.type !== 'VariableDeclarator' ||
-    parent.id.type !== 'Identifier' ||
-    isUnsetAt(reference) !== 'never'
-  )
-    return undefined;
-  const isPrivate = parent.parent.parent.type !== 'ExportNamedDeclaration';
-  return isPrivate && constantValue(parent.id.variable) === reference ? parent.id.variable : undefined;
+  const variable = declaredName(reference)?.variable;
+  if (constantValue(variable) !== reference || isUnsetAt(reference) !== 'never') return undefined;
+  return reference.parent.parent.parent.type === 'ExportNamedDeclaration' ? undefined : variable;
 }
 
 function bindingUse(declarator: VariableDeclarator, accounted: Set<Node>, results: Set<Node>): RequireUse {
@@ -103,16 +106,15 @@ export function findInterop(requires: FoundRequires, code: string): Node[] {
     calls[index].interop = interopAround(node, code);
     return calls[index].interop ? node.parent : node;
   });
-  for (const [index, { parent }] of nodes.entries()) {
-    if (parent.type !== 'VariableDeclarator' || parent.id.type !== 'Identifier') continue;
-    if (calls[index].conditional || !constantValue(parent.id.variable)) continue;
-    for (const reference of inSourceOrder(parent.id.variable!.references)) {
+  for (const [index, node] of nodes.entries()) {
+    const variable = declaredName(node)?.variable;
+    if (calls[index].conditional || !constantValue(variable)) continue;
+    for (const reference of inSourceOrder(variable!.references)) {
       const interop = heldValue(reference) && interopAround(reference, code);
       if (!interop || !isLive(reference)) continue;
       calls.push({
         ...calls[index],
-        start: reference.start,
-        end: reference.end,
+        ...span(reference),
         atLoad: contextOf(reference).atLoad,
         annotation: undefined,
         interop,

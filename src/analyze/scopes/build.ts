@@ -10,9 +10,10 @@ import type {
   Program,
 } from 'estree';
 import isReference from 'is-reference';
+import { pushTo } from '../../utils/collections';
 import type { ParseHazards } from '../facts';
-import { callOf, isFunction, isTarget } from '../syntax/nodes';
 import { recordHazards } from '../syntax/hazards';
+import { callOf, isFunction, isTarget } from '../syntax/nodes';
 import { walk } from '../syntax/walk';
 import { hoistBlockFunctions } from './block-functions';
 import { declareNames } from './declarations';
@@ -83,18 +84,18 @@ function scopeWithin(node: Node, parent: Node, scope: Scope, tree: ScopedAst): S
       return scope;
     case 'FunctionDeclaration': {
       const declaration = node as FunctionDeclaration;
-      const home = parent.type === 'IfStatement' ? blockScope(node, scope) : scope;
-      declareNames(node.id, home, 'function');
-      if (home !== home.functionScope && !home.strict)
-        tree.blockFunctions.push({ node: declaration, scope: home });
-      return functionScope(declaration, home, tree);
+      const own = parent.type === 'IfStatement' ? blockScope(node, scope) : scope;
+      declareNames(node.id, own, 'function');
+      if (own !== own.functionScope && !own.strict)
+        tree.blockFunctions.push({ node: declaration, scope: own });
+      return functionScope(declaration, own, tree);
     }
     case 'FunctionExpression':
     case 'ArrowFunctionExpression': {
       if (node.type === 'ArrowFunctionExpression' || !node.id) return functionScope(node, scope, tree);
-      const home = blockScope(node, scope);
-      declareNames(node.id, home, 'own-name');
-      return functionScope(node, home, tree);
+      const own = blockScope(node, scope);
+      declareNames(node.id, own, 'own-name');
+      return functionScope(node, own, tree);
     }
     case 'ClassDeclaration':
     case 'ClassExpression': {
@@ -185,9 +186,7 @@ function resolve(reference: Identifier, tree: ScopedAst): void {
     scope.thisScope.argumentsNodes.push(reference);
   } else {
     if (name === 'eval' && callOf(reference)) scope.open();
-    const others = tree.globals.get(name);
-    if (others) others.push(reference);
-    else tree.globals.set(name, [reference]);
+    pushTo(tree.globals, name, reference);
   }
 }
 

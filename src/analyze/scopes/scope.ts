@@ -1,4 +1,5 @@
 import type { Expression, Function as FunctionNode, Identifier, Node } from 'estree';
+import { declaredName } from '../syntax/nodes';
 
 export const WRAPPER_PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname'];
 
@@ -112,11 +113,7 @@ export function constantValue(variable: Variable | undefined): Node | undefined 
 export function variableOf(node: FunctionNode): Variable | undefined {
   if (node.type === 'FunctionDeclaration') return node.id?.variable;
   const { parent } = node;
-  if (parent.type === 'VariableDeclarator' && parent.id.type === 'Identifier') {
-    return parent.id.variable;
-  }
-  if (parent.type === 'AssignmentExpression' && parent.left.type === 'Identifier') {
+  if (parent.type === 'AssignmentExpression' && parent.left.type === 'Identifier')
     return parent.left.variable;
-  }
-  return undefined;
+  return declaredName(node)?.variable;
 }

@@ -1,7 +1,17 @@
 /** What the names that Node gives a module mean in one file. */
 import type { Identifier, Node } from 'estree';
-import { isMember, memberName, stringValue } from '../syntax/nodes';
-import type { Variable } from './scope';
+import { declaredName, isMember, memberName, stringValue } from '../syntax/nodes';
+import type { Scope, Variable } from './scope';
+
+/** One of the parameters of Node's module wrapper, unless the file declares that name itself. */
+export function wrapperVariable(top: Scope, name: string): Variable | undefined {
+  const variable = top.variables.get(name);
+  return variable?.kind === 'wrapper' ? variable : undefined;
+}
+
+/** Every reference to these parameters, in dead branches too. */
+export const wrapperMentions = (top: Scope, names: string[]): Identifier[] =>
+  names.flatMap((name) => wrapperVariable(top, name)?.references ?? []);
 
 /** Whether a wrapper parameter may come to hold something other than what Node passed. */
 export function isOverwritten(variable: Variable): boolean {
@@ -42,20 +52,15 @@ export function isHelperLookup(node: Node): boolean {
   if (right.type !== 'MemberExpression' || right.object.type !== 'ThisExpression') return false;
   const name = memberName(right);
   if (name === undefined || name in Object.prototype || parent.type !== 'LogicalExpression') return false;
-  const top =
-    parent.parent.type === 'VariableDeclarator' &&
-    parent.parent.id.type === 'Identifier' &&
-    parent.parent.id.scope;
+  const top = declaredName(parent)?.scope;
   if (!top || top.parent) return false;
   const isLater = ({ start, scope }: Identifier): boolean => {
     const holder = scope.functionScope.node;
     const mentions = holder.type === 'FunctionDeclaration' ? holder.id?.variable?.references : undefined;
     return start > node.start || (mentions?.every((mention) => mention.start > node.start) ?? false);
   };
-  const isUnused = (wrapper: string): boolean => {
-    const variable = top.variables.get(wrapper);
-    return variable?.kind === 'wrapper' && variable.references.every(isLater);
-  };
+  const isUnused = (wrapper: string): boolean =>
+    wrapperVariable(top, wrapper)?.references.every(isLater) ?? false;
   const onlyLooks = ({ start, parent: above }: Node): boolean =>
     start >= node.start ||
     (above.type === 'MemberExpression' ? above.parent : above).type === 'LogicalExpression';

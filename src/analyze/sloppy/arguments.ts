@@ -1,6 +1,9 @@
 import type { Function as FunctionNode, Identifier, Node } from 'estree';
+import { underlyingValue } from '../flow/order';
+import type { Scope } from '../scopes/scope';
 import {
   callOf,
+  declaredName,
   isChanged,
   isFunction,
   isGlobalMember,
@@ -13,8 +16,6 @@ import {
   span,
   writeTo,
 } from '../syntax/nodes';
-import { underlyingValue } from '../scopes/order';
-import type { Scope } from '../scopes/scope';
 import { RESERVED } from './identifiers';
 import { scopeStart, type SloppyContext } from './sites';
 
@@ -22,15 +23,17 @@ const READING_METHOD =
   /^(?:slice|concat|join|indexOf|includes|map|filter|forEach|reduce|some|every|toString)$/;
 const CALLEE = 'callee';
 
-function inferredName({ parent }: Node): string {
+function inferredName(node: Node): string {
+  const { parent } = node;
   if (parent.type === 'Property') return propertyName(parent) ?? '';
-  const target =
-    parent.type === 'VariableDeclarator'
-      ? parent.id
-      : parent.type === 'AssignmentExpression'
-        ? parent.left
-        : undefined;
+  const target = parent.type === 'AssignmentExpression' ? parent.left : declaredName(node);
   return target?.type === 'Identifier' ? target.name : '';
+}
+
+/** The expression `fn.caller` or `fn.arguments`, which throws for a strict function. */
+function callerRead(fn: Node): Node | undefined {
+  const member = memberOn(fn);
+  return member && /^(?:caller|arguments)$/.test(memberName(member) ?? '') ? member : undefined;
 }
 
 function rewriteCallee(node: FunctionNode, uses: Identifier[], { tree, sites, refuse }: SloppyContext): void {
@@ -42,9 +45,7 @@ function rewriteCallee(node: FunctionNode, uses: Identifier[], { tree, sites, re
     const isReachable = id ? use.scope.find(id.name) === id.variable && !id.variable!.reassigned : !isMethod;
     if (!isReachable || isChanged(member))
       refuse('uses `arguments.callee` in a function that has no name for itself', use);
-    if (/^(?:caller|arguments)$/.test(memberOn(member) ? (memberName(memberOn(member)!) ?? '') : '')) {
-      refuse('reads the caller of a function', use);
-    }
+    if (callerRead(member)) refuse('reads the caller of a function', use);
     sites.push(
       id
         ? { ...span(member), kind: 'own-name', name: id.name, renamed: RESERVED.has(id.name) }
@@ -67,10 +68,11 @@ function onlyReads(use: Identifier, aliases = new Set<Node>()): boolean {
   const member = memberOn(use);
   if (member) return !member.computed || !isChanged(member);
   if (parent.type === 'SpreadElement' || parent.type === 'ForOfStatement' || isOnlyTested(use)) return true;
-  if (parent.type === 'VariableDeclarator' && parent.id.type === 'Identifier') {
-    if (aliases.has(parent)) return true;
-    aliases.add(parent);
-    return parent.id.variable!.references.every((alias) => isTarget(alias) || onlyReads(alias, aliases));
+  const alias = declaredName(use);
+  if (alias) {
+    if (aliases.has(alias)) return true;
+    aliases.add(alias);
+    return alias.variable!.references.every((id) => isTarget(id) || onlyReads(id, aliases));
   }
   if (parent.type !== 'CallExpression' || parent.callee.type !== 'MemberExpression') return false;
   const { callee } = parent;
@@ -89,21 +91,21 @@ function readsElement(use: Identifier, index: number): boolean {
   return member.computed && (member.property.type !== 'Literal' || Number(member.property.value) === index);
 }
 
-function isInLoop(node: Node, home: Node): boolean {
-  for (let current = node; current !== home; current = current.parent) {
+function isInLoop(node: Node, fn: Node): boolean {
+  for (let current = node; current !== fn; current = current.parent) {
     if (/^(?:For|While|DoWhile)/.test(current.type) || isFunction(current)) return true;
   }
   return false;
 }
 
 /** Whether the use is over by the time of the write, and keeps no hold of the object. */
-function endsBefore(use: Identifier, write: Node, home: Node): boolean {
+function endsBefore(use: Identifier, write: Node, fn: Node): boolean {
   const holder = use.parent;
   const isBorrowed =
     memberOn(use) ||
     (holder.type === 'CallExpression' &&
       (isMember(holder.callee, 'apply') || isMember(holder.callee, 'call')));
-  return Boolean(isBorrowed) && holder.end <= write.end && !isInLoop(use, home) && !isInLoop(write, home);
+  return Boolean(isBorrowed) && holder.end <= write.end && !isInLoop(use, fn) && !isInLoop(write, fn);
 }
 
 /** In a sloppy function with simple parameters, each parameter and its element of `arguments` are one. */
@@ -115,7 +117,7 @@ function rewriteAliasing(node: FunctionNode, scope: Scope, { sites }: SloppyCont
   let needsAccessors =
     !uses.every((use) => onlyReads(use)) && params.some(({ variable }) => variable!.references.length > 0);
   for (const [index, param] of params.entries()) {
-    const { references, declarations, name } = param.variable!;
+    const { references, declarations } = param.variable!;
     const redeclared = declarations.filter(
       ({ parent }) => parent.type === 'VariableDeclarator' && parent.init,
     );
@@ -123,7 +125,7 @@ function rewriteAliasing(node: FunctionNode, scope: Scope, { sites }: SloppyCont
       if (!uses.some((use) => readsElement(use, index) && !endsBefore(use, target.parent, node))) continue;
       const write = writeTo(target);
       if (write && !write.postfix && target.scope.thisScope === scope)
-        writes.push({ ...span(write), kind: 'parameter-write' as const, name, index });
+        writes.push({ ...span(write), kind: 'parameter-write' as const, index });
       else needsAccessors = true;
     }
   }
@@ -137,15 +139,8 @@ export function findArgumentsSites(sloppiness: SloppyContext): void {
   for (const [node, scope] of tree.functions) {
     if (scope.strict) continue;
     for (const reference of ('id' in node && node.id?.variable?.references) || []) {
-      const member = memberOn(reference);
-      if (
-        member &&
-        !callOf(member) &&
-        /^(?:caller|arguments)$/.test(memberName(member) ?? '') &&
-        !isChanged(member)
-      ) {
-        refuse('reads the caller of a function', member);
-      }
+      const member = callerRead(reference);
+      if (member && !callOf(member) && !isChanged(member)) refuse('reads the caller of a function', member);
     }
     const uses = scope.argumentsNodes;
     if (uses.length === 0) continue;

@@ -17,15 +17,10 @@ function keepName(id: Identifier, { refuse }: SloppyContext): SloppySite[] {
       refuse(`declares a function \`${name}\` in a block`, id);
     return [{ start: at ?? 0, end: at ?? 0, kind: 'declared-name', name }];
   }
-  const value =
-    parent.type === 'FunctionExpression' && parent.id === id
-      ? parent
-      : parent.type === 'VariableDeclarator' && parent.id === id
-        ? parent.init
-        : assignedValue(id);
-  return value && (value === parent || isAnonymousDefinition(value))
-    ? [{ ...span(value), kind: 'name', name }]
-    : [];
+  if (parent.type === 'FunctionExpression' && parent.id === id)
+    return [{ ...span(parent), kind: 'name', name }];
+  const value = parent.type === 'VariableDeclarator' && parent.id === id ? parent.init : assignedValue(id);
+  return value && isAnonymousDefinition(value) ? [{ ...span(value), kind: 'name', name }] : [];
 }
 
 /** Whether strict code forbids a variable of this name. */

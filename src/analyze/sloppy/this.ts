@@ -1,8 +1,8 @@
 /** A sloppy function gets the global object for a missing receiver, and an object for a primitive one. */
 import type { Function as FunctionNode, Node } from 'estree';
-import { callOf, isMember, memberName, memberOn } from '../syntax/nodes';
-import { underlyingValue } from '../scopes/order';
+import { underlyingValue } from '../flow/order';
 import { variableOf } from '../scopes/scope';
+import { callOf, isMember, memberName, memberOn, span } from '../syntax/nodes';
 import type { SloppyContext } from './sites';
 
 const PRIMITIVE_CLASS = /^(?:String|Number|Boolean|Symbol|BigInt|Object)$/;
@@ -18,8 +18,8 @@ function isPrimitivePrototype(expression: Node): boolean {
 }
 
 /** Whether the call `node.call(receiver)` or its like surely passes an object. */
-function passesObject(thisUsage: Node | undefined): boolean {
-  const value = thisUsage && underlyingValue(thisUsage);
+function passesObject(thisArgument: Node | undefined): boolean {
+  const value = thisArgument && underlyingValue(thisArgument);
   if (value?.type === 'Identifier') return value.variable?.kind === 'wrapper' && !value.name.startsWith('__');
   return /^(?:This|Object|Array|New|(?:Arrow)?Function|Class)(?:Expression|Declaration)$/.test(
     value?.type ?? '',
@@ -62,7 +62,7 @@ function roleAt(node: Node): Role {
   return isMember(parent.left, 'exports') || isExported(object) ? 'unknown' : 'method';
 }
 
-function mayLackReceiver(node: FunctionNode, guardsItself: boolean): boolean {
+function mayLackThis(node: FunctionNode, guardsItself: boolean): boolean {
   const variable = variableOf(node);
   const ownName = node.type === 'FunctionExpression' ? node.id?.variable : undefined;
   const mentions: Node[] = [...(variable?.references ?? []), ...(ownName?.references ?? [])];
@@ -74,7 +74,7 @@ function mayLackReceiver(node: FunctionNode, guardsItself: boolean): boolean {
 }
 
 /** Code that asks what its `this` is expects to be called without an object. */
-function asksForReceiver({ parent }: Node): boolean {
+function inspectsThis({ parent }: Node): boolean {
   if (parent.type === 'BinaryExpression')
     return /^[!=]=/.test(parent.operator) && [parent.left, parent.right].some(isGlobalValue);
   if (isMember(parent, 'constructor')) return parent.parent.type === 'BinaryExpression';
@@ -101,11 +101,8 @@ export function findThisSites({ tree, sites }: SloppyContext): void {
     const guardsItself = scope.thisNodes.some(
       (use) => isTest(use) && use.parent.parent.type === 'UnaryExpression',
     );
-    if (
-      uses.length === 0 ||
-      !(mayBeBoxed || uses.some(asksForReceiver) || mayLackReceiver(node, guardsItself))
-    )
+    if (uses.length === 0 || !(mayBeBoxed || uses.some(inspectsThis) || mayLackThis(node, guardsItself)))
       continue;
-    for (const use of uses) sites.push({ start: use.start, end: use.end, kind: 'this' });
+    for (const use of uses) sites.push({ ...span(use), kind: 'this' });
   }
 }

@@ -1,12 +1,15 @@
 /** Sloppy code ignores a write to a read-only property. These are the ones that the source shows. */
 import type { Node } from 'estree';
-import { isDiscarded } from '../scopes/context';
-import { underlyingValue } from '../scopes/order';
+import { pushTo } from '../../utils/collections';
+import { isDiscarded } from '../flow/context';
+import { underlyingValue } from '../flow/order';
 import { constantValue } from '../scopes/scope';
 import {
   assignedValue,
   callOf,
+  endOfChain,
   isChanged,
+  isClass,
   isFunction,
   isGlobalMember,
   isTarget,
@@ -25,19 +28,15 @@ const isLock = (callee: Node): boolean =>
 function locks(mention: Node, name: string | undefined): boolean {
   const { parent } = mention;
   const assigned = assignedValue(mention);
-  if (assigned) return isReadOnly(underlyingValue(lastOfChain(assigned)), name);
+  if (assigned) return isReadOnly(underlyingValue(endOfChain(assigned)), name);
   if (parent.type !== 'CallExpression' || parent.arguments[0] !== mention) return false;
   const isDefined = isGlobalMember(parent.callee, 'Object', 'defineProperty');
   return isDefined ? name !== undefined && stringValue(parent.arguments[1]) === name : isLock(parent.callee);
 }
 
-const lastOfChain = (value: Node): Node =>
-  value.type === 'AssignmentExpression' ? lastOfChain(value.right) : value;
-
 function isReadOnly(value: Node, name: string | undefined): boolean {
-  const isClass = value.type === 'ClassDeclaration' || value.type === 'ClassExpression';
-  if (isClass || isFunction(value))
-    return name === 'name' || name === 'length' || (isClass && name === 'prototype');
+  if (isClass(value) || isFunction(value))
+    return name === 'name' || name === 'length' || (isClass(value) && name === 'prototype');
   if (value.type === 'CallExpression') return isLock(value.callee);
   const properties = value.type === 'ObjectExpression' ? value.properties : [];
   return properties.some(
@@ -54,7 +53,7 @@ export function findIgnoredWrites({
     code.slice(node.start, Math.min(node.end, node.start + 100));
   function byObject(mentions: Node[]): Map<unknown, Node[]> {
     const groups = new Map<unknown, Node[]>();
-    for (const node of mentions) if (!groups.get(keyOf(node))?.push(node)) groups.set(keyOf(node), [node]);
+    for (const node of mentions) pushTo(groups, keyOf(node), node);
     return groups;
   }
   const given = byObject(

@@ -1,3 +1,4 @@
+import type { Class } from 'estree';
 import type {
   CallExpression,
   Expression,
@@ -21,6 +22,9 @@ export function isFunction(node: Node): node is FunctionNode {
     node.type === 'FunctionDeclaration'
   );
 }
+
+export const isClass = (node: Node): node is Class & Node =>
+  node.type === 'ClassDeclaration' || node.type === 'ClassExpression';
 
 /** Whether the expression takes its `name` from what it is assigned to. */
 export function isAnonymousDefinition(node: Node): boolean {
@@ -50,6 +54,12 @@ export function memberName(node: MemberExpression): string | undefined {
 export function propertyName({ key, computed }: Property): string | undefined {
   if (key.type === 'Literal') return String(key.value);
   return !computed && key.type === 'Identifier' ? key.name : undefined;
+}
+
+/** `join` for both `join` and `path.join`. */
+export function lastName(node: Node): string | undefined {
+  if (node.type === 'MemberExpression') return memberName(node);
+  return node.type === 'Identifier' ? node.name : undefined;
 }
 
 /** The expression `node.something`, if `node` stands in one. */
@@ -132,7 +142,7 @@ export function isOnlyTested(node: Node): boolean {
 export function nameSite(node: Identifier): NameSite {
   const holder = node.parent.type === 'AssignmentPattern' ? node.parent.parent : node.parent;
   const shorthand = holder.type === 'Property' && holder.shorthand && holder.start === node.start;
-  return shorthand ? { start: node.start, end: node.end, shorthand } : span(node);
+  return shorthand ? { ...span(node), shorthand } : span(node);
 }
 
 /** Describes `object.name` where it is a plain read that other code can stand in for. */
@@ -143,7 +153,7 @@ export function memberRead(object: Node, atLoad: boolean): MemberRead | undefine
   const { parent } = member;
   const called =
     callOf(member) !== undefined || (parent.type === 'TaggedTemplateExpression' && parent.tag === member);
-  return { start: member.start, end: member.end, name, object: span(object), called, atLoad };
+  return { ...span(member), name, object: span(object), called, atLoad };
 }
 
 /** Describes the assignment or update of `target`. Patterns and loop heads have no description. */
@@ -152,8 +162,7 @@ export function writeTo(target: Node): Write | undefined {
   const isAssignment = parent.type === 'AssignmentExpression' && parent.left === target;
   if (!isAssignment && parent.type !== 'UpdateExpression') return undefined;
   return {
-    start: parent.start,
-    end: parent.end,
+    ...span(parent),
     target: span(target),
     operator: parent.operator,
     postfix: parent.type === 'UpdateExpression' && !parent.prefix,
@@ -168,6 +177,34 @@ export function assignedValue(target: Node): Expression | undefined {
   return parent.type === 'AssignmentExpression' && parent.operator === '=' && parent.left === target
     ? parent.right
     : undefined;
+}
+
+/** The left side of `target = value`. */
+export function assignedTarget(value: Node): Node | undefined {
+  const { parent } = value;
+  return parent.type === 'AssignmentExpression' && assignedValue(parent.left) === value
+    ? parent.left
+    : undefined;
+}
+
+/** The identifier in `var name = value`. */
+export function declaredName(value: Node): Identifier | undefined {
+  const { parent } = value;
+  return parent.type === 'VariableDeclarator' && parent.id.type === 'Identifier' ? parent.id : undefined;
+}
+
+/** `value` for `a = b = value`. */
+export function endOfChain(node: Node): Node {
+  let value = node;
+  while (value.type === 'AssignmentExpression' && value.operator === '=') value = value.right;
+  return value;
+}
+
+/** The expressions of the statement `a, b, c;`, as a minifier joins them. */
+export function expressionsOf(statement: Node): Node[] {
+  if (statement.type !== 'ExpressionStatement') return [];
+  const { expression } = statement;
+  return expression.type === 'SequenceExpression' ? expression.expressions : [expression];
 }
 
 const PURE_ANNOTATION = /(\/\*\s*[#@]__PURE__\s*\*\/)\s*$/;

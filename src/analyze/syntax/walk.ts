@@ -5,7 +5,7 @@ import { walk as walkTree } from 'estree-walker';
 const MAX_DEPTH = 400;
 
 /** Is given what it returned for the parent, and returns what the node's children are given. */
-export type Visitor<State> = (node: Node, parent: Node, state: State) => State;
+type Visitor<State> = (node: Node, parent: Node, state: State) => State;
 
 /** Visits every node below `root`, parents first, and sets its `parent`. */
 export function walk<State>(root: Node, initial: State, visit: Visitor<State>): void {

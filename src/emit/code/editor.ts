@@ -102,7 +102,7 @@ export class Editor {
   private needsBrackets({ start, end }: Span, expression: string): boolean {
     const shape = shapeOf(expression);
     AFTER_CALL.lastIndex = end;
-    if (shape === 'loose' || (shape === 'marked' && !AFTER_CALL.test(this.code))) return true;
+    if (shape === 'loose' || (shape === 'annotated' && !AFTER_CALL.test(this.code))) return true;
     return shape !== 'tight' && this.newCallees.has(start);
   }
 

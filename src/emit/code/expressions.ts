@@ -1,7 +1,7 @@
 /** The expressions through which one module gets at another. */
-import type { ModuleAccess, RequireLink, ExportBinding } from '../../plan/types';
-import { EXPORTS, type Names } from './names';
-import { property, PURE, quote } from './text';
+import type { ExportBinding, ModuleAccess, RequireLink } from '../../plan/types';
+import { EXPORTS, LAZY_EXPORTS, type Names } from './names';
+import { property, PURE, quote, stemOf } from './text';
 
 /** Gives the exports object, and so keeps all of it in the bundle. */
 export function wholeOf(access: ModuleAccess, names: Names, pure = false): string {
@@ -87,3 +87,7 @@ export function valueOf(link: RequireLink, specifier: string, names: Names, pure
     }
   }
 }
+
+/** Runs a lazy ES module, unless it has run. */
+export const startOf = (source: string, names: Names): string =>
+  `${names.helper('evaluateModule')}(${names.import(source, LAZY_EXPORTS.run, `${stemOf(source)}$run`)})`;

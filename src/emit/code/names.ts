@@ -1,4 +1,5 @@
 import type { ModuleAccess } from '../../plan/types';
+import { getOrCreate } from '../../utils/collections';
 import { runtimeModuleOf, type RuntimeHelper } from './runtime';
 import { encodeName, listed, quote, stemOf } from './text';
 
@@ -20,6 +21,9 @@ export const EXPORTS = {
   member: (name: string): string => `$${encodeName(name)}`,
   live: (name: string): string => `live$${encodeName(name)}`,
 };
+
+/** What a lazy ES module exports beside its own names. Its namespace is a facade that leaves these out. */
+export const LAZY_EXPORTS = { run: 'uncommon$run', state: 'uncommon$state' };
 
 /** What the emitter needs to know of the host. */
 export interface Linker {
@@ -59,9 +63,7 @@ export class Names {
 
   /** Like `fresh`, and the same name every time for the same `key`. */
   shared(wish: string, key = wish): string {
-    let name = this.given.get(key);
-    if (!name) this.given.set(key, (name = this.fresh(wish)));
-    return name;
+    return getOrCreate(this.given, key, () => this.fresh(wish));
   }
 
   /** The module's variable for a purpose, such as `parser$exports`. */
@@ -75,16 +77,14 @@ export class Names {
 
   /** Imports a module for its effects. Modules are imported in the order of their first mention. */
   depend(source: string): Map<string, string> {
-    let names = this.imports.get(source);
-    if (!names) this.imports.set(source, (names = new Map()));
-    return names;
+    return getOrCreate(this.imports, source, () => new Map());
   }
 
   import(source: string, name: string, wish?: string): string {
-    const names = this.depend(source);
-    const tail = (): string => (name === '*' ? '' : encodeName(name.replace(/^\$|^__/, '')));
-    if (!names.has(name)) names.set(name, this.fresh(wish ?? `${stemOf(source)}$${tail()}`));
-    return names.get(name)!;
+    return getOrCreate(this.depend(source), name, () => {
+      const tail = name === '*' ? '' : encodeName(name.replace(/^\$|^__/, ''));
+      return this.fresh(wish ?? `${stemOf(source)}$${tail}`);
+    });
   }
 
   helper(name: RuntimeHelper): string {
@@ -92,11 +92,11 @@ export class Names {
   }
 
   /**
-   * An export of a converted module. A lazy one is read through its namespace: Rollup then counts
+   * An export of a converted module. A wrapped one is read through its namespace: Rollup then counts
    * it as used only if the read ends up in the bundle, and not as soon as it has looked at it.
    */
-  of({ source, wrapped: lazy }: ModuleAccess, name: string): string {
-    return lazy ? `${this.import(source, '*')}.${name}` : this.import(source, name);
+  of({ source, wrapped }: ModuleAccess, name: string): string {
+    return wrapped ? `${this.import(source, '*')}.${name}` : this.import(source, name);
   }
 
   export(local: string, name: string): void {

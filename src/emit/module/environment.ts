@@ -48,11 +48,8 @@ const cacheOf = ({ plan, names }: EmitContext): string =>
   names.helper(plan.isOnNode ? 'nodeModuleCache' : 'moduleCache');
 
 function requireOf(table: RequireTable, context: EmitContext): string {
-  const {
-    facts: { environment },
-    plan,
-    names,
-  } = context;
+  const { plan, names } = context;
+  const { environment } = context.facts;
   const { aliasedProperties, cacheSites, mainSites } = environment;
   const fallback = fallbackOf(table, context);
   const offers = (name: string, sites: unknown[]): boolean =>
@@ -86,11 +83,8 @@ function describeModule(context: EmitContext): void {
   if (properties.length === 1 && properties[0] === 'require')
     return void prelude.push(`${module}.require = ${require};`);
   // Only the cache knows the ids of the children.
-  const tracker = properties.includes('children')
-    ? `${names.helper('moduleCache')} && ${names.helper('mainModule')}`
-    : uses('parent', 'loaded', 'id')
-      ? names.helper('mainModule')
-      : 'void 0';
+  const cache = properties.includes('children') ? `${names.helper('moduleCache')} && ` : '';
+  const tracker = uses('children', 'parent', 'loaded', 'id') ? cache + names.helper('mainModule') : 'void 0';
   prelude.push(
     `${names.helper('describeModule')}(${module}, ${quote(plan.runtimeId)}, ${filenameOf(context)}, ${dirnameOf(context)}, ${require}, ${tracker});`,
   );
@@ -102,11 +96,8 @@ function describeModule(context: EmitContext): void {
 
 /** The arguments for a function with Node's five parameters. */
 export function wrapperArguments(context: EmitContext): string {
-  const {
-    facts: { environment },
-    plan,
-    names,
-  } = context;
+  const { plan, names } = context;
+  const { environment } = context.facts;
   const module = parameterName('module', context);
   const values = [`${module}.exports`, plan.table ? names.own('require') : 'void 0', module];
   if (environment.introspects || environment.filename || environment.dirname || plan.sloppy)
@@ -116,12 +107,8 @@ export function wrapperArguments(context: EmitContext): string {
 
 /** Declares what the module's code needs. With `asArguments` it gets the paths as parameters. */
 export function provideEnvironment(context: EmitContext, asArguments: boolean): void {
-  const {
-    facts: { environment },
-    plan,
-    names,
-    prelude,
-  } = context;
+  const { plan, names, prelude } = context;
+  const { environment } = context.facts;
   if (plan.table) prelude.push(`var ${names.own('require')} = ${requireOf(plan.table, context)};`);
   if (environment.readsMainFile) {
     // The entry is in the output file, also for a module that believes itself in a copy of its package.

@@ -56,7 +56,7 @@ class VariableExports {
       else editor.replace(mark, 'void 0');
     }
     if (shape.kind === 'members' && shape.conversion) {
-      editor.replace(shape.conversion, `${this.escaped} && ${this.marker}`);
+      editor.replace(shape.conversion, `${this.escaped} && ${this.setFlag}`);
     }
     this.stars();
     this.createObject();
@@ -86,7 +86,7 @@ class VariableExports {
     return shape.kind === 'members' && shape.literal ? `${this.escaped} && ${this.handle}` : this.escaped;
   }
 
-  private get marker(): string {
+  private get setFlag(): string {
     return `${this.context.names.helper('markExports')}(${this.handle})`;
   }
 
@@ -96,7 +96,8 @@ class VariableExports {
 
   private bindingOf(name: string): ExportBinding {
     const { getter, reexport } = this.members.get(name)!;
-    return reexport ? 'accessor' : getter ? 'getter' : 'value';
+    if (reexport) return 'accessor';
+    return getter ? 'getter' : 'value';
   }
 
   /** The text that begins an assignment to a member's variable, and declares it where it can. */
@@ -173,7 +174,7 @@ class VariableExports {
       (name) =>
         `${names.helper('defineExportGetter')}(${this.handle}, ${quote(name)}, ${names.member(name)})`,
     );
-    if (definition.marks) defines.unshift(this.marker);
+    if (definition.marks) defines.unshift(this.setFlag);
     editor.replace(
       { start: position, end: definition.end },
       `, ${this.escaped} && ${defines.length > 1 ? `(${defines.join(', ')})` : defines[0]}`,

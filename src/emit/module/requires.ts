@@ -2,11 +2,20 @@
 import type { MemberRead, RequireCall } from '../../analyze/facts';
 import { COPY_REQUIRE } from '../../import-meta-names';
 import { isEarly, readsOf } from '../../plan/links';
-import type { RequireLink } from '../../plan/types';
-import { handleOf, memberOf, nodeRequest, notFound, readOf, valueOf, wholeOf } from '../code/expressions';
+import type { ExportBinding, RequireLink } from '../../plan/types';
+import { getOrCreate } from '../../utils/collections';
+import {
+  handleOf,
+  memberOf,
+  nodeRequest,
+  notFound,
+  readOf,
+  startOf,
+  valueOf,
+  wholeOf,
+} from '../code/expressions';
 import { EXPORTS } from '../code/names';
 import { property, PURE, quote } from '../code/text';
-import { startOf } from '../lazy-module';
 import { variableName, type EmitContext } from './context';
 import { realRequireOf } from './environment';
 
@@ -27,15 +36,15 @@ function splitPattern(
   );
 }
 
-function linkMembers(call: RequireCall, { access, bindings }: LinkOf<'members'>, context: EmitContext): void {
+function linkMembers(call: RequireCall, { access, members }: LinkOf<'members'>, context: EmitContext): void {
   const { editor, names } = context;
   const { use, interop } = call;
   const escaped = (): string => names.of(access, EXPORTS.escaped);
   const isUnread = use.kind === 'discarded' || (use.kind === 'binding' && use.reads.length === 0);
   const handle = handleOf(access, names, isUnread && call.annotation !== undefined);
-  const bindingOf = new Map(bindings.map(([name, binding]) => [name, binding]));
-  const originsOf = new Map(bindings.map(([name, , reexportedFrom]) => [name, reexportedFrom]));
-  const variable = (name: string): string => memberOf(access, name, bindingOf.get(name)!, names);
+  const memberNamed = new Map(members.map((member) => [member.name, member]));
+  const bindingOf = (name: string): ExportBinding => memberNamed.get(name)!.binding;
+  const variable = (name: string): string => memberOf(access, name, bindingOf(name), names);
   // A read that comes before the require has to throw, as it does on Node.
   const isGuarded = (read: MemberRead): boolean => isEarly(read, context.plan.inLoop);
   const rewrite = (read: MemberRead, object: string, own: string): void => {
@@ -47,7 +56,9 @@ function linkMembers(call: RequireCall, { access, bindings }: LinkOf<'members'>,
       `, ${variable(read.name)}) : ${own}`,
     );
     // A patch of the module that the function comes from may use `this`, and so needs the object.
-    const patched = originsOf.get(read.name)?.map((origin) => names.of(origin, EXPORTS.escaped));
+    const patched = memberNamed
+      .get(read.name)!
+      .reexportedFrom?.map((origin) => names.of(origin, EXPORTS.escaped));
     if (!patched) return;
     const whole = wholeOf(access, names);
     const method = `${names.helper('methodOfExports')}(${whole}, ${whole}${property(read.name)})`;
@@ -68,7 +79,7 @@ function linkMembers(call: RequireCall, { access, bindings }: LinkOf<'members'>,
       access.wrapped ? `(${handle}, ${variable(use.read.name)})` : variable(use.read.name),
     );
   } else if (use.kind === 'destructured') {
-    splitPattern(use, (object, name) => readOf(access, name, bindingOf.get(name)!, names, object), context);
+    splitPattern(use, (object, name) => readOf(access, name, bindingOf(name), names, object), context);
   }
 }
 
@@ -76,11 +87,9 @@ function linkNamespace(call: RequireCall, { source, lazy }: LinkOf<'namespace'>,
   const { editor, names } = context;
   const { use } = call;
   const namespace = names.import(source, '*');
-  editor.substitute(
-    call.interop ?? call,
-    use.kind === 'member' ? namespace : lazy ? startOf(source, names) : 'void 0',
-  );
-  if (lazy && use.kind === 'member') editor.surround(use.read, `(${startOf(source, names)}, `, ')');
+  const start = lazy && startOf(source, names);
+  editor.substitute(call.interop ?? call, use.kind === 'member' ? namespace : start || 'void 0');
+  if (start && use.kind === 'member') editor.surround(use.read, `(${start}, `, ')');
   if (use.kind === 'binding') for (const { object } of use.reads) editor.replace(object, namespace);
   if (use.kind === 'destructured') splitPattern(use, (_object, name) => namespace + property(name), context);
 }
@@ -118,12 +127,8 @@ function linkValue(call: RequireCall, link: RequireLink, context: EmitContext): 
   // Taking a known helper from its package has no effect.
   const isHelper = context.plan.trustsHelpers && facts.helperReads.some(({ start }) => start === call.start);
   // For a direct read, the require inside has to be one that may be dropped too.
-  const reads =
-    use.kind === 'binding'
-      ? use.reads
-      : use.kind === 'member' && (isHelper || link.kind === 'import')
-        ? [use.read]
-        : [];
+  const reads = use.kind === 'binding' ? [...use.reads] : [];
+  if (use.kind === 'member' && (isHelper || link.kind === 'import')) reads.push(use.read);
   for (const read of reads) {
     if (isHelper || (context.plan.dropsReexports && read.atLoad && read.exported && !read.early))
       editor.surround(read, `${PURE}(function () { return `, '; })()');
@@ -139,13 +144,8 @@ function markPureCalls(context: EmitContext): void {
     const { kind, name } = call.holder;
     editor.surround(call, PURE, '');
     const test = reexportedFrom.map((origin) => names.of(origin, EXPORTS.escaped)).join(' || ');
-    if (test)
-      kept.set(
-        test,
-        (kept.get(test) ?? new Set<string>()).add(
-          kind === 'export' ? names.member(name) : variableName(name, context),
-        ),
-      );
+    const holder = kind === 'export' ? names.member(name) : variableName(name, context);
+    if (test) getOrCreate(kept, test, () => new Set()).add(holder);
   }
   for (const [test, holders] of kept) {
     const unknown = names.helper('notYetExported');

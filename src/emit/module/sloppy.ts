@@ -1,7 +1,8 @@
 import type { SloppySite } from '../../analyze/facts';
-import { parameterName, replaceName, strictName, variableName, type RewriteContext } from './context';
+import { WRAPPER_PARAMETERS } from '../../analyze/scopes/scope';
 import { Editor } from '../code/editor';
 import { PURE, quote } from '../code/text';
+import { parameterName, replaceName, strictName, variableName, type RewriteContext } from './context';
 
 function rewriteSite(site: SloppySite, context: RewriteContext): void {
   const { editor, names, prelude, facts } = context;
@@ -75,7 +76,7 @@ export function rewriteSloppy(context: RewriteContext): void {
 }
 
 export const wrapperParameters = (context: RewriteContext): string[] =>
-  ['exports', 'require', 'module', '__filename', '__dirname'].map((name) => parameterName(name, context));
+  WRAPPER_PARAMETERS.map((name) => parameterName(name, context));
 
 /**
  * An expression for the module's code as a true non-strict function with Node's five parameters.

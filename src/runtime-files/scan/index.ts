@@ -1,8 +1,8 @@
 /** Finds what one script asks of the disk at run time: paths made from its own location, and modules. */
 import { posix } from 'node:path';
 import type { Function as FunctionNode, Node } from 'estree';
+import { contextOf } from '../../analyze/flow/context';
 import { buildScopes } from '../../analyze/scopes/build';
-import { contextOf } from '../../analyze/scopes/context';
 import { isTarget, memberName, stringValue } from '../../analyze/syntax/nodes';
 import { parse, ParseFailure, type HostParser } from '../../analyze/syntax/parse';
 import { descendants } from '../../analyze/syntax/walk';

@@ -6,8 +6,8 @@
  * and the answer depends on the graph, not on the order of loading.
  */
 import type { PartialResolvedId } from 'rollup';
+import { passesRequireOn } from '../../../analyze/environment';
 import type { Facts } from '../../../analyze/facts';
-import { passesRequireOn } from '../../../plan/runtime-require';
 import { getOrCreate } from '../../../utils/collections';
 import { Deferred } from '../../../utils/deferred';
 import { parseGeneratedId, RUNTIME_PREFIX } from '../../../virtual-ids';

@@ -4,12 +4,13 @@
  * and before the module has finished only a cycle can be that.
  */
 import type { Identifier, Node } from 'estree';
+import { getOrCreate, pushTo } from '../../utils/collections';
 import { helperOf } from '../helpers';
+import { constantValue, type Scope, type Variable } from '../scopes/scope';
+import { isExportsObject, isHelperLookupPart, wrapperMentions } from '../scopes/wrapper';
 import { assignedValue, contains, isFunction, isGlobalMember, isMember, memberOn } from '../syntax/nodes';
-import { constantValue, type Scope, type Variable } from './scope';
-import { isExportsObject, isHelperLookupPart } from './wrapper';
 
-export type Earliness = 'never' | 'in-cycle' | 'maybe';
+type Earliness = 'never' | 'in-cycle' | 'maybe';
 
 /** For each function directly in a scope, the position from which it can run. */
 interface Timeline {
@@ -100,7 +101,7 @@ function timelineOf(scope: Scope): Timeline {
     const from =
       holder ?? (!scope.parent && target !== scope.node && isOnlyExported(site) ? scope.node : undefined);
     if (!holder) (from ? exported : own).push([site.start, target]);
-    if (from && !mentioned.get(from)?.push(target)) mentioned.set(from, [target]);
+    if (from) pushTo(mentioned, from, target);
   };
   for (const node of scope.deferred) {
     const owner = ownerOf(node);
@@ -108,8 +109,7 @@ function timelineOf(scope: Scope): Timeline {
     else if (node.type === 'FunctionDeclaration') own.push([0, node]);
     else mention(node, node);
   }
-  const wrappers = ['exports', 'module'].map((name) => scope.variables.get(name));
-  const mentions = wrappers.flatMap((variable) => (variable?.kind === 'wrapper' ? variable.references : []));
+  const mentions = wrapperMentions(scope, ['exports', 'module']);
   // `this && this.__helper` finds nothing, and anything else that `this` is used for counts.
   const thisNodes = scope.parent ? [] : scope.thisNodes.filter((node) => !isHelperLookupPart(node));
   for (const node of [...mentions, ...thisNodes]) if (readsExports(node)) mention(node, scope.node);
@@ -127,8 +127,7 @@ export function runsBefore(node: Node, position: number, scope: Scope): Earlines
 /** The same for a function that stands directly in `scope`. */
 export function callableBefore(holder: Node, position: number, scope: Scope): Earliness {
   if (holder.type !== 'FunctionDeclaration' && holder.start >= position) return 'never';
-  if (!timelines.has(scope)) timelines.set(scope, timelineOf(scope));
-  const { byOwnCode, byAnyCode } = timelines.get(scope)!;
+  const { byOwnCode, byAnyCode } = getOrCreate(timelines, scope, () => timelineOf(scope));
   if ((byOwnCode.get(holder) ?? Infinity) < position) return 'maybe';
   if ((byAnyCode.get(holder) ?? Infinity) >= position) return 'never';
   // After a top-level `return`, the rest of the module never runs.

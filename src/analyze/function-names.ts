@@ -1,10 +1,10 @@
 import type { Node } from 'estree';
-import { assignedValue, callOf, isAnonymousDefinition, isChanged, isFunction } from '../syntax/nodes';
-import type { NamedFunction } from '../facts';
-import { isDiscarded } from './context';
-import { callableBefore } from './order';
-import { constantValue } from './scope';
-import type { ScopedAst } from './build';
+import type { NamedFunction } from './facts';
+import { isDiscarded } from './flow/context';
+import { callableBefore } from './flow/order';
+import type { ScopedAst } from './scopes/build';
+import { constantValue } from './scopes/scope';
+import { assignedValue, callOf, isAnonymousDefinition, isChanged, isFunction } from './syntax/nodes';
 
 /**
  * Finds the functions whose `name` a bundler would change if it renamed a top-level variable.

@@ -1,8 +1,8 @@
 import type { Node } from 'estree';
+import { isOverwritten } from '../scopes/wrapper';
 import { heldValue } from './order';
-import { isOverwritten } from './wrapper';
 
-export type Constant = { value: unknown } | undefined;
+type Constant = { value: unknown } | undefined;
 
 /** Deeper expressions count as unknown, which keeps every recursive search off the stack limit. */
 export const MAX_DEPTH = 100;
