@@ -9,7 +9,7 @@ import { minify_sync as terser } from 'terser';
 const FLAGS = {
   interop: ['passesMarked'],
   star: ['live', 'keepsOwn', 'copiesDefault'],
-  getters: ['marks'],
+  getters: ['setsFlag'],
   conversion: [],
 };
 

@@ -19,12 +19,12 @@ export interface NameSite extends Span {
   shorthand?: boolean;
 }
 
-/** `object.name`, read and possibly called with `object` as its receiver. */
+/** `object.name`, read and possibly called with `object` as `this`. */
 export interface MemberRead extends Span {
   name: string;
   object: Span;
   called: boolean;
-  /** All that becomes of it is to be assigned to an export. */
+  /** It is only assigned to an export: `exports.a = lib.a`. */
   exported?: boolean;
   atLoad: boolean;
   /** The variable `object` may not have been set when this is read: at all, or only in a cycle. */
@@ -33,9 +33,9 @@ export interface MemberRead extends Span {
 
 /** What an `interopRequireDefault` or `importStar` helper does to the value that it is given. */
 export interface InteropBehaviour {
-  /** A value with the `__esModule` marker keeps its members, `default` included. */
+  /** A value with the `__esModule` flag keeps its members, `default` included. */
   passesMarked: boolean;
-  /** How it copies the members of a value without the marker, where it copies just the own enumerable ones. */
+  /** How it copies the members of a value without the flag, if it copies just the own enumerable ones. */
   copies?: 'live' | 'descriptors' | 'values';
 }
 
@@ -69,12 +69,12 @@ export interface RequireCall extends Span {
 
 export interface ResolveCall extends Span {
   specifier: string;
-  /** The path is put to use, where the call could have been only a test for the file. */
+  /** The path is used. In `try { require.resolve('x'); } catch {}` the call only tests for the file. */
   isUsed: boolean;
 }
 
 export interface ComputedRequire extends Span {
-  /** Each pattern lists the fixed parts of a relative path or of one in a package; unknown text lies between them. */
+  /** The fixed parts of each path. `require('./locale/' + name + '.js')` has `['./locale/', '.js']`. */
   patterns: string[][];
   /** Every value of the argument is in `Facts.possible`. */
   isEnumerated: boolean;
@@ -82,7 +82,7 @@ export interface ComputedRequire extends Span {
   context?: { recursive: boolean; source: string; flags: string };
 }
 
-/** A use of Node's module system whose result in a bundle depends on the graph, or is another one. */
+/** A use of Node's module system, such as `module.children`, that may give another result in a bundle. */
 export interface UnsupportedUse {
   kind: 'cache' | 'children' | 'main' | 'parent' | 'paths' | 'context' | 'created';
   at: number;
@@ -96,11 +96,14 @@ export interface RequiredMember {
 
 /** Whether a value would notice the `this` that it is called with. */
 export type ThisUsage =
-  /** With `needs` it is a factory, provided that those are. */
+  /**
+   * With `needs` it is a pure function, provided that those imports are. `returnsIgnoring`: the functions
+   * that it returns ignore `this` too.
+   */
   | { kind: 'ignores'; returnsIgnoring?: boolean; needs?: RequiredMember[] }
   | { kind: 'uses' }
   | { kind: 'unknown' }
-  /** The value is an import, or the result of calling one. */
+  /** The value is `require('x').member`, or with `invoked` the result of calling that. */
   | ({ kind: 'required'; invoked: boolean } & RequiredMember);
 
 /** A call at the top level whose result only goes into `holder`. */
@@ -146,7 +149,7 @@ export interface ExportMember {
   /** A property of the literal that replaces `module.exports`. */
   inLiteral?: boolean;
   getter?: Getter;
-  /** The getter returns a member of the module that `receiver` names. */
+  /** The getter returns a member of the required module that `thisUsage` names. */
   reexport?: boolean;
   /** The variable that the getter returns, where functions assign to it. */
   variable?: { name: string; writes: Write[] };
@@ -155,8 +158,8 @@ export interface ExportMember {
 /** A statement that defines getters and can be skipped while nobody sees the exports object. */
 export interface GetterDefinition extends Span {
   names: string[];
-  /** It also sets the `__esModule` marker. */
-  marks: boolean;
+  /** It also sets the `__esModule` flag. */
+  setsFlag: boolean;
 }
 
 interface StarBehaviour {
@@ -172,12 +175,12 @@ export type CompilerHelper =
   | ({ kind: 'interop' } & InteropBehaviour)
   /** With `excludes` it leaves out the names in an object that it is given. */
   | ({ kind: 'star'; excludes?: boolean } & StarBehaviour)
-  /** Turns the functions of an object literal into getters. It may set the marker too. */
-  | { kind: 'getters'; marks: boolean }
-  /** esbuild's `__toCommonJS`, which makes a marked copy of an object's getters. */
+  /** Turns the functions of an object literal into getters. It may set the `__esModule` flag too. */
+  | { kind: 'getters'; setsFlag: boolean }
+  /** esbuild's `__toCommonJS`, which copies an object's getters and adds the `__esModule` flag. */
   | { kind: 'conversion' };
 
-/** A statement that passes on the members of another module. */
+/** A compiled `export *`, such as `__exportStar(require('x'), exports)`. */
 export interface StarReexport extends Span, StarBehaviour {
   call: number;
   /** The variables in the statement that hold the required module. */
@@ -200,7 +203,7 @@ export type ExportShape =
       kind: 'members';
       /** `module.exports = { ... }` */
       literal?: ExportsAssignment;
-      /** esbuild's `module.exports = __toCommonJS(...)`, which amounts to setting the marker. */
+      /** esbuild's `module.exports = __toCommonJS(...)`, which amounts to setting the `__esModule` flag. */
       conversion?: Span;
     }
   /** The same, and then `module.exports = exports.default` discards the object. */
@@ -220,22 +223,24 @@ export interface ExportFacts {
   stars: StarReexport[];
   /** Requires whose result may become `module.exports`. */
   forwards: number[];
-  /** Statements that only mark the exports object: `__esModule` and `Symbol.toStringTag`. */
-  marks: Span[];
-  /** Has the `__esModule` marker. */
+  /** Statements that only set `__esModule` or `Symbol.toStringTag` on the exports object. */
+  flagStatements: Span[];
+  /** `exports.__esModule` is sure to be set. */
   hasEsModuleFlag: boolean;
-  /** The marker and any replacement of `module.exports` precede every require. */
+  /** The `__esModule` flag and any replacement of `module.exports` precede every require. */
   settledEarly: boolean;
   /** `module.exports` can be replaced after the module has run. */
   replacedLate: boolean;
-  /** Describes `module.exports` itself. `unmarked` is a function that cannot have the marker. */
-  value: { thisUsage: ThisUsage; unmarked: boolean };
+  /**
+   * Describes `module.exports` itself. `lacksEsModuleFlag`: it is a function that nothing can give the flag.
+   */
+  value: { thisUsage: ThisUsage; lacksEsModuleFlag: boolean };
 }
 
 /** What running the module's own top level does. */
 export type Effects =
   | { level: 'pure' }
-  /** `quiet` reads mutable state and changes none. */
+  /** `reads-state` reads mutable state, such as `Object.keys`, and changes none. */
   | { level: 'reads-state' | 'effect'; cause: Cause };
 
 export interface Environment {
@@ -268,6 +273,7 @@ export interface Environment {
   aliasedProperties: string[];
   /** `require` as a value or with a computed argument. */
   requireSites: NameSite[];
+  /** `require` is used as a value, so any code may call it. */
   requireEscapes: boolean;
   requireReassigned: boolean;
   /** A direct `eval` or top-level `arguments` can see every wrapper parameter. */

@@ -1,3 +1,7 @@
+/**
+ * Lists the top-level names that matter once modules share a scope, where a bundler renames `parse` to
+ * `parse$1`.
+ */
 import type { Node } from 'estree';
 import type { NamedFunction } from './facts';
 import { isDiscarded } from './flow/context';

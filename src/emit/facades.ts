@@ -36,7 +36,7 @@ export interface FacadeOptions {
   members?: DefaultMembers;
   /** Further names to export. */
   names?: string[];
-  /** For a lazy ES module, which runs the view when it runs itself. */
+  /** For a lazy ES module, which runs the facade when it runs itself. */
   deferred?: boolean;
 }
 
@@ -46,7 +46,10 @@ function takesDefaultMember(rule: DefaultRule, { hasEsModuleFlag, members }: Mod
   return rule === 'member' || (hasEsModuleFlag === true && (rule === 'marked' || member.always));
 }
 
-/** An object with just the members that an importer reads, if it can stand in for the exports while they have not escaped. */
+/**
+ * For `import lib from "x"; lib.a()`, the object `{ a }`, which stands in for the exports unless they
+ * escape.
+ */
 function usedMembersOf(
   api: ModuleInterface,
   { default: rule, members }: FacadeOptions,
@@ -72,16 +75,16 @@ function usedMembersOf(
 }
 
 /** The ES module that an importer of a CommonJS module gets. It runs the module at its place. */
-export function emitImportFacade(api: ModuleInterface, view: FacadeOptions, linker: Linker): string {
+export function emitImportFacade(api: ModuleInterface, options: FacadeOptions, linker: Linker): string {
   const names = new Names(api.source, linker);
   const exports = names.own('exports');
   const statements: string[] = [];
   const variables: string[] = [];
   const define = (variable: string, value: string): void => {
     variables.push(variable);
-    statements.push(`${view.deferred ? '' : 'var '}${variable} = ${value};`);
+    statements.push(`${options.deferred ? '' : 'var '}${variable} = ${value};`);
   };
-  if (api.wrapped && view.purpose === 'entry') statements.push(`${names.helper('expectEntry')}();`);
+  if (api.wrapped && options.purpose === 'entry') statements.push(`${names.helper('expectEntry')}();`);
   else if (api.wrapped && api.readsParent) statements.push(`${names.helper('expectImport')}();`);
   if (api.wrapped && api.shaken) statements.push(`${runOf(api, names)};`);
   define(exports, wholeOf(api, names, api.shaken));
@@ -99,23 +102,23 @@ export function emitImportFacade(api: ModuleInterface, view: FacadeOptions, link
     if (
       name !== 'default' &&
       name !== EXPORTS.value &&
-      !(view.whole && name === WHOLE) &&
+      !(options.whole && name === WHOLE) &&
       isExportable(name) &&
-      view.lists(name, member)
+      options.lists(name, member)
     )
       exportMember(name, member);
   }
-  for (const name of new Set(view.names)) {
+  for (const name of new Set(options.names)) {
     if (!api.members.has(name) && name !== 'default' && name !== EXPORTS.namespace) exportMember(name);
   }
-  if (view.whole) names.export(exports, WHOLE);
-  if (view.default && takesDefaultMember(view.default, api)) {
+  if (options.whole) names.export(exports, WHOLE);
+  if (options.default && takesDefaultMember(options.default, api)) {
     exportMember('default', api.members.get('default'));
-  } else if (view.default) {
-    const isWhole = view.default !== 'member' && lacksEsModuleFlag(api);
-    const usedMembers = usedMembersOf(api, view, names);
+  } else if (options.default) {
+    const isWhole = options.default !== 'member' && lacksEsModuleFlag(api);
+    const usedMembers = usedMembersOf(api, options, names);
     const whole = defaultOf(
-      isWhole ? 'exports' : view.default,
+      isWhole ? 'exports' : options.default,
       usedMembers ? handleOf(api, names, true) : exports,
       names,
     );
@@ -123,17 +126,17 @@ export function emitImportFacade(api: ModuleInterface, view: FacadeOptions, link
     define(names.member('default'), value);
     names.export(names.member('default'), 'default');
   }
-  if (view.purpose === 'import') {
+  if (options.purpose === 'import') {
     define(names.own('members'), `${exports} === null || ${exports} === void 0 ? {} : ${exports}`);
     names.export(names.own('members'), EXPORTS.value);
   }
-  if (view.names?.includes(EXPORTS.namespace)) {
-    const value = `${names.helper('namespaceOfCommonjs')}(${exports}, ${defaultOf(view.default!, exports, names)})`;
+  if (options.names?.includes(EXPORTS.namespace)) {
+    const value = `${names.helper('namespaceOfCommonjs')}(${exports}, ${defaultOf(options.default!, exports, names)})`;
     define(names.own('namespace'), value);
     names.export(names.own('namespace'), EXPORTS.namespace);
   }
-  const shebang = view.purpose === 'entry' && api.shebang ? `${api.shebang}\n` : '';
-  const body = view.deferred ? deferredBody(statements, variables, names) : statements.join('\n');
+  const shebang = options.purpose === 'entry' && api.shebang ? `${api.shebang}\n` : '';
+  const body = options.deferred ? deferredBody(statements, variables, names) : statements.join('\n');
   return `${shebang}${names.importStatements()}${body}\n${names.exportStatement()}`;
 }
 
@@ -145,7 +148,7 @@ function deferredBody(statements: string[], variables: string[], names: Names): 
 }
 
 /**
- * The view for a lazy ES module that the CommonJS module requires as it loads. Node refuses that.
+ * The import facade for a lazy ES module that the CommonJS module requires as it loads. Node refuses that.
  * Here the exports are not finished yet, so Rollup is to look up every name at each use.
  */
 export function emitCyclicImportFacade(api: ModuleInterface, rule: DefaultRule, linker: Linker): string {

@@ -1,3 +1,7 @@
+/**
+ * Turns a CommonJS module into an ES module in the form that its plan names: hoisted, wrapped, alias or
+ * entry.
+ */
 import type { Facts, ExportsAssignment } from '../analyze/facts';
 import type { OutputForm, Plan } from '../plan/types';
 import { parameterName, type EmitContext } from './module/context';
@@ -15,7 +19,7 @@ type FormOf<Kind> = Extract<OutputForm, { kind: Kind }>;
 /** The text that goes right before and right after the module's own code. */
 type Frame = [open: string, close: string];
 
-/** Where the code shares the bundle's top level, a bundler may rename its functions. */
+/** At the bundle's top level Rollup may rename `function parse` to `parse$1`. This keeps its `name`. */
 function keepFunctionNames({ facts, plan, editor }: EmitContext): void {
   for (const named of facts.namedFunctions) {
     if (plan.form.kind === 'wrapped' && !(named.kind === 'expression' && named.unread)) continue;
@@ -57,6 +61,7 @@ function wrapperSignature(context: EmitContext): string {
   return facts.environment.exports ? `${module}, exports` : module;
 }
 
+/** Puts the code into a function that the first require runs. */
 function wrapped({ reentrant }: FormOf<'wrapped'>, context: EmitContext): Frame {
   const { facts, plan, names, footer } = context;
   const isShaken = plan.exports === 'variables';
@@ -99,6 +104,7 @@ function declareModule(module: string, inFunction: boolean, context: EmitContext
   header.push(...replaceThis(module, context));
 }
 
+/** Leaves the code at the top level, where it runs when the module is imported. */
 function hoisted({ via }: FormOf<'hoisted'>, inFunction: boolean, context: EmitContext): void {
   const { facts, plan, names, header, footer } = context;
   const { shape } = facts.exports;
@@ -124,6 +130,7 @@ function hoisted({ via }: FormOf<'hoisted'>, inFunction: boolean, context: EmitC
   footer.push(`var ${value} = ${module}.exports;`);
 }
 
+/** The sole entry runs at the top level, and exports what an importer of the bundle gets. */
 function main(form: FormOf<'main'>, inFunction: boolean, context: EmitContext): void {
   const { facts, plan, names, header, footer } = context;
   if (facts.kind === 'script' && !inFunction) return;

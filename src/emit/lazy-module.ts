@@ -20,7 +20,10 @@ export interface LazyPlan {
   cyclic: boolean;
   /** Its package says that it need not run unless something of it is used. */
   droppable: boolean;
-  /** Rollup looks through a call into every call below it, on its own stack. This one it is to keep unseen. */
+  /**
+   * Rollup follows a call into every call below it, and a long chain overflows its stack. This module's call
+   * is kept opaque, which ends the chain.
+   */
   endsChain: boolean;
   /** The expression for `this` at the top level. */
   context: string;

@@ -1,3 +1,4 @@
+/** What the plan of one module may know of the modules that it requires. */
 import type { Facts } from '../analyze/facts';
 import type { ModuleInterface, PlanInput, RequireTarget } from './types';
 

@@ -40,6 +40,7 @@ function formOf(
   return { kind: 'wrapped', reentrant: api.mayLoop };
 }
 
+/** Links the requires of a module, once every member of its cycle has an interface. */
 function complete(context: PlanContext, shape: InterfacePlan): Decision {
   const { id, runtimeId, facts, settings, targets } = context.input;
   const { api, reasons, usesRuntimeRequire, sloppy } = shape;

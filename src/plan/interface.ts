@@ -1,4 +1,7 @@
-/** Decides the form of a module, and with it what its requirers may rely on. */
+/**
+ * Decides whether a module is hoisted or wrapped and whether its exports are shaken, and so what its
+ * requirers may rely on.
+ */
 import type { Cause } from '../analyze/facts';
 import { sideEffectsOf } from './effects';
 import { planMembers, traitsOf, type PlannedMembers } from './members';
@@ -64,7 +67,7 @@ function whyWrapped(
   return environment.requireReassigned ? because('assigns to `require`') : undefined;
 }
 
-/** The module that this one only passes on. */
+/** The interface of `x`, if the module is nothing but `module.exports = require('x')`. */
 function aliasOf(context: PlanContext, inherited: InheritedTraits): ModuleInterface | undefined {
   const { id, facts, settings, role, wrapBecause } = context.input;
   const { shape } = facts.exports;
@@ -154,7 +157,7 @@ export function planInterface(context: PlanContext, inherited: InheritedTraits):
     compiled,
     settledEarly,
     replacedLate,
-    value: { ...traitsOf(value.thisUsage, context), unmarked: value.unmarked && shakes },
+    value: { ...traitsOf(value.thisUsage, context), lacksEsModuleFlag: value.lacksEsModuleFlag && shakes },
     isPure: !noticeable,
     droppable:
       (removable || input.sideEffectFree) &&

@@ -1,3 +1,4 @@
+/** Decides what each `require` call turns into: the exports object, single members, or an import. */
 import type { Cause, MemberRead, RequireCall } from '../analyze/facts';
 import { resultFor } from '../settings';
 import { areHelpersVerified, type PlanContext } from './context';
@@ -16,7 +17,7 @@ export function accessOf({ source, via, wrapped, shaken, cyclic }: ModuleAccess)
 
 /** Whether the exports are sure not to have the `__esModule` flag, so that they are their own default import. */
 export const lacksEsModuleFlag = (api: ModuleInterface): boolean =>
-  api.hasEsModuleFlag === false || api.value.unmarked;
+  api.hasEsModuleFlag === false || api.value.lacksEsModuleFlag;
 
 type Read = Pick<MemberRead, 'name' | 'called' | 'start' | 'early'>;
 
@@ -66,8 +67,13 @@ function whyNotMembers(call: RequireCall, api: ModuleInterface, inCycle: boolean
   return undefined;
 }
 
+/** Whether `_interopRequireDefault(require('x')).default` is just `require('x')`. */
 function unwraps(call: RequireCall, { value }: ModuleInterface, { inLoop }: PlanContext): boolean {
-  if (!call.interop || !value.unmarked || (call.use.kind !== 'binding' && call.use.kind !== 'member'))
+  if (
+    !call.interop ||
+    !value.lacksEsModuleFlag ||
+    (call.use.kind !== 'binding' && call.use.kind !== 'member')
+  )
     return false;
   return readsOf(call)!.every(
     (read) =>
@@ -116,6 +122,7 @@ export function givesExports(
   return interop.passesMarked && result === false && !exports.includes('__esModule');
 }
 
+/** Reads the members of a required ES module from its namespace, so that Rollup can drop the others. */
 function linkModule(
   call: RequireCall,
   target: Extract<RequireTarget, { kind: 'module' }>,

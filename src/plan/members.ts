@@ -44,15 +44,18 @@ function reexported(
   };
 }
 
-/** Gives nothing unless each of the imports is a factory. */
+/**
+ * The modules that must not escape for these imports to be pure functions. Gives nothing if one is impure.
+ */
 function sourcesOfPureFunctions(needs: RequiredMember[], context: PlanContext): ModuleAccess[] | undefined {
-  const reexportedFrom = needs.map((need) =>
+  const origins = needs.map((need) =>
     context.inLoop ? undefined : memberBehind(need, context)?.pureFunction,
   );
-  if (!reexportedFrom.every((list) => list !== undefined)) return undefined;
-  return [...new Map(reexportedFrom.flat().map((origin) => [origin.source, origin])).values()];
+  if (!origins.every((list) => list !== undefined)) return undefined;
+  return [...new Map(origins.flat().map((origin) => [origin.source, origin])).values()];
 }
 
+/** What is known of calling a value. For an import, the plan of its module says. */
 export function traitsOf(thisUsage: ThisUsage, context: PlanContext): CallTraits {
   if (thisUsage.kind !== 'required') {
     return {
@@ -72,6 +75,7 @@ export function traitsOf(thisUsage: ThisUsage, context: PlanContext): CallTraits
   return returnsIgnoring ? { thisUsage: 'ignores', returnsIgnoring: false, reexportedFrom } : UNKNOWN;
 }
 
+/** What is known of `require('x').member`, or of `require('x')` itself, after any interop helper. */
 function memberBehind(
   { call, member }: RequiredMember,
   context: PlanContext,
@@ -80,7 +84,7 @@ function memberBehind(
   const { interop } = context.input.facts.requires[call];
   if (!api) return undefined;
   if (member === undefined) return interop ? { thisUsage: 'ignores', returnsIgnoring: false } : api.value;
-  if (interop && member === 'default' && api.value.unmarked) return api.value;
+  if (interop && member === 'default' && api.value.lacksEsModuleFlag) return api.value;
   if (interop && !(interop.passesMarked && api.hasEsModuleFlag)) return undefined;
   const found = api.members.get(member);
   return found && reexported(found, api, context);
@@ -133,6 +137,7 @@ export interface PlannedMembers {
   obstacle?: Cause;
 }
 
+/** Adds the members that a compiled `export *` passes on. */
 function addStar(star: StarReexport, result: PlannedMembers, context: PlanContext): void {
   const { members } = result;
   const own = context.input.facts.exports.members;
@@ -177,6 +182,7 @@ function addStar(star: StarReexport, result: PlannedMembers, context: PlanContex
   result.complete &&= isKnown;
 }
 
+/** Why the members cannot have variables of their own, if there is a reason. */
 function findObstacle(
   members: Map<string, PlannedMember>,
   context: PlanContext,

@@ -1,3 +1,4 @@
+/** What goes into a plan, what comes out for the emitter, and what one plan tells the next. */
 import type { Cause, Facts } from '../analyze/facts';
 import type { DefaultRule, Settings } from '../settings';
 
@@ -70,16 +71,19 @@ export interface PlanInput {
 export type ExportBinding = 'value' | 'getter' | 'reexport' | 'accessor';
 
 export interface PlannedMember {
-  /** The member can be read without the exports object, by its route. */
+  /** The member has a variable, and can be read without the exports object. */
   bound: boolean;
   binding: ExportBinding;
   always: boolean;
   mutable: boolean;
   thisUsage: 'ignores' | 'uses' | 'unknown';
   returnsIgnoring: boolean;
-  /** The shaken modules that the value was taken from. `receiver` holds while none of them escapes. */
+  /**
+   * The modules that this export is re-exported from. If the exports object of one escapes, it can be
+   * patched with a function that uses `this`, so calls must then go through the object.
+   */
   reexportedFrom?: ModuleAccess[];
-  /** The value is a factory while none of these modules escapes. */
+  /** The value is a pure function as long as none of these modules escapes. */
   pureFunction?: ModuleAccess[];
   /** The variable that follows later assignments, for a live import. */
   live?: { source: string; name: string };
@@ -95,7 +99,7 @@ export interface ModuleAccess {
   source: string;
   /** `call` and `value` name the kind of export that gives them. A sole entry has neither. */
   via: 'call' | 'value' | 'entry';
-  /** The call runs the module. */
+  /** Its code stands in a function, which the first require runs. */
   wrapped: boolean;
   /** Unused members are dropped, unless the exports object itself is asked for. */
   shaken: boolean;
@@ -108,13 +112,13 @@ export interface ModuleInterface extends ModuleAccess {
   members: Map<string, PlannedMember>;
   /** Whether `members` lists every name. */
   complete: boolean;
-  /** Whether the exports have the `__esModule` marker, where that is certain. */
+  /** Whether the exports have the `__esModule` flag, where that is certain. */
   hasEsModuleFlag: boolean | undefined;
   /** Was an ES module once, so its named imports are live. */
   compiled: boolean;
   settledEarly: boolean;
   replacedLate: boolean;
-  value: CallTraits & { unmarked: boolean };
+  value: CallTraits & { lacksEsModuleFlag: boolean };
   isPure: boolean;
   /** Requiring it has no effect that matters unless its exports are used. */
   droppable: boolean;
@@ -160,7 +164,7 @@ export type OutputForm =
 
 export interface StarPlan {
   link: RequireLink;
-  /** The members that get a variable here, each with its route in the source. */
+  /** The members that get a variable here, each with its binding in the source. */
   names: { name: string; binding: ExportBinding }[];
 }
 
@@ -177,14 +181,17 @@ export interface RequireTable {
 export interface Plan {
   runtimeId: string;
   form: OutputForm;
-  /** `variables` give each member a variable; `private` does too, for an object that is discarded. */
+  /**
+   * `variables` gives each member a variable. `private` does too, for an object that `module.exports =
+   * exports.default` discards.
+   */
   exports: 'object' | 'variables' | 'private';
   /** Members that get a variable only so that their imports are live. */
   live: string[];
   /** Members whose variable must be cleared if the module runs again. */
   reset: string[];
   droppable: boolean;
-  /** Every require goes through the table, under the name `require`. */
+  /** Every require goes through the table at run time, under the name `require`. */
   usesRuntimeRequire: boolean;
   /** Runs as true non-strict code. */
   sloppy: boolean;
@@ -192,7 +199,7 @@ export interface Plan {
   trustsHelpers: boolean;
   /** Another module may call this one's exports before it has finished. */
   inLoop: boolean;
-  /** By index in `Facts.storedCalls`: the calls of factories, each with the modules that must not escape. */
+  /** By index in `Facts.storedCalls`: the calls of pure functions, with the modules that must not escape. */
   pureCalls: [index: number, reexportedFrom: ModuleAccess[]][];
   /** The package says that it has no side effects, so a re-export that is unused need not be read. */
   dropsReexports: boolean;

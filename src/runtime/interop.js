@@ -4,7 +4,7 @@ function hasOwnExport(object, name) {
   return Object.prototype.hasOwnProperty.call(object, name);
 }
 
-/** The default import under `defaultIsModuleExports: "auto"`. A proxy may throw at a read of the marker. */
+/** The default import under `defaultIsModuleExports: "auto"`. A proxy may throw at a read of `__esModule`. */
 export function defaultOfCommonjs(exports) {
   return exports && hasOwnExport(exports, 'default') && exports.__esModule ? exports.default : exports;
 }
@@ -63,8 +63,8 @@ export function methodOfExports(exports, current, own) {
 }
 
 /**
- * What `require` gives for an ES module: its exports, the marker, and a way to call its default.
- * `isUnmarked`: any marker is the one that the bundler gives a chunk in CommonJS output.
+ * What `require` gives for an ES module: its exports, the `__esModule` flag, and a way to call its default.
+ * `isUnmarked`: any such flag is the one that the bundler gives a chunk in CommonJS output.
  */
 export function markedNamespace(namespace, isUnmarked) {
   if (!isUnmarked && hasOwnExport(namespace, '__esModule')) return namespace;
@@ -89,7 +89,7 @@ export function markedNamespace(namespace, isUnmarked) {
   return marked;
 }
 
-/** Node marks only a namespace that has a default export. */
+/** Node sets `__esModule` only on a namespace that has a default export. */
 export function markedIfDefault(namespace) {
   return hasOwnExport(namespace, 'default') ? markedNamespace(namespace) : namespace;
 }

@@ -1,4 +1,4 @@
-// Lazy modules and their `module` objects.
+// Wrapped modules and their `module` objects.
 //
 // The bundler folds a flag whose only assignment is in unused code. Each flag below is set by the
 // initializer of the export that needs it, so it is true from the start in a bundle that uses that

@@ -1,6 +1,6 @@
 /**
- * Judges what a module's top level does. A module is inert when running it early cannot be
- * noticed: it only defines things, reads no mutable state outside itself, and cannot throw.
+ * Finds the side effects of a module's top level. A module is pure when running it early cannot be noticed:
+ * it only defines things, reads no mutable state outside itself, and cannot throw.
  */
 import type {
   AssignmentExpression,

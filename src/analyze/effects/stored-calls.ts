@@ -1,4 +1,7 @@
-/** The calls at the top level whose result only goes into a variable or an export. The plan finds out which call a factory. */
+/**
+ * Finds top-level calls whose result is only stored, as in `exports.flatten = flatMap(identity)`. The plan
+ * annotates those whose callee turns out to be a pure function.
+ */
 import type { Node } from 'estree';
 import type { ExportCollector } from '../exports/collector';
 import { thisUsageOf } from '../exports/this-usage';

@@ -1,3 +1,4 @@
+/** Finds what a file takes from Node's module wrapper: `module`, `__dirname`, `require.main` and the like. */
 import type { Identifier, Node } from 'estree';
 import type { Cause, Environment, Facts } from '../facts';
 import { inSourceOrder, isLive } from '../flow/context';

@@ -18,8 +18,8 @@ export function namedProperties(node: Node | undefined): Map<string, Property> |
   return properties;
 }
 
-/** Whether the key and descriptor only mark the object. Returns which mark it is. */
-function markOf(key: Node, name: string | undefined, descriptor: Node): 'esModule' | 'tag' | undefined {
+/** Which flag the key and descriptor set, if they do nothing else: `__esModule` or `Symbol.toStringTag`. */
+function flagOf(key: Node, name: string | undefined, descriptor: Node): 'esModule' | 'tag' | undefined {
   const fields = namedProperties(descriptor);
   if (!fields || ![...fields.values()].every(({ value, kind }) => kind === 'init' && evaluate(value)))
     return undefined;
@@ -32,9 +32,9 @@ function defineProperty(call: CallExpression, collector: ExportCollector): boole
   const [, key, descriptor] = call.arguments;
   if (!key || !descriptor) return false;
   const isPlaced = call.arguments.length === 3 && isTopLevelStatement(call);
-  const mark = markOf(key, stringValue(key), descriptor);
-  if (mark && isPlaced) {
-    collector.mark(call, mark === 'esModule');
+  const flag = flagOf(key, stringValue(key), descriptor);
+  if (flag && isPlaced) {
+    collector.addFlagStatement(call, flag === 'esModule');
     return true;
   }
   const name = stringValue(key);
@@ -51,14 +51,14 @@ function defineProperty(call: CallExpression, collector: ExportCollector): boole
   return false;
 }
 
-function defineMarks(call: CallExpression, collector: ExportCollector): boolean {
+function defineFlags(call: CallExpression, collector: ExportCollector): boolean {
   const descriptors = call.arguments[1];
   if (descriptors?.type !== 'ObjectExpression' || !isTopLevelStatement(call)) return false;
-  const marks = descriptors.properties.map((property) =>
-    property.type === 'Property' ? markOf(property.key, propertyName(property), property.value) : undefined,
+  const flags = descriptors.properties.map((property) =>
+    property.type === 'Property' ? flagOf(property.key, propertyName(property), property.value) : undefined,
   );
-  if (marks.includes(undefined)) return false;
-  collector.mark(call, marks.includes('esModule'));
+  if (flags.includes(undefined)) return false;
+  collector.addFlagStatement(call, flags.includes('esModule'));
   return true;
 }
 
@@ -73,7 +73,7 @@ export function defineGetters(call: CallExpression, collector: ExportCollector):
     method: method || kind === 'get',
   }));
   collector.accept(call);
-  collector.getters(call, getters, helper.marks);
+  collector.getters(call, getters, helper.setsFlag);
   return true;
 }
 
@@ -81,7 +81,7 @@ export function defineGetters(call: CallExpression, collector: ExportCollector):
 export function handleCall(call: CallExpression, object: Node, collector: ExportCollector): boolean {
   if (call.arguments[0] !== object) return false;
   if (isGlobalMember(call.callee, 'Object', 'defineProperty')) return defineProperty(call, collector);
-  if (isGlobalMember(call.callee, 'Object', 'defineProperties')) return defineMarks(call, collector);
+  if (isGlobalMember(call.callee, 'Object', 'defineProperties')) return defineFlags(call, collector);
   if (isGlobalMember(call.callee, 'Object', 'assign')) {
     for (const name of namedProperties(call.arguments[1])?.keys() ?? []) {
       collector.member(name, call).thisUsage = { kind: 'unknown' };

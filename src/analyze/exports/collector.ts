@@ -1,3 +1,6 @@
+/**
+ * Records each read, write and getter on the exports object, and the first use that needs the object itself.
+ */
 import type { Identifier, Node } from 'estree';
 import { getOrCreate } from '../../utils/collections';
 import type { Cause, ExportFacts, ExportMember, Facts, MemberRead, Span, Write } from '../facts';
@@ -57,15 +60,15 @@ export class ExportCollector {
     getters: [],
     stars: [],
     forwards: [],
-    marks: [],
+    flagStatements: [],
     hasEsModuleFlag: false,
     settledEarly: true,
     replacedLate: false,
-    value: { thisUsage: { kind: 'unknown' }, unmarked: false },
+    value: { thisUsage: { kind: 'unknown' }, lacksEsModuleFlag: false },
   };
   /** The first use that needs the exports object itself. */
   escape: Cause | undefined;
-  /** Where the marker is set, or `module.exports` is replaced. */
+  /** Where the `__esModule` flag is set, or `module.exports` is replaced. */
   settledAt = 0;
   /** Calls that only define exports. */
   readonly definitions = new Set<Node>();
@@ -118,13 +121,13 @@ export class ExportCollector {
     }));
   }
 
-  mark(statement: Node, isEsModule: boolean): void {
-    this.facts.marks.push(span(statement));
+  addFlagStatement(statement: Node, isEsModule: boolean): void {
+    this.facts.flagStatements.push(span(statement));
     this.definitions.add(statement);
-    if (isEsModule) this.markAt(statement);
+    if (isEsModule) this.setEsModuleFlag(statement);
   }
 
-  private markAt(statement: Node): void {
+  private setEsModuleFlag(statement: Node): void {
     this.facts.hasEsModuleFlag = true;
     this.settledAt = Math.max(this.settledAt, statement.start);
   }
@@ -151,7 +154,8 @@ export class ExportCollector {
     if (object.type === 'ThisExpression' && !contextOf(member).atLoad)
       this.member(name, member).untracked = true;
     if (name !== '__esModule') return this.write(name, member, write, value);
-    if (value && evaluate(value)?.value && isTopLevelStatement(member.parent)) this.mark(member.parent, true);
+    if (value && evaluate(value)?.value && isTopLevelStatement(member.parent))
+      this.addFlagStatement(member.parent, true);
     else this.escapes('may or may not set `__esModule`', member);
   }
 
@@ -179,8 +183,8 @@ export class ExportCollector {
   }
 
   /** Handles a statement that defines nothing but the given getters. */
-  getters(statement: Node, getters: { name: string; node: Node; method: boolean }[], marks = false): void {
-    if (marks) this.markAt(statement);
+  getters(statement: Node, getters: { name: string; node: Node; method: boolean }[], setsFlag = false): void {
+    if (setsFlag) this.setEsModuleFlag(statement);
     for (const { name, node, method } of getters) {
       const member = this.member(name, statement);
       const value = returnedBy(node);
@@ -209,7 +213,7 @@ export class ExportCollector {
       if (value?.type === 'Identifier') this.followVariable(member, value);
       else if (thisUsage.kind === 'required') member.reexport = true;
     }
-    this.facts.getters.push({ ...span(statement), names: getters.map(({ name }) => name), marks });
+    this.facts.getters.push({ ...span(statement), names: getters.map(({ name }) => name), setsFlag });
     this.definitions.add(statement);
   }
 

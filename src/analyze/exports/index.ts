@@ -1,3 +1,6 @@
+/**
+ * Finds what a file exports. Any use of `exports` or `module` that is not understood keeps the object whole.
+ */
 import type { AssignmentExpression, Node } from 'estree';
 import { exportsThis, hasFixedType } from '../environment';
 import type { Environment, ExportFacts } from '../facts';
@@ -88,7 +91,7 @@ export function findExports(
     });
   facts.shape = cause && shape.kind !== 'opaque' ? { kind: 'opaque', cause } : shape;
   if (facts.shape.kind === 'opaque') {
-    facts.value = { thisUsage: { kind: 'unknown' }, unmarked: false };
+    facts.value = { thisUsage: { kind: 'unknown' }, lacksEsModuleFlag: false };
     facts.replacedLate ||=
       objects.some((object) => object.type === 'MemberExpression' && isChanged(object)) ||
       environment.moduleProperties.some((name) => name === '*' || name === 'exports') ||

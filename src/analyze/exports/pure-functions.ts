@@ -1,6 +1,6 @@
 /**
- * A factory is a function that only makes values: functions, objects and arrays. A call of one can be
- * dropped if its result is unused. What is not listed here makes a function no factory.
+ * Proves that a function is pure: it only makes functions, objects and arrays, as `(f) => (x) => f(x)` does.
+ * A call of one can be dropped if its result is unused. Syntax that is not listed here counts as impure.
  */
 import type { Function as FunctionNode, Node } from 'estree';
 import type { RequiredMember } from '../facts';
@@ -13,9 +13,9 @@ const MAX_DEPTH = 30;
 type ImportFinder = (callee: Node) => RequiredMember | undefined;
 
 class PurityChecker {
-  /** The functions of other modules that have to be factories too. */
+  /** The functions of other modules that have to be pure too. */
   readonly needs: RequiredMember[] = [];
-  /** A function counts as none while its own proof is open. */
+  /** A function counts as impure while it is being checked, which ends a recursion. */
   private readonly proven = new Map<Node, boolean>();
   private depth = 0;
 
@@ -94,7 +94,7 @@ class PurityChecker {
   }
 }
 
-/** If the function is a factory as long as some of other modules are, gives those. */
+/** The imported functions that must be pure for this one to be. Gives nothing if it is impure in any case. */
 export function purityNeeds(node: FunctionNode, importOf: ImportFinder): RequiredMember[] | undefined {
   const checker = new PurityChecker(importOf);
   return checker.function(node) ? checker.needs : undefined;

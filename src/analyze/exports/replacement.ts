@@ -22,7 +22,7 @@ import { defineGetters, namedProperties } from './calls';
 import type { ExportCollector } from './collector';
 import { thisUsageOf } from './this-usage';
 
-/** esbuild collects getters on an object of its own, and then exports a marked copy of it. */
+/** esbuild collects getters on an object of its own, and then exports `__toCommonJS(object)`. */
 function convertsOwnObject(value: Node, collector: ExportCollector): boolean {
   const helper = helperOf(value);
   if (helper?.kind !== 'conversion') return false;
@@ -41,7 +41,7 @@ function convertsOwnObject(value: Node, collector: ExportCollector): boolean {
   return isUnderstood;
 }
 
-/** Adds the names that a value is seen to have, for the views that must list them. */
+/** Adds the names that a value is seen to have, for the import facades that must list them. */
 function collectNames(value: Node, collector: ExportCollector): void {
   const { requireOf } = collector.values;
   const underlying = underlyingValue(value);
@@ -73,6 +73,7 @@ function collectNames(value: Node, collector: ExportCollector): void {
   }
 }
 
+/** Takes the properties of `module.exports = { a, b }` as members. Returns false if they cannot be. */
 function literalShape(assignment: AssignmentExpression, others: Node[], collector: ExportCollector): boolean {
   const { right, parent } = assignment;
   const isSoleUse = right.type !== 'Identifier' || right.variable?.references.length === 1;
@@ -109,11 +110,11 @@ function describeValue(value: Node, collector: ExportCollector): void {
   const inherits = 'superClass' in underlying && underlying.superClass;
   collector.facts.value = {
     thisUsage: thisUsageOf(value, collector.values),
-    unmarked: isDefinition && !inherits && !isHandedOn(underlying, value),
+    lacksEsModuleFlag: isDefinition && !inherits && !isHandedOn(underlying, value),
   };
 }
 
-/** Whether other code gets hold of a function, or gives it members, and so could mark it. */
+/** Whether other code gets hold of a function, or gives it members, and so could set `__esModule` on it. */
 function isHandedOn(definition: Node, exported: Node): boolean {
   const elements = isClass(definition) ? definition.body.body : [];
   if (elements.some((element) => element.type === 'StaticBlock' || element.static)) return true;

@@ -1,3 +1,4 @@
+/** Works out whether an export may use `this`. If it cannot, `lib.fn()` needs no exports object. */
 import type { Function as FunctionNode, Node } from 'estree';
 import type { ThisUsage } from '../facts';
 import { underlyingValue } from '../flow/order';
@@ -56,7 +57,7 @@ export function thisUsageOf(node: Node, values: ValueContext): ThisUsage {
   return !callee.async && !callee.generator && returnsIgnoring(callee, tree) ? { kind: 'ignores' } : UNKNOWN;
 }
 
-/** The receiver of an export that may hold either value. */
+/** The `this` usage of an export that may hold either value. */
 export function mergeThisUsage(a: ThisUsage, b: ThisUsage): ThisUsage {
   if (a.kind === 'uses' || b.kind === 'uses') return { kind: 'uses' };
   return a.kind === 'ignores' && b.kind === 'ignores' ? { kind: 'ignores' } : UNKNOWN;

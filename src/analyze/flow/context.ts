@@ -1,3 +1,4 @@
+/** Whether a piece of code runs as the module loads, conditionally, inside `try`, or never. */
 import type { Node } from 'estree';
 import { isDeferred } from './order';
 import { truthOf } from './values';

@@ -1,7 +1,7 @@
 /**
- * Whether one piece of code can run before another. A function can run from the moment at which
- * code that runs has mentioned it. One that has only been exported needs a caller from outside,
- * and before the module has finished only a cycle can be that.
+ * Works out whether one piece of code can run before another, as in `f(); var a = 1; function f() { a; }`. A
+ * function can run from the moment at which running code has mentioned it. One that has only been exported
+ * needs a caller from outside, and before the module has finished only a cycle can be that.
  */
 import type { Identifier, Node } from 'estree';
 import { getOrCreate, pushTo } from '../../utils/collections';
@@ -10,6 +10,7 @@ import { constantValue, type Scope, type Variable } from '../scopes/scope';
 import { isExportsObject, isHelperLookupPart, wrapperMentions } from '../scopes/wrapper';
 import { assignedValue, contains, isFunction, isGlobalMember, isMember, memberOn } from '../syntax/nodes';
 
+/** Whether code can run too early: never, only when a cycle calls into the module, or maybe in any case. */
 type Earliness = 'never' | 'in-cycle' | 'maybe';
 
 /** For each function directly in a scope, the position from which it can run. */
@@ -79,6 +80,7 @@ function ownerOf(holder: Node): Variable | undefined {
   return isPrivate && !definition.parent.parent?.type.startsWith('Export') ? variable : undefined;
 }
 
+/** Spreads each start time to the functions that its function mentions. The earliest time wins. */
 function flood(seeds: [number, Node][], mentioned: Map<Node, Node[]>): Map<Node, number> {
   const times = new Map<Node, number>();
   for (const [time, seed] of seeds.sort((a, b) => a[0] - b[0])) {

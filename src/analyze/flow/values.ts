@@ -1,3 +1,4 @@
+/** Evaluates constant expressions, such as `typeof module === 'object'`. */
 import type { Node } from 'estree';
 import { isOverwritten } from '../scopes/wrapper';
 import { heldValue } from './order';

@@ -42,7 +42,7 @@ e3ae0405465b1447f136 f67abd541d756f38266d f99af3dffcb65c49e785`,
     { kind: 'star', live: false, keepsOwn: false, copiesDefault: false },
     `42bddc3ae2814c748462 7cab707ca9fc80f03c62 d45dc6db462cbef572e0`,
   ],
-  [{ kind: 'getters', marks: false }, `8a0a22e3606702a17398 e3bf4f9c551d44584897 fd1da14390ce18b11e98`],
+  [{ kind: 'getters', setsFlag: false }, `8a0a22e3606702a17398 e3bf4f9c551d44584897 fd1da14390ce18b11e98`],
   [
     { kind: 'star', live: false, keepsOwn: true, copiesDefault: false },
     `2b779aa8fba64ad14e33 91145335c4422c318235`,
@@ -52,7 +52,7 @@ e3ae0405465b1447f136 f67abd541d756f38266d f99af3dffcb65c49e785`,
     { kind: 'interop', passesMarked: false },
     `040678280113c87c3269 4e00152cafdd149916d5 597409b20df87bc15e5e 641d03c78d097c39fdf7 e5f41682cf5970441362`,
   ],
-  [{ kind: 'getters', marks: true }, `12c0573f5001632a0904 7886153ae2f65dafc481 ca49dd5592dc706ac3f0`],
+  [{ kind: 'getters', setsFlag: true }, `12c0573f5001632a0904 7886153ae2f65dafc481 ca49dd5592dc706ac3f0`],
   [{ kind: 'interop', passesMarked: false, copies: 'live' }, `fc9eac5781ae70c0d127`],
 ];
 

@@ -1,3 +1,4 @@
+/** Finds the calls of `require`, `module.require` and `require.resolve`, static and computed. */
 import type { CallExpression, Identifier, Node } from 'estree';
 import { isRelative } from '../../utils/paths';
 import type { ComputedRequire, RequireCall, ResolveCall } from '../facts';

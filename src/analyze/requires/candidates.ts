@@ -1,3 +1,4 @@
+/** Guesses what a file loads when it passes `require` on, as in `const load = require; load('./a')`. */
 import type { Function as FunctionNode, Identifier, Literal, Node } from 'estree';
 import { isRelative } from '../../utils/paths';
 import { inSourceOrder, isLive } from '../flow/context';

@@ -117,8 +117,8 @@ export function dismissRequireReassignments({ top }: ScopedAst): Node[] {
 }
 
 /**
- * `served` are the callees of the static calls. For any other call such a `require` works by itself,
- * from the output file, and so misses the files that the `unserved` ones ask for.
+ * `served` are the callees of the static calls, which are bundled. Any other call runs from the output file,
+ * so one that asks for a relative path misses it: those are the `unsupportedUses`.
  */
 export function createdRequires({ identifiers, members }: ScopedAst): {
   served: Identifier[];

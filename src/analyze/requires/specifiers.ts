@@ -1,3 +1,7 @@
+/**
+ * Folds the argument of a require, such as `path.join(__dirname, 'locale', name)`, to specifiers or
+ * patterns.
+ */
 import { posix } from 'node:path';
 import type { CallExpression, Node } from 'estree';
 import { isRelative } from '../../utils/paths';

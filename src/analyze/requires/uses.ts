@@ -1,3 +1,7 @@
+/**
+ * Finds what becomes of the result of each require: which members are read, and through which interop
+ * helper.
+ */
 import type { Identifier, Node, ObjectPattern, VariableDeclarator } from 'estree';
 import type { MemberRead, RequireCall, RequireUse } from '../facts';
 import { contextOf, inSourceOrder, isDiscarded, isLive } from '../flow/context';
@@ -97,8 +101,8 @@ function interopAround(node: Node, code: string): RequireCall['interop'] {
 }
 
 /**
- * Marks the requires that go through an interop helper, and returns the node of each result.
- * In `var a = require('a'), b = helper(a)`, the second `a` counts as a require of its own.
+ * Records the interop helper around each require, and returns the node of each result. In `var a =
+ * require('a'), b = helper(a)`, the second `a` counts as a require of its own.
  */
 export function findInterop(requires: FoundRequires, code: string): Node[] {
   const { calls, nodes } = requires;

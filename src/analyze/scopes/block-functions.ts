@@ -16,15 +16,15 @@ export function isHoistable({ id, async, generator }: FunctionDeclaration, scope
   return false;
 }
 
-/** Makes the uses of `name` in `home` that reach no nearer variable refer to one of `home`. */
-function capture(name: string, home: Scope, globals: Globals): Variable | undefined {
-  const existing = home.variables.get(name);
+/** Makes the uses of `name` in `scope` that reach no nearer variable refer to one of `scope`. */
+function capture(name: string, scope: Scope, globals: Globals): Variable | undefined {
+  const existing = scope.variables.get(name);
   if (existing) return existing;
-  const outer = home.find(name);
+  const outer = scope.find(name);
   const list = outer?.references ?? globals.get(name) ?? [];
-  const captured = list.filter((id) => contains(home.node, id));
+  const captured = list.filter((id) => contains(scope.node, id));
   if (captured.length === 0) return undefined;
-  const variable = home.add(name, 'var');
+  const variable = scope.add(name, 'var');
   for (const id of captured) {
     list.splice(list.indexOf(id), 1);
     id.variable = variable;

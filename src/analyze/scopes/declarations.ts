@@ -1,3 +1,4 @@
+/** Declares the variables of a binding pattern. */
 import type { Node } from 'estree';
 import type { Scope, VariableKind } from './scope';
 

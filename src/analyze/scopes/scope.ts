@@ -1,3 +1,4 @@
+/** Scopes and their variables. */
 import type { Expression, Function as FunctionNode, Identifier, Node } from 'estree';
 import { declaredName } from '../syntax/nodes';
 

@@ -1,3 +1,4 @@
+/** Finds `arguments.callee`, and parameters that are tied to the elements of `arguments`. */
 import type { Function as FunctionNode, Identifier, Node } from 'estree';
 import { underlyingValue } from '../flow/order';
 import type { Scope } from '../scopes/scope';

@@ -1,3 +1,4 @@
+/** Finds functions that are declared in a block and used outside it: `if (a) { function f() {} } f()`. */
 import { isHoistable } from '../scopes/block-functions';
 import { span } from '../syntax/nodes';
 import { scopeStart, type SloppyContext } from './sites';

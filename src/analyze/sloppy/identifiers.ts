@@ -1,3 +1,4 @@
+/** Finds names that strict code forbids, such as `var package`, and assignments to undeclared variables. */
 import type { Identifier, Node } from 'estree';
 import { assignedValue, isAnonymousDefinition, isOperandOf, isTarget, nameSite, span } from '../syntax/nodes';
 import type { SloppySite } from '../facts';

@@ -1,3 +1,4 @@
+/** Finds legacy octal numbers and escapes, such as `0755` and `"\033"`. */
 import { span } from '../syntax/nodes';
 import type { SloppyContext } from './sites';
 

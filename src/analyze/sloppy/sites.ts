@@ -1,3 +1,4 @@
+/** What the searches for sloppy code share. */
 import type { Node } from 'estree';
 import type { SloppySite } from '../facts';
 import type { Scope } from '../scopes/scope';

@@ -1,4 +1,7 @@
-/** A sloppy function gets the global object for a missing receiver, and an object for a primitive one. */
+/**
+ * Finds where `this` differs in sloppy code: it is the global object in a plain call, and primitives are
+ * boxed.
+ */
 import type { Function as FunctionNode, Node } from 'estree';
 import { underlyingValue } from '../flow/order';
 import { variableOf } from '../scopes/scope';
@@ -17,7 +20,7 @@ function isPrimitivePrototype(expression: Node): boolean {
   );
 }
 
-/** Whether the call `node.call(receiver)` or its like surely passes an object. */
+/** Whether the first argument of `call`, `apply` or `bind` is surely an object. */
 function passesObject(thisArgument: Node | undefined): boolean {
   const value = thisArgument && underlyingValue(thisArgument);
   if (value?.type === 'Identifier') return value.variable?.kind === 'wrapper' && !value.name.startsWith('__');

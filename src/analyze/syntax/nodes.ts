@@ -1,3 +1,4 @@
+/** Small questions about a syntax node and its parent. */
 import type { Class } from 'estree';
 import type {
   CallExpression,
@@ -83,7 +84,7 @@ export function isGlobalMember(node: Node, object: string, name: string): boolea
   return isMember(node, name) && isGlobal(node.object, object);
 }
 
-/** `f` for the `(0, f)` that compilers write to drop a receiver. */
+/** `lib.f` for the `(0, lib.f)` that compilers write to call it without `this`. */
 export function withoutComma(node: Node): Node {
   const dropsReceiver =
     node.type === 'SequenceExpression' &&

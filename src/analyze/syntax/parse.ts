@@ -1,3 +1,4 @@
+/** Parses with the host's parser where that is safe, and otherwise with acorn. */
 import type { Program } from 'estree';
 import { loadAcorn } from '../../utils/libraries';
 import { partitionPoint } from '../../utils/collections';

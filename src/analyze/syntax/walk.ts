@@ -1,3 +1,4 @@
+/** Walks a syntax tree of any depth. */
 import type { Node } from 'estree';
 import { walk as walkTree } from 'estree-walker';
 

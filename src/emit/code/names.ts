@@ -1,3 +1,4 @@
+/** The names in generated code: what modules export, and variables that clash with nothing in the source. */
 import type { ModuleAccess } from '../../plan/types';
 import { getOrCreate } from '../../utils/collections';
 import { runtimeModuleOf, type RuntimeHelper } from './runtime';
@@ -15,7 +16,7 @@ export const EXPORTS = {
   handle: 'handle',
   /** In a shaken module: whether anybody in the bundle asks for the exports object. */
   escaped: 'escaped',
-  /** In a view for the dev server: what `import * as` gives. */
+  /** In an import facade for the dev server: what `import * as` gives. */
   namespace: '__namespace',
 
   member: (name: string): string => `$${encodeName(name)}`,

@@ -1,10 +1,11 @@
+/** The state that the rewrites of one module share. */
 import type { Facts, NameSite } from '../../analyze/facts';
 import { needsOtherName } from '../../analyze/sloppy/identifiers';
 import type { Plan } from '../../plan/types';
 import type { Editor } from '../code/editor';
 import type { Names } from '../code/names';
 
-/** The part of a draft that rewrites within CommonJS need. */
+/** What a rewrite needs, also where the output stays CommonJS. */
 export interface RewriteContext {
   facts: Facts;
   editor: Editor;

@@ -38,7 +38,7 @@ class VariableExports {
 
   emit(): void {
     const { facts, plan, editor, names, prelude, header } = this.context;
-    const { objects, reads, getters, marks, shape } = facts.exports;
+    const { objects, reads, getters, flagStatements, shape } = facts.exports;
     for (const object of objects) editor.replace(object, this.object);
     for (const member of this.members.values()) this.writes(member);
     for (const definition of getters) this.getters(definition);
@@ -51,9 +51,9 @@ class VariableExports {
         this.isShaken ? `${this.isEscaped} ? ${read.called ? method() : current} : ${value}` : value,
       );
     }
-    for (const mark of marks) {
-      if (this.isShaken) editor.wrap(mark, `${this.escaped} && (`, ')');
-      else editor.replace(mark, 'void 0');
+    for (const statement of flagStatements) {
+      if (this.isShaken) editor.wrap(statement, `${this.escaped} && (`, ')');
+      else editor.replace(statement, 'void 0');
     }
     if (shape.kind === 'members' && shape.conversion) {
       editor.replace(shape.conversion, `${this.escaped} && ${this.setFlag}`);
@@ -174,7 +174,7 @@ class VariableExports {
       (name) =>
         `${names.helper('defineExportGetter')}(${this.handle}, ${quote(name)}, ${names.member(name)})`,
     );
-    if (definition.marks) defines.unshift(this.setFlag);
+    if (definition.setsFlag) defines.unshift(this.setFlag);
     editor.replace(
       { start: position, end: definition.end },
       `, ${this.escaped} && ${defines.length > 1 ? `(${defines.join(', ')})` : defines[0]}`,

@@ -94,7 +94,10 @@ function linkNamespace(call: RequireCall, { source, lazy }: LinkOf<'namespace'>,
   if (use.kind === 'destructured') splitPattern(use, (_object, name) => namespace + property(name), context);
 }
 
-/** Where only members are read, one helper for the whole bundle does what the file's own would. */
+/**
+ * Where only members are read, one runtime helper takes the place of each file's own `__importDefault` or
+ * `__importStar`.
+ */
 function throughSharedHelper(call: RequireCall, value: string, { names }: EmitContext): string | undefined {
   const { passesMarked, copies } = call.interop!;
   const reads = passesMarked ? readsOf(call) : undefined;
@@ -135,8 +138,11 @@ function linkValue(call: RequireCall, link: RequireLink, context: EmitContext): 
   }
 }
 
-/** Marks the calls of factories as pure. If a module that one comes from escapes, its result counts as used. */
-function markPureCalls(context: EmitContext): void {
+/**
+ * Annotates the calls of pure functions. If a module that one comes from escapes, the function may have been
+ * patched, so its result counts as used.
+ */
+function annotatePureCalls(context: EmitContext): void {
   const { facts, plan, editor, names, epilogue } = context;
   const kept = new Map<string, Set<string>>();
   for (const [index, reexportedFrom] of plan.pureCalls) {
@@ -169,7 +175,7 @@ export function rewriteRequires(context: EmitContext): void {
     else if (link.kind === 'namespace') linkNamespace(call, link, context);
     else linkValue(call, link, context);
   }
-  markPureCalls(context);
+  annotatePureCalls(context);
   for (const [index, call] of (plan.usesRuntimeRequire ? [] : facts.resolves).entries()) {
     const link = plan.resolves[index];
     if (link.kind === 'id') editor.substitute(call, quote(link.runtimeId));

@@ -1,3 +1,4 @@
+/** Makes sloppy code mean the same inside an ES module: by rewrites, or else with `Function`. */
 import type { SloppySite } from '../../analyze/facts';
 import { WRAPPER_PARAMETERS } from '../../analyze/scopes/scope';
 import { Editor } from '../code/editor';
