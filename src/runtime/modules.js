@@ -54,7 +54,8 @@ function wrapTracked(body, id) {
     var outer = running;
     var isMain = startsMain;
     // Node gives no parent to the entry, nor to a module that an ES module imports.
-    var parent = isMain ? null : startsImport ? undefined : outer || main || entryModule;
+    var parent = startsImport ? undefined : outer || main || entryModule;
+    if (isMain) parent = null;
     var siblings = (parent && parent.children) || [];
     var current = caching ? cache[id] : module;
     startsMain = startsImport = false;

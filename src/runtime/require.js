@@ -112,7 +112,8 @@ export function createCommonjsRequire(rows, settings) {
 
   function require(specifier) {
     var row = find(specifier);
-    return row ? row[1]() : fallback ? fallback(specifier) : throwDynamicRequire(specifier);
+    if (row) return row[1]();
+    return fallback ? fallback(specifier) : throwDynamicRequire(specifier);
   }
 
   require.resolve = function (specifier, options) {
