@@ -94,7 +94,7 @@ describe('requires', () => {
   test('a read of a member links to that member alone', () => {
     const [link] = decideAll([PURE, { a: "console.log(require('dep').y);" }]).a.plan.links;
     expect(link.kind).toBe('members');
-    expect(link.bindings.map(([name]) => name)).toEqual(['y']);
+    expect(link.members.map(({ name }) => name)).toEqual(['y']);
   });
 
   test('a result that escapes keeps the required module whole', () => {
@@ -109,7 +109,7 @@ describe('cycles', () => {
   const b = "exports.b = require('a').a;";
 
   test('every member is wrapped', () => {
-    const wrapped = { plan: { cyclic: true, form: { kind: 'wrapped' } } };
+    const wrapped = { plan: { inLoop: true, form: { kind: 'wrapped' } } };
     expect(decideAll([{ a, b }])).toMatchObject({ a: wrapped, b: wrapped });
   });
 
@@ -118,6 +118,6 @@ describe('cycles', () => {
   });
 
   test('a module that requires itself is a cycle', () => {
-    expect(decideOne("exports.a = 1; exports.b = require('a').a;").plan.cyclic).toBe(true);
+    expect(decideOne("exports.a = 1; exports.b = require('a').a;").api.cyclic).toBe(true);
   });
 });
