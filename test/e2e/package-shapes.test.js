@@ -27,7 +27,7 @@ function shapeOf(value, depth) {
   const members = Object.keys(value).map((key) => {
     const { get, value: member } = Object.getOwnPropertyDescriptor(value, key);
     // Node shows the bindings of an ES module as data, and a bundle as getters.
-    return `${key}: ${shapeOf(get ? (depth > 1 ? value[key] : get) : member, depth - 1)}`;
+    return `${key}: ${shapeOf(get && depth > 1 ? value[key] : (get ?? member), depth - 1)}`;
   });
   return `${typeof value} ${typeof value === 'function' ? value.name : ''} < ${chain} {\n${members.sort().join('\n')}\n}`;
 }

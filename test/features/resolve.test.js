@@ -305,9 +305,8 @@ describe('a rebuild sees a changed package.json', () => {
     try {
       await expect.poll(output, { timeout: 60_000 }).toBe('one one\n');
       // The watcher does not say when it is ready, so the change is made until it is seen.
-      await expect
-        .poll(() => (writeFiles(root, changes), output()), { timeout: 60_000, interval: 500 })
-        .toBe('loud\ntwo two\n');
+      const change = () => writeFiles(root, changes) && output();
+      await expect.poll(change, { timeout: 60_000, interval: 500 }).toBe('loud\ntwo two\n');
     } finally {
       await watcher.close();
     }

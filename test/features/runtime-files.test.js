@@ -704,15 +704,18 @@ test('in watch mode a changed file is copied again', async () => {
     output: { file },
   });
   let builds = 0;
-  watcher.on('event', ({ code, result }) => void (result?.close(), (builds += code === 'END')));
+  watcher.on('event', ({ code, result }) => {
+    result?.close();
+    if (code === 'END') builds++;
+  });
   try {
     await expect.poll(() => builds, { timeout: 60_000 }).toBe(1);
     const copy = join(root, 'dist', COPY, 'a/data.txt');
     // The watcher does not say when it is ready, so the change is made until it is seen.
-    const change = () => (
-      writeFileSync(join(root, 'node_modules/a/data.txt'), 'changed'),
-      existsSync(copy) && readFileSync(copy, 'utf8')
-    );
+    const change = () => {
+      writeFileSync(join(root, 'node_modules/a/data.txt'), 'changed');
+      return existsSync(copy) && readFileSync(copy, 'utf8');
+    };
     await expect.poll(change, { timeout: 60_000, interval: 500 }).toBe('changed');
   } finally {
     await watcher.close();

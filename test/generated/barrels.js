@@ -75,14 +75,8 @@ const anyProgram = fc.record({
 });
 
 function leaf({ reads, counts }, index) {
-  const other =
-    reads === 'earlier'
-      ? index > 0
-        ? `./leaf${index - 1}.js`
-        : undefined
-      : reads === 'barrel'
-        ? './index.js'
-        : `./leaf${reads}.js`;
+  const named = { earlier: index > 0 && `./leaf${index - 1}.js`, barrel: './index.js' };
+  const other = named[reads] ?? `./leaf${reads}.js`;
   return [
     `'use strict';`,
     `var seen = ${other ? `Object.keys(require("${other}")).join()` : `''`};`,

@@ -15,8 +15,10 @@ const files = {
 const PRINTED = 'viewtimerpxtimer VIEWTIMER\n';
 
 describe.each(['es', 'cjs'])('%s output', (format) => {
-  const byPackage = (id) =>
-    id.includes('/view/') ? 'view' : id.includes('node_modules') ? 'vendor' : undefined;
+  const byPackage = (id) => {
+    if (id.includes('/view/')) return 'view';
+    return id.includes('node_modules') ? 'vendor' : undefined;
+  };
 
   test.each([
     ['a function', { manualChunks: byPackage }],

@@ -94,7 +94,8 @@ export function stripLiterals(code: string): StrippedCode | undefined {
       const isComment = skip(COMMENT);
       const divides = isComment || output.divides();
       if (divides === undefined || (!divides && !skip(REGEXP))) return undefined;
-      write(isComment ? ' ' : divides ? code[position++] : '""');
+      if (isComment) write(' ');
+      else write(divides ? code[position++] : '""');
     } else if (mark === '`' || (mark === '}' && templates.at(-1) === 0)) {
       if (!skip(TEMPLATE_TEXT)) return undefined;
       if (mark === '}') templates.pop();

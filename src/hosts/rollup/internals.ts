@@ -13,7 +13,10 @@ import { POST_PLUGIN } from '../../plugin-names';
 export const isRollupsOwnRequest = (custom: CustomPluginOptions | undefined): boolean =>
   custom !== undefined && Object.isFrozen(custom);
 
-/** Rollup goes from one hook to the next over promises alone, so by the time of `callback` it has got there. */
+/**
+ * Rollup gets from `buildStart` to the entries' `resolveId`, and from a module's last `resolveId` to `moduleParsed`,
+ * over promises alone. So by the time of `callback` it has got there.
+ */
 export const afterPendingHooks = (callback: () => void): void => void setImmediate(callback);
 
 /**
