@@ -12,7 +12,7 @@ export const RUNTIME_PREFIX = '\0uncommon/';
 export type ImportForm = 'default' | 'names' | 'namespace' | 'whole' | 'all';
 
 /** `of` is the id of the module that the virtual one is made from, unless a comment says otherwise. */
-export type VirtualModule = { of: string } & (
+type VirtualModule = { of: string } & (
   | {
       /** What an ES importer gets for CommonJS. A lazy ES module gets a `lazyImport`, which it runs itself. */
       kind: 'import' | 'lazyImport';
@@ -51,7 +51,7 @@ export type VirtualModule = { of: string } & (
   | { kind: 'missing' }
 );
 
-export type VirtualKind = VirtualModule['kind'];
+type VirtualKind = VirtualModule['kind'];
 export type VirtualOf<Kind extends VirtualKind> = VirtualModule & { kind: Kind };
 
 interface Spelling {
@@ -153,7 +153,7 @@ export function parseVirtualId<Kind extends VirtualKind>(
 export const hasOwnPrefix = (id: string): boolean => id.startsWith('\0uncommon');
 
 /** The kinds whose code the Rollup host writes. */
-export const GENERATED_KINDS = [
+const GENERATED_KINDS = [
   ...(['import', 'lazyImport', 'namespace', 'init', 'entry', 'proxy', 'deferred'] as const),
   ...(['addon', 'asset', 'targets', 'empty'] as const),
 ];

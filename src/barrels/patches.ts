@@ -1,3 +1,4 @@
+/** Whether code that holds the exports object of a barrel can replace one of its members. */
 import { prescan } from '../analyze/prescan';
 import type { Barrels } from '.';
 import { MAY_BE_MODULE, REEXPORT } from './files';

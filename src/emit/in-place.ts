@@ -2,7 +2,6 @@
 import { posix } from 'node:path';
 import type { Facts } from '../analyze/facts';
 import type { InPlaceEnvironment, InPlaceLink, InPlacePlan } from '../plan/in-place';
-import { loadAcorn } from '../utils/libraries';
 import { RUNTIME_PREFIX } from '../virtual-ids';
 import { Editor, type Emitted } from './code/editor';
 import { EXPORTS, Names } from './code/names';
@@ -141,18 +140,6 @@ class Rewriter implements RewriteContext {
   }
 }
 
-/** Whether the directives at the top of a file have a `'use strict'`, which code before them would undo. */
-function beginsStrict(code: string, { bodyStart }: Facts): boolean {
-  if (!code.includes('use strict')) return false;
-  if (code.startsWith(`'use strict';`, bodyStart) || code.startsWith('"use strict";', bodyStart)) return true;
-  const { tokenizer, tokTypes } = loadAcorn();
-  for (const { type, start, end } of tokenizer(code, { ecmaVersion: 'latest', allowHashBang: true })) {
-    if (type !== tokTypes.string && type !== tokTypes.semi) break;
-    if (code.slice(start + 1, end - 1) === 'use strict') return true;
-  }
-  return false;
-}
-
 /** Returns nothing if there is nothing to change. */
 export function emitInPlace(
   id: string,
@@ -167,6 +154,6 @@ export function emitInPlace(
   if (environment) rewriter.provideEnvironment(environment);
   if (prelude.length === 0)
     return editor.isEmpty ? undefined : editor.finish(facts.bodyStart, '', '', withMap);
-  const directive = !environment?.sloppy && beginsStrict(code, facts) ? `'use strict';\n` : '';
+  const directive = !environment?.sloppy && facts.hasUseStrict ? `'use strict';\n` : '';
   return editor.finish(facts.bodyStart, `\n${directive}${prelude.join('\n')}\n`, '', withMap);
 }

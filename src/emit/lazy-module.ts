@@ -9,7 +9,7 @@ import { EXPORTS, LAZY_EXPORTS, Names, type Linker } from './code/names';
 import { listed, PURE, quote } from './code/text';
 
 /** What an import of a lazy module turns into, unless it stays as it is. */
-export type LazyLink =
+type LazyLink =
   /** `lexicalNames` may be read too early, since the two modules are in one cycle. */
   | { kind: 'module'; source: string; namespace: string; lexicalNames: string[] }
   /** By what is taken, the facade that runs a CommonJS module when it is told to. */

@@ -1,14 +1,13 @@
+/**
+ * Facades for a dev server. A browser refuses an import of a name that a module does not export, and
+ * any name can be imported from CommonJS. So each import statement gets a facade with the names that it asks for.
+ */
 import type { ModuleImport } from '../analyze/es-module/imports';
 import { virtualId, type VirtualOf } from '../virtual-ids';
 import type { Editor } from './code/editor';
 import { EXPORTS, type Linker } from './code/names';
 import { listed, quote } from './code/text';
 import { emitRequirable } from './facades';
-
-/**
- * The ES side of a dev server's modules. A browser refuses an import of a name that a module does not export, and
- * any name can be imported from CommonJS. So each import statement gets a facade with the names that it asks for.
- */
 
 /** The names that a facade has to export for an import. `all` is for `export *`. */
 export function namesAskedBy({ takes, names }: ModuleImport): string[] | 'all' {

@@ -1,7 +1,6 @@
+/** Splits chunks that would import each other. One would run before the other's variables are set. */
 import { pushTo } from '../utils/collections';
 import { components } from '../utils/graph';
-
-/** Splits chunks that would import each other. One would run before the other's variables are set. */
 
 /** Modules that import each other, and so have to share a chunk. */
 export interface ModuleGroup {

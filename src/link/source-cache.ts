@@ -1,9 +1,8 @@
+/** Reads and analyzes files from the disk, for hosts that cannot wait for another module: Rolldown and dev servers. */
 import { isJsonFile, readJson, readScript, type AnalyzedSource } from '../analyze/source';
 import type { HostParser } from '../analyze/syntax/parse';
 import type { Settings } from '../settings';
 import { readText, statOf } from '../utils/fs';
-
-/** Reads and analyzes files from the disk, for hosts that cannot wait for another module: Rolldown and dev servers. */
 
 export class SourceFile {
   private analysis?: AnalyzedSource | Error;

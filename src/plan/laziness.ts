@@ -1,6 +1,5 @@
-import type { EsModuleSummary } from '../analyze/es-module/facts';
-
 /** Decides whether an ES module that is only reached through CommonJS has to wait for its first require. */
+import type { EsModuleSummary } from '../analyze/es-module/facts';
 
 /** What an import of such a module leads to. An `eager` module runs at its place in the bundle. */
 export type ImportTarget =

@@ -37,7 +37,7 @@ export function readManifest(folder: string): Manifest | undefined {
 }
 
 /** A package's promise that its files may be left out if they are not used, except for those that it lists. */
-export interface SideEffectsField {
+interface SideEffectsField {
   folder: string;
   isExcepted?: (file: string) => boolean;
 }

@@ -2,7 +2,7 @@ import { readdirSync, realpathSync, type Dirent } from 'node:fs';
 import { join } from 'node:path';
 import { statOf } from './fs';
 
-export interface Search {
+interface Search {
   /** Whether to look into a folder. Paths here are relative to the base, with slashes. */
   enters(path: string, name: string, isLink: boolean): boolean;
   /** Visit a folder under each path that leads to it. `enters` must then refuse symlinks that form a cycle. */

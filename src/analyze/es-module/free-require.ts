@@ -1,3 +1,4 @@
+/** Finds a call of `require` in an ES module, where there is none. */
 import type { Node, Program } from 'estree';
 import { contextOf } from '../flow/context';
 import { buildScopes } from '../scopes/build';

@@ -1,3 +1,4 @@
+/** The ids and the code of the modules in `src/runtime/`. */
 import environment from '../../runtime/environment.js?raw';
 import esModules from '../../runtime/es-modules.js?raw';
 import interop from '../../runtime/interop.js?raw';

@@ -17,7 +17,7 @@ export interface DevEnvironment extends ViteEnvironment {
 }
 
 /** What a hook gets as `this.environment`. `applyToEnvironment` is called before there is one. */
-export interface RunningEnvironment {
+interface RunningEnvironment {
   pluginContainer: { transform(code: string, id: string): Promise<unknown> };
   moduleGraph: {
     getModulesByFile(file: string): Set<unknown> | undefined;

@@ -67,18 +67,8 @@ export function rolldownPlugins(
         return isOurScript(id, build) ? transform(this, code, id, build) : null;
       },
     },
+    moduleParsed: { order: 'pre', handler: (info) => stampMeta(info, build) },
   };
-  if (setup.otherPlugins.readMetaEarly) {
-    main.moduleParsed = { order: 'pre', handler: (info) => stampMeta(info, build) };
-  } else {
-    // One call costs far less than one for each module.
-    main.buildEnd = {
-      order: 'pre',
-      handler() {
-        for (const info of [...this.getModuleIds()].map(this.getModuleInfo)) if (info) stampMeta(info, build);
-      },
-    };
-  }
   if (options.requireExternals) {
     main.renderChunk = {
       order: 'pre',

@@ -9,8 +9,6 @@ export interface OtherPlugins {
   excludePaths: boolean;
   /** A file's code may differ from what is on disk. */
   changeCode: boolean;
-  /** A module's `meta` may be read before the build ends. */
-  readMetaEarly: boolean;
 }
 
 /** Rolldown's and Vite's own plugins, and this one. */
@@ -27,6 +25,5 @@ export function otherPluginsIn(plugins: Plugin[], external: InputOptions['extern
     seeImporter,
     excludePaths: seeImporter || ![external ?? []].flat().every(isPackage),
     changeCode: have('load', 'transform'),
-    readMetaEarly: have('resolveId', 'resolveDynamicImport', 'load', 'transform', 'moduleParsed'),
   };
 }

@@ -10,7 +10,7 @@ const PROJECT = 'assets/project';
 export type PackageLookups = Map<PackageRoot | undefined, Map<string, PackageRoot>>;
 
 /** The packages that are installed in the output folder. No copy may replace one. */
-export interface InstalledPackages {
+interface InstalledPackages {
   at(place: string, root: PackageRoot): 'same' | 'other' | undefined;
   onConflict(place: string, root: PackageRoot): void;
 }
@@ -54,7 +54,7 @@ export class CopyLayout {
     const hoisted = posix.join(top, 'node_modules', name);
     const nested = isPath ? found! : posix.join(from, 'node_modules', name);
     const place = found || installed.at(hoisted, root) === 'other' ? nested : hoisted;
-    // Versions that need each other in a circle would nest without end.
+    // Versions that need each other in a cycle would nest without end.
     if (this.rootAt.has(place) || place.split('/node_modules/').length > 12) return undefined;
     const occupant = installed.at(place, root);
     if (occupant === 'other') installed.onConflict(place, root);

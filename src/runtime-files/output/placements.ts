@@ -10,7 +10,7 @@ import { ChunkSiblings } from './chunk-siblings';
 import { CopyLayout } from './layout';
 import type { OutputFolder } from './output-folder';
 
-export type ModulePlacement =
+type ModulePlacement =
   /** At its chunk, as for any module that needs no files. */
   | { kind: 'chunk' }
   /** At its chunk, and its files are copied beside that. Only for modules of the project. */
@@ -19,7 +19,7 @@ export type ModulePlacement =
   | { kind: 'copy'; place: string; file: string };
 
 /** The file of a required addon or of a `require.resolve`: in the copy of its package, or alone under `name`. */
-export interface SingleFile {
+interface SingleFile {
   dependency: FileDependency;
   name: string;
   isAlone: boolean;

@@ -5,7 +5,7 @@ import { memoize, pushTo } from '../../utils/collections';
 import { realPath } from '../../utils/fs';
 import { commonFolder, isWithin, withoutQuery, withSlashes } from '../../utils/paths';
 
-export interface BundledModule {
+interface BundledModule {
   code: string | null;
   isEntry: boolean;
   importers: readonly string[];

@@ -12,7 +12,7 @@ import type { PackageRoot } from './package-roots';
  * What to leave out of a folder. `data`, such as `locale/`, loses only types and source maps.
  * `mixed`, such as a package's root, also loses tests, docs and build files. `all` loses nothing.
  */
-export type FolderKind = 'data' | 'mixed' | 'all';
+type FolderKind = 'data' | 'mixed' | 'all';
 
 /** The deepest folder of a pattern that has no unknown part. */
 export const baseOf = (path: string): string =>

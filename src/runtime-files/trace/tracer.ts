@@ -21,7 +21,7 @@ import { CopyRules } from './rules';
 const MAY_NEED_MORE = /equire\b|\b(?:import|from|__dirname|__filename)\b|\bmodule\b(?!\.exports)/;
 const OPENS_FILES = /\b(?:readFile|readdir|createReadStream|Worker|fork|spawn)/;
 
-export type TraceResult = Pick<ScriptTrace, 'dependencies' | 'untraced'>;
+type TraceResult = Pick<ScriptTrace, 'dependencies' | 'untraced'>;
 
 export class Tracer implements TraceContext {
   readonly roots: PackageRoots;

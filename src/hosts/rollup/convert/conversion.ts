@@ -1,3 +1,4 @@
+/** Starts the conversion of one module: finds what it requires, and waits for its plan. */
 import { firstSentenceOf, missingImport, shortPath } from '../../../diagnostics';
 import { resolveRequires, skipWarnings, type ResolvedRequires } from '../../../link/requires';
 import { isImported, linkExternal } from '../../../plan/externals';
@@ -8,8 +9,6 @@ import type { Conversion, ConversionInput, ConversionResult, ModuleRecord } from
 import { announceMixed } from './es-module';
 import { importsOfMixed } from './import-graph';
 import { RollupRequireHost } from './requires';
-
-/** Starts the conversion of one module: finds what it requires, and waits for its plan. */
 
 function whyAlwaysWrapped(id: string, build: Build, { dynamicTargets }: Instance): string | undefined {
   if (originalOf(id)) return 'is the copy that `require.cache` reloads';

@@ -1,3 +1,4 @@
+/** Plans each converted module as soon as all that it requires is planned, and the members of a cycle together. */
 import { firstSentenceOf, shortPath } from '../../../diagnostics';
 import { decide } from '../../../plan';
 import type { Decision, PlanInput } from '../../../plan/types';
@@ -5,8 +6,6 @@ import { pushTo } from '../../../utils/collections';
 import { Schedule } from '../../../utils/schedule';
 import type { ModuleRecord, Modules } from './modules';
 import type { Task, WaitGraph } from './wait-graph';
-
-/** Plans each converted module as soon as all that it requires is planned, and the members of a cycle together. */
 
 export class Planner {
   private readonly schedule = new Schedule<ModuleRecord>((group) => this.run(group));
