@@ -8,6 +8,8 @@ export interface Resolved {
 
 /** What the require pipeline asks of Rollup, Rolldown or a dev server, on behalf of one module. */
 export interface RequireHost<Answer extends Resolved = Resolved> extends MatchHost {
+  /** It serves a file outside `dynamicRequireRoot`, whose computed require may never run. A build refuses it. */
+  isDevServer?: boolean;
   /** Resolves a specifier as that of a require. */
   resolve(specifier: string): Promise<Answer | null>;
   /** For a module that is bundled. Rollup loads it to find out what it is; the other hosts answer at once. */

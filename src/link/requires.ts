@@ -25,6 +25,8 @@ export interface ResolvedRequires {
   usesTargetTable: boolean;
   /** The computed requires for which nothing is bundled. */
   unmatched: ComputedRequire[];
+  /** Those that match no file by themselves, though the table may serve them. */
+  matchless: ComputedRequire[];
   warnings: Diagnostic[];
 }
 
@@ -45,8 +47,8 @@ export const skipWarnings = (id: string, facts: Facts, specifier: string, why: s
   facts.candidates.includes(specifier) ? [] : [skippedMatch(id, specifier, why)];
 
 class Lookups<Answer extends Resolved> {
-  /** The optional specifiers that are left out, each with the reason. */
-  readonly skipped = new Map<string, string>();
+  /** The optional specifiers that no require can take, each with the reason if it is a file that cannot be loaded. */
+  readonly skipped = new Map<string, string | undefined>();
 
   constructor(
     private readonly id: string,
@@ -75,8 +77,19 @@ class Lookups<Answer extends Resolved> {
     return targetOf(await this.resolve(specifier), specifier, this.settings, this.host);
   }
 
-  /** What a computed require may be given. It has no target unless it can be loaded. */
+  /** What a computed require may be given. If `require.resolve` asks about it too, one target serves both. */
   async optional(specifier: string): Promise<RequireTarget | undefined> {
+    const target = await this.loadable(specifier);
+    if (!target && !this.skipped.has(specifier)) this.skipped.set(specifier, undefined);
+    if (!this.facts.resolves.some((call) => call.specifier === specifier)) return target;
+    const located = await this.located(specifier);
+    // A dev server answers with the real path, not with the id that it gives the module.
+    if (target?.kind === 'opaque' && located.kind === 'file')
+      return { ...target, runtimeId: located.runtimeId };
+    return target ?? located;
+  }
+
+  private async loadable(specifier: string): Promise<RequireTarget | undefined> {
     const resolved = await this.resolve(specifier);
     const target = await targetOf(resolved, specifier, this.settings, this.host);
     if (target.kind === 'absent') return undefined;
@@ -97,11 +110,11 @@ class Lookups<Answer extends Resolved> {
   }
 }
 
-function usesTargetTable(id: string, facts: Facts, settings: Settings): boolean {
+function usesTargetTable(id: string, facts: Facts, settings: Settings, isServed = false): boolean {
   const { dynamicRequireTargets, dynamicRequireRoot } = settings;
   if (dynamicRequireTargets.length === 0) return false;
   const [call] = facts.computed;
-  if (call && isOutside(relative(dynamicRequireRoot, id)))
+  if (call && !isServed && isOutside(relative(dynamicRequireRoot, id)))
     throw new DiagnosticError(outsideRoot(id, dynamicRequireRoot, call.start));
   return call !== undefined || passesRequireOn(facts);
 }
@@ -113,7 +126,7 @@ export async function resolveRequires<Answer extends Resolved>(
   host: RequireHost<Answer>,
 ): Promise<ResolvedRequires> {
   const warnings = checkSloppy(id, facts, settings);
-  const hasTable = usesTargetTable(id, facts, settings);
+  const hasTable = usesTargetTable(id, facts, settings, host.isDevServer);
   const matches = await findMatches(id, facts, settings, host);
   for (const folder of matches.folders) host.watchFolder(folder);
   const optional = [...new Set([...optionalSpecifiers(id, facts, settings), ...matches.specifiers])];
@@ -138,9 +151,10 @@ export async function resolveRequires<Answer extends Resolved>(
   }
   return {
     targets,
-    optional: optional.filter((specifier) => targets.has(specifier)),
+    optional: optional.filter((specifier) => !lookups.skipped.has(specifier)),
     usesTargetTable: hasTable,
     unmatched: hasTable ? [] : matches.unmatched,
+    matchless: matches.unmatched,
     warnings,
   };
 }

@@ -86,6 +86,35 @@ describe('externals', () => {
   });
 });
 
+test('require.resolve finds a match that cannot be loaded, and a file that is ignored', async () => {
+  const files = {
+    'main.js': `console.log(require('./x/' + 'A'.toLowerCase() + '.js'));
+      console.log(typeof require.resolve('./x/lost.js'), typeof require.resolve('./ignored.js'));`,
+    'x/a.js': 'module.exports = 1;',
+    'x/lost.js': "import 'nowhere';",
+    'ignored.js': '',
+  };
+  const { run } = await bundle(files, { options: { ignore: ['./ignored.js'] }, platform: 'node' });
+  expect(await run()).toBe('1\nstring string\n');
+});
+
+test('meta.commonjs takes a plain .cjs script for CommonJS, and lists a require without a match', async () => {
+  const root = project({
+    'main.mjs': "import './one.cjs'; import './two.js';",
+    'one.cjs': 'console.log(1);',
+    'two.js': "console.log(require(process.env.UNSET || './p/x.js'));",
+    'p/x.js': 'module.exports = 2;',
+  });
+  const metas = {};
+  const spy = { name: 'spy', moduleParsed: ({ id, meta }) => void (metas[basename(id)] = meta.commonjs) };
+  const options = { dynamicRequireTargets: [`${root}/p/*.js`], dynamicRequireRoot: root };
+  const built = await rolldown({ input: join(root, 'main.mjs'), plugins: [commonjs(options), spy] });
+  await built.write({ file: join(root, 'out.mjs') });
+  expect(await runNode(join(root, 'out.mjs'))).toBe('1\n2\n');
+  expect(metas['one.cjs'].isCommonJS).toBe('withRequireFunction');
+  expect(metas['two.js'].unbundledRequires).toHaveLength(1);
+});
+
 test('moduleParsed gets meta.commonjs', async () => {
   const { seen } = await bundle({
     'main.js': "import './a.js';",

@@ -81,6 +81,20 @@ const LIKE_NODE = {
     },
     value: 'SELECT 1',
   },
+  'require.resolve gives the path of a file that a computed require may load too': {
+    files: {
+      'main.js': `const text = require('fs').readFileSync(require.resolve('./x/a.js'), 'utf8');
+        module.exports = [text, require('./x/' + 'A'.toLowerCase()), typeof require.resolve('./x/lost.mjs')];`,
+      'x/a.js': 'module.exports = 1;',
+      'x/lost.mjs': "import './nowhere.mjs';",
+    },
+    value: ['module.exports = 1;', 1, 'string'],
+  },
+  'a file outside dynamicRequireRoot is served': {
+    files: { 'main.js': 'module.exports = [(name) => require(name)].length;', 'src/a.js': '' },
+    options: (root) => ({ dynamicRequireTargets: [`${root}/src/*.js`], dynamicRequireRoot: `${root}/src` }),
+    value: 1,
+  },
   'TypeScript that is written as CommonJS can be imported': {
     files: {
       'main.mjs': "import limits, { hidden } from './limits.ts'; export default [limits.most, hidden];",
@@ -165,13 +179,13 @@ describe.each(Object.entries(VITES))('the dev server of Vite %s', (version, name
     }
   });
 
-  test.each(Object.entries(LIKE_NODE))('on the server, %s', async (_rule, { files, value }) => {
+  test.each(Object.entries(LIKE_NODE))('on the server, %s', async (_rule, { files, options, value }) => {
     const root = project(files);
     const server = await (
       await import(name)
     ).createServer({
       ...quietConfig(root).config,
-      plugins: [commonjs()],
+      plugins: [commonjs(options?.(root))],
       resolve: { alias: { pinned: 'pinned/other.js' } },
       server: { middlewareMode: true, ws: false, watch: null },
       optimizeDeps: { noDiscovery: true },

@@ -25,6 +25,7 @@ export function devRequireHost(
   watchFolder: (folder: string) => void,
 ): RequireHost {
   const host: RequireHost = {
+    isDevServer: true,
     root: server.root,
     // The server outlives changes to manifests.
     packages: new Packages(),

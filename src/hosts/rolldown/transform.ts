@@ -19,6 +19,7 @@ import { planInPlace, type InPlaceEnvironment, type InPlaceInput } from '../../p
 import { isRelative, packageRoot, runtimeIdOf, withoutQuery } from '../../utils/paths';
 import type { RolldownBuild } from './build';
 import { isPlainRequire, rolldownRequireHost } from './requires';
+import { findBundled } from './resolver';
 
 export function isOurScript(id: string, { settings }: RolldownBuild): boolean {
   const isScript = hasScriptName(id, settings) || /\.[jt]sx?$/.test(id);
@@ -85,6 +86,11 @@ async function edit(
   if (facts.kind === 'script' && (!/\.c?js$/.test(withoutQuery(id)) || packages.isModuleByNode(id)))
     return null;
   const requires = await resolveRequires(id, facts, settings, rolldownRequireHost(context, id, facts, build));
+  // `ignore` leaves a require to run time, but the output may have no `require.resolve` that finds the file.
+  for (const { specifier } of facts.resolves.filter((call) => settings.isIgnored(call.specifier))) {
+    const file = await findBundled(context, specifier, id, 'require');
+    if (file) requires.targets.set(specifier, { kind: 'file', runtimeId: runtimeIdOf(file.id, build.root) });
+  }
   const input: InPlaceInput = {
     ...requires,
     id,
@@ -104,8 +110,9 @@ async function edit(
   // Rolldown reports a call that is left to it.
   for (const specifier of unresolvedSpecifiers(input, plan.links, false).sort())
     context.warn(unresolvedImport(specifier, id));
-  const isCommonJS = facts.kind === 'commonjs' && 'withRequireFunction';
-  const commonjs = describeModule({ id, code, settings }, isCommonJS, { keepsWhole: [] }, requires.unmatched);
+  const isScriptByName = facts.kind === 'script' && withoutQuery(id).endsWith('.cjs');
+  const isCommonJS = (facts.kind === 'commonjs' || isScriptByName) && 'withRequireFunction';
+  const commonjs = describeModule({ id, code, settings }, isCommonJS, { keepsWhole: [] }, requires.matchless);
   return { ...emitInPlace(id, code, facts, plan, settings.sourceMap), meta: { commonjs } };
 }
 
