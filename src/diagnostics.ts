@@ -159,6 +159,11 @@ export const foreignFile = (file: string, occupied: string): Diagnostic => ({
   message: `${shortPath(file)} is needed at run time, but it is not copied, because ${shortPath(occupied)} is in the way and is not known to be from an earlier build. Write the output to an empty folder, such as output.dir: "dist/app". If what is in the way is only an old copy, delete it.`,
 });
 
+export const movedModule = (file: string, occupied: string): Diagnostic => ({
+  code: 'FILE_CONFLICT',
+  message: `The files and the __dirname of ${shortPath(file)} are in assets/project instead of beside its chunk, because ${shortPath(occupied)} is in the way and is not known to be from an earlier build. Write the output to an empty folder, such as output.dir: "dist/app". If what is in the way is only an old copy, delete it.`,
+});
+
 export const tooManyFiles = (limit: 'maxBytes' | 'maxFiles', value: number, owner: string): Diagnostic => ({
   code: 'TOO_MANY_FILES',
   message: `The files that the bundle needs at run time come to more than ${value.toLocaleString('en')} ${limit === 'maxBytes' ? 'bytes' : 'files'}, the largest share from "${owner}". Leave some out with runtimeFiles: { exclude: [${JSON.stringify(owner)}] }, or raise runtimeFiles.${limit}.`,

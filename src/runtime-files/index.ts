@@ -106,15 +106,20 @@ export function withRuntimeFiles(plugins: Plugin[], given: Options): Plugin[] {
     generateBundle: {
       // Other plugins' assets have their names by now, and Vite has dropped those of a server build.
       order: 'post',
-      async handler(_options, bundle) {
+      async handler(_options, bundle, isWrite) {
         await outputOf(this)
-          ?.emit(bundle, hostOf(this))
+          ?.emit(bundle, hostOf(this), isWrite)
           .catch((error) => reportError(this, error));
       },
     },
 
-    writeBundle() {
-      outputOf(this)?.afterWrite();
+    writeBundle: {
+      // Other plugins may edit the copies in this hook, and the record needs their last state.
+      order: 'post',
+      sequential: true,
+      handler(_options, bundle) {
+        outputOf(this)?.afterWrite(bundle);
+      },
     },
   };
   return [...plugins, plugin];

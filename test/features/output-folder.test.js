@@ -1,5 +1,14 @@
 // Builds into folders that are not empty: copies refresh earlier copies, and replace nothing else.
-import { chmodSync, existsSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
+import {
+  appendFileSync,
+  chmodSync,
+  existsSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { filesIn } from '../support/deploy.js';
@@ -37,10 +46,12 @@ function enter(files, folder = '.') {
 }
 
 /** Builds with a new plugin, as a new process would. Gives what the bundle prints, and the warnings. */
-async function buildInto(output, runtimeFiles = 'all') {
-  const { bundle, logs } = await build('src/main.js', { plugins: pluginsFor(runtimeFiles) });
-  await bundle.write({ format: 'cjs', ...output });
-  const printed = await runNode(join(process.cwd(), output.file ?? `${output.dir}/main.cjs`));
+async function buildInto(output, runtimeFiles = 'all', input = 'src/main.js') {
+  const { bundle, logs } = await build(input, { plugins: pluginsFor(runtimeFiles) });
+  const written = await bundle.write({ format: 'cjs', ...output });
+  const printed = await runNode(
+    join(process.cwd(), output.file ?? `${output.dir}/${written.output[0].fileName}`),
+  );
   const warnings = logs.filter(({ pluginCode }) => pluginCode !== 'UNRESOLVED_DYNAMIC_REQUIRE');
   return [printed.trim(), ...warnings.map(({ message }) => message)];
 }
@@ -63,6 +74,13 @@ async function buildSparing(output, runtimeFiles) {
 }
 
 const conflictWith = (path) => expect.stringContaining(`because ${path} is in the way`);
+
+/** Makes a folder what a release without the record would have left. */
+function unrecord(folder) {
+  rmSync(join(folder, RECORD));
+  for (const file of filesIn(folder).map((name) => join(folder, name)))
+    writeFileSync(file, readFileSync(file, 'utf8').replace(/^\/\/.*\.uncommon-files\n/m, ''));
+}
 
 describe('an installed package', () => {
   test.each([IN_ROOT, { ...IN_DIST, dir: '.' }])('is used as it is, with %j', async (output) => {
@@ -97,6 +115,21 @@ describe('an installed package', () => {
     expect(await buildInto(IN_DIST)).toEqual(['needed']);
   });
 
+  test.each([
+    ["another bundler's chunk", () => writeFiles('.', { 'dist/main.cjs': 'console.log(__dirname);' })],
+    ['a chunk of ours that had no copies', () => buildInto(IN_DIST, 'all', 'src/first.js')],
+    ['a chunk that spared it, without the record', () => buildInto(IN_DIST)],
+  ])('stays beside %s', async (_name, prepare) => {
+    enter({
+      ...LOGGER,
+      'src/first.js': 'console.log(__dirname);',
+      ...installed('dist/node_modules/pretty', `'other'`),
+    });
+    await prepare();
+    rmSync(`dist/${RECORD}`, { force: true });
+    expect(await buildInto(IN_DIST)).toEqual(['other', conflictWith('dist/node_modules/pretty')]);
+  });
+
   test('behind a symlink is not written to', async () => {
     const root = enter({ ...LOGGER, ...installed('store/colors', `'other'`), 'dist/node_modules/.keep': '' });
     symlinkSync(join(root, 'store/colors'), 'dist/node_modules/colors');
@@ -107,6 +140,7 @@ describe('an installed package', () => {
     const root = enter(LOGGER);
     await buildInto(IN_DIST);
     writeFiles(root, {
+      'dist/node_modules/.package-lock.json': '{}',
       'dist/node_modules/colors/README.md': '',
       ...installed('node_modules/colors', `'new'`),
     });
@@ -119,27 +153,53 @@ describe('an installed package', () => {
 describe("a file of the user's", () => {
   test.each([
     ['data.txt', IN_ROOT],
-    ['DATA.txt', IN_ROOT],
     ['data.txt/inner.txt', IN_ROOT],
     ['dist/data.txt', IN_DIST],
   ])('at %s stays, and the module reads its own', async (name, output) => {
     enter({ ...READER, [name]: 'mine' });
-    expect(await buildSparing(output)).toEqual(['needed']);
+    expect(await buildSparing(output)).toEqual(['needed', conflictWith(name.replace('/inner.txt', ''))]);
   });
 
-  test('that equals the source keeps its mode, and its content when the source changes', async () => {
-    const root = enter({ ...READER, 'data.txt': 'needed' });
-    chmodSync('src/data.txt', 0o755);
-    expect(await buildSparing(IN_ROOT)).toEqual(['needed']);
+  test('whose name differs only in case stays', async () => {
+    enter({ ...READER, 'DATA.txt': 'mine' });
+    expect((await buildSparing(IN_ROOT))[0]).toBe('needed');
+  });
+
+  test.each([
+    ['data.txt', IN_ROOT],
+    ['dist/data.txt', IN_DIST],
+  ])('at %s that equals the source keeps its content when the source changes', async (name, output) => {
+    const root = enter({ ...READER, [name]: 'needed', 'dist/main.cjs': '// Of another bundler.' });
+    expect([await buildInto(output), await buildInto(output)]).toEqual([['needed'], ['needed']]);
     writeFiles(root, { 'src/data.txt': 'new' });
-    expect([await buildInto(IN_ROOT), readFileSync('data.txt', 'utf8')]).toEqual([['new'], 'needed']);
+    expect(await buildInto(output)).toEqual(['new', conflictWith(name)]);
+    expect(readFileSync(name, 'utf8')).toBe('needed');
+  });
+
+  test.skipIf(process.platform === 'win32')('that equals a program can be run', async () => {
+    const script = '#!/bin/sh\necho ran';
+    const main = `console.log(String(require('child_process').execFileSync(__dirname + '/run.sh')));`;
+    enter({ ...READER, 'src/main.js': main, 'src/run.sh': script, 'dist/run.sh': script });
+    chmodSync('src/run.sh', 0o755);
+    expect(await buildInto(IN_DIST)).toEqual(['ran']);
+  });
+
+  test('in assets/project stays when the record is lost', async () => {
+    enter({ ...READER, 'data.txt': 'mine', 'assets/project/src/data.txt': 'mine' });
+    await buildInto(IN_ROOT);
+    rmSync(RECORD);
+    expect(await buildInto(IN_ROOT)).toContainEqual(conflictWith('assets/project/src/data.txt'));
+    expect(readFileSync('assets/project/src/data.txt', 'utf8')).toBe('mine');
   });
 
   test('that was a copy until it was edited stays', async () => {
     const root = enter(READER);
     await buildInto(IN_DIST);
     writeFiles(root, { 'dist/data.txt': 'mine' });
-    expect([await buildInto(IN_DIST), readFileSync('dist/data.txt', 'utf8')]).toEqual([['needed'], 'mine']);
+    expect([await buildInto(IN_DIST), readFileSync('dist/data.txt', 'utf8')]).toEqual([
+      ['needed', conflictWith('dist/data.txt')],
+      'mine',
+    ]);
   });
 
   test('in the way of an included file is named', async () => {
@@ -152,7 +212,11 @@ describe("a file of the user's", () => {
 
   test('in assets/project stays, also where a manifest is generated', async () => {
     enter({ ...READER, 'data.txt': 'mine', 'assets/project/package.json': '{"name":"mine"}' });
-    expect(await buildSparing(IN_ROOT)).toEqual(['needed', conflictWith('assets/project/package.json')]);
+    expect(await buildSparing(IN_ROOT)).toEqual([
+      'needed',
+      conflictWith('data.txt'),
+      conflictWith('assets/project/package.json'),
+    ]);
   });
 
   test.each([
@@ -192,27 +256,85 @@ describe('an earlier copy', () => {
     expect([await buildInto(IN_ROOT), readFileSync('data.txt', 'utf8')]).toEqual([['new'], 'new']);
   });
 
-  test.each(CHANGES)('of %s without a record does not go stale', async (_name, files, change) => {
-    const root = enter(files);
+  test.each([
+    ['a plain folder', IN_DIST, {}],
+    ['a folder with a manifest', IN_DIST, { 'dist/package.json': '{"type":"commonjs"}' }],
+    ['a folder of hashed chunks', { dir: 'dist', entryFileNames: '[name]-[hash].cjs' }, {}],
+  ])('from a release without the record is refreshed in %s', async (_name, output, files) => {
+    const root = enter(LOGGER);
+    await buildInto(output);
+    unrecord('dist');
+    writeFiles(root, { ...files, ...installed('node_modules/colors', `'new'`) });
+    appendFileSync('src/main.js', 'process.exitCode = 0;');
+    expect(await buildInto(output)).toEqual(['new']);
+  });
+
+  test('is refreshed by each of two builds into one folder, in turn or at once', async () => {
+    const names = ['a', 'b'];
+    const versions = (version) =>
+      Object.assign({}, ...names.map((name) => installed(`node_modules/${name}`, version)));
+    const root = enter({ 'package.json': '{}', ...versions(1) });
+    for (const name of names)
+      writeFiles(root, {
+        [`src/${name}.js`]: `new (require('worker_threads').Worker)(__dirname + '/${name}-worker.js');`,
+        [`src/${name}-worker.js`]: `console.log(require('${name}'));`,
+      });
+    const buildOne = (name) => buildInto({ dir: 'dist' }, 'all', `src/${name}.js`);
+    for (const version of ['2', '3']) {
+      writeFiles(root, versions(version));
+      expect(await Promise.all(names.map(buildOne))).toEqual([[version], [version]]);
+    }
+    unrecord('dist');
+    writeFiles(root, versions(4));
+    expect([await buildOne('a'), await buildOne('b')]).toEqual([['4'], ['4']]);
+  });
+
+  const editAsset = (_options, bundle) => void (bundle['node_modules/pretty/package.json'].source += '\n');
+  test.each([
+    ['adds a file', { writeBundle: () => writeFileSync('dist/node_modules/pretty/cache.json', '') }],
+    ['edits a file', { writeBundle: () => appendFileSync('dist/node_modules/pretty/index.js', '\n') }],
+    ['edits an asset', { generateBundle: { order: 'post', handler: editAsset } }],
+  ])('of a package is refreshed after a plugin %s', async (_name, hooks) => {
+    const root = enter(LOGGER);
+    const { bundle } = await build('src/main.js', { plugins: pluginsFor('all') });
+    await bundle.write({ format: 'cjs', ...IN_DIST, plugins: [{ name: 'other', ...hooks }] });
+    writeFiles(root, installed('node_modules/pretty', `require('colors') + ' anew'`));
+    expect(await buildInto(IN_DIST)).toEqual(['needed anew']);
+  });
+
+  test('of a file that cannot be told for ours is named, and the advice works', async () => {
+    const root = enter(READER);
+    await buildInto(IN_DIST);
+    unrecord('dist');
+    writeFiles(root, { 'src/data.txt': 'new' });
+    expect(await buildInto(IN_DIST)).toEqual(['new', conflictWith('dist/data.txt')]);
+    rmSync('dist/data.txt');
+    expect([await buildInto(IN_DIST), readFileSync('dist/data.txt', 'utf8')]).toEqual([['new'], 'new']);
+  });
+
+  test('of a package does not go stale silently when the record is lost', async () => {
+    const root = enter(LOGGER);
     await buildInto(IN_DIST);
     rmSync(`dist/${RECORD}`);
-    writeFiles(root, change);
+    writeFiles(root, installed('node_modules/colors', `'new'`));
+    expect(await buildInto(IN_DIST)).toEqual(['needed', conflictWith('dist/node_modules/pretty')]);
+    rmSync('dist/node_modules/pretty', { recursive: true });
     expect(await buildInto(IN_DIST)).toEqual(['new']);
   });
 
   test("in assets/project without a record is refreshed, also in the project's root", async () => {
     const root = enter({ ...READER, 'data.txt': 'mine' });
     await buildInto(IN_ROOT);
-    rmSync(RECORD);
+    unrecord('.');
     writeFiles(root, { 'src/data.txt': 'new' });
-    expect(await buildInto(IN_ROOT)).toEqual(['new']);
+    expect(await buildInto(IN_ROOT)).toEqual(['new', conflictWith('data.txt')]);
   });
 
   test('without a record is recorded while it equals its source', async () => {
     enter(READER);
     await buildInto(IN_DIST);
     const before = stateOf('dist');
-    rmSync(`dist/${RECORD}`);
+    unrecord('dist');
     await buildInto(IN_DIST);
     expect(stateOf('dist')).toEqual(before);
   });

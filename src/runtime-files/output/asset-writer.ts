@@ -2,10 +2,10 @@
 import { chmodSync, readFileSync, statSync } from 'node:fs';
 import type { OutputBundle } from 'rollup';
 import { fileConflict, foreignFile, type Diagnostic } from '../../diagnostics';
-import { isFile, readText, statOf } from '../../utils/fs';
+import { isFile, isFolder, readText, statOf } from '../../utils/fs';
 import { isWithin } from '../../utils/paths';
 import type { FileDependency } from '../trace/dependencies';
-import { RECORD, type OutputFolder } from './output-folder';
+import { RECORD, stampChunks, type OutputFolder } from './output-folder';
 
 export interface AssetHost {
   emitAsset(fileName: string, source: Buffer | string): void;
@@ -25,6 +25,8 @@ export class AssetWriter {
   /** By name in the output. */
   readonly copied = new Map<string, FileDependency>();
   readonly conflicts: Diagnostic[] = [];
+  /** By name in the output, the source of each copy, and of each foreign file that serves as one. */
+  private readonly sources = new Map<string, string>();
   /** In lower case, since the file system may ignore case. */
   private readonly taken: Set<string>;
 
@@ -34,7 +36,7 @@ export class AssetWriter {
     private readonly folder: OutputFolder | undefined,
   ) {
     this.taken = new Set(Object.keys(bundle).map((name) => name.toLowerCase()));
-    folder?.noteChunks(Object.keys(bundle).filter((name) => bundle[name].type === 'chunk'));
+    folder?.prepare(Object.keys(bundle).filter((name) => bundle[name].type === 'chunk'));
   }
 
   has = (name: string): boolean => this.taken.has(name.toLowerCase());
@@ -59,7 +61,9 @@ export class AssetWriter {
     if (output && isWithin(output, file) && !isWithin(output, by) && !isWithin(output, root.folder)) return;
     const other = this.bundle[name];
     if (!this.has(name)) {
-      if (this.emit(name, contentOf(file), file)) this.copied.set(name, dependency);
+      const source = contentOf(file);
+      if (this.emit(name, source, file)) this.copied.set(name, dependency);
+      if (this.copied.has(name) || this.folder?.holds(name, source)) this.sources.set(name, file);
       this.host.watch(file);
     } else if (other?.type !== 'asset' || !readFileSync(file).equals(Buffer.from(other.source))) {
       this.conflicts.push(fileConflict(file, name));
@@ -81,18 +85,22 @@ export class AssetWriter {
     if (!isThere || isFile(this.folder.pathOf(keep))) this.write(keep, '');
   }
 
-  emitRecord(): void {
+  /** As an asset, the record would replace that of a build which writes to the folder at the same time. */
+  emitRecord(isWrite: boolean): void {
+    // An output that has no copies, and no packages that could be taken for copies, stays as it is.
+    const hasPackages = this.folder && isFolder(this.folder.pathOf('node_modules'));
+    if (this.sources.size > 0 || this.conflicts.length > 0 || hasPackages) stampChunks(this.bundle);
+    if (isWrite) return this.folder?.extendRecord();
     const source = this.folder?.pendingRecord();
-    if (source !== undefined) this.host.emitAsset(RECORD, source);
+    if (source) this.host.emitAsset(RECORD, source);
   }
 
-  afterWrite(): void {
-    if (!this.folder) return;
-    this.folder.settleRecord();
-    // Rollup writes every file with the same mode.
-    for (const [name, { file }] of this.copied) {
-      const path = this.folder.pathOf(name);
-      if (statSync(file).mode & 0o111 && isFile(path)) chmodSync(path, 0o755);
+  /** Rollup writes every file with the same mode. */
+  setModes(): void {
+    for (const [name, file] of this.sources) {
+      const path = this.folder?.pathOf(name);
+      if (path && statSync(file).mode & 0o111 && isFile(path) && !this.folder!.isObstructed(name))
+        chmodSync(path, statSync(path).mode | 0o111);
     }
   }
 }

@@ -4,6 +4,7 @@
  */
 import { readFileSync } from 'node:fs';
 import { posix } from 'node:path';
+import { movedModule, type Diagnostic } from '../../diagnostics';
 import { Packages } from '../../resolve/packages';
 import { isFile } from '../../utils/fs';
 import { isWithin } from '../../utils/paths';
@@ -16,6 +17,7 @@ import { traceWithinPackage } from './traced-files';
 export const dependsOnType = ({ file, runs }: FileDependency): boolean => runs && file.endsWith('.js');
 
 export class ChunkSiblings {
+  readonly conflicts: Diagnostic[] = [];
   /** By path from the chunk, the file that some module expects there. */
   private readonly claims = new Map<string, string>();
   private readonly packages = new Packages();
@@ -49,12 +51,17 @@ export class ChunkSiblings {
       return (
         isWithin(folder, sibling) &&
         (this.claims.get(name) ?? sibling) === sibling &&
-        !this.isOccupied(posix.join(posix.dirname(chunkId), name), sibling) &&
         // `#internal` needs the `imports` of the project's manifest.
         !this.tracer.scriptAt(sibling)?.scan.requests.some(({ specifier }) => specifier[0] === '#')
       );
     };
     if (!inside.every(isPossible)) return false;
+    for (const { file: sibling } of inside) {
+      const name = posix.join(posix.dirname(chunkId), posix.relative(folder, sibling));
+      if (!this.isOccupied(name, sibling)) continue;
+      this.conflicts.push(movedModule(file, this.output!.pathOf(name)));
+      return false;
+    }
     const types = inside.filter(dependsOnType).map((script) => this.packages.isModuleByNode(script.file));
     if (types.length > 0) {
       // One `package.json` governs all `.js` files in the folder, the chunk included.

@@ -104,13 +104,13 @@ export class OutputFiles {
     return completed === undefined ? undefined : { code: completed, map: null };
   }
 
-  async emit(bundle: OutputBundle, host: OutputHost): Promise<void> {
+  async emit(bundle: OutputBundle, host: OutputHost, isWrite: boolean): Promise<void> {
     const { tracer, options, logged } = this.build;
+    const plan = await planCopies(tracer, this.placements, bundle, host.isExternal);
     const writer = new AssetWriter(host, bundle, this.folder);
     this.writer = writer;
-    const plan = await planCopies(tracer, this.placements, bundle, host.isExternal);
     writeCopies(plan, this.placements, writer, this.folder);
-    writer.emitRecord();
+    writer.emitRecord(isWrite);
 
     const untraced = plan.untraced.filter(({ cause, script }) => {
       if (cause.kind === 'unknown-module')
@@ -128,6 +128,7 @@ export class OutputFiles {
     };
     for (const warning of [
       ...warningsAbout(untraced, tracer),
+      ...this.placements.siblings.conflicts,
       ...writer.conflicts,
       ...unmatched.map(unmatchedInclude),
     ])
@@ -135,7 +136,8 @@ export class OutputFiles {
     if (options.report && writer.copied.size > 0) log('info', reportOfCopies(writer.copied));
   }
 
-  afterWrite(): void {
-    this.writer?.afterWrite();
+  afterWrite(bundle: OutputBundle): void {
+    this.writer?.setModes();
+    this.folder?.settleRecord(Object.keys(bundle));
   }
 }

@@ -3,9 +3,11 @@
  * the whole project, so a copy may only replace a file that is known to be an earlier copy.
  */
 import { createHash } from 'node:crypto';
-import { lstatSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, lstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { posix } from 'node:path';
+import type { OutputBundle } from 'rollup';
 import { installedFolder } from '../../resolve/packages';
+import { getOrCreate } from '../../utils/collections';
 import { isFile, isFolder, readText, realPath } from '../../utils/fs';
 import { ancestors } from '../../utils/paths';
 import { hashedName } from '../single-file';
@@ -20,6 +22,11 @@ const RESERVED = /^assets\/packages(?:-\d+)?\/node_modules\//;
 const PACKAGE_FOLDER = /(?:^|\/)node_modules\/(?:@[^/]+\/)?[^/@]+$/i;
 /** As in `uncommon$meta("assets/project", "src/main.js")`, which shows that a build made that folder. */
 const USES_PROJECT_COPY = /\(["'`]assets\/project(?:-\d+)?["'`], ?["'`]/;
+/** Our code for finding files: a copy's place and the pattern in `outputFilename`, which survive a minifier, or a computed require. */
+const FINDS_FILES =
+  /\(["'`]assets\/p(?:roject|ackages)[-/"'`]|\(\[\^\/\]\*\)\)\?\(\[\^\?#\]\*\)|\(0 \|\| nodeRequire|of rollup-plugin-uncommon/;
+/** Tells such a chunk from one of a release without the record, which replaced whatever was in the way. */
+const STAMP = `// Built with a record of its copies: ${RECORD}`;
 
 type Source = Buffer | string;
 
@@ -31,51 +38,85 @@ const hasContent = (path: string, source: Source): boolean =>
 
 const nameIn = (line: string): string => line.slice(line.indexOf('  ') + 2, -1);
 
+const recordOf = (lines: string[]): string =>
+  [...new Set(lines)].sort((a, b) => (nameIn(a) < nameIn(b) ? -1 : 1)).join('');
+
+const withoutHash = (name: string): string => name.replace(/(?<=[-./])[\w-]{8}(?=\.[cm]?js$)/, '');
+
+const namesIn = (folder: string): string[] => (isFolder(folder) ? readdirSync(folder) : []);
+
+/** Comes after any minifier, and moves no line of the source map. */
+export function stampChunks(bundle: OutputBundle): void {
+  for (const chunk of Object.values(bundle))
+    if (chunk.type === 'chunk' && FINDS_FILES.test(chunk.code))
+      chunk.code = chunk.code.replace(/(?<=\n)(?=\/\/# sourceMappingURL=.*\n$|$)/, `${STAMP}\n`);
+}
+
 /** The outputs of a build that go into one folder share this, since Rollup writes them at the same time. */
 export class OutputFolder {
-  /** The record's lines that still hold. The keys are real paths, so the file system decides if case matters. */
+  /** The record's lines that have held. The keys are real paths, so the file system decides if case matters. */
   private readonly earlier = new Map<string, string>();
   /** The lines for the files of this build, by name. */
   private readonly current = new Map<string, string>();
   private readonly foreignPackages = new Map<string, boolean>();
-  private isUnrecordedOutput?: boolean;
-  private hasUnrecordedProjectCopy?: boolean;
-  private needsRecord = false;
+  /** Whether a package manager installs here, as `node_modules/.package-lock.json` shows. Bun leaves no dotfile. */
+  readonly isManaged: boolean;
+  /** The code of the chunks that a release without the record has left, and that this output succeeds. */
+  private unrecordedChunks: string[] = [];
 
   /** `path` is a real path. `isProject` says that the folder is the project's root, or above it. */
   constructor(
     readonly path: string,
     readonly isProject: boolean,
   ) {
-    const record = this.pathOf(RECORD);
-    for (const line of isFile(record) ? readText(record).split(/(?<=\n)/) : []) {
-      const file = this.pathOf(nameIn(line));
-      if (isFile(file) && lineOf(nameIn(line), readFileSync(file)) === line)
-        this.earlier.set(realPath(file)!, line);
-    }
+    this.isManaged =
+      isProject ||
+      namesIn(this.pathOf('node_modules')).some((name) => name[0] === '.') ||
+      namesIn(path).some((name) => name.startsWith('bun.lock'));
+    this.noteEarlierCopies();
   }
 
   pathOf(name: string): string {
     return posix.join(this.path, name);
   }
 
-  /**
-   * Recognises an output that was written without a record: it has a chunk of this build, and neither
-   * a manifest nor what a package manager leaves in `node_modules`, such as `.package-lock.json`.
-   */
-  noteChunks(names: string[]): void {
-    const [manifest, modules] = [this.pathOf('package.json'), this.pathOf('node_modules')];
-    const chunks = isFile(this.pathOf(RECORD)) ? [] : names.map((name) => this.pathOf(name)).filter(isFile);
-    this.hasUnrecordedProjectCopy ??= chunks.some((chunk) => USES_PROJECT_COPY.test(readText(chunk)));
-    this.isUnrecordedOutput ??=
-      !this.isProject &&
-      chunks.length > 0 &&
-      (!isFile(manifest) || readText(manifest) === MODULE_MANIFEST) &&
-      !(isFolder(modules) && readdirSync(modules).some((name) => name[0] === '.'));
+  private readRecord(): string[] {
+    const record = this.pathOf(RECORD);
+    return isFile(record) ? readText(record).split(/(?<=\n)/) : [];
+  }
+
+  private noteEarlierCopies(): void {
+    for (const line of this.readRecord()) {
+      const file = realPath(this.pathOf(nameIn(line)));
+      if (
+        file &&
+        !this.earlier.has(file) &&
+        isFile(file) &&
+        lineOf(nameIn(line), readFileSync(file)) === line
+      )
+        this.earlier.set(file, line);
+    }
+  }
+
+  /** Looks at what other builds have written, just before the files of the output with these chunks are claimed. */
+  prepare(chunks: string[]): void {
+    this.noteEarlierCopies();
+    const stems = new Set(chunks.map((name) => withoutHash(this.pathOf(name))));
+    const codes = [...new Set(chunks.map((name) => this.pathOf(posix.dirname(name))))]
+      .flatMap((folder) => namesIn(folder).map((name) => posix.join(folder, name)))
+      .filter((file) => stems.has(withoutHash(file)) && isFile(file))
+      .map((file) => readText(file));
+    // A chunk with a hash in its name stays for good, but it speaks for the folder only until it has a successor.
+    const isRecorded = codes.some((code) => code.includes(STAMP));
+    this.unrecordedChunks = isRecorded ? [] : codes.filter((code) => FINDS_FILES.test(code));
+  }
+
+  private get isUnrecordedOutput(): boolean {
+    return !this.isManaged && this.unrecordedChunks.length > 0;
   }
 
   /** Whether the way to `name` leads through a symlink or a file, or ends at something other than a file. */
-  private isObstructed(name: string): boolean {
+  isObstructed(name: string): boolean {
     // From the top down, since `lstat` throws for a path below a file.
     for (const step of ancestors(name).reverse()) {
       const entry = lstatSync(this.pathOf(step), { throwIfNoEntry: false });
@@ -85,27 +126,27 @@ export class OutputFolder {
     return false;
   }
 
-  /** Takes the files in a folder of an unrecorded output for earlier copies. */
-  private adopt(folder: string): void {
-    for (const file of filesUnder(this.pathOf(folder), 'all'))
-      this.earlier.set(realPath(file)!, lineOf(posix.relative(this.path, file), readFileSync(file)));
-  }
-
-  /** One unrecorded file makes a package foreign: `npm install` may have replaced a copy with the same version. */
+  /**
+   * A package is whose its manifest is, so a cache file in a copy does not matter. Where a package manager
+   * is at work, any unrecorded file does: `npm install` may have replaced a copy with the same version.
+   */
   private isForeignPackage(folder: string): boolean {
-    if (!this.foreignPackages.has(folder)) {
-      const isLinked = this.isObstructed(`${folder}/package.json`);
-      if (this.isUnrecordedOutput && !isLinked) this.adopt(folder);
+    return getOrCreate(this.foreignPackages, folder, () => {
+      if (this.isObstructed(`${folder}/package.json`)) return true;
       const files = filesUnder(this.pathOf(folder), 'all');
-      this.foreignPackages.set(folder, isLinked || files.some((file) => !this.earlier.has(realPath(file)!)));
-    }
-    return this.foreignPackages.get(folder)!;
+      const isOurs = (file: string): boolean => this.earlier.has(realPath(file)!);
+      if (files.every(isOurs)) return false;
+      if (isOurs(this.pathOf(`${folder}/package.json`))) return this.isManaged;
+      if (!this.isUnrecordedOutput) return true;
+      for (const file of files)
+        this.earlier.set(realPath(file)!, lineOf(posix.relative(this.path, file), readFileSync(file)));
+      return false;
+    });
   }
 
   /** The folder of the installed package that a copy at `place`, such as `node_modules/a`, would replace or hide. */
   installedAt(place: string): string | undefined {
     if (RESERVED.test(place)) return undefined;
-    this.needsRecord = true;
     const path = this.pathOf(place);
     if (this.isForeignPackage(place)) return realPath(path) ?? path;
     // In a workspace, a copy in the project's `node_modules` would be the input of the next build.
@@ -144,31 +185,35 @@ export class OutputFolder {
     // A name such as `assets/1f2e3d4c/a.node` tells its content.
     if (RESERVED.test(name) || name === hashedName(name, Buffer.from(source)))
       return !this.isObstructed(name);
-    // Also for a refusal, or the next build would take the folder for an unrecorded output.
-    this.needsRecord = true;
     const isAdopted = /^assets\/project(?:-\d+)?\//.test(name)
-      ? this.isUnrecordedOutput || this.hasUnrecordedProjectCopy
+      ? this.unrecordedChunks.some((code) => USES_PROJECT_COPY.test(code))
       : this.isUnrecordedOutput && this.holds(name, source);
     if (isAdopted ? this.isObstructed(name) : !this.isFree(name)) return false;
     this.current.set(name, lineOf(name, source));
     return true;
   }
 
-  /** The record to emit. It keeps the hashes of the files that are about to be replaced, in case writing fails. */
-  pendingRecord(): string | undefined {
-    if (!this.needsRecord || this.isObstructed(RECORD)) return undefined;
-    return this.recordWith([...this.earlier.values()]);
+  /** The lines to add before the files are written. The old ones stay, in case writing fails. */
+  pendingRecord(): string {
+    if (this.current.size === 0 || this.isObstructed(RECORD)) return '';
+    return recordOf([...this.earlier.values(), ...this.current.values()]);
   }
 
-  /** Drops the old hashes once the files are written, so that a rebuild gives the bytes of a first build. */
-  settleRecord(): void {
-    if (this.pendingRecord() === undefined || !isFile(this.pathOf(RECORD))) return;
-    const kept = [...this.earlier.values()].filter((line) => !this.current.has(nameIn(line)));
-    writeFileSync(this.pathOf(RECORD), this.recordWith(kept));
+  /** Appends, since another build into this folder may have added its own lines. */
+  extendRecord(): void {
+    const lines = this.pendingRecord();
+    if (!lines) return;
+    mkdirSync(this.path, { recursive: true });
+    appendFileSync(this.pathOf(RECORD), lines);
   }
 
-  private recordWith(earlier: string[]): string {
-    const lines = [...new Set([...earlier, ...this.current.values()])];
-    return lines.sort((a, b) => (nameIn(a) < nameIn(b) ? -1 : 1)).join('');
+  /** Leaves one line for each copy among `names`, with the hash that it has after other plugins' edits. */
+  settleRecord(names: string[]): void {
+    const exists = (name: string): boolean => isFile(this.pathOf(name));
+    const written = new Set(names.filter((name) => this.current.has(name) && exists(name)));
+    if (written.size === 0 || this.isObstructed(RECORD)) return;
+    const lines = [...written].map((name) => lineOf(name, readFileSync(this.pathOf(name))));
+    const kept = this.readRecord().filter((line) => !written.has(nameIn(line)) && exists(nameIn(line)));
+    writeFileSync(this.pathOf(RECORD), recordOf([...kept, ...lines]));
   }
 }

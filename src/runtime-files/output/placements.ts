@@ -31,7 +31,7 @@ export class Placements {
   readonly singleFiles = new Map<string, SingleFile>();
   /** By name in the output, the single files that are no longer on the disk. */
   readonly removedFiles = new Map<string, Buffer>();
-  private readonly siblings: ChunkSiblings;
+  readonly siblings: ChunkSiblings;
 
   constructor(
     private readonly tracer: Tracer,

@@ -68,14 +68,21 @@ export function writeCopies(
       declareModule(dependency.file, writer, folder);
   }
 
+  // A package without a package manager may be an old copy, which is as stale as any package that it loads.
+  const compare = (place: string, root: PackageRoot, seen: Set<string>): 'same' | 'other' | undefined => {
+    const files = traced.of(root).map(({ file }) => file);
+    const state = folder?.compareInstalled(place, root.folder, files);
+    if (state !== 'same' || folder!.isManaged || seen.has(place)) return state;
+    seen.add(place);
+    const isStale = ([name, needed]: [string, PackageRoot]): boolean =>
+      (compare(posix.join(place, 'node_modules', name), needed, seen) ??
+        compare(posix.join('node_modules', name), needed, seen)) === 'other';
+    return [...(traced.lookups.get(root) ?? [])].some(isStale) ? 'other' : 'same';
+  };
   const places = layout.arrange([...moduleFolders.keys()], traced.lookups, {
-    at: (place, root) =>
-      folder?.compareInstalled(
-        place,
-        root.folder,
-        traced.of(root).map(({ file }) => file),
-      ),
-    onConflict: (place, root) => writer.conflicts.push(foreignFile(root.folder, folder!.installedAt(place)!)),
+    at: (place, root) => compare(place, root, new Set()),
+    onConflict: (place, root) =>
+      writer.conflicts.push(foreignFile(root.folder, folder!.installedAt(place) ?? folder!.pathOf(place))),
   });
   for (const [place, root] of places) {
     const isOwn = moduleFolders.has(root) && place === layout.placeOf(root);
