@@ -195,6 +195,11 @@ export const missingImport = (
   at,
 });
 
+export const amdDependencies = (id: string, specifiers: string[]): Diagnostic => ({
+  code: 'AMD_DEPENDENCIES',
+  message: `${shortPath(id)} names its dependencies only to an AMD loader, so the bundle lacks ${specifiers.map((specifier) => `"${specifier}"`).join(', ')}. Import those before it, and set any global that it expects of them.`,
+});
+
 export const partialReload = (id: string, target: string): Diagnostic => ({
   code: 'PARTIAL_RELOAD',
   message: `${shortPath(id)} uses require.cache, and ${shortPath(target)} is hoisted. If its entry is deleted or replaced, other modules keep the first instance. Set "strictRequires: true" to change it for all.`,

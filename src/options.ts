@@ -72,6 +72,7 @@ const RULES: Record<OptionName, Rule> = {
   extensions: ['an array of strings, such as [".js", ".ts"]', isStrings],
   strictRequires: [`true, false, "auto", "debug", ${PATTERN[0]}`, anyOf(isBoolean, isPattern)],
   shakeExports: [`true, false, ${PATTERN[0]}`, anyOf(isBoolean, isPattern)],
+  lazyEsModules: [`true, false, ${PATTERN[0]}`, anyOf(isBoolean, isPattern)],
   defaultIsModuleExports: orFunction(DEFAULT_IMPORT),
   requireReturnsDefault: orFunction(REQUIRE_RESULT),
   esmExternals: SELECTION,

@@ -38,6 +38,7 @@ export interface Settings {
   mustWrap: (id: string) => boolean | undefined;
   listsWrapped: boolean;
   shakesExports: Predicate;
+  mayBeLazy: Predicate;
   defaultIsModuleExports: (id: string) => DefaultIsModuleExportsOption;
   requireReturnsDefault: (id: string) => RequireResult;
   isEsmExternal: Predicate;
@@ -110,7 +111,7 @@ function perModule<T>(
 }
 
 /** A glob that starts with `!` leaves its matches out. */
-function shakeRule(value: Options['shakeExports'] = true): Predicate {
+function allOrMatches(value: boolean | FilterPattern = true): Predicate {
   if (typeof value === 'boolean') return () => value;
   const patterns = [value ?? []].flat();
   const isNegation = (pattern: string | RegExp): boolean =>
@@ -156,7 +157,8 @@ export function toSettings(options: Options): Settings {
     isIncluded: filter(options.include, options.exclude),
     extensions: options.extensions ?? ['.js'],
     mustWrap: wrapRule(options.strictRequires),
-    shakesExports: shakeRule(options.shakeExports),
+    shakesExports: allOrMatches(options.shakeExports),
+    mayBeLazy: allOrMatches(options.lazyEsModules),
     listsWrapped: options.strictRequires === 'debug',
     defaultIsModuleExports: perModule(
       'defaultIsModuleExports',

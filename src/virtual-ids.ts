@@ -18,8 +18,13 @@ type VirtualModule = { of: string } & (
       kind: 'import' | 'lazyImport';
       rule: DefaultRule;
       form: ImportForm;
-      /** A hash of the members that are read of the default import. */
-      members?: string;
+      /** The members that are read of the default import, and those that are called as methods. */
+      reads?: string[];
+      calls?: string[];
+      /** Names to list, whether or not the module is known to have them. */
+      names?: string[];
+      /** The module whose `export *` this is for. */
+      star?: string;
     }
   /** The exports of a lazy ES module. `init` also runs it, for an importer that is not lazy. */
   | { kind: 'namespace' | 'init' }
@@ -69,8 +74,8 @@ interface Spelling {
 }
 
 const SPELLINGS: Record<VirtualKind, Spelling> = {
-  import: { place: 'proxy', details: ['rule', 'form', 'members'] },
-  lazyImport: { place: 'proxy', details: ['rule', 'form'] },
+  import: { place: 'proxy', details: ['rule', 'form', 'reads', 'calls', 'names', 'star'] },
+  lazyImport: { place: 'proxy', details: ['rule', 'form', 'names'] },
   namespace: { place: 'proxy' },
   init: { place: 'proxy' },
   proxy: { place: 'proxy', details: ['result'] },
@@ -109,9 +114,8 @@ export function virtualId(module: VirtualModule): string {
   const { kind, of } = module;
   const { place, details = [], extension = '', isReadable } = SPELLINGS[kind];
   const values = details.map((name) => module[name as keyof VirtualModule] as unknown);
-  const texts = values.flatMap((value) =>
-    value === undefined ? [] : [value].flat().map(String).map(escape).join(','),
-  );
+  const texts = values.map((value) => [value ?? []].flat().map(String).map(escape).join(','));
+  while (texts.at(-1) === '') texts.pop();
   if (place === 'proxy') return `\0${of}?commonjs-proxy&uncommon=${[kind, ...texts].join('-')}`;
   if (place === 'prefix')
     return `\0uncommon-${[kind, ...texts, isReadable ? of : escape(of)].join(':')}${extension}`;
@@ -133,7 +137,8 @@ function split(id: string): [kind: string, of: string, details: string[]] | unde
 }
 
 function parseDetail(name: string, text: string | undefined): unknown {
-  if (name === 'names') return text ? text.split(',').map(unescape) : [];
+  if (name === 'names' || name === 'reads' || name === 'calls')
+    return text ? text.split(',').map(unescape) : [];
   if (name === 'result' && (text === 'true' || text === 'false')) return text === 'true';
   return text && unescape(text);
 }

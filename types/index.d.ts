@@ -87,6 +87,13 @@ export interface RollupCommonJSOptions {
    */
   shakeExports?: boolean | FilterPattern;
   /**
+   * Which ES modules are rewritten to run at their first `require`, as on Node, if only CommonJS reaches them.
+   * The others stay as they are written, and run before their requirer. A glob that starts with `!` leaves its
+   * matches as written.
+   * @default true
+   */
+  lazyEsModules?: boolean | FilterPattern;
+  /**
    * What the default import of a CommonJS module is.
    * - `true`: `module.exports`. `false`: `exports.default`.
    * - `"auto"`: `exports.default` if it exists and `__esModule` is set, or else `module.exports`.

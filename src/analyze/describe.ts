@@ -7,7 +7,8 @@ import { usesWrapper } from './exports/added-imports';
 import { ExportCollector } from './exports/collector';
 import type { Environment, Facts } from './facts';
 import { isLive } from './flow/context';
-import { dollarNames, findNamedFunctions, functionNames } from './function-names';
+import { dollarNames, functionsOfUnreadVariables } from './function-names';
+import { findAmdDependencies } from './requires/amd';
 import { findRequires, wrapperReferences, type FoundRequires, type RequireOptions } from './requires/calls';
 import { addLoaderCalls, findCandidates, loaderNames } from './requires/candidates';
 import { createdRequires, dismissRequireReassignments } from './requires/create-require';
@@ -150,10 +151,11 @@ export function describe(tree: ScopedAst, parsed: ParseResult, options: AnalyzeO
     environment,
     ...savings,
     throws: thrown && { reason: 'may throw as it loads', at: thrown.start },
-    namedFunctions: isModule ? [] : findNamedFunctions(tree),
+    hasVariables: [...tree.top.variables.values()].some(({ declarations }) => declarations.length > 0),
+    namedFunctions: isModule ? [] : functionsOfUnreadVariables(tree),
+    amdDependencies: isModule ? undefined : findAmdDependencies(tree),
     ...(isModule ? { sloppySites: [] } : findSloppiness(tree, parsed.htmlComments)),
     hazards: tree.hazards,
     dollarNames: dollarNames(tree),
-    functionNames: functionNames(tree),
   };
 }

@@ -62,6 +62,10 @@ export interface RequireCall extends Span {
   created?: boolean;
   /** Is `module.require(…)`. */
   viaModule?: boolean;
+  /** The result goes nowhere, as in `isOld && require('./polyfill')`, so the call is there for its effect. */
+  isBare?: boolean;
+  /** A compiled `export *` copies all members of the result, besides those that `use` lists. */
+  isCopied?: boolean;
   use: RequireUse;
   /** The helper call that the result goes through before `use`. */
   interop?: Span & InteropBehaviour & { annotation?: Span };
@@ -123,8 +127,6 @@ export interface Write extends Span {
 }
 
 export interface ExportWrite extends Write {
-  /** Begins a statement at the top level, so `var` can go in front of it. */
-  leads: boolean;
   /** `exports.name = void 0`, ahead of every other write. */
   placeholder: boolean;
 }
@@ -146,6 +148,8 @@ export interface ExportMember {
   writes: ExportWrite[];
   /** It is also changed in ways that `writes` does not list. */
   untracked?: boolean;
+  /** It is only assigned to a variable that becomes the exports, as in `lib.version = 1; module.exports = lib`. */
+  indirect?: boolean;
   /** A property of the literal that replaces `module.exports`. */
   inLiteral?: boolean;
   getter?: Getter;
@@ -191,8 +195,8 @@ export interface StarReexport extends Span, StarBehaviour {
 /** The statement `module.exports = value`. */
 export interface ExportsAssignment extends Span {
   target: Span;
-  /** Begins a statement at the top level, so `var` can go in front of it. */
-  leads: boolean;
+  /** The value is that of a JSON file. */
+  isData?: boolean;
   value: Span;
   anonymous: boolean;
 }
@@ -249,14 +253,14 @@ export interface Environment {
   exports: boolean;
   filename: boolean;
   dirname: boolean;
+  /** Where `__dirname` is first used. */
+  dirnameAt?: number;
   /** Those that the file declares for itself. */
   shadowed: string[];
   /** Properties of `module` that are read, other than `exports`; `*` if it is handed on. */
   moduleProperties: string[];
   thisSites: Span[];
   globalSites: NameSite[];
-  /** Every mention of `__filename` and `__dirname`. */
-  pathSites: (NameSite & { name: string })[];
   /** Expressions whose value is fixed in a bundle, such as `typeof module`. */
   constants: (Span & { text: string })[];
   mainSites: Span[];
@@ -284,11 +288,11 @@ export interface Environment {
   needsFunction?: Cause;
 }
 
-/** A function whose `name` comes from a top-level variable, which a bundler may rename. */
-export type NamedFunction =
-  | (Span & { kind: 'declaration'; name: string; usedEarlier: boolean })
-  /** A variable that is `unread` may be dropped, also inside a function. */
-  | (Span & { kind: 'expression'; name: string; unread: boolean });
+/** A function or class that takes its `name` from a variable of the top level. */
+export interface NamedFunction extends Span {
+  kind: 'declaration' | 'expression';
+  name: string;
+}
 
 /** A place that means something else, or nothing, in strict code. */
 export type SloppySite = Span &
@@ -309,7 +313,10 @@ export type SloppySite = Span &
     /** An object on which a read-only property is assigned. */
     | { kind: 'ignored-write' }
     | { kind: 'parameter-write'; index: number }
-    | { kind: 'arguments-alias'; names: string[] }
+    /** The start of a function whose parameters are tied to `arguments` at run time. */
+    | { kind: 'tie-arguments'; names: string[] }
+    /** An expression that may change one side of the tie that is made at `tiedAt`. */
+    | { kind: 'sync-arguments'; tiedAt: number }
   );
 
 /** The places where an edit could change how the code around it is parsed. */
@@ -351,13 +358,16 @@ export interface Facts {
   trustedHelpers: { call: number; name: string }[];
   /** Reads of those helpers, which have no effect. */
   helperReads: MemberRead[];
+  /** Whether the top level declares any name. */
+  hasVariables: boolean;
+  /** The functions that would lose their name with their variable, which nothing reads. */
   namedFunctions: NamedFunction[];
+  /** The dependency list of an AMD `define` that is hidden from the file, where it has no CommonJS branch. */
+  amdDependencies?: { specifiers: string[]; at: number };
   sloppySites: SloppySite[];
   /** Sloppy code that no rewrite can make strict. */
   needsSloppy?: Cause;
   hazards: ParseHazards;
   /** The identifiers that a generated name could clash with. Every generated name has a `$`. */
   dollarNames: string[];
-  /** The functions that the top level declares. */
-  functionNames: string[];
 }

@@ -7,6 +7,7 @@ import { verifiedHelpers } from './helpers/packages';
 import { buildScopes, isModuleStatement } from './scopes/build';
 import {
   evidentlyExports,
+  hasMisreadString,
   isEvidentlyModule,
   mayHaveHtmlComment,
   parse,
@@ -44,7 +45,8 @@ export function analyze(code: string, options: AnalyzeOptions = {}): Analysis {
   const hasAddedImports = hasModuleStatement && isCommonJSWithImports(parsed.program, code, options);
   if (hasModuleStatement && !hasAddedImports && !looksIntoModules) return {};
   let tree = buildScopes(code, parsed.program, hasAddedImports);
-  if (!hasModuleStatement && !options.jsx && options.hostParser && mayHaveHtmlComment(code, tree.literals)) {
+  const mayBeMisread = mayHaveHtmlComment(code, tree.literals) || hasMisreadString(code, tree.literals);
+  if (!hasModuleStatement && !options.jsx && options.hostParser && mayBeMisread) {
     parsed = parseExactly(code);
     tree = buildScopes(code, parsed.program);
   }
@@ -92,5 +94,6 @@ export function analyzeJson(text: string, hostParser?: HostParser): { code: stri
   const facts = analyze(moduleOf('0'), { hostParser }).facts!;
   const { replacement } = facts.exports.shape as Extract<ExportShape, { kind: 'value' }>;
   replacement.end = replacement.value.end = replacement.value.start + value.length;
+  replacement.isData = true;
   return { code: moduleOf(value), facts };
 }

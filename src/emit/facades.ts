@@ -1,12 +1,13 @@
 /** The small modules that stand between CommonJS and ES modules. */
-import type { DefaultMembers } from '../analyze/es-module/default-members';
+import type { MemberUses } from '../analyze/es-module/member-uses';
 import { lacksEsModuleFlag } from '../plan/links';
 import type { ModuleInterface, PlannedMember, RequireLink, RequireTable } from '../plan/types';
 import { resultFor, type DefaultRule, type RequireResult } from '../settings';
 import { handleOf, memberOf, readOf, runOf, startOf, valueOf, wholeOf } from './code/expressions';
 import { EXPORTS, LAZY_EXPORTS, Names, type Linker } from './code/names';
 import { isExportable, listed, PURE, quote } from './code/text';
-import { declareUnset, runsOnce } from './lazy-module';
+import { declareUnset } from './code/variables';
+import { runsOnce } from './lazy-module';
 import { tableRows } from './module/environment';
 
 const WHOLE = 'module.exports';
@@ -32,8 +33,7 @@ export interface FacadeOptions {
   purpose: 'import' | 'entry' | 'listed';
   /** Whether the name `"module.exports"` is exported, as Node does. */
   whole?: boolean;
-  /** Set if the importer does nothing else with the default import. */
-  members?: DefaultMembers;
+  uses?: Partial<MemberUses>;
   /** Further names to export. */
   names?: string[];
   /** For a lazy ES module, which runs the facade when it runs itself. */
@@ -52,7 +52,7 @@ function takesDefaultMember(rule: DefaultRule, { hasEsModuleFlag, members }: Mod
  */
 function usedMembersOf(
   api: ModuleInterface,
-  { default: rule, members }: FacadeOptions,
+  { default: rule, uses: { reads = [], calls = [] } = {} }: FacadeOptions,
   names: Names,
 ): string | undefined {
   const lacksDefault = api.complete && !api.members.has('default');
@@ -60,10 +60,10 @@ function usedMembersOf(
     rule === 'exports' ||
     (rule !== 'member' && api.hasEsModuleFlag === false) ||
     (rule === 'auto' && lacksDefault);
-  if (!members || !api.shaken || !isExports) return undefined;
-  const properties = members.map(([name, called]) => {
+  if (reads.length === 0 || !api.shaken || !isExports) return undefined;
+  const properties = reads.map((name) => {
     const member = api.members.get(name);
-    if (!member?.bound || (called && (member.thisUsage !== 'ignores' || member.reexportedFrom)))
+    if (!member?.bound || (calls.includes(name) && (member.thisUsage !== 'ignores' || member.reexportedFrom)))
       return undefined;
     const value = memberOf(api, name, member.binding, names);
     // Only a variable of the module itself is sure not to change.
@@ -72,6 +72,17 @@ function usedMembersOf(
       : `get ${listed(name)}() { return ${value}; }`;
   });
   return properties.includes(undefined) ? undefined : `{ ${properties.join(', ')} }`;
+}
+
+/** Exports the variable that follows a member. Returns the statement that gives it the member's `value` of now. */
+export function exportLive(
+  as: string,
+  { source, name }: NonNullable<PlannedMember['live']>,
+  value: string,
+  names: Names,
+): string {
+  names.export(names.import(source, EXPORTS.live(name)), as);
+  return `${names.import(source, '*')}.${EXPORTS.setLive(name)}(${value});`;
 }
 
 /** The ES module that an importer of a CommonJS module gets. It runs the module at its place. */
@@ -90,11 +101,10 @@ export function emitImportFacade(api: ModuleInterface, options: FacadeOptions, l
   define(exports, wholeOf(api, names, api.shaken));
 
   const exportMember = (name: string, member?: PlannedMember): void => {
-    if (member?.live)
-      return names.export(names.import(member.live.source, EXPORTS.live(member.live.name)), name);
     const value = member?.bound
       ? readOf(api, name, member.binding, names)
       : `${PURE}${names.helper('readExport')}(${exports}, ${quote(name)})`;
+    if (member?.live) return void statements.push(exportLive(name, member.live, value, names));
     define(names.member(name), value);
     names.export(names.member(name), name);
   };
@@ -109,7 +119,9 @@ export function emitImportFacade(api: ModuleInterface, options: FacadeOptions, l
       exportMember(name, member);
   }
   for (const name of new Set(options.names)) {
-    if (!api.members.has(name) && name !== 'default' && name !== EXPORTS.namespace) exportMember(name);
+    const isSpecial =
+      ['default', EXPORTS.namespace, EXPORTS.value].includes(name) || (options.whole && name === WHOLE);
+    if (!api.members.has(name) && !isSpecial && isExportable(name)) exportMember(name);
   }
   if (options.whole) names.export(exports, WHOLE);
   if (options.default && takesDefaultMember(options.default, api)) {
@@ -144,7 +156,7 @@ function deferredBody(statements: string[], variables: string[], names: Names): 
   const run = names.own('run');
   const { declaration, enter, leave } = runsOnce(names);
   names.export(run, LAZY_EXPORTS.run);
-  return `${declaration}${declareUnset(variables, names)}function ${run}() {\n${enter}${statements.join('\n')}\n${leave}}`;
+  return `${declaration}${declareUnset(variables, names)}\nfunction ${run}() {\n${enter}${statements.join('\n')}\n${leave}}`;
 }
 
 /**
@@ -166,7 +178,7 @@ export function emitCyclicImportFacade(api: ModuleInterface, rule: DefaultRule, 
   names.export(run, LAZY_EXPORTS.run);
   names.export(members, EXPORTS.value);
   const declaration = declareUnset([members], names);
-  return `${names.importStatements()}${declaration}function ${run}() {\n${body}}\n${names.exportStatement()}`;
+  return `${names.importStatements()}${declaration}\nfunction ${run}() {\n${body}}\n${names.exportStatement()}`;
 }
 
 /** A module that exports a `__require` function. `value` is given the names, and writes its result. */
@@ -203,19 +215,22 @@ export function emitProxy(
   const result = resultFor(option, exports);
   const isCached = (result === false || result === 'node') && !exports?.includes(WHOLE);
   const lacksFlag = isKnown && !exports.includes('__esModule') && !exports.includes('*');
+  // Rollup is not to look into the values that CommonJS gets: see `declareUnset`.
+  const opaque = (text: string, names: Names): string =>
+    isKnown ? `${PURE}${names.helper('opaqueValue')}(${text})` : text;
   const value = (names: Names): string => {
-    if (exports?.includes(WHOLE)) return names.import(source, WHOLE);
+    if (exports?.includes(WHOLE)) return opaque(names.import(source, WHOLE), names);
     if (
       result === true ||
       (hasDefault && (result === 'preferred' || (result === 'auto' && exports!.length === 1)))
     ) {
-      return names.import(source, 'default');
+      return opaque(names.import(source, 'default'), names);
     }
     const namespace = names.import(source, '*');
     if (result === 'node') return `${PURE}${names.helper('markedIfDefault')}(${namespace})`;
     if (result === false)
       return `${PURE}${names.helper('markedNamespace')}(${namespace}${lacksFlag ? ', true' : ''})`;
-    if (result === 'namespace' || isKnown) return namespace;
+    if (result === 'namespace' || isKnown) return opaque(namespace, names);
     return `${PURE}${names.helper(result === 'auto' ? 'defaultIfAlone' : 'defaultIfPresent')}(${namespace})`;
   };
   const mayPassOnChoice = exports?.includes('*') && !exports.includes(WHOLE);

@@ -7,8 +7,9 @@ import type { OutputForm, Plan } from '../plan/types';
 import { parameterName, type EmitContext } from './module/context';
 import { Editor, type Emitted } from './code/editor';
 import { provideEnvironment, rewriteEnvironment, wrapperArguments } from './module/environment';
-import { escapeHatch, rewriteExports } from './module/exports';
-import { defaultOf } from './facades';
+import { escapeHatch, liveVariableOf, rewriteExports } from './module/exports';
+import { defaultOf, exportLive } from './facades';
+import { declareUnset, keepName } from './code/variables';
 import { EXPORTS, Names, type Linker } from './code/names';
 import { rewriteRequires } from './module/requires';
 import { rewriteSloppy, sloppyFunction, wrapperParameters } from './module/sloppy';
@@ -19,31 +20,31 @@ type FormOf<Kind> = Extract<OutputForm, { kind: Kind }>;
 /** The text that goes right before and right after the module's own code. */
 type Frame = [open: string, close: string];
 
-/** At the bundle's top level Rollup may rename `function parse` to `parse$1`. This keeps its `name`. */
-function keepFunctionNames({ facts, plan, editor }: EmitContext): void {
-  for (const named of facts.namedFunctions) {
-    if (plan.form.kind === 'wrapped' && !(named.kind === 'expression' && named.unread)) continue;
-    const { name } = named;
-    if (named.kind === 'expression') {
-      editor.wrap(named, `{ ${name === '__proto__' ? `['${name}']` : name}: `, ` }.${name}`);
-    } else if (!facts.sloppySites.some((site) => site.kind === 'rename' && site.name === name)) {
-      editor.wrap(named, `var ${name} = `, named.usedEarlier ? ';\n' : ';');
-      if (named.usedEarlier) editor.moveToTop(named);
-    }
-  }
-}
-
 /** Turns `module.exports = value` into the assignment of a variable. */
 function assignToVariable(
-  { target, value, leads, anonymous }: ExportsAssignment,
+  { target, value, isData, anonymous }: ExportsAssignment,
   variable: string,
-  declarations: string[],
-  { editor }: EmitContext,
+  { editor, header, names }: EmitContext,
 ): void {
-  if (!leads) declarations.push(`var ${variable};`);
-  editor.replace(target, leads ? `var ${variable}` : variable);
+  // Rollup may look into JSON, which has no code, and then drops the keys that are never read.
+  if (!isData) header.push(declareUnset([variable], names));
+  editor.replace(target, isData ? `var ${variable}` : variable);
   if (anonymous) editor.wrap(value, ...UNNAMED);
 }
+
+/**
+ * Gives code that runs at once a scope of its own. At the bundle's top level Rollup would rename a second
+ * `function parse` to `parse$1`, which changes its `name`, and a direct `eval` in another file would see it.
+ */
+function ownScope({ facts, plan }: EmitContext): Frame {
+  const { filename, dirname } = facts.environment;
+  if (!filename && !dirname && (!facts.hasVariables || isUntouched(facts, plan))) return ['', ''];
+  return [plan.isOnNode ? '(() => {\n' : '(function () {\n', '})();\n'];
+}
+
+/** An entry without a trace of CommonJS is alone in its bundle. */
+const isUntouched = (facts: Facts, { form }: Plan): boolean =>
+  form.kind === 'main' && facts.kind === 'script';
 
 /** Replaces the top-level `this`. Returns the declaration of the variable that takes its place. */
 function replaceThis(module: string, { facts, editor, names }: EmitContext): string[] {
@@ -62,14 +63,14 @@ function wrapperSignature(context: EmitContext): string {
 }
 
 /** Puts the code into a function that the first require runs. */
-function wrapped({ reentrant }: FormOf<'wrapped'>, context: EmitContext): Frame {
+function wrapped({ isHoistedLoader }: FormOf<'wrapped'>, context: EmitContext): Frame {
   const { facts, plan, names, footer } = context;
   const isShaken = plan.exports === 'variables';
   const [load, body] = [names.own('load'), names.own('body')];
   const parameters = wrapperSignature(context);
   const [wrap, runtimeId] = [names.helper('wrapCommonjs'), quote(plan.runtimeId)];
   let frame: Frame = [`function ${body}(${parameters}) {\n`, '}\n'];
-  if (reentrant) {
+  if (isHoistedLoader) {
     const once = names.own('once');
     footer.push(
       `var ${once};`,
@@ -94,17 +95,17 @@ function wrapped({ reentrant }: FormOf<'wrapped'>, context: EmitContext): Frame 
   return frame;
 }
 
-/** Declares `module` and `exports` for code that has no function around it. */
+/** Declares `module` and `exports` for code that is not given them as parameters. */
 function declareModule(module: string, inFunction: boolean, context: EmitContext): void {
-  const { header } = context;
+  const { locals } = context;
   const { environment } = context.facts;
-  if (environment.module || inFunction) header.push(`var ${parameterName('module', context)} = ${module};`);
-  if (inFunction) return;
-  if (environment.exports) header.push(`var exports = ${module}.exports;`);
-  header.push(...replaceThis(module, context));
+  const declarations =
+    environment.module || inFunction ? [`var ${parameterName('module', context)} = ${module};`] : [];
+  if (environment.exports && !inFunction) declarations.push(`var exports = ${module}.exports;`);
+  locals.unshift(...declarations, ...(inFunction ? [] : replaceThis(module, context)));
 }
 
-/** Leaves the code at the top level, where it runs when the module is imported. */
+/** Makes the code run when the module is imported. */
 function hoisted({ via }: FormOf<'hoisted'>, inFunction: boolean, context: EmitContext): void {
   const { facts, plan, names, header, footer } = context;
   const { shape } = facts.exports;
@@ -123,14 +124,14 @@ function hoisted({ via }: FormOf<'hoisted'>, inFunction: boolean, context: EmitC
   names.export(value, EXPORTS.value);
   if (plan.exports === 'variables') return;
   if ('replacement' in shape && !inFunction && (shape.kind !== 'default' || plan.exports === 'private')) {
-    return assignToVariable(shape.replacement, value, header, context);
+    return assignToVariable(shape.replacement, value, context);
   }
-  header.push(`var ${module} = { exports: {} };`);
+  header.push(declareUnset([value], names), `var ${module} = { exports: {} };`);
   declareModule(module, inFunction, context);
-  footer.push(`var ${value} = ${module}.exports;`);
+  footer.push(`${value} = ${module}.exports;`);
 }
 
-/** The sole entry runs at the top level, and exports what an importer of the bundle gets. */
+/** The sole entry runs at once, and exports what an importer of the bundle gets. */
 function main(form: FormOf<'main'>, inFunction: boolean, context: EmitContext): void {
   const { facts, plan, names, header, footer } = context;
   if (facts.kind === 'script' && !inFunction) return;
@@ -150,15 +151,15 @@ function main(form: FormOf<'main'>, inFunction: boolean, context: EmitContext): 
     names.export(names.own('default'), 'default');
   }
   for (const { name, live } of form.names.filter(({ name }) => isExportable(name))) {
-    if (!live)
-      footer.push(
-        `var ${names.member(name)} = ${PURE}${names.helper('readExport')}(${value}, ${quote(name)});`,
-      );
-    const own = plan.live.includes(name) ? names.shared(`${names.member(name)}$live`) : undefined;
-    names.export(
-      live ? (own ?? names.import(live.source, EXPORTS.live(live.name))) : names.member(name),
-      name,
-    );
+    const read = `${PURE}${names.helper('readExport')}(${value}, ${quote(name)})`;
+    const isOwn = plan.live.includes(name);
+    if (live && !isOwn) {
+      footer.push(exportLive(name, live, read, names));
+      continue;
+    }
+    const variable = isOwn ? liveVariableOf(name, names) : names.member(name);
+    footer.push(`${isOwn ? '' : 'var '}${variable} = ${read};`);
+    names.export(variable, name);
   }
 }
 
@@ -170,7 +171,8 @@ function importInOrder({ plan, names }: EmitContext): void {
   }
 }
 
-const lines = (statements: string[]): string => statements.map((statement) => `${statement}\n`).join('');
+const lines = (statements: string[]): string =>
+  statements.map((statement) => statement && `${statement}\n`).join('');
 
 /** Turns a module into an ES module. The code and its comments stay as written, at their columns. */
 export function emit(
@@ -190,6 +192,7 @@ export function emit(
     editor,
     names,
     header: [],
+    locals: [],
     prelude: [],
     epilogue: [],
     footer: [],
@@ -214,7 +217,7 @@ export function emit(
     plan.usesRuntimeRequire ||
     (form.kind !== 'wrapped' && form.kind !== 'mixed' && facts.environment.needsFunction !== undefined);
   provideEnvironment(context, inFunction);
-  const outer = context.prelude.splice(0);
+  context.locals.push(...context.prelude.splice(0));
   let inner: Frame = ['', '\n'];
   if (plan.sloppy) {
     editor.replace(body, `${sloppyFunction(context)}.call(${wrapperArguments(context)});`);
@@ -228,12 +231,11 @@ export function emit(
         name === 'require' && !plan.usesRuntimeRequire ? names.shared('require$') : name,
       );
       inner = [`(function (${parameters.join(', ')}) {\n`, '\n'];
-    } else {
-      keepFunctionNames(context);
     }
+    for (const named of facts.namedFunctions) keepName(named, editor);
   }
   const closeInner = inner[0] && `}).call(${wrapperArguments(context)});\n`;
-  let frame: Frame = ['', ''];
+  let frame: Frame = form.kind === 'mixed' ? ['', ''] : ownScope(context);
   if (form.kind === 'wrapped') frame = wrapped(form, context);
   else if (form.kind === 'hoisted') hoisted(form, inFunction, context);
   else if (form.kind === 'main') main(form, inFunction, context);
@@ -243,7 +245,7 @@ export function emit(
     names.importStatements() +
     lines(context.header) +
     frame[0] +
-    lines(outer) +
+    lines(context.locals) +
     inner[0] +
     lines(context.prelude);
   const after = `${inner[1]}${context.epilogue.length > 0 ? ';' : ''}${lines(context.epilogue)}${closeInner}${frame[1]}${lines(context.footer)}`;

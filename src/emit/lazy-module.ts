@@ -1,19 +1,21 @@
 /**
- * An ES module that runs at its first require. Its statements stand in a function, where they keep
- * their names and their dead zones. A variable outside that function holds each export.
+ * An ES module that runs at its first require. Its statements stand in a function, where they keep their dead
+ * zones. A variable outside that function holds each export.
  */
 import type { EsModuleFacts, ImportSite, TopLevelDeclaration } from '../analyze/es-module/facts';
+import { WRAPPER_PARAMETERS } from '../analyze/scopes/scope';
 import { Editor, type Emitted } from './code/editor';
 import { startOf } from './code/expressions';
 import { EXPORTS, LAZY_EXPORTS, Names, type Linker } from './code/names';
 import { listed, PURE, quote } from './code/text';
+import { declareUnset, keepName } from './code/variables';
 
 /** What an import of a lazy module turns into, unless it stays as it is. */
 type LazyLink =
   /** `lexicalNames` may be read too early, since the two modules are in one cycle. */
   | { kind: 'module'; source: string; namespace: string; lexicalNames: string[] }
-  /** By what is taken, the facade that runs a CommonJS module when it is told to. */
-  | { kind: 'commonjs'; views: Record<'default' | 'names' | 'namespace', string> };
+  /** The facade that runs a CommonJS module when it is told to. */
+  | { kind: 'commonjs'; source: string };
 
 export interface LazyPlan {
   links: [specifier: string, LazyLink][];
@@ -48,12 +50,6 @@ export function runsOnce(
   };
 }
 
-/** Rollup would take a variable for `undefined` as long as it has not looked into the function that sets it. */
-export function declareUnset(variables: string[], names: Names): string {
-  const declarators = variables.map((variable) => `${variable} = ${names.helper('notYetExported')}`);
-  return variables.length > 0 ? `var ${declarators.join(', ')};\n` : '';
-}
-
 function guardEarlyReads(
   site: ImportSite,
   link: Extract<LazyLink, { kind: 'module' }>,
@@ -82,25 +78,24 @@ function liftImports(
     editor.replace(site, '');
     if (!link || (link.kind === 'commonjs' && takes === 'all'))
       return editor.text(site).replace(/;?$/, ';\n');
-    const runnable = link.kind === 'module' ? link.source : link.views[takes as keyof typeof link.views];
-    runnables.add(runnable);
+    runnables.add(link.source);
     if (link.kind === 'module') guardEarlyReads(site, link, context);
     const head =
       link.kind === 'commonjs' && site.aroundNamespace
         ? site.aroundNamespace.join(EXPORTS.namespace)
         : editor.text({ start: site.start, end: site.sourceAt });
-    const source = link.kind === 'module' && takes === 'namespace' ? link.namespace : runnable;
+    const source = link.kind === 'module' && takes === 'namespace' ? link.namespace : link.source;
     return `${head}${quote(names.linker.specifierOf(source))};\n`;
   });
   return { statements: statements.join(''), runnables: [...runnables] };
 }
 
 /**
- * The variables that have to stand outside the function themselves: exports that change, and exported
- * functions with all that they use. A cycle may get at such a function before its module has started.
+ * The variables that stand outside the function: exports that change, and exported functions with all that they use,
+ * since a cycle may call one before its module has started. Also a `const __filename`: CommonJS output spells
+ * `import.meta.url` with that name, and Rollup only moves a variable of the top level out of the way.
  */
 function outerVariables({ variables, declarations }: EsModuleFacts): Set<string> {
-  const functions = new Set(declarations.flatMap(({ kind, names }) => (kind === 'function' ? names : [])));
   const brings = new Map<string, string[]>([
     ['default', []],
     ...variables.map(({ name }): [string, string[]] => [name, []]),
@@ -110,7 +105,8 @@ function outerVariables({ variables, declarations }: EsModuleFacts): Set<string>
   for (const { names } of declarations)
     for (const [index, name] of names.entries()) brings.get(name)!.push(names[(index + 1) % names.length]);
   const roots = variables.filter(
-    ({ name, exportedAs, isFixed }) => exportedAs.length > 0 && (!isFixed || functions.has(name)),
+    ({ name, exportedAs, fixedBy }) =>
+      (exportedAs.length > 0 && !fixedBy) || WRAPPER_PARAMETERS.includes(name),
   );
   const outer = new Set(['default', ...roots.map(({ name }) => name)]);
   for (const name of outer) for (const next of brings.get(name)!) outer.add(next);
@@ -130,38 +126,58 @@ function turnIntoAssignment(declaration: TopLevelDeclaration, { editor }: LazyEm
 function bindExports(outer: Set<string>, context: LazyEmitContext): string {
   const { facts, editor, names } = context;
   const { defaultValue, declarations } = facts;
-  const exported = new Map(
-    facts.variables.filter(({ exportedAs }) => exportedAs.length > 0).map((it) => [it.name, it]),
-  );
   const variables = new Set<string>();
   for (const syntax of facts.exportSyntax) editor.replace(syntax, '');
   for (const [local, name] of facts.exportedImports) names.export(local, name);
-  for (const declaration of declarations) {
-    const own = declaration.names.filter((name) => exported.has(name));
-    if (!outer.has(declaration.names[0])) {
-      const copies = own.map((name) => ` ${names.member(name)} = ${name};`).join('');
-      for (const name of own) variables.add(names.member(name));
-      const isClosed = declaration.kind === 'class' || editor.code[declaration.end - 1] === ';';
-      if (copies) editor.wrap(declaration, '', (isClosed ? '' : ';') + copies);
-    } else if (declaration.kind === 'function') {
+  for (const declaration of declarations.filter(({ names }) => outer.has(names[0]))) {
+    if (declaration.kind === 'function') {
       editor.moveToTop(declaration);
-    } else {
-      for (const name of declaration.names) variables.add(name);
-      turnIntoAssignment(declaration, context);
+      continue;
     }
+    for (const name of declaration.names) variables.add(name);
+    turnIntoAssignment(declaration, context);
   }
-  for (const { name, exportedAs } of exported.values())
-    for (const as of exportedAs) names.export(outer.has(name) ? name : names.member(name), as);
+  for (const { name, exportedAs, fixedBy } of facts.variables.filter((it) => it.exportedAs.length > 0)) {
+    const variable = outer.has(name) ? name : names.member(name);
+    for (const as of exportedAs) names.export(variable, as);
+    if (outer.has(name)) continue;
+    // The next declarator may call a function of a cycle that reads this export.
+    const copy = `${variable} = ${name}`;
+    editor.wrap(
+      fixedBy!,
+      '',
+      fixedBy!.kind === 'class' ? ` ${copy};` : `, ${names.fresh('copied$')} = ${copy}`,
+    );
+    variables.add(variable);
+  }
   if (defaultValue) {
     const variable = names.own('default');
     names.export(variable, 'default');
     variables.add(variable);
     editor.replace(defaultValue.keywords, `${variable} =`);
-    if (defaultValue.isAnonymous) editor.wrap(defaultValue.value, '{ default: ', ' }.default');
+    if (defaultValue.isAnonymous) keepName({ ...defaultValue.value, name: 'default' }, editor);
     if (editor.code[defaultValue.end - 1] !== ';') editor.wrap(defaultValue, '', ';');
     if (defaultValue.isHoisted) editor.moveToTop(defaultValue);
   }
-  return declareUnset([...variables], names);
+  return `${declareUnset([...variables], names)}\n`;
+}
+
+/**
+ * Rollup renames a variable outside the function if another module has its name, and one inside if an import has.
+ * Returns the statements that name the function declarations: those outside, and those inside.
+ */
+function keepFunctionNames(outer: Set<string>, { facts, editor }: LazyEmitContext): [string, string] {
+  const statements: [string, string] = ['', ''];
+  for (const named of facts.namedFunctions) {
+    const { kind, name } = named;
+    const isInside = !outer.has(name);
+    if (isInside && facts.requestSites.length === 0) continue;
+    if (kind === 'expression') keepName(named, editor);
+    // Rollup knows this call, and drops it with the function.
+    else
+      statements[Number(isInside)] += `Object.defineProperty(${name}, 'name', { value: ${quote(name)} });\n`;
+  }
+  return statements;
 }
 
 export function emitLazyModule(
@@ -186,7 +202,8 @@ export function emitLazyModule(
   // Rollup counts a module as used once it has looked at a named import, even in code that it drops.
   const calls = runnables.map((source) => `${names.import(source, '*')}.${LAZY_EXPORTS.run}();\n`).join('');
   const outer = outerVariables(facts);
-  const outside = isPure ? '' : bindExports(outer, context);
+  const [namedOutside, namedInside] = isPure ? ['', ''] : keepFunctionNames(outer, context);
+  const outside = isPure ? '' : bindExports(outer, context) + namedOutside;
   const { declaration, enter, leave } = runsOnce(names, !plan.endsChain);
   const run = names.own('run');
   if (plan.cyclic) names.export(names.own('state'), LAZY_EXPORTS.state);
@@ -197,7 +214,7 @@ export function emitLazyModule(
   const start = isDroppable ? names.own('start') : run;
   const gate = isDroppable ? `var ${start} = ${names.helper('notYetUsed')};\n${start} = ${run};\n` : '';
   names.export(start, LAZY_EXPORTS.run);
-  const open = `function ${run}() {\n${enter}${calls}`;
+  const open = `function ${run}() {\n${enter}${namedInside}${calls}`;
   if (!isPure) for (const site of facts.thisSites) editor.replace(site, `(${plan.context})`);
   const close = `${leave}}\n`;
 

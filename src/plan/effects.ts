@@ -1,6 +1,6 @@
 /** Adds what a module's requires do to what its own code does. */
 import type { Cause, Effects, RequireCall } from '../analyze/facts';
-import { areHelpersVerified, requiredInCycle, type PlanContext } from './context';
+import { areHelpersVerified, requiredInCycle, requiredInterface, type PlanContext } from './context';
 import { linkRequire, passesThrough } from './links';
 import type { RequireLink } from './types';
 
@@ -61,7 +61,9 @@ export function sideEffectsOf(context: PlanContext): SideEffectSummary {
     const isStarred = exports.stars.some((star) => star.call === index);
     const { link } = linkRequire(call, isStarred, context);
     const effect = effectOf(call, link, context);
-    if (effect === 'effect' || effect === 'foreign') removable = false;
+    // A module that reads state has to run here even if only a later requirer uses it: `exports.now = Date.now`.
+    const isTimed = requiredInterface(context, index)?.isPure === false && !call.annotation;
+    if (effect === 'effect' || effect === 'foreign' || isTimed) removable = false;
     if (effect === 'effect' || effect === 'reads-state') {
       noticeable ??= {
         reason: `requires ${JSON.stringify(call.specifier)}, which has to happen at its place`,

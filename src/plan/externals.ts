@@ -7,7 +7,7 @@ export type ExternalTarget = Extract<RequireTarget, { kind: 'external' }>;
 
 export const proxyLink = (source: string): RequireLink => ({
   kind: 'whole',
-  access: { source, via: 'call', wrapped: false, shaken: false, cyclic: false },
+  access: { source, via: 'call', wrapped: false, shaken: false, reentrant: false },
 });
 
 /** Whether the link to an external is an import, which fails the whole bundle if the external is not there. */

@@ -7,7 +7,7 @@ import type { DefaultRule } from '../settings';
 import { isInNodeModules } from '../utils/paths';
 import { areHelpersVerified, requiredTarget, type PlanContext } from './context';
 import { inheritedTraitsOf, planInterface, type InterfacePlan } from './interface';
-import { lacksEsModuleFlag, linkRequire, linkWhole } from './links';
+import { lacksEsModuleFlag, linkRequire, linkWhole, mustBeKept } from './links';
 import { traitsOf } from './members';
 import { planResolves, planTable } from './runtime-require';
 import type { Decision, ModuleInterface, OutputForm, Plan, PlanInput, RequireLink } from './types';
@@ -37,7 +37,7 @@ function formOf(
     };
   }
   if (!api.wrapped) return { kind: 'hoisted', via: api.via as 'call' | 'value' };
-  return { kind: 'wrapped', reentrant: api.mayLoop };
+  return { kind: 'wrapped', isHoistedLoader: api.mayLoop, replacesExports: api.replacesExports };
 }
 
 /** Links the requires of a module, once every member of its cycle has an interface. */
@@ -60,7 +60,7 @@ function complete(context: PlanContext, shape: InterfacePlan): Decision {
   });
   const readNames = new Set(reads.map(({ name }) => name));
   const mayRunAgain =
-    api.shaken && api.wrapped && (facts.effects.level === 'effect' || api.throws || api.cyclic);
+    api.shaken && api.wrapped && (facts.effects.level === 'effect' || api.throws || context.cyclic);
   const dropsUnused = context.input.sideEffectFree && api.shaken;
   const plan: Plan = {
     runtimeId,
@@ -86,6 +86,7 @@ function complete(context: PlanContext, shape: InterfacePlan): Decision {
     }),
     dropsReexports: dropsUnused,
     links,
+    keptRequires: facts.requires.flatMap((call, index) => (mustBeKept(call, context) ? index : [])),
     resolves: planResolves(context),
     stars: (api.shaken ? stars : []).map(({ call }, index) => ({
       link: linkWhole(facts.requires[call], requiredTarget(context, call), context),

@@ -12,6 +12,7 @@ import type { Plan, Reasons, ModuleInterface, PlanInput } from './types';
 /** Traits that a module has if anything below it has them. The members of a cycle share them. */
 interface InheritedTraits {
   throws: boolean;
+  runsCode: boolean;
   mayLoop: boolean;
   selfContained: boolean;
 }
@@ -20,14 +21,16 @@ export function inheritedTraitsOf(
   inputs: PlanInput[],
   interfaceOf: PlanContext['interfaceOf'],
 ): InheritedTraits {
-  const inherited: InheritedTraits = { throws: false, mayLoop: false, selfContained: true };
+  const inherited: InheritedTraits = { throws: false, runsCode: false, mayLoop: false, selfContained: true };
   for (const { id, facts, settings, targets, targetTable, isolated } of inputs) {
     inherited.throws ||= facts.throws !== undefined;
+    inherited.runsCode ||= facts.effects.level === 'effect';
     inherited.mayLoop ||= targetTable !== undefined || isolated === true;
     inherited.selfContained &&= settings.mustWrap(id) !== false;
     for (const target of targets.values()) {
       const below = target.kind === 'commonjs' ? interfaceOf(target.source) : undefined;
       inherited.throws ||= below?.throws ?? (target.kind === 'module' && target.lazy?.throws === true);
+      inherited.runsCode ||= below?.runsCode ?? (target.kind === 'module' ? target.lazy !== undefined : true);
       inherited.mayLoop ||= below?.mayLoop ?? ('mayLoop' in target && target.mayLoop);
       inherited.selfContained &&= below?.selfContained ?? /^(?:commonjs|file|ignored)$/.test(target.kind);
     }
@@ -144,13 +147,15 @@ export function planInterface(context: PlanContext, inherited: InheritedTraits):
   // A re-export such as `__exportStar` may copy the flag from another module.
   const isFlagKnown = shape.kind === 'members' && (hasEsModuleFlag || stars.length === 0);
   const via = isWrapped || mayRunEarly || replacedLate ? 'call' : 'value';
+  const reentrant = cyclic || (isWrapped && inherited.runsCode);
   const api: ModuleInterface = {
     source: id,
     via: isMain ? 'entry' : via,
     wrapped: isWrapped,
     shaken,
-    cyclic,
-
+    reentrant,
+    replacesExports:
+      (reentrant && isWrapped && shaken && !cyclic && shape.literal !== undefined) || undefined,
     members,
     complete: planned.complete && hasVariables && shape.kind === 'members',
     hasEsModuleFlag: isFlagKnown ? hasEsModuleFlag : undefined,
@@ -159,6 +164,7 @@ export function planInterface(context: PlanContext, inherited: InheritedTraits):
     replacedLate,
     value: { ...traitsOf(value.thisUsage, context), lacksEsModuleFlag: value.lacksEsModuleFlag && shakes },
     isPure: !noticeable,
+    removable,
     droppable:
       (removable || input.sideEffectFree) &&
       shakes &&

@@ -11,8 +11,15 @@ interface Linked {
   cause?: Cause;
 }
 
-export function accessOf({ source, via, wrapped, shaken, cyclic }: ModuleAccess): ModuleAccess {
-  return { source, via, wrapped, shaken, cyclic };
+export function accessOf({
+  source,
+  via,
+  wrapped,
+  shaken,
+  reentrant,
+  replacesExports,
+}: ModuleAccess): ModuleAccess {
+  return { source, via, wrapped, shaken, reentrant, replacesExports };
 }
 
 /** Whether the exports are sure not to have the `__esModule` flag, so that they are their own default import. */
@@ -26,7 +33,11 @@ export const isEarly = ({ early }: Read, inLoop: boolean): boolean =>
   early === 'maybe' || (early === 'in-cycle' && inLoop);
 
 /** The members that a require is used for, or `undefined` if it is used for more. */
-export function readsOf({ use, start }: RequireCall): Read[] | undefined {
+export const readsOf = (call: RequireCall): Read[] | undefined =>
+  call.isCopied ? undefined : namedReadsOf(call);
+
+/** The same apart from a compiled `export *`, which has a link of its own if the module is shaken. */
+function namedReadsOf({ use, start }: RequireCall): Read[] | undefined {
   switch (use.kind) {
     case 'discarded':
       return [];
@@ -51,15 +62,23 @@ export function passesThrough({ interop }: RequireCall, api: ModuleInterface, in
   );
 }
 
-function whyNotMembers(call: RequireCall, api: ModuleInterface, inCycle: boolean): Cause | undefined {
+function whyNotMembers(
+  call: RequireCall,
+  api: ModuleInterface,
+  inCycle: boolean,
+  inLoop: boolean,
+): Cause | undefined {
   if (call.use.kind === 'whole') return call.use.cause;
   // After a caught failure the module runs again, and then there are two exports objects.
   if (call.inTry) return { reason: 'it is required inside `try`', at: call.start };
   if (call.interop && !passesThrough(call, api, inCycle)) {
     return { reason: 'an interop helper is given its exports object', at: call.start };
   }
-  for (const { name, called, start } of readsOf(call)!) {
+  for (const read of namedReadsOf(call)!) {
+    const { name, called, start } = read;
     const member = api.members.get(name);
+    if (api.replacesExports && isEarly(read, inLoop))
+      return { reason: `\`${name}\` may be read before the require`, at: start };
     if (!member?.bound) return { reason: `\`${name}\` is read, which it is not known to export`, at: start };
     if (called && member.thisUsage !== 'ignores')
       return { reason: `\`${name}\` is called as a method, and may use \`this\``, at: start };
@@ -75,10 +94,9 @@ function unwraps(call: RequireCall, { value }: ModuleInterface, { inLoop }: Plan
     (call.use.kind !== 'binding' && call.use.kind !== 'member')
   )
     return false;
-  return readsOf(call)!.every(
-    (read) =>
-      read.name === 'default' && (!read.called || value.thisUsage === 'ignores') && !isEarly(read, inLoop),
-  );
+  const isDefault = (read: Read): boolean =>
+    read.name === 'default' && (!read.called || value.thisUsage === 'ignores') && !isEarly(read, inLoop);
+  return readsOf(call)?.every(isDefault) === true;
 }
 
 /** The link for code that uses whatever `require` returns. */
@@ -122,6 +140,17 @@ export function givesExports(
   return interop.passesMarked && result === false && !exports.includes('__esModule');
 }
 
+/**
+ * `sideEffects: false` says that a module is not needed unless something of it is used. A bare require says that it
+ * is: `require('./map')` adds a method to a class in the same package. The require wins, as long as its own module runs.
+ */
+export function mustBeKept(call: RequireCall, { input, interfaceOf }: PlanContext): boolean {
+  const target = call.isBare && !call.annotation ? input.targets.get(call.specifier) : undefined;
+  if (target?.kind === 'module') return target.sideEffectFree === true && !target.lazy;
+  const api = target?.kind === 'commonjs' ? interfaceOf(target.source) : undefined;
+  return api !== undefined && api.droppable && !api.removable;
+}
+
 /** Reads the members of a required ES module from its namespace, so that Rollup can drop the others. */
 function linkModule(
   call: RequireCall,
@@ -129,14 +158,12 @@ function linkModule(
   context: PlanContext,
 ): RequireLink | undefined {
   const { exports, source } = target;
-  const reads = readsOf(call);
-  if (!reads || !exports || (call.use.kind === 'destructured' && call.interop)) return undefined;
+  const reads = namedReadsOf(call);
+  if (!reads || !exports || mustBeKept(call, context) || (call.use.kind === 'destructured' && call.interop))
+    return undefined;
   if (!givesExports(call, target, context)) return undefined;
-  // A bundler would rename a function here that has the name of one it reads from there.
   const isDirect = ({ name, called }: Read): boolean =>
-    exports.includes(name) &&
-    !context.input.facts.functionNames.includes(name) &&
-    (!called || target.helpers !== undefined);
+    exports.includes(name) && (!called || target.helpers !== undefined);
   return reads.every((read) => isDirect(read) && !isEarly(read, context.inLoop)) &&
     context.input.settings.shakesExports(source)
     ? { kind: 'namespace', source, lazy: target.lazy && true }
@@ -157,9 +184,9 @@ export function linkRequire(call: RequireCall, needsObject: boolean, context: Pl
     return { link: !inCycle && unwraps(call, api, context) ? { ...whole, unwrap: true } : whole };
   const cause = needsObject
     ? { reason: 'all its exports are copied', at: call.start }
-    : whyNotMembers(call, api, inCycle);
+    : whyNotMembers(call, api, inCycle, context.inLoop);
   if (cause) return { link: whole, cause };
-  const reads = readsOf(call)!;
+  const reads = namedReadsOf(call)!;
   const called = new Set(reads.flatMap((read) => (read.called ? read.name : [])));
   const members = [...new Set(reads.map(({ name }) => name))].map((name) => {
     const { binding, reexportedFrom } = api.members.get(name)!;

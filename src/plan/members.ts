@@ -91,7 +91,7 @@ function memberBehind(
 }
 
 function ownMember(member: ExportMember, context: PlanContext): PlannedMember {
-  const { name, always, getter, thisUsage, reexport, variable } = member;
+  const { name, always, getter, thisUsage, reexport, variable, indirect } = member;
   const origin = reexport && thisUsage.kind === 'required' ? memberBehind(thisUsage, context) : undefined;
   // A getter that re-exports from the same cycle may give another value if any export there can change.
   const inCycle = reexport && thisUsage.kind === 'required' && requiredInCycle(context, thisUsage.call);
@@ -104,6 +104,7 @@ function ownMember(member: ExportMember, context: PlanContext): PlannedMember {
     bound: true,
     binding,
     always,
+    indirect,
     mutable: member.mutable || (origin?.mutable ?? isHidden ?? false),
     ...traitsOf(thisUsage, context),
     live: followsOwn ? { source: context.input.id, name } : origin?.live,
@@ -200,8 +201,7 @@ function findObstacle(
   // Until it is assigned, such a member reads as the inherited one, and a variable does not.
   const inherited = facts.exports.members.find(
     ({ name, always }) =>
-      name in Object.prototype &&
-      (!always || context.cyclic || reads.some((read) => read.name === name && read.atLoad)),
+      name in Object.prototype && (!always || context.cyclic || reads.some((read) => read.name === name)),
   );
   if (inherited)
     return { reason: `may have the \`${inherited.name}\` that every object has`, at: inherited.at };

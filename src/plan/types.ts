@@ -14,6 +14,8 @@ export type RequireTarget =
       exports?: string[];
       mayLoop: boolean;
       helpers?: string[];
+      /** Its package or a plugin says that it may be dropped if it is not used. */
+      sideEffectFree?: boolean;
       /** Set if it runs at the require. */
       lazy?: { throws: boolean };
     }
@@ -76,6 +78,7 @@ export interface PlannedMember {
   binding: ExportBinding;
   always: boolean;
   mutable: boolean;
+  indirect?: boolean;
   thisUsage: 'ignores' | 'uses' | 'unknown';
   returnsIgnoring: boolean;
   /**
@@ -103,8 +106,13 @@ export interface ModuleAccess {
   wrapped: boolean;
   /** Unused members are dropped, unless the exports object itself is asked for. */
   shaken: boolean;
-  /** A member may be read before the module has defined it. */
-  cyclic: boolean;
+  /**
+   * It can be required again while it loads: by its cycle, or by a callback that it or a module below it calls.
+   * So a member may be read before it is defined.
+   */
+  reentrant: boolean;
+  /** A requirer that comes so early gets an object that is then replaced by a literal, and stays empty. */
+  replacesExports?: boolean;
 }
 
 /** What the plan of one module tells the plans of those that require it. */
@@ -122,9 +130,13 @@ export interface ModuleInterface extends ModuleAccess {
   isPure: boolean;
   /** Requiring it has no effect that matters unless its exports are used. */
   droppable: boolean;
+  /** The same is proven, and does not rest on `sideEffects: false`. */
+  removable: boolean;
   /** Imports nothing that runs by itself, however far down. */
   selfContained: boolean;
   throws: boolean;
+  /** It, or a module below it, runs code that is not understood as it loads. */
+  runsCode: boolean;
   /** An ES module below it may import its way back up. */
   mayLoop: boolean;
   helpers?: string[];
@@ -157,8 +169,8 @@ export type OutputForm =
   /** `module.exports = require('x')` and nothing else: the module is `x`. */
   | { kind: 'alias'; source: string }
   | { kind: 'hoisted'; via: 'call' | 'value' }
-  /** `reentrant` can be required before its own declarations have run. */
-  | { kind: 'wrapped'; reentrant: boolean }
+  /** With `isHoistedLoader` it can be required before its own declarations have run. */
+  | { kind: 'wrapped'; isHoistedLoader: boolean; replacesExports?: boolean }
   | { kind: 'main'; default?: DefaultRule; names: { name: string; live?: PlannedMember['live'] }[] }
   | { kind: 'mixed' };
 
@@ -204,6 +216,8 @@ export interface Plan {
   /** The package says that it has no side effects, so a re-export that is unused need not be read. */
   dropsReexports: boolean;
   links: RequireLink[];
+  /** By index, the bare requires of modules that `sideEffects: false` would let Rollup drop. */
+  keptRequires: number[];
   resolves: (
     | { kind: 'id' | 'installed' | 'copied'; runtimeId: string }
     | { kind: 'asset'; source: string }

@@ -19,6 +19,14 @@ export var entryModule = { exports: {} };
 /** `undefined`, in a way that no bundler can fold. It starts off a variable that is set later. */
 export var notYetExported = /*#__PURE__*/ [].pop();
 
+/**
+ * Gives `value`, in a way that no bundler can see through. Unless it is annotated, the call also keeps
+ * `value` in the bundle.
+ */
+export function opaqueValue(value) {
+  return notYetExported ? notYetExported(value) : value;
+}
+
 /** A function that has no effect, and whose result no bundler can foresee. */
 export var notYetUsed = Object;
 

@@ -15,15 +15,27 @@ export function setArgument(args, index, value) {
   return value;
 }
 
-/** Ties each passed argument to its parameter. `accessors` has a getter and a setter for each. */
-export function aliasArguments(args, accessors) {
-  for (var i = 0; i < args.length && 2 * i < accessors.length; i++) {
-    Object.defineProperty(args, i, { get: accessors[2 * i], set: accessors[2 * i + 1] });
-  }
+/**
+ * Ties each passed argument to its parameter. `accessors` has a getter and a setter for each parameter.
+ * The result copies whichever side has changed since its last call to the other, and passes a value through.
+ */
+export function tieArguments(args, accessors) {
+  var known = Array.prototype.slice.call(args, 0, accessors.length / 2);
+  return function (result) {
+    known.forEach(function (value, i) {
+      var parameter = accessors[2 * i]();
+      var element = Object.getOwnPropertyDescriptor(args, i);
+      if (!element || !element.writable) delete known[i];
+      else if (!Object.is(parameter, value)) args[i] = known[i] = parameter;
+      else accessors[2 * i + 1]((known[i] = element.value));
+    });
+    return result;
+  };
 }
 
 /** Stands in for the object of an assignment or a `delete` that may fail, which sloppy code ignores. */
 export function forgiving(object) {
+  if (object === null || object === undefined) return object;
   return new Proxy(
     {},
     {
@@ -31,11 +43,11 @@ export function forgiving(object) {
         return object[key];
       },
       set: function (_stand, key, value) {
-        Reflect.set(object, key, value);
+        Reflect.set(Object(object), key, value, object);
         return true;
       },
       deleteProperty: function (_stand, key) {
-        Reflect.deleteProperty(object, key);
+        Reflect.deleteProperty(Object(object), key);
         return true;
       }
     }

@@ -177,7 +177,7 @@ describe('output', () => {
 
   test('treeshake.moduleSideEffects drops an unused module', async () => {
     const files = {
-      'main.js': "require('./unused.js'); console.log(require('./used.js').a);",
+      'main.js': "const unused = require('./unused.js'); console.log(require('./used.js').a);",
       'unused.js': "console.log('unused');",
       'used.js': "console.log('used'); exports.a = 1;",
     };
@@ -231,7 +231,7 @@ describe('resolving', () => {
 
   test('a resolver gets the require condition, and keeps its meta and moduleSideEffects', async () => {
     const root = project({
-      'main.js': "require('kept'); require('dropped');",
+      'main.js': "const kept = require('kept'), dropped = require('dropped');",
       'kept.js': "console.log('kept');",
       'dropped.js': "console.log('dropped');",
     });

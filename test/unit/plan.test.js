@@ -118,6 +118,6 @@ describe('cycles', () => {
   });
 
   test('a module that requires itself is a cycle', () => {
-    expect(decideOne("exports.a = 1; exports.b = require('a').a;").api.cyclic).toBe(true);
+    expect(decideOne("exports.a = 1; exports.b = require('a').a;").api.reentrant).toBe(true);
   });
 });

@@ -134,13 +134,10 @@ export function findEnvironment(tree: ScopedAst, requires: FoundRequires, isOnNo
     exports: used('exports').length > 0 || declared('exports'),
     filename: used('__filename').length > 0 || declared('__filename'),
     dirname: used('__dirname').some((id) => !isFolded(id, requires)) || declared('__dirname'),
+    dirnameAt: used('__dirname')[0]?.start,
     shadowed: WRAPPER_PARAMETERS.filter((name) => !wrapperVariable(top, name)),
     moduleProperties: [...moduleProperties].sort(),
     thisSites: exportsThis(tree).map(span),
-    pathSites: ['__filename', '__dirname'].flatMap((name) => {
-      const { declarations = [], references = [] } = wrapperVariable(top, name) ?? {};
-      return [...declarations, ...references].map((id) => ({ ...nameSite(id), name }));
-    }),
     globalSites: globalReferences.some(isChanged) ? [] : globalReferences.map(nameSite),
     constants: [],
     mainSites: [],

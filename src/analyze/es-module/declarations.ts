@@ -14,9 +14,7 @@ function declarationOf(id: Identifier): Node {
   return node;
 }
 
-const isAtTop = ({ parent }: Node): boolean => parent.type === 'Program' || parent.type.startsWith('Export');
-
-const ownVariables = ({ top }: ScopedAst): Variable[] =>
+export const ownVariables = ({ top }: ScopedAst): Variable[] =>
   [...top.variables.values()].filter(
     ({ declarations: [first] }) => first && declarationOf(first).type !== 'ImportDeclaration',
   );
@@ -60,16 +58,22 @@ function functionAround(reference: Identifier): string | [] {
   return scope.node.type === 'FunctionDeclaration' ? (scope.node.id?.name ?? 'default') : [];
 }
 
+function fixedBy({ kind, reassigned, scope, declarations }: Variable): TopVariable['fixedBy'] {
+  if (kind !== 'lexical' || reassigned || scope.isOpen) return undefined;
+  let node: Node = declarations[0];
+  while (node.type !== 'VariableDeclarator' && node.type !== 'ClassDeclaration') node = node.parent;
+  return { ...span(node), kind: node.type === 'ClassDeclaration' ? 'class' : 'declarator' };
+}
+
 /** `exports` pairs local names with exported ones. */
 export function findVariables(tree: ScopedAst, exports: [local: string, name: string][]): TopVariable[] {
   const exportedAs = new Map<string, string[]>();
   for (const [local, name] of exports) pushTo(exportedAs, local, name);
-  const { isOpen } = tree.top;
   const evals = tree.globals.get('eval') ?? [];
-  return ownVariables(tree).map(({ name, declarations, reassigned, references }) => ({
-    name,
-    exportedAs: exportedAs.get(name) ?? [],
-    isFixed: !isOpen && !reassigned && declarations.length === 1 && isAtTop(declarationOf(declarations[0])),
-    usedBy: [...new Set([...references, ...evals].flatMap(functionAround))],
+  return ownVariables(tree).map((variable) => ({
+    name: variable.name,
+    exportedAs: exportedAs.get(variable.name) ?? [],
+    fixedBy: fixedBy(variable),
+    usedBy: [...new Set([...variable.references, ...evals].flatMap(functionAround))],
   }));
 }

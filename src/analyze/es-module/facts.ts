@@ -1,5 +1,5 @@
 /** What the analyzer knows about an ES module that is only required. Only the summary is kept in Rollup's cache. */
-import type { NameSite, ParseHazards, Span } from '../facts';
+import type { NamedFunction, NameSite, ParseHazards, Span } from '../facts';
 
 /** What an ES module loads and gives. It decides whether the module can wait for its require. */
 export interface EsModuleSummary {
@@ -20,6 +20,8 @@ export interface ModuleRequest {
   attributes: Record<string, string>;
   /** `all` is `export * from`. */
   takes: 'default' | 'names' | 'namespace' | 'all';
+  /** The exports that it takes by name. */
+  names: string[];
   /** The module exports something of it again. */
   isPassedOn: boolean;
 }
@@ -36,8 +38,8 @@ export interface ImportSite extends Span {
 export interface TopVariable {
   name: string;
   exportedAs: string[];
-  /** Gets its one value from a statement of the top level. */
-  isFixed: boolean;
+  /** Where it gets its one value, if it is a `let`, `const` or class that nothing assigns to. */
+  fixedBy?: Span & { kind: 'declarator' | 'class' };
   /** The function declarations of the top level that mention it. One without a name is `default`. */
   usedBy: string[];
 }
@@ -66,6 +68,7 @@ export interface EsModuleFacts {
   exportedImports: [local: string, name: string][];
   /** An `export default` that declares no name. */
   defaultValue?: Span & { keywords: Span; value: Span; isAnonymous: boolean; isHoisted: boolean };
+  namedFunctions: NamedFunction[];
   thisSites: Span[];
   hazards: ParseHazards;
   dollarNames: string[];

@@ -78,7 +78,7 @@ export function importsOf(program: Program, code: string): ModuleImport[] {
 }
 
 /** What several imports of one module take together. */
-export function importFormOf(imports: ModuleImport[]): ImportForm {
+export function importFormOf(imports: Pick<ModuleImport, 'names' | 'takes'>[]): ImportForm {
   const takesWhole = imports.some(({ names }) => names.includes('module.exports'));
   if (imports.some(({ takes }) => takes === 'namespace')) return takesWhole ? 'all' : 'namespace';
   if (takesWhole) return 'whole';

@@ -4,10 +4,10 @@ import { findEffects } from '../effects';
 import { ExportCollector } from '../exports/collector';
 import type { Span } from '../facts';
 import { contextOf } from '../flow/context';
-import { dollarNames } from '../function-names';
+import { dollarNames, functionsNamedAfter, mayShowName } from '../function-names';
 import { buildScopes, type ScopedAst } from '../scopes/build';
 import { isAnonymousDefinition, nameSite, span } from '../syntax/nodes';
-import { findDeclarations, findVariables } from './declarations';
+import { findDeclarations, findVariables, ownVariables } from './declarations';
 import type { EsModuleFacts, ImportSite, ModuleRequest } from './facts';
 import { importedName, nameOf, staticImportsOf, type ImportStatement, type ModuleImport } from './imports';
 
@@ -15,12 +15,13 @@ const EXPORT_DEFAULT = /export(?:\s|\/\/.*|\/\*[^]*?\*\/)+default/y;
 
 const isExportSpecifier = ({ parent }: Node): boolean => parent.type === 'ExportSpecifier';
 
-function requestOf({ specifier, takes, node }: ModuleImport<ImportStatement>): ModuleRequest {
+function requestOf({ specifier, takes, names, node }: ModuleImport<ImportStatement>): ModuleRequest {
   const attributes = (node.attributes ?? []).map(({ key, value }) => [nameOf(key), String(value.value)]);
   return {
     specifier,
     attributes: Object.fromEntries(attributes),
     takes,
+    names,
     isPassedOn:
       node.type !== 'ImportDeclaration' ||
       node.specifiers.some(({ local }) => local.variable!.references.some(isExportSpecifier)),
@@ -108,6 +109,7 @@ export function analyzeEsModule(code: string, program: Program): EsModuleFacts {
   }
   const variables = findVariables(tree, locals);
   const declared = new Set(variables.map(({ name }) => name));
+  const exported = new Set(locals.map(([local]) => local));
   const requestSites = imports.map(({ node }) => siteOf(node, code));
   const lexical = locals.filter(
     ([local]) => declared.has(local) && tree.top.variables.get(local)!.kind === 'lexical',
@@ -131,6 +133,9 @@ export function analyzeEsModule(code: string, program: Program): EsModuleFacts {
     exportSyntax,
     exportedImports: locals.filter(([local]) => !declared.has(local)),
     defaultValue,
+    namedFunctions: ownVariables(tree)
+      .filter((variable) => exported.has(variable.name) || mayShowName(variable))
+      .flatMap(functionsNamedAfter),
     thisSites: tree.top.thisNodes.map(span),
     hazards: tree.hazards,
     dollarNames: dollarNames(tree),

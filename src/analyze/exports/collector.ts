@@ -16,7 +16,6 @@ import {
   endOfChain,
   isChanged,
   isFunction,
-  leadsStatement,
   memberName,
   memberRead,
   span,
@@ -165,7 +164,6 @@ export class ExportCollector {
     const { atLoad, conditional } = contextOf(target);
     const isFirst = member.writes.every(({ placeholder }) => placeholder) && !member.inLiteral;
     const placeholder = value !== undefined && isFirst && isVoid(value) && isTopLevelStatement(chain);
-    const leads = value !== undefined && leadsStatement(target.parent);
     if (/^(?:\|\||&&|\?\?)=$/.test(write.operator))
       this.escapes('assigns an export with a logical operator', target);
     const operator = value || !write.value ? '' : this.values.tree.code.slice(target.end, write.value.start);
@@ -173,7 +171,7 @@ export class ExportCollector {
       this.escapes('has a bracket or a comment before the operator that updates an export', target);
     if (!atLoad) this.targets.push([member, target]);
     if (member.getter && !placeholder) this.escapes('assigns an export that has a getter', target);
-    member.writes.push(Object.assign(write, { leads, placeholder }));
+    member.writes.push(Object.assign(write, { placeholder }));
     member.always ||= !conditional;
     member.mutable ||= !atLoad;
     if (!value) member.thisUsage = mergeThisUsage(member.thisUsage, { kind: 'ignores' });

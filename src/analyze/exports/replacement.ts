@@ -12,7 +12,6 @@ import {
   isClass,
   isFunction,
   isMember,
-  leadsStatement,
   memberName,
   memberOn,
   propertyName,
@@ -68,8 +67,9 @@ function collectNames(value: Node, collector: ExportCollector): void {
     const name = member && memberName(member);
     const assigned = member && assignedValue(member);
     if (!assigned || name === undefined || /^(?:prototype|__proto__|__esModule)$/.test(name)) continue;
-    if (contextOf(member).atLoad)
-      collector.member(name, member).thisUsage = thisUsageOf(assigned, collector.values);
+    if (!contextOf(member).atLoad) continue;
+    const thisUsage = thisUsageOf(assigned, collector.values);
+    Object.assign(collector.member(name, member), { thisUsage, indirect: true });
   }
 }
 
@@ -158,13 +158,13 @@ export function shapeOf(
 ): ExportShape {
   const [assignment] = assignments;
   if (!assignment) return { kind: 'members' };
-  collector.settledAt = assignment.start;
+  // A require in the value runs before the replacement.
+  collector.settledAt = assignment.end;
   collector.facts.replacedLate = assignments.some((node) => !contextOf(node).atLoad && !isCalledAtOnce(node));
   const { right } = assignment;
   const replacement: ExportsAssignment = {
     ...span(assignment),
     target: span(assignment.left),
-    leads: leadsStatement(assignment),
     value: span(right),
     anonymous: isAnonymousDefinition(right),
   };

@@ -68,7 +68,9 @@ export function evaluate(node: Node, depth = 0): Constant {
       return (value && node.variable.constant) ?? undefined;
     }
     case 'TemplateLiteral': {
-      let text = node.quasis[0].value.cooked ?? '';
+      // Rollup's parser gives no text for half a surrogate pair.
+      if (node.quasis.some(({ value }) => value.cooked == null)) return undefined;
+      let text = node.quasis[0].value.cooked;
       for (const [index, expression] of node.expressions.entries()) {
         const part = next(expression);
         if (!part) return undefined;

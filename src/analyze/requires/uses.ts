@@ -53,7 +53,12 @@ function aliasOf(reference: Identifier): Variable | undefined {
   return reference.parent.parent.parent.type === 'ExportNamedDeclaration' ? undefined : variable;
 }
 
-function bindingUse(declarator: VariableDeclarator, accounted: Set<Node>, results: Set<Node>): RequireUse {
+function bindingUse(
+  call: RequireCall,
+  declarator: VariableDeclarator,
+  accounted: Set<Node>,
+  results: Set<Node>,
+): RequireUse {
   const { id } = declarator;
   if (declarator.parent.parent.type === 'ExportNamedDeclaration') return whole('it is exported', id);
   if (id.type === 'ObjectPattern') return destructuredUse(id, declarator);
@@ -64,6 +69,7 @@ function bindingUse(declarator: VariableDeclarator, accounted: Set<Node>, result
   const isInterop = (reference: Node): boolean => results.has(reference.parent) && !callOf(reference);
   const references = inSourceOrder(id.variable!.references).slice();
   for (const reference of references) {
+    if (accounted.has(reference)) call.isCopied = true;
     if (accounted.has(reference) || isInterop(reference) || !isLive(reference)) continue;
     const alias = aliasOf(reference);
     if (alias) {
@@ -129,6 +135,16 @@ export function findInterop(requires: FoundRequires, code: string): Node[] {
   return results;
 }
 
+/** Whether the value is stored, passed on or looked into. A value that is returned may go unused. */
+function isTaken(value: Node): boolean {
+  const { parent } = value;
+  if (/^(?:Logical|Conditional|Sequence)Expression$/.test(parent.type))
+    return !isDiscarded(value) && isTaken(parent);
+  return /^(?:VariableDeclarator|Property|SpreadElement|(?:Assignment|Array|Member|Call|New)Expression)$/.test(
+    parent.type,
+  );
+}
+
 /**
  * Records what becomes of each require's result. `accounted` holds the nodes that re-export
  * statements use, which the export facts describe.
@@ -139,11 +155,12 @@ export function describeUses(calls: RequireCall[], results: Node[], accounted: S
     const call = calls[index];
     const { parent } = result;
     const read = memberRead(result, call.atLoad);
-
+    if (accounted.has(result)) call.isCopied = true;
+    else if (!isTaken(result)) call.isBare = true;
     if (isDiscarded(result) || accounted.has(result)) call.use = { kind: 'discarded' };
     else if (read)
       call.use = { kind: 'member', read: isExported(parent) ? { ...read, exported: true } : read };
-    else if (parent.type === 'VariableDeclarator') call.use = bindingUse(parent, accounted, all);
+    else if (parent.type === 'VariableDeclarator') call.use = bindingUse(call, parent, accounted, all);
     else call.use = whole('its exports object is used as a value, or is changed', result);
   }
 }

@@ -3,7 +3,9 @@ import type { Function as FunctionNode, Identifier, Node } from 'estree';
 import { underlyingValue } from '../flow/order';
 import type { Scope } from '../scopes/scope';
 import {
+  assignedTarget,
   callOf,
+  contains,
   declaredName,
   isChanged,
   isFunction,
@@ -63,19 +65,25 @@ function rewriteCallee(node: FunctionNode, uses: Identifier[], { tree, sites, re
   );
 }
 
+/** The uses of `arguments`, also under the names of variables that hold it. */
+function withAliases(uses: Identifier[]): Identifier[] {
+  const all = new Set(uses);
+  for (const use of all) {
+    const target = declaredName(use) ?? assignedTarget(use);
+    const references = target?.type === 'Identifier' ? target.variable?.references : undefined;
+    for (const id of references ?? []) if (!isTarget(id)) all.add(id);
+  }
+  return [...all];
+}
+
 /** Whether the use is one of those that leave the elements of `arguments` as they are. */
-function onlyReads(use: Identifier, aliases = new Set<Node>()): boolean {
+function onlyReads(use: Identifier): boolean {
   const { parent } = use;
   const member = memberOn(use);
   if (member) return !member.computed || !isChanged(member);
   if (parent.type === 'SpreadElement' || parent.type === 'ForOfStatement' || isOnlyTested(use)) return true;
-  const alias = declaredName(use);
-  if (alias) {
-    if (aliases.has(alias)) return true;
-    aliases.add(alias);
-    return alias.variable!.references.every((id) => isTarget(id) || onlyReads(id, aliases));
-  }
-  if (parent.type !== 'CallExpression' || parent.callee.type !== 'MemberExpression') return false;
+  if (parent.type !== 'CallExpression' || parent.callee.type !== 'MemberExpression')
+    return declaredName(use) !== undefined;
   const { callee } = parent;
   if (parent.arguments[0] !== use) return isMember(callee, 'apply');
   const method = underlyingValue(callee.object);
@@ -83,6 +91,13 @@ function onlyReads(use: Identifier, aliases = new Set<Node>()): boolean {
     isGlobalMember(callee, 'Array', 'from') ||
     (method.type === 'MemberExpression' && READING_METHOD.test(memberName(method) ?? ''))
   );
+}
+
+/** The assignment, update, `delete` or call in which a variable, or what it holds, may be changed. */
+function changeAround(id: Node): Node | undefined {
+  let { parent } = id;
+  while (/^(?:MemberExpression|Property|RestElement|\w+Pattern)$/.test(parent.type)) parent = parent.parent;
+  return /^(?:Assignment|Update|Unary|Call|New)Expression$/.test(parent.type) ? parent : undefined;
 }
 
 /** Whether the use may see the element at `index`. */
@@ -114,9 +129,9 @@ function rewriteAliasing(node: FunctionNode, scope: Scope, { sites }: SloppyCont
   if (!node.params.every((param) => param.type === 'Identifier') || node.params.length === 0) return;
   const params = node.params as Identifier[];
   const uses = scope.argumentsNodes;
+  const changing = withAliases(uses).filter((use) => !onlyReads(use));
   const writes = [];
-  let needsAccessors =
-    !uses.every((use) => onlyReads(use)) && params.some(({ variable }) => variable!.references.length > 0);
+  let needsTie = changing.length > 0 && params.some(({ variable }) => variable!.references.length > 0);
   for (const [index, param] of params.entries()) {
     const { references, declarations } = param.variable!;
     const redeclared = declarations.filter(
@@ -127,12 +142,18 @@ function rewriteAliasing(node: FunctionNode, scope: Scope, { sites }: SloppyCont
       const write = writeTo(target);
       if (write && !write.postfix && target.scope.thisScope === scope)
         writes.push({ ...span(write), kind: 'parameter-write' as const, index });
-      else needsAccessors = true;
+      else needsTie = true;
     }
   }
-  if (!needsAccessors) return void sites.push(...writes);
-  const at = scopeStart(scope)!;
-  sites.push({ start: at, end: at, kind: 'arguments-alias', names: params.map(({ name }) => name) });
+  if (!needsTie) return void sites.push(...writes);
+  const tiedAt = scopeStart(scope)!;
+  sites.push({ start: tiedAt, end: tiedAt, kind: 'tie-arguments', names: params.map(({ name }) => name) });
+  const targets = params.flatMap(({ variable }) => variable!.references.filter(isTarget));
+  const changes = [...targets, ...changing].flatMap((id) => changeAround(id) ?? []);
+  // The head of a loop and a `var` change a parameter in no expression, so each use looks for a change too.
+  const reads = uses.filter((use) => !isMember(use.parent, 'callee') && use.parent.type !== 'Property');
+  for (const expression of new Set([...changes, ...reads]))
+    if (contains(node.body, expression)) sites.push({ ...span(expression), kind: 'sync-arguments', tiedAt });
 }
 
 export function findArgumentsSites(sloppiness: SloppyContext): void {

@@ -30,6 +30,6 @@ export function recordHazards(node: Node, code: string, hazards: ParseHazards): 
     case 'SwitchCase':
       return recordStatements(node.consequent, code, hazards);
     case 'NewExpression':
-      if (node.callee.type !== 'Identifier') hazards.newCallees.push(node.callee.start);
+      hazards.newCallees.push(node.callee.start);
   }
 }

@@ -222,12 +222,3 @@ export function pureAnnotation(code: string, call: Node): Span | undefined {
     return undefined;
   return { start: at, end: at + match[1].length };
 }
-
-/** Whether the expression begins a statement at the top level, so that `var` can go before it. */
-export function leadsStatement(node: Node): boolean {
-  const { parent } = node;
-  if (node.type === 'AssignmentExpression' && node.left.start !== node.start) return false;
-  return (
-    parent.type === 'ExpressionStatement' && parent.parent.type === 'Program' && parent.start === node.start
-  );
-}

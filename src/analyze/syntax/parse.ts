@@ -1,5 +1,5 @@
 /** Parses with the host's parser where that is safe, and otherwise with acorn. */
-import type { Program } from 'estree';
+import type { Literal, Program } from 'estree';
 import { loadAcorn } from '../../utils/libraries';
 import { partitionPoint } from '../../utils/collections';
 import type { Span } from '../facts';
@@ -75,6 +75,10 @@ export function mayHaveHtmlComment(code: string, literals: Span[]): boolean {
     return !literal || literal.start > at;
   });
 }
+
+/** Rollup's parser reads a string with half a surrogate pair as empty. */
+export const hasMisreadString = (code: string, literals: Literal[]): boolean =>
+  literals.some(({ value, start, end }) => value === '' && /\\u/.test(code.slice(start, end)));
 
 function parseAs(code: string, sourceType: 'script' | 'module'): ParseResult {
   const htmlComments: Span[] = [];

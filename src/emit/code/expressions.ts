@@ -35,7 +35,7 @@ export function variableValue(variable: string, binding: ExportBinding, mayBeUns
 
 /** The value of a member of a shaken module, as long as its exports object has not escaped. */
 export function memberOf(access: ModuleAccess, name: string, binding: ExportBinding, names: Names): string {
-  return variableValue(names.of(access, EXPORTS.member(name)), binding, access.cyclic);
+  return variableValue(names.of(access, EXPORTS.member(name)), binding, access.reentrant);
 }
 
 /** Reads a member of a shaken module that has run: from the object if it escaped, else its variable. */

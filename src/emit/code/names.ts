@@ -20,7 +20,9 @@ export const EXPORTS = {
   namespace: '__namespace',
 
   member: (name: string): string => `$${encodeName(name)}`,
+  /** For an export that functions assign: a variable that follows it, and a function that sets that variable. */
   live: (name: string): string => `live$${encodeName(name)}`,
+  setLive: (name: string): string => `set$${encodeName(name)}`,
 };
 
 /** What a lazy ES module exports beside its own names. Its namespace is a facade that leaves these out. */

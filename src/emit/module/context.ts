@@ -18,8 +18,10 @@ export interface RewriteContext {
 export interface EmitContext extends RewriteContext {
   plan: Plan;
   names: Names;
-  /** Statements that go before the module's code, and before its wrapper if it has one. */
+  /** Statements that go before the module's code, at the top level of the bundle. */
   header: string[];
+  /** Statements that go first in the module's own scope, before any function with Node's parameters. */
+  locals: string[];
   /** Statements that run right after the module's own code, in its scope. */
   epilogue: string[];
   /** Statements that go last, outside any wrapper. */

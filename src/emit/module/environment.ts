@@ -122,12 +122,8 @@ export function provideEnvironment(context: EmitContext, asArguments: boolean): 
   }
   if (environment.moduleProperties.some((name) => name !== 'exports')) describeModule(context);
   if (asArguments) return;
-  // At the top level of a bundle, a banner may have declared Node's names.
-  const nameOf = (name: string): string => (plan.form.kind === 'wrapped' ? name : names.own(name.slice(2)));
-  if (environment.filename) prelude.push(`var ${nameOf('__filename')} = ${filenameOf(context)};`);
-  if (environment.dirname) prelude.push(`var ${nameOf('__dirname')} = ${dirnameOf(context)};`);
-  for (const site of plan.form.kind === 'wrapped' || plan.sloppy ? [] : environment.pathSites)
-    replaceName(site, nameOf(site.name), context.editor);
+  if (environment.filename) prelude.push(`var __filename = ${filenameOf(context)};`);
+  if (environment.dirname) prelude.push(`var __dirname = ${dirnameOf(context)};`);
 }
 
 /** Replaces each `require.context(…)`. `require` is the name of the module's table, which has the `rows`. */

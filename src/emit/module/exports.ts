@@ -7,7 +7,8 @@ import type { ExportMember, ExportWrite, GetterDefinition, Span, Write } from '.
 import type { ExportBinding } from '../../plan/types';
 import { parameterName, variableName, type EmitContext } from './context';
 import { readOf, runOf, valueOf, variableValue } from '../code/expressions';
-import { EXPORTS } from '../code/names';
+import { EXPORTS, type Names } from '../code/names';
+import { declareUnset } from '../code/variables';
 import { property, PURE, quote, UNNAMED } from '../code/text';
 
 /** An initializer that sets the flag before any module runs, if anything in the bundle uses its result. */
@@ -17,18 +18,14 @@ export function escapeHatch(result: string, { names }: EmitContext, setup = ''):
 
 class VariableExports {
   private readonly isShaken: boolean;
-  /** The variables stand in the same scope as the code, and can be declared where they are set. */
-  private readonly isInline: boolean;
   private readonly escaped: string;
   private readonly handle: string;
   private readonly object: string;
   private readonly members: Map<string, ExportMember>;
-  private readonly undeclared = new Set<string>();
 
   constructor(private readonly context: EmitContext) {
     const { plan, facts, names } = context;
     this.isShaken = plan.exports === 'variables';
-    this.isInline = plan.form.kind === 'hoisted' || !this.isShaken;
     this.escaped = names.own('escaped');
     this.handle = names.own('handle');
     this.object =
@@ -40,7 +37,8 @@ class VariableExports {
     const { facts, plan, editor, names, prelude, header } = this.context;
     const { objects, reads, getters, flagStatements, shape } = facts.exports;
     for (const object of objects) editor.replace(object, this.object);
-    for (const member of this.members.values()) this.writes(member);
+    for (const { name, writes } of this.members.values())
+      for (const write of writes) if (!write.placeholder) this.write(name, write);
     for (const definition of getters) this.getters(definition);
     for (const read of reads) {
       const value = this.variableValue(read.name);
@@ -61,23 +59,16 @@ class VariableExports {
     this.stars();
     this.createObject();
 
-    const unset = this.isShaken ? ` = ${this.undeclared.size > 0 ? names.helper('notYetExported') : ''}` : '';
-    const declarations = [...this.undeclared].map((name) => names.member(name) + unset);
-    if (this.isShaken)
-      header.push(
-        `var ${[`${this.escaped} = ${plan.form.kind === 'wrapped' ? names.helper('caching') : 'false'}`, ...declarations].join(', ')};`,
-      );
-    else if (declarations.length > 0) prelude.push(`var ${declarations.join(', ')};`);
-    if (plan.reset.length > 0)
-      prelude.push(`${plan.reset.map((name) => names.member(name)).join(' = ')} = void 0;`);
-    if (!this.isShaken) return;
+    const all = [...this.members.keys(), ...plan.stars.flatMap((star) => star.names.map(({ name }) => name))];
+    const variables = all.map((name) => names.member(name));
+    if (!this.isShaken) return void prelude.push(variables.length > 0 ? `var ${variables.join(', ')};` : '');
+    header.push(
+      `var ${this.escaped} = ${plan.form.kind === 'wrapped' ? names.helper('caching') : 'false'};`,
+      declareUnset(variables, names),
+    );
+    for (const name of plan.reset) prelude.push(`${names.member(name)} = void 0;`);
     names.export(this.escaped, EXPORTS.escaped);
-    for (const name of [
-      ...this.members.keys(),
-      ...plan.stars.flatMap((star) => star.names.map(({ name }) => name)),
-    ]) {
-      names.export(names.member(name), EXPORTS.member(name));
-    }
+    for (const name of all) names.export(names.member(name), EXPORTS.member(name));
   }
 
   /** A function may read the exports before the literal that replaces them has been reached. */
@@ -100,54 +91,44 @@ class VariableExports {
     return getter ? 'getter' : 'value';
   }
 
-  /** The text that begins an assignment to a member's variable, and declares it where it can. */
-  private assign(name: string, declares: boolean): string {
-    if (!declares) this.undeclared.add(name);
-    return `${declares ? 'var ' : ''}${this.context.names.member(name)} = `;
+  private assign(name: string): string {
+    return `${this.context.names.member(name)} = `;
   }
 
   private createObject(): void {
-    const { facts, plan, editor, names, prelude } = this.context;
+    const { facts, plan, editor, names, header, prelude } = this.context;
     const { shape } = facts.exports;
+    const { form } = plan;
     const statements =
       this.object !== 'exports' && facts.environment.exports ? [`var exports = ${this.object};`] : [];
-    if (this.isShaken && plan.form.kind === 'wrapped') {
-      statements.push(
-        `var ${this.handle} = ${this.escaped} && (${parameterName('module', this.context)}.exports = ${this.object});`,
-      );
+    if (this.isShaken && form.kind === 'wrapped') {
+      const exports = `${parameterName('module', this.context)}.exports`;
+      statements.push(`var ${this.handle} = ${this.escaped} && (${exports} = ${this.object});`);
+      if (form.replacesExports) {
+        // A requirer that comes before the literal gets `undefined`, and so knows that it has no members.
+        prelude.push(`${this.escaped} || (${exports} = void 0);`);
+        statements.push(`${this.escaped} || (${exports} = 1);`);
+      }
     } else if (this.isShaken) {
-      // Through a variable Rollup cannot see which object is handed out, and keeps every write to it.
       const hatch = escapeHatch(this.handle, this.context, `${this.handle} = ${this.object}; `);
-      statements.push(
-        `var ${this.handle} = ${names.helper('notYetExported')}, ${names.own('exports')} = ${hatch};`,
-      );
+      header.push(declareUnset([this.handle, names.own('exports')], names));
+      statements.push(`${names.own('exports')} = ${hatch};`);
       names.export(this.handle, EXPORTS.handle);
     }
     if (shape.kind !== 'members' || !shape.literal)
       return void prelude.push(`var ${this.object} = {};`, ...statements);
-    for (const { name, inLiteral, writes } of this.members.values()) {
-      if (inLiteral)
-        statements.push(
-          `${this.assign(name, this.isInline && writes.length === 0)}${this.object}${property(name)};`,
-        );
-    }
+    for (const { name, inLiteral } of this.members.values())
+      if (inLiteral) statements.push(`${this.assign(name)}${this.object}${property(name)};`);
     editor.replace(shape.literal.target, `var ${this.object}`);
     editor.insert(shape.literal.end, `;\n${statements.join('\n').slice(0, -1)}`);
   }
 
-  private writes({ name, writes, inLiteral, getter }: ExportMember): void {
-    const real = writes.filter(({ placeholder }) => !placeholder);
-    if (real.length === 0 && !inLiteral && !getter) this.undeclared.add(name);
-    for (const write of real)
-      this.write(name, write, this.isInline && real.length === 1 && write.leads && !inLiteral);
-  }
-
-  private write(name: string, write: ExportWrite, declares: boolean): void {
+  private write(name: string, write: ExportWrite): void {
     const { editor, names } = this.context;
     const { operator, value, postfix } = write;
     const variable = names.member(name);
     const current = this.handle + property(name);
-    const start = this.assign(name, declares);
+    const start = this.assign(name);
     if (!value) {
       const update = (target: string): string => (postfix ? target + operator : operator + target);
       const onObject = `${this.escaped} ? [${update(current)}, ${variable} = ${current}][0] : `;
@@ -166,7 +147,7 @@ class VariableExports {
     let position = definition.start;
     for (const [index, name] of definition.names.entries()) {
       const getter = this.members.get(name)!.getter!;
-      const text = `${index > 0 ? ', ' : ''}${this.assign(name, false)}${getter.method ? 'function ' : ''}`;
+      const text = `${index > 0 ? ', ' : ''}${this.assign(name)}${getter.method ? 'function ' : ''}`;
       editor.replace({ start: position, end: getter.start }, text);
       position = getter.end;
     }
@@ -190,7 +171,7 @@ class VariableExports {
         star.sources.length > 0 ? [] : [link.kind === 'whole' ? runOf(link.access, names) : whole];
       for (const { name, binding } of passed) {
         const read = 'access' in link ? readOf(link.access, name, binding, names) : whole + property(name);
-        steps.push(this.assign(name, false) + (star.live ? `function () { return ${read}; }` : read));
+        steps.push(this.assign(name) + (star.live ? `function () { return ${read}; }` : read));
       }
 
       for (const source of star.sources) editor.substitute(source, whole);
@@ -205,18 +186,27 @@ function mirror(write: Write, variable: string, current: Span | string, { editor
   editor.surround(write, '[', `, ${variable} = ${text}][0]`);
 }
 
+export const liveVariableOf = (name: string, names: Names): string =>
+  names.shared(`${names.member(name)}$live`, `live ${name}`);
+
+/** An importer gives the variable its first value, so that it sees what is on the exports object by then. */
 function emitLiveVariables(context: EmitContext): void {
   const { facts, plan, names, header, epilogue } = context;
   for (const { name, variable, writes } of facts.exports.members) {
     if (!plan.live.includes(name)) continue;
-    const hasVariable = plan.exports === 'variables' && !variable;
-    const live = hasVariable ? names.member(name) : names.shared(`${names.member(name)}$live`);
-    if (plan.form.kind !== 'main') names.export(live, EXPORTS.live(name));
-    if (hasVariable) continue;
-    header.push(`var ${live} = ${names.helper('notYetExported')};`);
+    const live = liveVariableOf(name, names);
+    header.push(declareUnset([live], names));
+    if (plan.form.kind !== 'main') {
+      const set = names.fresh(`${live}$set`);
+      header.push(`function ${set}(value) { ${live} = value; }`);
+      names.export(live, EXPORTS.live(name));
+      names.export(set, EXPORTS.setLive(name));
+    }
     const local = variable && variableName(variable.name, context);
     if (local) epilogue.push(`${live} = ${local};`);
-    for (const write of variable?.writes ?? writes) mirror(write, live, local ?? write.target, context);
+    const current = local ?? (plan.exports === 'variables' ? names.member(name) : undefined);
+    const changes = variable?.writes ?? writes.filter(({ placeholder }) => !placeholder);
+    for (const write of changes) mirror(write, live, current ?? write.target, context);
   }
 }
 

@@ -15,7 +15,7 @@ import {
   wholeOf,
 } from '../code/expressions';
 import { EXPORTS } from '../code/names';
-import { property, PURE, quote } from '../code/text';
+import { encodeName, property, PURE, quote, stemOf } from '../code/text';
 import { variableName, type EmitContext } from './context';
 import { realRequireOf } from './environment';
 
@@ -70,8 +70,10 @@ function linkMembers(call: RequireCall, { access, members }: LinkOf<'members'>, 
       : handle;
   editor.substitute(interop ?? call, value);
   if (use.kind === 'binding') {
-    for (const read of use.reads)
-      rewrite(read, variableName(editor.text(read.object), context), variable(read.name));
+    for (const read of use.reads) {
+      const object = variableName(editor.text(read.object), context);
+      rewrite(read, object, `${access.replacesExports ? `${object} && ` : ''}${variable(read.name)}`);
+    }
   } else if (use.kind === 'member') {
     rewrite(
       use.read,
@@ -84,14 +86,22 @@ function linkMembers(call: RequireCall, { access, members }: LinkOf<'members'>, 
 }
 
 function linkNamespace(call: RequireCall, { source, lazy }: LinkOf<'namespace'>, context: EmitContext): void {
-  const { editor, names } = context;
+  const { editor, names, header } = context;
   const { use } = call;
-  const namespace = names.import(source, '*');
+  // Inside the module's scope, a read of the export `parse` would make Rollup rename a `function parse` there.
+  const read = (name: string): string => {
+    const reader = names.shared(`${stemOf(source)}$${encodeName(name)}`, `read ${source} ${name}`);
+    const value = `${PURE}${names.helper('opaqueValue')}(${names.import(source, '*')}${property(name)})`;
+    const declaration = `function ${reader}() { return ${value}; }`;
+    if (!header.includes(declaration)) header.push(declaration);
+    return `${reader}()`;
+  };
   const start = lazy && startOf(source, names);
-  editor.substitute(call.interop ?? call, use.kind === 'member' ? namespace : start || 'void 0');
-  if (start && use.kind === 'member') editor.surround(use.read, `(${start}, `, ')');
-  if (use.kind === 'binding') for (const { object } of use.reads) editor.replace(object, namespace);
-  if (use.kind === 'destructured') splitPattern(use, (_object, name) => namespace + property(name), context);
+  if (use.kind === 'member')
+    return editor.substitute(use.read, start ? `${start}, ${read(use.read.name)}` : read(use.read.name));
+  editor.substitute(call.interop ?? call, start || 'void 0');
+  if (use.kind === 'binding') for (const member of use.reads) editor.substitute(member, read(member.name));
+  if (use.kind === 'destructured') splitPattern(use, (_object, name) => read(name), context);
 }
 
 /**
@@ -153,10 +163,8 @@ function annotatePureCalls(context: EmitContext): void {
     const holder = kind === 'export' ? names.member(name) : variableName(name, context);
     if (test) getOrCreate(kept, test, () => new Set()).add(holder);
   }
-  for (const [test, holders] of kept) {
-    const unknown = names.helper('notYetExported');
-    epilogue.push(`(${test}) && ${unknown} && ${unknown}(${[...holders].join(', ')});`);
-  }
+  for (const [test, holders] of kept)
+    epilogue.push(`(${test}) && ${names.helper('opaqueValue')}([${[...holders].join(', ')}]);`);
 }
 
 export function rewriteRequires(context: EmitContext): void {
@@ -174,6 +182,8 @@ export function rewriteRequires(context: EmitContext): void {
     if (link.kind === 'members') linkMembers(call, link, context);
     else if (link.kind === 'namespace') linkNamespace(call, link, context);
     else linkValue(call, link, context);
+    if (plan.keptRequires.includes(index))
+      editor.surround(call.interop ?? call, `${names.helper('opaqueValue')}(`, ')');
   }
   annotatePureCalls(context);
   for (const [index, call] of (plan.usesRuntimeRequire ? [] : facts.resolves).entries()) {

@@ -8,6 +8,7 @@ import { parameterName, replaceName, strictName, variableName, type RewriteConte
 function rewriteSite(site: SloppySite, context: RewriteContext): void {
   const { editor, names, prelude, facts } = context;
   const renamed = (name: string): string => strictName(name, context);
+  const syncAt = (at: number): string => names.shared('syncArguments$', `arguments ${at}`);
   const startScope = (at: number, text: string): void =>
     at === 0 ? void prelude.push(text) : editor.insert(at, ` ${text}`);
   switch (site.kind) {
@@ -59,13 +60,15 @@ function rewriteSite(site: SloppySite, context: RewriteContext): void {
       return editor.surround(site, `${names.helper('forgiving')}(`, ')');
     case 'parameter-write':
       return editor.surround(site, `${names.helper('setArgument')}(arguments, ${site.index}, `, ')');
-    case 'arguments-alias': {
+    case 'sync-arguments':
+      return editor.surround(site, `${syncAt(site.tiedAt)}(`, ')');
+    case 'tie-arguments': {
       const accessors = site.names
         .map((name) => variableName(name, context))
         .map((name) => `function () { return ${name}; }, function (value$) { ${name} = value$; }`);
       return startScope(
         site.start,
-        `${names.helper('aliasArguments')}(arguments, [${accessors.join(', ')}]);`,
+        `var ${syncAt(site.start)} = ${names.helper('tieArguments')}(arguments, [${accessors.join(', ')}]);`,
       );
     }
   }

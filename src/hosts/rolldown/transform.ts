@@ -43,10 +43,9 @@ function missedFiles(
   { settings, options, uncopied }: RolldownBuild,
 ): Diagnostic[] {
   const packageDir = settings.runtimeFiles && !options.runtimeFiles && environment.dirname && packageRoot(id);
-  const site = environment.pathSites.find(({ name }) => name === '__dirname');
-  if (!packageDir || !site || uncopied.has(packageDir)) return [];
+  if (!packageDir || uncopied.has(packageDir)) return [];
   uncopied.add(packageDir);
-  return [filesNotCopied(id, site.start)];
+  return [filesNotCopied(id, environment.dirnameAt ?? 0)];
 }
 
 /** Rolldown has no `require.cache` and no `module.children`, whatever the graph. */

@@ -1,16 +1,15 @@
 /** The `resolveId` hook: redirects an ES import or an entry that means CommonJS, or a lazy ES module, to its facade. */
-import { createHash } from 'node:crypto';
 import { isAbsolute } from 'node:path';
 import type { Program } from 'estree';
 import type { PartialResolvedId, PluginContext, ResolveIdResult } from 'rollup';
-import { findDefaultMembers, type DefaultMembers } from '../../analyze/es-module/default-members';
+import { findMemberUses } from '../../analyze/es-module/member-uses';
 import { importFormOf, importsOf } from '../../analyze/es-module/imports';
 import { hasScriptName, isJsonFile } from '../../analyze/source';
 import { defaultRule } from '../../plan';
 import type { DefaultRule } from '../../settings';
 import { pushTo } from '../../utils/collections';
 import { isPath } from '../../utils/paths';
-import { externalOf, parseGeneratedId, sourceOf, virtualId, type ImportForm } from '../../virtual-ids';
+import { externalOf, parseGeneratedId, sourceOf, virtualId, type VirtualOf } from '../../virtual-ids';
 import type { Build } from './build';
 import type { ModuleRecord } from './graph/modules';
 import { ifDeadlocked, type Task } from './graph/wait-graph';
@@ -69,6 +68,7 @@ async function redirectEntry(
 ): Promise<PartialResolvedId> {
   const { entries, modules } = build;
   const { id, esModule, loaded, format } = modules.get(resolved.id);
+  entries.ids.add(id);
   if (esModule.value && (await needsInitFacade(resolved, undefined, ['start'], build)))
     return initFacadeOf(resolved, build);
   if (entries.isSole(id) || (!loaded && !format.isSettled && entries.claimSole(id))) return resolved;
@@ -91,7 +91,7 @@ function takenBy(
   specifier: string | undefined,
   isShakable: boolean,
   build: Build,
-): { form: ImportForm; members?: DefaultMembers } {
+): Pick<VirtualOf<'import'>, 'form' | 'reads' | 'calls' | 'names' | 'star'> {
   const [module, info] = [build.modules.get(importer), build.context.getModuleInfo(importer)];
   if (specifier === undefined || typeof info?.code !== 'string') return { form: 'namespace' };
   if (!module.importsBySpecifier) {
@@ -100,13 +100,19 @@ function takenBy(
       pushTo(module.importsBySpecifier, found.specifier, found);
   }
   const imports = module.importsBySpecifier.get(specifier);
-  const form = imports ? importFormOf(imports) : 'namespace';
-  const hasDefault = imports?.some(
-    ({ names, node }) => node.type === 'ImportDeclaration' && names[0] === 'default',
+  if (!imports) return { form: 'namespace' };
+  const form = importFormOf(imports);
+  const isStarred = imports.some(({ takes }) => takes === 'all');
+  const star = isStarred ? { star: importer, names: imports.flatMap(({ names }) => names) } : {};
+  const hasMembers = imports.some(({ node, takes, names }) =>
+    takes === 'namespace'
+      ? node.type !== 'ImportExpression'
+      : isShakable && node.type === 'ImportDeclaration' && names[0] === 'default',
   );
-  if (!isShakable || !hasDefault || (form !== 'default' && form !== 'names')) return { form };
-  module.defaultMembers ??= findDefaultMembers(info.code, build.parse(info.code));
-  return { form, members: module.defaultMembers.get(specifier) };
+  if (!hasMembers) return { form, ...star };
+  module.memberUses ??= findMemberUses(info.code, build.parse(info.code));
+  const { reads, calls } = module.memberUses.get(specifier)!;
+  return { form, calls, reads: form === 'default' || form === 'names' ? reads : [], ...star };
 }
 
 async function redirectImport(
@@ -130,13 +136,11 @@ async function redirectImport(
   }
   const rule = defaultRuleFor(module.id, importer, build);
   const isShakable = mayBeShaken(module);
-  const { form, members } = takenBy(importer, source, isShakable, build);
-  const hash = members && createHash('sha256').update(JSON.stringify(members)).digest('hex').slice(0, 16);
   // The facade is what runs the module. Whether that has an effect is up to the module.
   return {
-    id: virtualId({ kind: 'import', of: module.id, rule, form, members: hash }),
+    id: virtualId({ kind: 'import', of: module.id, rule, ...takenBy(importer, source, isShakable, build) }),
     moduleSideEffects: true,
-    meta: { uncommonTarget: resolved, uncommonFacade: { isShakable, members } },
+    meta: { uncommonTarget: resolved, uncommonFacade: { isShakable } },
     ...(modules.idsHaveAttributes && { attributes: {} }),
   };
 }

@@ -5,13 +5,14 @@ import type { Program } from 'estree';
 import type { PartialResolvedId, TransformResult } from 'rollup';
 import { analyzeEsModule } from '../../../analyze/es-module';
 import type { EsModuleFacts, EsModuleSummary, ModuleRequest } from '../../../analyze/es-module/facts';
+import { importFormOf } from '../../../analyze/es-module/imports';
 import { isHelperPackage } from '../../../analyze/helpers/packages';
 import { isJsonFile } from '../../../analyze/source';
 import { emitLazyModule, type LazyPlan } from '../../../emit/lazy-module';
 import type { ImportTarget, Laziness } from '../../../plan/laziness';
 import { installedFolder, packageName } from '../../../resolve/packages';
 import { isRelative } from '../../../utils/paths';
-import { virtualId, type ImportForm } from '../../../virtual-ids';
+import { virtualId } from '../../../virtual-ids';
 import type { Build } from '../build';
 import type { RequiredEsModule } from '../graph/modules';
 import type { Task } from '../graph/wait-graph';
@@ -75,15 +76,20 @@ function announce(id: string, summary: EsModuleSummary | undefined, build: Build
   );
 }
 
-function planOf({ id, imports }: RequiredEsModule, { cycle, chain }: Laziness, build: Build): LazyPlan {
+function planOf(
+  { id, imports, summary: own }: RequiredEsModule,
+  { cycle, chain }: Laziness,
+  build: Build,
+): LazyPlan {
   const links: LazyPlan['links'] = [];
   for (const [specifier, target] of imports ?? []) {
     if (target.kind === 'commonjs') {
       const rule = defaultRuleFor(target.id, id, build);
-      const facade = (form: ImportForm): string =>
-        virtualId({ kind: 'lazyImport', of: target.id, rule, form });
-      const views = { default: facade('default'), names: facade('whole'), namespace: facade('all') };
-      links.push([specifier, { kind: 'commonjs', views }]);
+      const taken = own.requests.filter((request) => request.specifier === specifier);
+      const names = [...new Set(taken.flatMap((request) => request.names))].sort();
+      const form = importFormOf(taken.filter(({ takes }) => takes !== 'all'));
+      const source = virtualId({ kind: 'lazyImport', of: target.id, rule, form, names });
+      links.push([specifier, { kind: 'commonjs', source }]);
     } else if (target.kind === 'module' && build.modules.get(target.id).laziness.value?.isLazy) {
       const { id: source, summary } = build.modules.get(target.id).esModule.value!;
       const lexicalNames = cycle?.has(source) && source !== id ? summary.lexicalNames : [];
@@ -94,7 +100,8 @@ function planOf({ id, imports }: RequiredEsModule, { cycle, chain }: Laziness, b
   return {
     links,
     cyclic: cycle !== undefined,
-    droppable: build.infoOf(id).moduleSideEffects === false,
+    droppable:
+      build.infoOf(id).moduleSideEffects === false && build.instanceFor(id)!.settings.shakesExports(id),
     endsChain: chain === 0,
     context: build.options.moduleContext(id),
   };
@@ -105,7 +112,11 @@ async function isCandidate(id: string, build: Build): Promise<boolean> {
   // Compilers' helpers are known to have no effect.
   const isExempt =
     id[0] === '\0' || isJsonFile(id) || isHelperPackage(id) || build.infoOf(id).syntheticNamedExports;
-  if (!isExempt && build.instanceFor(id) && !(await build.eagerModules.includes(id, ['code', id])))
+  if (
+    !isExempt &&
+    build.instanceFor(id)?.settings.mayBeLazy(id) &&
+    !(await build.eagerModules.includes(id, ['code', id]))
+  )
     return true;
   build.lazyModules.passOver(id);
   return false;

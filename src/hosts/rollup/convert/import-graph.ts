@@ -2,11 +2,24 @@
 import type { PartialResolvedId } from 'rollup';
 import { importsOf } from '../../../analyze/es-module/imports';
 import { firstSentenceOf } from '../../../diagnostics';
+import type { ModuleInterface } from '../../../plan/types';
 import { getOrCreate } from '../../../utils/collections';
 import { packageRoot } from '../../../utils/paths';
 import { parseGeneratedId } from '../../../virtual-ids';
 import type { Build } from '../build';
 import { Deadlock, type Task } from '../graph/wait-graph';
+
+/** The interface of a CommonJS module, or nothing if it turns out not to be one, or fails. */
+export async function interfaceOf(
+  id: string,
+  waiter: Task,
+  build: Build,
+): Promise<ModuleInterface | undefined> {
+  const module = build.modules.request({ id });
+  if ((await build.eagerModules.formatOf(module, waiter, 'needed')) !== 'commonjs') return undefined;
+  const planned = module.conversion!.result.catch(() => undefined);
+  return (await build.waitGraph.until(waiter, ['plan', id], planned, 'needed'))?.decision.api;
+}
 
 /** What the imports of a mixed module lead to. Rollup will only ask when the module is converted. */
 export async function importsOfMixed(id: string, code: string, build: Build): Promise<PartialResolvedId[]> {

@@ -106,6 +106,7 @@ export class RollupRequireHost implements RequireHost<PartialResolvedId> {
       proxy: virtualId({ kind: 'proxy', of: id, result: givesDefault || settings.requireReturnsDefault(id) }),
       runtimeId,
       exports: hasKnownExports ? exportedNames(id, build) : undefined,
+      sideEffectFree: info?.moduleSideEffects === false,
       lazy: laziness?.isLazy ? { throws: laziness.throws } : undefined,
       mayLoop: !info || (await mayLoop(id, importer, waiter, build)),
       helpers: module.verifiedHelpers,

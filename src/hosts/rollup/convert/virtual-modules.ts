@@ -21,7 +21,7 @@ import { targetOf } from '../../../link/requires';
 import { defaultRule } from '../../../plan';
 import { linkExternal, proxyLink } from '../../../plan/externals';
 import { accessOf } from '../../../plan/links';
-import type { ModuleInterface, RequireLink } from '../../../plan/types';
+import type { RequireLink } from '../../../plan/types';
 import { copiedFileName } from '../../../runtime-files/single-file';
 import { isFile, readText } from '../../../utils/fs';
 import {
@@ -35,21 +35,14 @@ import type { Build } from '../build';
 import type { Instance } from '../graph/instance';
 import type { Task } from '../graph/wait-graph';
 import { defaultRuleFor } from '../imports';
-import { exportedNames, importsItself } from './import-graph';
+import { exportedNames, importsItself, interfaceOf } from './import-graph';
 import { RollupRequireHost } from './requires';
+import { namesForStar } from './star-names';
 import { storedOf } from './stored';
 
 interface Generated {
   code: string;
   syntheticNamedExports?: string;
-}
-
-/** The interface of a CommonJS module, or nothing if it turns out not to be one, or fails. */
-async function interfaceOf(id: string, waiter: Task, build: Build): Promise<ModuleInterface | undefined> {
-  const module = build.modules.request({ id });
-  if ((await build.eagerModules.formatOf(module, waiter, 'needed')) !== 'commonjs') return undefined;
-  const planned = module.conversion!.result.catch(() => undefined);
-  return (await build.waitGraph.until(waiter, ['plan', id], planned, 'needed'))?.decision.api;
 }
 
 /** The facade of a module that has turned out to be an ES module. */
@@ -66,31 +59,39 @@ async function importFacade(
   waiter: Task,
   build: Build,
 ): Promise<Generated> {
-  const { kind, of, rule, form } = virtual;
+  const { kind, of, rule, form, reads, calls = [], names = [], star } = virtual;
   const api = await interfaceOf(of, waiter, build);
   if (!api) return passThrough(of, waiter, build);
-  const members = build.context.getModuleInfo(virtualId(virtual))?.meta.uncommonFacade?.members;
   const isLazy = kind === 'lazyImport';
   if (isLazy && api.mayLoop && (await importsItself(of, waiter, build)))
     return { code: emitCyclicImportFacade(api, rule, build.linker), syntheticNamedExports: EXPORTS.value };
-  const common = { default: rule, members, deferred: isLazy };
   const takesNamespace = form === 'namespace' || form === 'all';
-  // Rollup would build the namespace before a lazy facade has run.
-  if (form === 'default' || (isLazy && takesNamespace)) {
-    const names = takesNamespace ? [EXPORTS.namespace] : [];
+  const common = { default: rule, uses: { reads, calls }, whole: form === 'whole' || form === 'all' };
+  // Rollup would look up an unlisted name before a lazy facade has run.
+  if (form === 'default' || isLazy) {
+    const lists = (name: string): boolean => names.includes(name);
+    const listed = takesNamespace ? [...names, EXPORTS.namespace] : names;
     return {
-      code: emitImportFacade(api, { ...common, lists: () => false, purpose: 'listed', names }, build.linker),
+      code: emitImportFacade(
+        api,
+        { ...common, lists, purpose: 'listed', names: listed, deferred: isLazy },
+        build.linker,
+      ),
     };
   }
+  const passed = star ? await namesForStar(of, api, star, waiter, build) : undefined;
   // A name that is not listed is read from the exports object each time, with that as `this` in a call.
-  const lists: FacadeOptions['lists'] = (_name, { mutable, live, thisUsage, bound }) => {
-    if (api.via === 'entry') return false;
-    if (api.compiled) return !mutable || live !== undefined;
-    return !takesNamespace || thisUsage === 'ignores' || (thisUsage === 'unknown' && (bound || mutable));
+  const lists: FacadeOptions['lists'] = (name, { mutable, live, thisUsage }) => {
+    if (api.via === 'entry' || (passed && !passed.names.has(name) && !names.includes(name))) return false;
+    // Rollup only looks up unlisted names behind the first `export *`.
+    if (passed?.hasSiblings) return true;
+    const mayNeedThis =
+      takesNamespace && thisUsage !== 'ignores' && (calls.includes(name) || calls.includes('*'));
+    return !mayNeedThis && !(api.compiled && mutable && !live);
   };
-  const whole = form === 'whole' || form === 'all';
+  const further = api.via === 'entry' ? [] : [...(passed?.names ?? [])];
   return {
-    code: emitImportFacade(api, { ...common, lists, purpose: 'import', whole }, build.linker),
+    code: emitImportFacade(api, { ...common, lists, purpose: 'import', names: further }, build.linker),
     syntheticNamedExports: EXPORTS.value,
   };
 }
@@ -113,7 +114,13 @@ async function lazyFacade(
     if (target.kind === 'external') return build.externalSourceOf(target.resolved!);
     const { id, format, laziness } = modules.get(target.id);
     if (format.value !== 'commonjs') return laziness.value?.isLazy ? namespaceOf(id) : id;
-    return virtualId({ kind: 'import', of: id, rule: defaultRuleFor(id, of, build), form: 'names' });
+    return virtualId({
+      kind: 'import',
+      of: id,
+      rule: defaultRuleFor(id, of, build),
+      form: 'names',
+      star: of,
+    });
   });
   return emitLazyNamespace(of, summary.names, sources, linker);
 }

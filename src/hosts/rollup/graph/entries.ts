@@ -1,5 +1,6 @@
 /** What is known of the entries of a build. A sole CommonJS entry is converted in place, and any other gets a facade. */
 export class Entries {
+  readonly ids = new Set<string>();
   private sole: string | undefined;
   private hasOthers: boolean;
   private reasonToWrap: string | undefined;

@@ -1,6 +1,6 @@
 /** One record for each module of a build. Everything that the host learns about a module is kept there. */
 import type { ModuleInfo, PartialResolvedId, PluginContext } from 'rollup';
-import type { DefaultMembers } from '../../../analyze/es-module/default-members';
+import type { MemberUses } from '../../../analyze/es-module/member-uses';
 import type { ModuleImport } from '../../../analyze/es-module/imports';
 import type { Facts } from '../../../analyze/facts';
 import type { AnalyzedSource } from '../../../analyze/source';
@@ -84,7 +84,10 @@ export class ModuleRecord {
 
   /** What it takes from each of its imports, read at the first that leads to CommonJS. */
   importsBySpecifier?: Map<string, ModuleImport[]>;
-  defaultMembers?: Map<string, DefaultMembers>;
+  memberUses?: Map<string, MemberUses>;
+  /** How many `export *` statements it has, and the names that Node finds behind them. */
+  starCount?: number;
+  starNames?: Promise<Set<string>>;
 
   constructor(readonly id: string) {}
 

@@ -19,6 +19,8 @@ export type Task =
   | [stage: 'plan', id: string]
   /** It is decided whether the ES module is lazy. */
   | [stage: 'laziness', id: string]
+  /** The names behind its `export *` statements are known. */
+  | [stage: 'stars', id: string]
   | [stage: 'request', importer: string | undefined, specifier: string]
   /** Every `buildStart` has run; the eager modules are known; no request or format of a module is open. */
   | [stage: 'start' | 'eager' | 'discovery'];

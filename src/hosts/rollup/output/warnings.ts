@@ -2,6 +2,7 @@
 import { dirname } from 'node:path';
 import type { ModuleInfo } from 'rollup';
 import {
+  amdDependencies,
   linkedBlindly,
   partialReload,
   runsEarly,
@@ -57,6 +58,19 @@ async function differencesOf(
   return differenceWarnings(id, uses);
 }
 
+/** Warns of the modules in an AMD dependency list that nothing else has brought into the build. */
+async function amdWarnings(id: string, build: Build): Promise<Diagnostic[]> {
+  const { input, instance } = build.modules.get(id).conversion!;
+  const { specifiers = [], at } = input.facts.amdDependencies ?? {};
+  const lacking: string[] = [];
+  for (const specifier of specifiers) {
+    const found = await build.resolver.require(specifier, id, instance, ['plan', id]).catch(() => undefined);
+    if (!found?.resolved.external && !build.context.getModuleInfo(found?.resolved.id ?? specifier))
+      lacking.push(specifier);
+  }
+  return lacking.length > 0 ? [{ ...amdDependencies(id, lacking), at }] : [];
+}
+
 async function warnOfModule(info: ModuleInfo, all: ModuleInfo[], build: Build): Promise<void> {
   const { id, importers } = info;
   const { planInput, decision, conversion } = build.modules.get(id);
@@ -72,7 +86,10 @@ async function warnOfModule(info: ModuleInfo, all: ModuleInfo[], build: Build): 
     build.context.getModuleInfo(original)?.importers.some((other) => !importers.includes(other))
   )
     build.warn(partialReload(importers.toSorted()[0], original));
-  for (const { at, ...warning } of await differencesOf(info, all, build)) {
+  for (const { at, ...warning } of [
+    ...(await differencesOf(info, all, build)),
+    ...(await amdWarnings(id, build)),
+  ]) {
     const { line, column } = locator(input.code)({ reason: '', at: at! });
     instance.context.warn({ ...warning, id, loc: { file: id, line, column } });
   }

@@ -1,0 +1,99 @@
+/**
+ * What `export * from './lib.cjs'` passes on. Node passes on the names that its lexer finds. The analysis finds more,
+ * such as the methods in `module.exports = { run() {} }`. Those are passed on too, unless they could make the name of
+ * another module ambiguous.
+ */
+import type { Program } from 'estree';
+import { staticImportsOf, type ModuleImport } from '../../../analyze/es-module/imports';
+import type { ModuleInterface } from '../../../plan/types';
+import { loadLexer } from '../../../utils/libraries';
+import { sourceOf } from '../../../virtual-ids';
+import type { Build } from '../build';
+import type { Task } from '../graph/wait-graph';
+import { exportedNames, interfaceOf } from './import-graph';
+
+/** The names that Node finds in a planned CommonJS module, and in those that it re-exports. */
+function lexedNames(id: string, build: Build): string[] {
+  const names: string[] = [];
+  const seen = new Set([id]);
+  for (const current of seen) {
+    const { conversion, planInput } = build.modules.get(current);
+    const { exports, reexports } = lex(conversion!.input.code);
+    for (const name of exports) names.push(name);
+    for (const target of reexports.map((specifier) => planInput?.targets.get(specifier))) {
+      if (target?.kind === 'commonjs') seen.add(target.source);
+      if (target?.kind === 'module') names.push(...(exportedNames(target.source, build) ?? []));
+    }
+  }
+  return names.filter((name) => name !== '__esModule' && name !== '*');
+}
+
+function lex(code: string): { exports: string[]; reexports: string[] } {
+  try {
+    return loadLexer().parse(code);
+  } catch {
+    // Node finds no names either.
+    return { exports: [], reexports: [] };
+  }
+}
+
+/** The `export *` statements of an ES module that Rollup has. */
+function starsOf(id: string, build: Build): Pick<ModuleImport, 'specifier' | 'takes'>[] {
+  const requests = build.modules.get(id).esModule.value?.summary.requests;
+  const imports = requests ?? staticImportsOf(build.infoOf(id).ast as Program);
+  return imports.filter(({ specifier, takes }) => takes === 'all' && sourceOf(specifier) === undefined);
+}
+
+async function namesBehindStars(importer: string, build: Build): Promise<Set<string>> {
+  const { context, resolver, instances, modules } = build;
+  const waiter: Task = ['stars', importer];
+  const names = new Set<string>();
+  const seen = new Set([importer]);
+  for (const id of seen) {
+    for (const { specifier } of starsOf(id, build)) {
+      const resolved = await resolver.import(
+        context,
+        specifier,
+        id,
+        { attributes: {}, isEntry: false },
+        instances,
+        waiter,
+      );
+      const target = resolved && !resolved.external ? modules.request(resolved).id : undefined;
+      const isCommonJS = target !== undefined && (await interfaceOf(target, waiter, build));
+      const info =
+        target !== undefined && !isCommonJS ? await modules.load(target, waiter, 'needed') : undefined;
+      if (info) seen.add(info.id);
+      for (const name of isCommonJS ? lexedNames(target, build) : (info?.exports ?? [])) names.add(name);
+    }
+  }
+  return names;
+}
+
+export async function namesForStar(
+  id: string,
+  { members }: ModuleInterface,
+  importer: string,
+  waiter: Task,
+  build: Build,
+): Promise<{ names: Set<string>; hasSiblings: boolean }> {
+  const module = build.modules.get(importer);
+  const hasSiblings =
+    (module.starCount ??= (await build.modules.load(importer, waiter, 'needed'))
+      ? starsOf(importer, build).length
+      : 0) > 1;
+  const taken = hasSiblings
+    ? await build.waitGraph.until(
+        waiter,
+        ['stars', importer],
+        (module.starNames ??= namesBehindStars(importer, build)),
+        'needed',
+      )
+    : undefined;
+  const names = new Set(lexedNames(id, build));
+  // Behind a sole `export *`, Rollup finds an unlisted name too. A module further up may have a `version` of its own.
+  const listsIndirect = hasSiblings || build.entries.ids.has(importer);
+  for (const [name, { indirect }] of members)
+    if (!taken?.has(name) && (listsIndirect || !indirect)) names.add(name);
+  return { names, hasSiblings };
+}
