@@ -4,7 +4,8 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { rolldown } from 'rolldown';
-import { build, commonjs, project, removeProjects, resolver } from '../support/project.js';
+import { build, project, removeProjects, resolver } from '../support/project.js';
+import { commonjs } from './plugin.js';
 import { delaying } from './property.js';
 
 const load = createRequire(import.meta.url);
@@ -144,11 +145,12 @@ const HOSTS = {
     return { file, ids: output[0].moduleIds };
   },
   async rollup(input, delays) {
-    const built = await build(input);
+    const built = await build(input, { plugins: [resolver(), commonjs()] });
     const code = await built.code();
     const plugins = [delaying(delays), resolver(), commonjs(), delaying(delays.toReversed())];
     equal(await (await build(input, { plugins })).code(), code, 'gives the same bytes with delays');
-    equal(await (await build(input, { cache: built.bundle.cache })).code(), code, 'and from the cache');
+    const warm = await build(input, { plugins: [resolver(), commonjs()], cache: built.bundle.cache });
+    equal(await warm.code(), code, 'and from the cache');
     return { file: await built.write({ format: 'cjs' }), ids: [...built.modules.keys()] };
   },
 };

@@ -2,8 +2,9 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
-import { build, commonjs, project, removeProjects, runNode } from '../support/project.js';
+import { build, project, removeProjects, runNode } from '../support/project.js';
 import { esPrograms, renderEsProgram } from './es-programs.js';
+import { commonjs } from './plugin.js';
 
 const options = { platform: 'node' };
 const chunksOf = async ({ bundle }) => (await bundle.generate({})).output.map(({ code }) => code);

@@ -5,15 +5,8 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { format } from 'node:util';
 import fc from 'fast-check';
-import {
-  build,
-  commonjs,
-  project,
-  removeProjects,
-  resolver,
-  VERSION,
-  writeFiles,
-} from '../support/project.js';
+import { build, project, removeProjects, resolver, VERSION, writeFiles } from '../support/project.js';
+import { commonjs } from './plugin.js';
 import { anyModule, anyProgram, render } from './programs.js';
 
 const FORMS = { default: {}, plain: { strictRequires: true, shakeExports: false } };
