@@ -8,7 +8,7 @@ import { withResolver } from './hosts/rollup/resolve/plugin';
 import { replaceBuiltIn, workerConfig } from './hosts/vite/build';
 import { environmentOf, viteOptions, type ViteEnvironment } from './hosts/vite/options';
 import { checkOptions, inapplicable } from './options';
-import { PLUGIN_NAME } from './plugin-names';
+import { isInstance, PLUGIN_NAME } from './plugin-names';
 import { withRuntimeFiles } from './runtime-files';
 
 /** Where Rollup does not do the bundling, the plugin puts the one for that host in its own place. */
@@ -50,8 +50,7 @@ export function commonjs(given?: RollupCommonJSOptions): Plugin {
             plugins: plugins.flatMap((other) => (isThis(other) ? (own as Plugin[]) : other)),
           };
         }
-        const isOurs = ({ name }: Plugin): boolean => name === PLUGIN_NAME;
-        const own = environment ? replaceBuiltIn(plugins, isOurs) : withResolver(plugins, options);
+        const own = environment ? replaceBuiltIn(plugins, isInstance) : withResolver(plugins, options);
         return rollupOptions(input, withRuntimeFiles(own, optionsIn(environment)));
       },
     },

@@ -1,6 +1,6 @@
 /** The ids of the plugin's virtual modules, on every host. No other file knows how they are spelled. */
 import type { DefaultRule, RequireResult } from './settings';
-import { withoutQuery } from './utils/paths';
+import { isPath, withoutQuery } from './utils/paths';
 
 /** Begins the id of each module in `src/runtime/`. */
 export const RUNTIME_PREFIX = '\0uncommon/';
@@ -61,7 +61,8 @@ export type VirtualOf<Kind extends VirtualKind> = VirtualModule & { kind: Kind }
 
 interface Spelling {
   /**
-   * - `proxy`: `\0/a.js?commonjs-proxy&uncommon=kind-details`. Vite's plugins leave it alone, whatever its extension.
+   * - `proxy`: `\0/a.js?uncommon=kind-details`. Any other extension or query goes to the end, escaped, so that no plugin
+   *   takes the module for a style sheet or for JSON.
    * - `query`: `/a.js?uncommon-kind=details`. It stays a path, and goes through other plugins as the file does.
    * - `prefix`: `\0uncommon-kind:details:of`. A hook filter can tell it, and it is safe in a URL.
    */
@@ -100,7 +101,7 @@ const SPELLINGS: Record<VirtualKind, Spelling> = {
   missing: { place: 'prefix', extension: '.cjs' },
 };
 
-const PROXY = /^\0([^]*)\?commonjs-proxy&uncommon=(\w+)-?([\w$~,-]*)$/;
+const PROXY = /^\0([^]*)\.js\?uncommon=(\w+)-?([\w$~,-]*)(?:&ending=([\w$~]*))?$/;
 const QUERY = /([?&])uncommon-(\w+)=?([\w$~,-]*)(&|$)/;
 const PREFIX = /^\0uncommon-(\w+):([^]*)$/;
 
@@ -116,7 +117,11 @@ export function virtualId(module: VirtualModule): string {
   const values = details.map((name) => module[name as keyof VirtualModule] as unknown);
   const texts = values.map((value) => [value ?? []].flat().map(String).map(escape).join(','));
   while (texts.at(-1) === '') texts.pop();
-  if (place === 'proxy') return `\0${of}?commonjs-proxy&uncommon=${[kind, ...texts].join('-')}`;
+  if (place === 'proxy') {
+    const stem = withoutQuery(of).replace(/\.\w+$/, '');
+    const ending = of === `${stem}.js` ? '' : `&ending=${escape(of.slice(stem.length))}`;
+    return `\0${stem}.js?uncommon=${[kind, ...texts].join('-')}${ending}`;
+  }
   if (place === 'prefix')
     return `\0uncommon-${[kind, ...texts, isReadable ? of : escape(of)].join(':')}${extension}`;
   return `${of}${withoutQuery(of) === of ? '?' : '&'}uncommon-${kind}${texts.length > 0 ? '=' : ''}${texts.join('-')}`;
@@ -124,7 +129,7 @@ export function virtualId(module: VirtualModule): string {
 
 function split(id: string): [kind: string, of: string, details: string[]] | undefined {
   const proxy = PROXY.exec(id);
-  if (proxy) return [proxy[2], proxy[1], proxy[3].split('-')];
+  if (proxy) return [proxy[2], proxy[1] + (proxy[4] ? unescape(proxy[4]) : '.js'), proxy[3].split('-')];
   const [, kind, rest] = PREFIX.exec(id) ?? [];
   if (Object.hasOwn(SPELLINGS, kind)) {
     const { details = [], extension = '', isReadable } = SPELLINGS[kind as VirtualKind];
@@ -184,8 +189,13 @@ export const unresolvedSource = (specifier: string): string => UNRESOLVED + spec
 export const isBundled = (source: string): boolean =>
   !source.startsWith(EXTERNAL) && !source.startsWith(UNRESOLVED);
 
-/** Generated imports name what they mean, so that no resolver has to see them. */
+/**
+ * Generated imports name what they mean, so that no resolver has to see them. An external package keeps its name,
+ * which a later plugin may look for to replace it by a global.
+ */
 export function specifierOf(source: string): string {
+  const external = externalOf(source);
+  if (external !== undefined && !isPath(external)) return external;
   if (source.startsWith(UNRESOLVED)) return source.slice(UNRESOLVED.length);
   return source.startsWith(RUNTIME_PREFIX) ? source : GENERATED + source;
 }

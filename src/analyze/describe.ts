@@ -15,8 +15,9 @@ import { createdRequires, dismissRequireReassignments } from './requires/create-
 import { onlyTriesModuleRequire } from './requires/hidden-requires';
 import { describeUses, findInterop } from './requires/uses';
 import type { ScopedAst } from './scopes/build';
+import { isExportsObject } from './scopes/wrapper';
 import { findSloppiness } from './sloppy';
-import { span, stringValue } from './syntax/nodes';
+import { assignedTarget, span, stringValue } from './syntax/nodes';
 import type { HostParser, ParseResult } from './syntax/parse';
 
 export interface AnalyzeOptions extends RequireOptions {
@@ -153,6 +154,9 @@ export function describe(tree: ScopedAst, parsed: ParseResult, options: AnalyzeO
     throws: thrown && { reason: 'may throw as it loads', at: thrown.start },
     hasVariables: [...tree.top.variables.values()].some(({ declarations }) => declarations.length > 0),
     namedFunctions: isModule ? [] : functionsOfUnreadVariables(tree),
+    convertibles: tree.notable
+      .filter((node) => node.type === 'ObjectExpression' && !isExportsObject(assignedTarget(node)))
+      .map(span),
     amdDependencies: isModule ? undefined : findAmdDependencies(tree),
     ...(isModule ? { sloppySites: [] } : findSloppiness(tree, parsed.htmlComments)),
     hazards: tree.hazards,

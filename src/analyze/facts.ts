@@ -148,8 +148,6 @@ export interface ExportMember {
   writes: ExportWrite[];
   /** It is also changed in ways that `writes` does not list. */
   untracked?: boolean;
-  /** It is only assigned to a variable that becomes the exports, as in `lib.version = 1; module.exports = lib`. */
-  indirect?: boolean;
   /** A property of the literal that replaces `module.exports`. */
   inLiteral?: boolean;
   getter?: Getter;
@@ -231,6 +229,8 @@ export interface ExportFacts {
   flagStatements: Span[];
   /** `exports.__esModule` is sure to be set. */
   hasEsModuleFlag: boolean;
+  /** A UMD factory sets that flag. */
+  isCompiled?: boolean;
   /** The `__esModule` flag and any replacement of `module.exports` precede every require. */
   settledEarly: boolean;
   /** `module.exports` can be replaced after the module has run. */
@@ -362,6 +362,8 @@ export interface Facts {
   hasVariables: boolean;
   /** The functions that would lose their name with their variable, which nothing reads. */
   namedFunctions: NamedFunction[];
+  /** The object literals with a `toString` or `valueOf`, which Rollup drops unless the object is exported. */
+  convertibles: Span[];
   /** The dependency list of an AMD `define` that is hidden from the file, where it has no CommonJS branch. */
   amdDependencies?: { specifiers: string[]; at: number };
   sloppySites: SloppySite[];

@@ -222,6 +222,8 @@ export function emit(
   if (plan.sloppy) {
     editor.replace(body, `${sloppyFunction(context)}.call(${wrapperArguments(context)});`);
   } else {
+    for (const literal of plan.dropsUnused ? facts.convertibles : [])
+      editor.surround(literal, `${PURE}${names.helper('opaqueValue')}(`, ')');
     rewriteEnvironment(context);
     rewriteRequires(context);
     rewriteExports(context);

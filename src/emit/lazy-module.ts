@@ -31,6 +31,9 @@ export interface LazyPlan {
   context: string;
 }
 
+/** The globals with which Rollup's output spells `import.meta` and `import()`. */
+const OUTPUT_GLOBALS = [...WRAPPER_PARAMETERS, 'Promise', 'Object', 'URL'];
+
 interface LazyEmitContext {
   facts: EsModuleFacts;
   editor: Editor;
@@ -92,8 +95,8 @@ function liftImports(
 
 /**
  * The variables that stand outside the function: exports that change, and exported functions with all that they use,
- * since a cycle may call one before its module has started. Also a `const __filename`: CommonJS output spells
- * `import.meta.url` with that name, and Rollup only moves a variable of the top level out of the way.
+ * since a cycle may call one before its module has started. Also one such as `const __filename`, since Rollup only
+ * moves a variable of the top level out of the way of its own code.
  */
 function outerVariables({ variables, declarations }: EsModuleFacts): Set<string> {
   const brings = new Map<string, string[]>([
@@ -105,8 +108,7 @@ function outerVariables({ variables, declarations }: EsModuleFacts): Set<string>
   for (const { names } of declarations)
     for (const [index, name] of names.entries()) brings.get(name)!.push(names[(index + 1) % names.length]);
   const roots = variables.filter(
-    ({ name, exportedAs, fixedBy }) =>
-      (exportedAs.length > 0 && !fixedBy) || WRAPPER_PARAMETERS.includes(name),
+    ({ name, exportedAs, fixedBy }) => (exportedAs.length > 0 && !fixedBy) || OUTPUT_GLOBALS.includes(name),
   );
   const outer = new Set(['default', ...roots.map(({ name }) => name)]);
   for (const name of outer) for (const next of brings.get(name)!) outer.add(next);
@@ -206,7 +208,8 @@ export function emitLazyModule(
   const outside = isPure ? '' : bindExports(outer, context) + namedOutside;
   const { declaration, enter, leave } = runsOnce(names, !plan.endsChain);
   const run = names.own('run');
-  if (plan.cyclic) names.export(names.own('state'), LAZY_EXPORTS.state);
+  // Every module has its own, so that two of them do not meet behind `export *`.
+  names.export(names.own('state'), LAZY_EXPORTS.state);
 
   // Rollup skips the assignment until it finds the module used. Up to then it drops the calls.
   // What a module passes on may be used without it, so such a one is always looked into.

@@ -14,6 +14,7 @@ interface SideEffectSummary {
 function readsAtLoad({ use, start }: RequireCall, context: PlanContext): boolean {
   if (use.kind === 'member')
     return use.read.atLoad && !context.input.facts.helperReads.some((read) => read.start === start);
+  if (use.kind === 'whole') return context.input.facts.effects.level !== 'pure';
   return use.kind === 'destructured' || (use.kind === 'binding' && use.reads.some(({ atLoad }) => atLoad));
 }
 

@@ -42,7 +42,7 @@ function formOf(
 
 /** Links the requires of a module, once every member of its cycle has an interface. */
 function complete(context: PlanContext, shape: InterfacePlan): Decision {
-  const { id, runtimeId, facts, settings, targets } = context.input;
+  const { id, runtimeId, facts, settings, targets, role } = context.input;
   const { api, reasons, usesRuntimeRequire, sloppy } = shape;
   const { stars, members, reads } = facts.exports;
   const links = facts.requires.map((call, index): RequireLink => {
@@ -61,7 +61,11 @@ function complete(context: PlanContext, shape: InterfacePlan): Decision {
   const readNames = new Set(reads.map(({ name }) => name));
   const mayRunAgain =
     api.shaken && api.wrapped && (facts.effects.level === 'effect' || api.throws || context.cyclic);
-  const dropsUnused = context.input.sideEffectFree && api.shaken;
+  const dropsCalls = context.input.sideEffectFree && api.shaken;
+  const selfContained = [...(api.mayLoop ? targets.values() : [])].flatMap((target) => {
+    const below = target.kind === 'commonjs' ? context.interfaceOf(target.source) : undefined;
+    return below?.selfContained ? below.source : [];
+  });
   const plan: Plan = {
     runtimeId,
     form: formOf(context, shape),
@@ -74,17 +78,17 @@ function complete(context: PlanContext, shape: InterfacePlan): Decision {
           )
           .map(({ name }) => name)
       : [],
-
+    dropsUnused: shape.exports !== 'object' || (!api.wrapped && role !== 'main' && facts.kind !== 'mixed'),
     droppable: api.droppable && !shape.isAlias,
     usesRuntimeRequire,
     sloppy,
     trustsHelpers: areHelpersVerified(context) && settings.shakesExports(id),
     inLoop: context.inLoop,
-    pureCalls: (dropsUnused && !usesRuntimeRequire ? facts.storedCalls : []).flatMap(({ callee }, index) => {
+    pureCalls: (dropsCalls && !usesRuntimeRequire ? facts.storedCalls : []).flatMap(({ callee }, index) => {
       const { pureFunction } = traitsOf(callee, context);
       return pureFunction ? [[index, pureFunction]] : [];
     }),
-    dropsReexports: dropsUnused,
+    dropsReexports: dropsCalls,
     links,
     keptRequires: facts.requires.flatMap((call, index) => (mustBeKept(call, context) ? index : [])),
     resolves: planResolves(context),
@@ -93,10 +97,7 @@ function complete(context: PlanContext, shape: InterfacePlan): Decision {
       names: shape.starNames[index],
     })),
     table: shape.isAlias ? undefined : planTable(context, usesRuntimeRequire),
-    importsFirst: [...(api.mayLoop ? targets.values() : [])].flatMap((target) => {
-      const below = target.kind === 'commonjs' ? context.interfaceOf(target.source) : undefined;
-      return below?.selfContained ? below.source : [];
-    }),
+    importsFirst: [...api.chain.stops.filter((stop) => stop !== id), ...selfContained],
     isOnNode: settings.platform === 'node',
     mayHaveCopy: settings.runtimeFiles !== undefined && !context.input.isolated && isInNodeModules(id),
     isHot: context.input.isolated === true,

@@ -15,13 +15,22 @@ interface InheritedTraits {
   runsCode: boolean;
   mayLoop: boolean;
   selfContained: boolean;
+  chain: ModuleInterface['chain'];
 }
+
+const MAX_CHAIN = 500;
 
 export function inheritedTraitsOf(
   inputs: PlanInput[],
   interfaceOf: PlanContext['interfaceOf'],
 ): InheritedTraits {
-  const inherited: InheritedTraits = { throws: false, runsCode: false, mayLoop: false, selfContained: true };
+  const inherited: InheritedTraits = {
+    throws: false,
+    runsCode: false,
+    mayLoop: false,
+    selfContained: true,
+    chain: { length: 0, stops: [] },
+  };
   for (const { id, facts, settings, targets, targetTable, isolated } of inputs) {
     inherited.throws ||= facts.throws !== undefined;
     inherited.runsCode ||= facts.effects.level === 'effect';
@@ -29,13 +38,16 @@ export function inheritedTraitsOf(
     inherited.selfContained &&= settings.mustWrap(id) !== false;
     for (const target of targets.values()) {
       const below = target.kind === 'commonjs' ? interfaceOf(target.source) : undefined;
+      if (below && below.chain.length > inherited.chain.length) inherited.chain = below.chain;
       inherited.throws ||= below?.throws ?? (target.kind === 'module' && target.lazy?.throws === true);
       inherited.runsCode ||= below?.runsCode ?? (target.kind === 'module' ? target.lazy !== undefined : true);
       inherited.mayLoop ||= below?.mayLoop ?? ('mayLoop' in target && target.mayLoop);
       inherited.selfContained &&= below?.selfContained ?? /^(?:commonjs|file|ignored)$/.test(target.kind);
     }
   }
-  return inherited;
+  const length = inherited.chain.length + 1;
+  const stop = length % MAX_CHAIN === 0 && inherited.selfContained ? [inputs[0].id] : [];
+  return { ...inherited, chain: { length, stops: [...inherited.chain.stops, ...stop] } };
 }
 
 export interface InterfacePlan {
@@ -132,7 +144,10 @@ export function planInterface(context: PlanContext, inherited: InheritedTraits):
   const shaken = hasVariables && shape.kind === 'members' && (members.size > 0 || hasEsModuleFlag);
   const isPrivate =
     hasVariables && shape.kind === 'default' && !cyclic && stars.length + getters.length === 0;
-  const compiled = hasEsModuleFlag || forwards.some((call) => requiredInterface(context, call)?.compiled);
+  const compiled =
+    hasEsModuleFlag ||
+    facts.exports.isCompiled ||
+    forwards.some((call) => requiredInterface(context, call)?.compiled);
   for (const [name, member] of members) {
     const losesLive = !compiled || (sloppy && member.live?.source === id);
     if (!shaken || losesLive)
@@ -164,7 +179,6 @@ export function planInterface(context: PlanContext, inherited: InheritedTraits):
     replacedLate,
     value: { ...traitsOf(value.thisUsage, context), lacksEsModuleFlag: value.lacksEsModuleFlag && shakes },
     isPure: !noticeable,
-    removable,
     droppable:
       (removable || input.sideEffectFree) &&
       shakes &&

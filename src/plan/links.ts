@@ -148,7 +148,7 @@ export function mustBeKept(call: RequireCall, { input, interfaceOf }: PlanContex
   const target = call.isBare && !call.annotation ? input.targets.get(call.specifier) : undefined;
   if (target?.kind === 'module') return target.sideEffectFree === true && !target.lazy;
   const api = target?.kind === 'commonjs' ? interfaceOf(target.source) : undefined;
-  return api !== undefined && api.droppable && !api.removable;
+  return api !== undefined && api.droppable && !api.isPure;
 }
 
 /** Reads the members of a required ES module from its namespace, so that Rollup can drop the others. */

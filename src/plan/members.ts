@@ -91,7 +91,7 @@ function memberBehind(
 }
 
 function ownMember(member: ExportMember, context: PlanContext): PlannedMember {
-  const { name, always, getter, thisUsage, reexport, variable, indirect } = member;
+  const { name, always, getter, thisUsage, reexport, variable } = member;
   const origin = reexport && thisUsage.kind === 'required' ? memberBehind(thisUsage, context) : undefined;
   // A getter that re-exports from the same cycle may give another value if any export there can change.
   const inCycle = reexport && thisUsage.kind === 'required' && requiredInCycle(context, thisUsage.call);
@@ -104,7 +104,6 @@ function ownMember(member: ExportMember, context: PlanContext): PlannedMember {
     bound: true,
     binding,
     always,
-    indirect,
     mutable: member.mutable || (origin?.mutable ?? isHidden ?? false),
     ...traitsOf(thisUsage, context),
     live: followsOwn ? { source: context.input.id, name } : origin?.live,

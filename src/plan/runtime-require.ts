@@ -1,6 +1,6 @@
 /** The `require` that a module gets at run time, for what is not a static call. */
 import { passesRequireOn } from '../analyze/environment';
-import type { Facts } from '../analyze/facts';
+import type { Facts, SloppySite } from '../analyze/facts';
 import type { Settings } from '../settings';
 import { isRelative } from '../utils/paths';
 import type { PlanContext } from './context';
@@ -33,6 +33,24 @@ export function runsSloppy(id: string, facts: Facts, settings: Settings): boolea
   // What `eval` is given may be sloppy too. On Node there is no policy that would forbid `Function`.
   const evaluates = facts.environment.sloppyEval && settings.platform === 'node' && settings.allowsSloppy;
   return facts.needsSloppy !== undefined || evaluates || settings.isSloppy(id);
+}
+
+/** In a worker or a page, an assignment to one of these sets a property that is there. */
+const HANDLERS = /^on(?:message|messageerror|error|connect|load)$/;
+
+/** Whether a file without a trace of either format means the same as an ES module. */
+export function runsAsEsModule(id: string, facts: Facts, settings: Settings): boolean {
+  const { globalSites, filename, dirname, needsFunction } = facts.environment;
+  const isHarmless = (site: SloppySite): boolean =>
+    settings.platform !== 'node' && site.kind === 'global' && HANDLERS.test(site.name);
+  const usesNode =
+    filename || dirname || needsFunction || (settings.replacesGlobal && globalSites.length > 0);
+  return (
+    !usesNode &&
+    !/\.c[jt]s$/.test(id) &&
+    facts.sloppySites.every(isHarmless) &&
+    !runsSloppy(id, facts, settings)
+  );
 }
 
 function fallbackOf({ input: { facts, settings, targetTable } }: PlanContext): RequireTable['fallback'] {

@@ -78,7 +78,6 @@ export interface PlannedMember {
   binding: ExportBinding;
   always: boolean;
   mutable: boolean;
-  indirect?: boolean;
   thisUsage: 'ignores' | 'uses' | 'unknown';
   returnsIgnoring: boolean;
   /**
@@ -130,13 +129,16 @@ export interface ModuleInterface extends ModuleAccess {
   isPure: boolean;
   /** Requiring it has no effect that matters unless its exports are used. */
   droppable: boolean;
-  /** The same is proven, and does not rest on `sideEffects: false`. */
-  removable: boolean;
   /** Imports nothing that runs by itself, however far down. */
   selfContained: boolean;
   throws: boolean;
   /** It, or a module below it, runs code that is not understood as it loads. */
   runsCode: boolean;
+  /**
+   * The longest chain of requires from here. Rollup follows imports recursively, and would overflow its stack on a
+   * long one. So the `stops` along it are imported first, from the bottom up.
+   */
+  chain: { length: number; stops: string[] };
   /** An ES module below it may import its way back up. */
   mayLoop: boolean;
   helpers?: string[];
@@ -203,6 +205,8 @@ export interface Plan {
   /** Members whose variable must be cleared if the module runs again. */
   reset: string[];
   droppable: boolean;
+  /** Rollup may drop the assignment of an export, and then sees more of the value than it would have. */
+  dropsUnused: boolean;
   /** Every require goes through the table at run time, under the name `require`. */
   usesRuntimeRequire: boolean;
   /** Runs as true non-strict code. */

@@ -80,9 +80,14 @@ function isBrowserFile(file: string, { extensions, packages }: Rules): boolean {
   );
 }
 
-/** Whether the file is `path` with some extension, or lies in the folder of that name. */
-function isSpellingOf(file: string, path: string): boolean {
-  return relative(file.replace(/\.[^.\\/]*$/, ''), path) === '' || !isOutside(relative(path, file));
+/** Whether bundlers take the file for `path` where Node does not: by the extension `.mjs`, or by the `module` field. */
+function isBundlersChoice(file: string, path: string): boolean {
+  const manifest: Partial<Record<string, unknown>> = { ...readManifest(path) };
+  const fields = ['module', 'jsnext:main', 'jsnext', 'main'].map((name) => manifest[name]);
+  const starts = fields.flatMap((field) => (typeof field === 'string' ? resolve(path, field) : []));
+  return [path, ...starts].some((start) =>
+    ['', '.mjs', '.js', '/index.mjs', '/index.js'].some((ending) => relative(start + ending, file) === ''),
+  );
 }
 
 function choiceForPath(
@@ -94,7 +99,7 @@ function choiceForPath(
   const path = resolve(folder, specifier);
   const mayBeFile = !namesFolder(specifier);
   if (chosen === path || (chosen === `${path}.js` && mayBeFile && extensions[0] === '.js')) return undefined;
-  return chosen === undefined || isSpellingOf(chosen, path)
+  return chosen === undefined || isBundlersChoice(chosen, path)
     ? resolvePath(specifier, folder, requireExtensions(extensions), preserveSymlinks)
     : undefined;
 }
@@ -116,8 +121,8 @@ function choiceForPackage(
 
 /**
  * The file that Node would load, where the resolver has chosen another one for the same specifier:
- * by the `module` field, or by its own order of extensions. An answer that comes from `exports`,
- * `imports` or a `browser` field stands, since the user has set the conditions for those.
+ * by the `module` field, or by its own order of extensions. Any other answer stands, since it is that of a
+ * plugin with rules of its own, or comes from conditions that the user has set.
  */
 export function nodeChoice(
   specifier: string,

@@ -59,9 +59,16 @@ export class Packages {
     return readManifest(folder) ?? (isLast ? undefined : this.nearest(dirname(folder)));
   });
 
-  /** A hash that changes if the manifests above a folder name other entry points. */
+  /** A hash that changes if the manifests above a folder name other entry points or side effects. */
   readonly entryPointsAbove = memoize((folder: string): string => {
-    const fields = this.above(folder).map((it) => [it.main, it.module, it.browser, it.exports, it.imports]);
+    const fields = this.above(folder).map((it) => [
+      it.main,
+      it.module,
+      it.browser,
+      it.exports,
+      it.imports,
+      it.sideEffects,
+    ]);
     return createHash('sha1').update(JSON.stringify(fields)).digest('base64');
   });
 

@@ -30,7 +30,7 @@ export function withAllMembers(exports, copies) {
       defineExportGetter(copy, name, function () {
         return exports[name];
       });
-    } else if (copies === 'values') {
+    } else if (copies === 'values' || 'value' in descriptor) {
       copy[name] = exports[name];
     } else {
       Object.defineProperty(copy, name, descriptor);

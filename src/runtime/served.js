@@ -21,6 +21,10 @@ export function namespaceOfCommonjs(exports, defaultExport) {
       enumerable: enumerable,
       get: function () {
         return exports[name];
+      },
+      // A method that is called on the namespace may write to its `this`.
+      set: function (value) {
+        exports[name] = value;
       }
     });
   }
@@ -32,7 +36,7 @@ export function namespaceOfCommonjs(exports, defaultExport) {
   var holder = Object(exports) === exports ? exports : null;
   for (; builtIn.indexOf(holder) < 0; holder = Object.getPrototypeOf(holder))
     Object.getOwnPropertyNames(holder).forEach(add);
-  return Object.freeze(namespace);
+  return namespace;
 }
 
 /** What `require` gives for an ES module: its export `"module.exports"`, if it has one. */

@@ -158,7 +158,7 @@ test('a circle through a generated module is an error that names the modules', a
     name: 'meddler',
     async transform(_code, id) {
       if (!is('view.mjs', id)) return;
-      const proxy = `\0${id}?commonjs-proxy&uncommon=proxy-false`;
+      const proxy = `\0${id.replace('.mjs', '.js')}?uncommon=proxy-false&ending=~002emjs`;
       await this.load({ id: proxy });
     },
   };

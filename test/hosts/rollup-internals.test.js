@@ -1,11 +1,8 @@
 // One test for each item of src/hosts/rollup/internals.ts. They use Rollup without the plugin, so a failure means that Rollup has changed.
 import { join } from 'node:path';
-import { nodeResolve } from '@rollup/plugin-node-resolve';
-import { dts } from 'rollup-plugin-dts';
 import { describe, expect, test } from 'vitest';
 import * as internals from '../../src/hosts/rollup/internals';
 import { project, rollup, VERSION } from '../support/project.js';
-import { quietConfig } from './support.js';
 
 const FILES = { 'main.js': "import { a } from './a.js'; console.log(a);", 'a.js': 'export const a = 1;' };
 
@@ -108,23 +105,11 @@ describe.each(['es', 'cjs', 'iife', 'umd', 'amd', 'system'])('in %s output', (fo
   });
 });
 
-test('the plugins that are known by name still have those names', async () => {
-  expect([internals.bundlesDeclarations(dts()), internals.isNodeResolve(nodeResolve())]).toEqual([
-    true,
-    true,
-  ]);
-  const resolvers = [];
-  const asker = {
-    name: 'asker',
-    async transform(_code, id) {
-      if (id.endsWith('main.js')) resolvers.push((await this.resolve('./a.js', id)).resolvedBy);
-    },
-  };
-  const root = project(FILES);
-  const input = join(root, 'main.js');
-  await rollup({ input, plugins: [asker] });
-  await rollup({ input, plugins: [asker, nodeResolve()] });
-  const { build } = await import('vite7');
-  await build({ ...quietConfig(root).config, plugins: [asker], build: { write: false, ssr: input } });
-  expect(resolvers.map((name) => internals.GENERAL_RESOLVERS.has(name))).toEqual([true, true, true]);
+test('the list of plugins in the options can be changed without changing whose hooks are called', async () => {
+  const seen = [];
+  await bundleWith({
+    buildStart: (options) => internals.showPlugins(options, () => ({ name: 'shown' })),
+    moduleParsed: ({ id }) => void seen.push(id),
+  });
+  expect(seen).toHaveLength(2);
 });

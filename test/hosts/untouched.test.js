@@ -1,10 +1,11 @@
 // A project without CommonJS gets the same bytes with and without the plugin.
 import { join } from 'node:path';
 import * as esbuild from 'esbuild';
+import { nodeResolve } from '@rollup/plugin-node-resolve';
 import { rolldown } from 'rolldown';
 import { expect, test } from 'vitest';
 import forEsbuild from '../../dist/esbuild.js';
-import { commonjs } from '../support/project.js';
+import { commonjs, rollup } from '../support/project.js';
 import { projectWith, quietConfig } from './support.js';
 
 const FILES = {
@@ -59,4 +60,37 @@ const HOSTS = {
 test.each(Object.keys(HOSTS))('on %s', async (host) => {
   const root = projectWith(['estree-walker'], FILES);
   expect(await HOSTS[host](root, [commonjs()])).toBe(await HOSTS[host](root, []));
+});
+
+const SCRIPTS = {
+  'main.js': `import './setup.js'; import { a } from './a.js'; import * as empty from './empty.js';
+    console.log(a, empty, await import('./late.js'));`,
+  'second.js': 'function ready() { return 1; } console.log(ready);',
+  'a.js': "import './setup.js'; export const a = 1;",
+  'setup.js': 'const start = Date.now(); globalThis.elapsed = () => Date.now() - start;',
+  'late.js': "console.log('late');",
+  'empty.js': '',
+};
+
+const inputsOf = (root) => [join(root, 'main.js'), join(root, 'second.js')];
+
+async function withOlderVite(name, root, plugins) {
+  const build = { write: false, target: 'esnext', minify: false, rollupOptions: { input: inputsOf(root) } };
+  return codeOf(await (await import(name)).build({ ...quietConfig(root).config, plugins, build }));
+}
+
+const ROLLUP_HOSTS = {
+  async Rollup(root, plugins) {
+    const options = { input: inputsOf(root), plugins: [nodeResolve(), plugins], onLog() {} };
+    const cold = await rollup(options);
+    const warm = await rollup({ ...options, cache: cold.cache });
+    return [codeOf(await cold.generate({})), codeOf(await warm.generate({ preserveModules: true }))];
+  },
+  'Vite 6': (root, plugins) => withOlderVite('vite6', root, plugins),
+  'Vite 7': (root, plugins) => withOlderVite('vite7', root, plugins),
+};
+
+test.each(Object.keys(ROLLUP_HOSTS))('files without a trace of either format, on %s', async (host) => {
+  const root = projectWith([], SCRIPTS);
+  expect(await ROLLUP_HOSTS[host](root, [commonjs()])).toEqual(await ROLLUP_HOSTS[host](root, []));
 });

@@ -135,7 +135,9 @@ export function analyzeEsModule(code: string, program: Program): EsModuleFacts {
     defaultValue,
     namedFunctions: ownVariables(tree)
       .filter((variable) => exported.has(variable.name) || mayShowName(variable))
-      .flatMap(functionsNamedAfter),
+      .flatMap(functionsNamedAfter)
+      // A declaration is named with `Object.defineProperty`.
+      .filter(({ kind }) => kind === 'expression' || !tree.top.variables.has('Object')),
     thisSites: tree.top.thisNodes.map(span),
     hazards: tree.hazards,
     dollarNames: dollarNames(tree),

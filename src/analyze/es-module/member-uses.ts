@@ -8,7 +8,7 @@ import { importedName, staticImportsOf } from './imports';
 export interface MemberUses {
   /** What is read of the default import. Empty if that has any other use. */
   reads: string[];
-  /** What is called as a method of it, or of the namespace. `*` is for a namespace that is exported again. */
+  /** What is called as a method of it, or of the namespace. `*` is for a namespace that is used as a value. */
   calls: string[];
 }
 
@@ -16,7 +16,11 @@ export interface MemberUses {
 export function findMemberUses(code: string, program: Program): Map<string, MemberUses> {
   const { isOpen } = buildScopes(code, program).top;
   const found = new Map<string, { reads: Set<string | undefined>; calls: Set<string> }>();
-  for (const { specifier, node, takes } of staticImportsOf(program)) {
+  const imports = staticImportsOf(program);
+  const namespaces = new Set(
+    imports.filter(({ takes }) => takes === 'namespace').map(({ specifier }) => specifier),
+  );
+  for (const { specifier, node, takes } of imports) {
     const { reads, calls } = getOrCreate(found, specifier, () => ({
       reads: new Set<string | undefined>(),
       calls: new Set<string>(),
@@ -30,15 +34,19 @@ export function findMemberUses(code: string, program: Program): Map<string, Memb
         : part.local.variable!.references) {
         const read = memberRead(use, false);
         if (name === 'default') reads.add(read?.name);
-        else if (use.parent.type === 'ExportSpecifier') calls.add('*');
-        if (read?.called) calls.add(read.name);
+        else if (!read) calls.add('*');
+        // Beside a namespace, the default import is always the whole exports object.
+        if (read?.called && (name === '*' || !namespaces.has(specifier))) calls.add(read.name);
       }
     }
   }
   return new Map(
     [...found].map(([specifier, { reads, calls }]) => [
       specifier,
-      { reads: reads.has(undefined) ? [] : ([...reads] as string[]).sort(), calls: [...calls].sort() },
+      {
+        reads: reads.has(undefined) ? [] : ([...reads] as string[]).sort(),
+        calls: calls.has('*') ? ['*'] : [...calls].sort(),
+      },
     ]),
   );
 }

@@ -8,7 +8,16 @@ import { inSourceOrder, isLive } from '../flow/context';
 import { runsBefore } from '../flow/order';
 import { wrapperReferences, type FoundRequires } from '../requires/calls';
 import { isOverwritten, wrapperVariable } from '../scopes/wrapper';
-import { assignedValue, contains, isChanged, isMember, memberName, memberOn, span } from '../syntax/nodes';
+import {
+  assignedValue,
+  contains,
+  isChanged,
+  isMember,
+  memberName,
+  memberOn,
+  span,
+  stringValue,
+} from '../syntax/nodes';
 import { handleCall } from './calls';
 import type { ExportCollector } from './collector';
 import { shapeOf } from './replacement';
@@ -37,8 +46,16 @@ function collectFactoryNames(collector: ExportCollector): void {
   if (new Set(ids.map(({ variable }) => variable)).size > 1) return;
   for (const id of inSourceOrder(ids)) {
     const member = memberOn(id);
-    const name = member && assignedValue(member) && memberName(member);
-    if (name && !name.startsWith('__')) collector.member(name, id).thisUsage = { kind: 'unknown' };
+    const name = member && isChanged(member) && memberName(member);
+    const isFlag =
+      name === '__esModule' ||
+      (id.parent.type === 'CallExpression' && stringValue(id.parent.arguments[1]) === '__esModule');
+    collector.facts.isCompiled ||= isFlag;
+    if (!name || name.startsWith('__')) continue;
+    const found = collector.member(name, id);
+    found.thisUsage = { kind: 'unknown' };
+    if (id.scope.functionScope !== id.variable!.scope)
+      Object.assign(found, { mutable: true, untracked: true });
   }
 }
 

@@ -7,11 +7,12 @@ import { helperOf } from '../helpers';
 import { constantValue } from '../scopes/scope';
 import {
   assignedValue,
-  isAnonymousDefinition,
+  declaredName,
   isChanged,
   isClass,
   isFunction,
   isMember,
+  mayBeAnonymous,
   memberName,
   memberOn,
   propertyName,
@@ -67,9 +68,8 @@ function collectNames(value: Node, collector: ExportCollector): void {
     const name = member && memberName(member);
     const assigned = member && assignedValue(member);
     if (!assigned || name === undefined || /^(?:prototype|__proto__|__esModule)$/.test(name)) continue;
-    if (!contextOf(member).atLoad) continue;
-    const thisUsage = thisUsageOf(assigned, collector.values);
-    Object.assign(collector.member(name, member), { thisUsage, indirect: true });
+    if (contextOf(member).atLoad)
+      collector.member(name, member).thisUsage = thisUsageOf(assigned, collector.values);
   }
 }
 
@@ -143,11 +143,16 @@ function defaultValue(assignment: AssignmentExpression, others: Node[]): Node | 
   const isOldObject = (object: Node): boolean =>
     object.type === 'Identifier' && (object.start < assignment.end || !contextOf(object).atLoad);
   if (!others.every(isOldObject)) return undefined;
-  const values = others
-    .map(memberOn)
-    .flatMap((member) => (member && memberName(member) === 'default' && assignedValue(member)) || [])
-    .filter((value) => value.type !== 'UnaryExpression');
-  return values.length === 1 ? values[0] : undefined;
+  const mentions = others.flatMap((object) =>
+    isMember(object.parent, 'default') && object.parent !== right ? object.parent : [],
+  );
+  // Any other way to the value could give it the `__esModule` flag.
+  const isOnlyWritten = (member: Node): boolean =>
+    assignedValue(member) !== undefined && !declaredName(member.parent)?.variable?.references.length;
+  const values = mentions
+    .flatMap((member) => assignedValue(member) ?? [])
+    .filter(({ type }) => type !== 'UnaryExpression');
+  return values.length === 1 && mentions.every(isOnlyWritten) ? values[0] : undefined;
 }
 
 /** Classifies a module from its replacements of `module.exports` and its `others` uses of exports. */
@@ -166,7 +171,7 @@ export function shapeOf(
     ...span(assignment),
     target: span(assignment.left),
     value: span(right),
-    anonymous: isAnonymousDefinition(right),
+    anonymous: mayBeAnonymous(right),
   };
 
   const isSole = assignments.length === 1 && isTopLevelStatement(assignment);
@@ -215,6 +220,7 @@ function isCalledAtOnce(node: Node): boolean {
     if (
       current.async ||
       current.generator ||
+      (current.type === 'FunctionExpression' && current.id?.variable?.references.length) ||
       callee.parent.type !== 'CallExpression' ||
       callee.parent.callee !== callee
     )

@@ -13,7 +13,7 @@ import isReference from 'is-reference';
 import { pushTo } from '../../utils/collections';
 import type { ParseHazards } from '../facts';
 import { recordHazards } from '../syntax/hazards';
-import { callOf, isFunction, isTarget } from '../syntax/nodes';
+import { callOf, isFunction, isTarget, lastName, propertyName } from '../syntax/nodes';
 import { walk } from '../syntax/walk';
 import { hoistBlockFunctions } from './block-functions';
 import { declareNames } from './declarations';
@@ -36,7 +36,7 @@ export interface ScopedAst {
   blockFunctions: { node: FunctionDeclaration; scope: Scope }[];
   dynamicImports: ImportExpression[];
   members: MemberExpression[];
-  /** `with`, `delete`, and `throw` and `new.target` outside functions. */
+  /** `with`, `delete`, object literals with a `toString` or the like, and `throw` and `new.target` outside functions. */
   notable: Node[];
   hazards: ParseHazards;
 }
@@ -127,12 +127,19 @@ function scopeOf(node: Node, parent: Node, inherited: Scope): Scope {
   return isOutside ? inherited.parent! : inherited;
 }
 
+const isConversion = (node: Node): boolean =>
+  node.type === 'Property' &&
+  /^(?:toString|valueOf|toPrimitive)$/.test(lastName(node.key) ?? propertyName(node) ?? '');
+
 /** Lists the node, if an analysis starts from its kind. */
 function record(node: Node, scope: Scope, tree: ScopedAst): void {
   const isAtTop = scope.functionScope === tree.top;
   switch (node.type) {
     case 'MemberExpression':
       tree.members.push(node);
+      break;
+    case 'ObjectExpression':
+      if (node.properties.some(isConversion)) tree.notable.push(node);
       break;
     case 'ThisExpression':
     case 'Super':

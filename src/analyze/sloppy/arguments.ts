@@ -97,7 +97,11 @@ function onlyReads(use: Identifier): boolean {
 function changeAround(id: Node): Node | undefined {
   let { parent } = id;
   while (/^(?:MemberExpression|Property|RestElement|\w+Pattern)$/.test(parent.type)) parent = parent.parent;
-  return /^(?:Assignment|Update|Unary|Call|New)Expression$/.test(parent.type) ? parent : undefined;
+  if (!/^(?:Assignment|Update|Unary|Call|New)Expression$/.test(parent.type)) return undefined;
+  // A call around one link of `a?.b(arguments).c` would end the chain.
+  let last: Node = parent;
+  while (memberOn(last) ?? callOf(last)) last = last.parent;
+  return last.parent.type === 'ChainExpression' ? last.parent : parent;
 }
 
 /** Whether the use may see the element at `index`. */

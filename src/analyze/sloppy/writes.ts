@@ -122,7 +122,8 @@ export function findIgnoredWrites({ tree, sites }: SloppyContext): void {
   for (const member of tree.members) {
     if (!isTarget(member) && !(isChanged(member) && isDiscarded(member.parent))) continue;
     const { object } = member;
-    if (isStrict(member, tree) || !readOnly.has(object, memberName(member))) continue;
+    if (object.type === 'Super' || isStrict(member, tree) || !readOnly.has(object, memberName(member)))
+      continue;
     sites.push({ ...span(object), kind: 'ignored-write' });
   }
 }

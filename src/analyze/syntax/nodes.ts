@@ -35,6 +35,10 @@ export function isAnonymousDefinition(node: Node): boolean {
   );
 }
 
+/** The same once Rollup has folded the expression, as it does `isDev ? null : () => {}`. */
+export const mayBeAnonymous = (node: Node): boolean =>
+  isAnonymousDefinition(node) || /^(?:Conditional|Logical|Sequence)Expression$/.test(node.type);
+
 export function isGlobal(node: Node, name: string): boolean {
   return node.type === 'Identifier' && node.name === name && !node.variable;
 }
@@ -168,7 +172,7 @@ export function writeTo(target: Node): Write | undefined {
     operator: parent.operator,
     postfix: parent.type === 'UpdateExpression' && !parent.prefix,
     value: isAssignment ? span(parent.right) : undefined,
-    anonymous: isAssignment && isAnonymousDefinition(parent.right),
+    anonymous: isAssignment && mayBeAnonymous(parent.right),
   };
 }
 

@@ -111,9 +111,10 @@ export class Names {
     for (const [source, names] of this.imports) {
       const from = quote(this.linker.specifierOf(source));
       const named = [...names]
-        .filter(([name]) => name !== '*')
+        .filter(([name]) => name !== '*' && name !== 'default')
         .map(([name, local]) => `${listed(name)} as ${local}`);
       if (names.has('*')) text += `import * as ${names.get('*')} from ${from};\n`;
+      if (names.has('default')) text += `import ${names.get('default')} from ${from};\n`;
       if (named.length > 0) text += `import { ${named.join(', ')} } from ${from};\n`;
       if (names.size === 0) text += `import ${from};\n`;
     }

@@ -3,7 +3,7 @@
  * variables, and Rollup drops the unused ones. The exports object is filled only if some code in
  * the bundle asks for it, which sets the module's `escaped` flag; then every read uses the object.
  */
-import type { ExportMember, ExportWrite, GetterDefinition, Span, Write } from '../../analyze/facts';
+import type { ExportMember, ExportWrite, GetterDefinition, Write } from '../../analyze/facts';
 import type { ExportBinding } from '../../plan/types';
 import { parameterName, variableName, type EmitContext } from './context';
 import { readOf, runOf, valueOf, variableValue } from '../code/expressions';
@@ -181,9 +181,8 @@ class VariableExports {
 }
 
 /** Makes a write also update the variable that a live import refers to. */
-function mirror(write: Write, variable: string, current: Span | string, { editor }: EmitContext): void {
-  const text = typeof current === 'string' ? current : editor.text(current);
-  editor.surround(write, '[', `, ${variable} = ${text}][0]`);
+function mirror(write: Write, variable: string, current: string, { editor }: EmitContext): void {
+  editor.surround(write, '[', `, ${variable} = ${current}][0]`);
 }
 
 export const liveVariableOf = (name: string, names: Names): string =>
@@ -191,7 +190,7 @@ export const liveVariableOf = (name: string, names: Names): string =>
 
 /** An importer gives the variable its first value, so that it sees what is on the exports object by then. */
 function emitLiveVariables(context: EmitContext): void {
-  const { facts, plan, names, header, epilogue } = context;
+  const { facts, plan, editor, names, header, epilogue } = context;
   for (const { name, variable, writes } of facts.exports.members) {
     if (!plan.live.includes(name)) continue;
     const live = liveVariableOf(name, names);
@@ -206,7 +205,10 @@ function emitLiveVariables(context: EmitContext): void {
     if (local) epilogue.push(`${live} = ${local};`);
     const current = local ?? (plan.exports === 'variables' ? names.member(name) : undefined);
     const changes = variable?.writes ?? writes.filter(({ placeholder }) => !placeholder);
-    for (const write of changes) mirror(write, live, current ?? write.target, context);
+    for (const write of changes) {
+      const target = editor.text(write.target).replace(/^this\b/, names.own('this'));
+      mirror(write, live, current ?? target, context);
+    }
   }
 }
 

@@ -108,13 +108,25 @@ function linkNamespace(call: RequireCall, { source, lazy }: LinkOf<'namespace'>,
  * Where only members are read, one runtime helper takes the place of each file's own `__importDefault` or
  * `__importStar`.
  */
-function throughSharedHelper(call: RequireCall, value: string, { names }: EmitContext): string | undefined {
+function throughSharedHelper(
+  call: RequireCall,
+  value: string,
+  { facts, names }: EmitContext,
+): string | undefined {
   const { passesMarked, copies } = call.interop!;
   const reads = passesMarked ? readsOf(call) : undefined;
-  // A helper that copies values runs every getter.
-  if (copies !== 'values' && reads?.every(({ name }) => name === 'default'))
+  // A helper that copies values runs every getter, and a method of a copy sees the other members.
+  if (copies !== 'values' && reads?.every(({ name, called }) => name === 'default' && !(called && copies)))
     return `${names.helper('withDefaultMember')}(${value})`;
-  if (!reads || !copies) return undefined;
+  // Babel's helper gives one copy for all the requires of a module in a file, and that copy inherits nothing.
+  const isRepeated = facts.requires.some((other) => other !== call && other.specifier === call.specifier);
+  if (
+    !reads ||
+    !copies ||
+    (copies === 'descriptors' && isRepeated) ||
+    reads.some(({ name }) => name in Object.prototype)
+  )
+    return undefined;
   return `${names.helper('withAllMembers')}(${value}${copies === 'descriptors' ? '' : `, '${copies}'`})`;
 }
 

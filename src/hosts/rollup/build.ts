@@ -7,7 +7,7 @@ import { POST_PLUGIN } from '../../plugin-names';
 import { Packages } from '../../resolve/packages';
 import { getOrCreate, memoize } from '../../utils/collections';
 import { commonFolder, runtimeIdOf } from '../../utils/paths';
-import { externalSource, specifierOf } from '../../virtual-ids';
+import { externalSource, parseGeneratedId, specifierOf } from '../../virtual-ids';
 import { EagerModules } from './graph/eager-modules';
 import { Entries } from './graph/entries';
 import type { Instance } from './graph/instance';
@@ -67,6 +67,16 @@ export class Build {
     const external = resolved.external === true && isAbsolute(id) ? 'relative' : resolved.external || true;
     this.externals.set(id, { ...resolved, external });
     return externalSource(id);
+  }
+
+  /** Whether generated code in `importer` means an external by the specifier. The resolvers have had their say. */
+  requiresExternal(importer: string, specifier: string): boolean {
+    if (!this.externals.has(specifier)) return false;
+    const targets = [...(this.modules.get(importer).planInput?.targets.values() ?? [])];
+    return (
+      parseGeneratedId(importer) !== undefined ||
+      targets.some((it) => it.kind === 'external' && it.id === specifier)
+    );
   }
 
   resolveExternal(id: string): PartialResolvedId {

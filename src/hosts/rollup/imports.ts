@@ -3,7 +3,7 @@ import { isAbsolute } from 'node:path';
 import type { Program } from 'estree';
 import type { PartialResolvedId, PluginContext, ResolveIdResult } from 'rollup';
 import { findMemberUses } from '../../analyze/es-module/member-uses';
-import { importFormOf, importsOf } from '../../analyze/es-module/imports';
+import { importFormOf, importsOf, type ModuleImport } from '../../analyze/es-module/imports';
 import { hasScriptName, isJsonFile } from '../../analyze/source';
 import { defaultRule } from '../../plan';
 import type { DefaultRule } from '../../settings';
@@ -85,6 +85,22 @@ export function mayBeShaken({ conversion }: ModuleRecord): boolean {
   return kind === 'members' || kind === 'forward';
 }
 
+/** The imports of one specifier in a module, where its code shows them. */
+export function importsIn(
+  importer: string,
+  specifier: string | undefined,
+  build: Build,
+): ModuleImport[] | undefined {
+  const [module, info] = [build.modules.get(importer), build.context.getModuleInfo(importer)];
+  if (specifier === undefined || typeof info?.code !== 'string') return undefined;
+  if (!module.importsBySpecifier) {
+    module.importsBySpecifier = new Map();
+    for (const found of importsOf(info.ast as Program, info.code))
+      pushTo(module.importsBySpecifier, found.specifier, found);
+  }
+  return module.importsBySpecifier.get(specifier);
+}
+
 /** What a module takes from one specifier. The whole namespace is right where its code does not show that. */
 function takenBy(
   importer: string,
@@ -92,27 +108,24 @@ function takenBy(
   isShakable: boolean,
   build: Build,
 ): Pick<VirtualOf<'import'>, 'form' | 'reads' | 'calls' | 'names' | 'star'> {
-  const [module, info] = [build.modules.get(importer), build.context.getModuleInfo(importer)];
-  if (specifier === undefined || typeof info?.code !== 'string') return { form: 'namespace' };
-  if (!module.importsBySpecifier) {
-    module.importsBySpecifier = new Map();
-    for (const found of importsOf(info.ast as Program, info.code))
-      pushTo(module.importsBySpecifier, found.specifier, found);
-  }
-  const imports = module.importsBySpecifier.get(specifier);
-  if (!imports) return { form: 'namespace' };
+  const imports = importsIn(importer, specifier, build);
+  if (!imports) return { form: 'namespace', calls: ['*'] };
   const form = importFormOf(imports);
   const isStarred = imports.some(({ takes }) => takes === 'all');
   const star = isStarred ? { star: importer, names: imports.flatMap(({ names }) => names) } : {};
-  const hasMembers = imports.some(({ node, takes, names }) =>
-    takes === 'namespace'
-      ? node.type !== 'ImportExpression'
-      : isShakable && node.type === 'ImportDeclaration' && names[0] === 'default',
-  );
-  if (!hasMembers) return { form, ...star };
-  module.memberUses ??= findMemberUses(info.code, build.parse(info.code));
-  const { reads, calls } = module.memberUses.get(specifier)!;
-  return { form, calls, reads: form === 'default' || form === 'names' ? reads : [], ...star };
+  // A module has one namespace object, and a name that is exported again over two paths has to be one variable.
+  if (imports.some(({ node }) => node.type === 'ImportExpression')) return { form, calls: ['*'], ...star };
+  const takesNamespace = form === 'namespace' || form === 'all';
+  const readsDefault =
+    isShakable &&
+    imports.some(({ names }) => names[0] === 'default') &&
+    imports.every(({ node }) => node.type === 'ImportDeclaration');
+  if (!takesNamespace && !readsDefault) return { form, ...star };
+  const code = build.infoOf(importer).code!;
+  const uses = (build.modules.get(importer).memberUses ??= findMemberUses(code, build.parse(code)));
+  const { reads, calls } = uses.get(specifier!)!;
+  const isMembersOnly = form !== 'whole' && reads.length > 0;
+  return takesNamespace ? { form, calls, ...star } : { form, ...(isMembersOnly && { reads, calls }) };
 }
 
 async function redirectImport(
@@ -125,6 +138,7 @@ async function redirectImport(
   const waiter: Task = ['imports', importer];
   let module = mayBeCommonJS(resolved.id, build) && modules.request(resolved);
   build.eagerModules.addImport(importer, resolved);
+  if (module && !module.format.isSettled) module.importedBy.push([importer, source]);
   if (!module || !(await needsFacade(module, waiter, build)))
     return (await needsInitFacade(resolved, importer, waiter, build))
       ? initFacadeOf(resolved, build)
@@ -195,6 +209,7 @@ export function resolveId(
   const generated = source[0] === '\0' ? sourceOf(source) : undefined;
   if (generated !== undefined) return resolveGenerated(generated, build);
   if (parseGeneratedId(source)) return source;
+  if (importer && build.requiresExternal(importer, source)) return build.resolveExternal(source);
   const { custom, isEntry } = options;
   const trace: RequestTrace | undefined = custom?.uncommon;
   if (trace?.isProbe && source !== trace.source && isPath(source)) return source;

@@ -10,11 +10,13 @@ import { readText } from '../../utils/fs';
 import { originalOf, parseGeneratedId } from '../../virtual-ids';
 import { buildFor, type Build } from './build';
 import { isStale } from './convert/cache';
+import { storedOf } from './convert/stored';
 import { transformEarly, transformLate } from './convert/transform';
 import { transformGenerated } from './convert/virtual-modules';
 import type { Instance } from './graph/instance';
 import { resolveId } from './imports';
-import { buildKeysOf, bundlesDeclarations } from './internals';
+import { buildKeysOf } from './internals';
+import { withStableNames } from './output/file-names';
 import { renderImportMeta, rollupRuntime, withCreateRequire } from './output/import-meta';
 import { withoutChunkCycles, type CheckedManualChunks } from './output/manual-chunks';
 import { completeNamespaces } from './output/namespaces';
@@ -35,9 +37,8 @@ interface Part {
   isFirst: boolean;
 }
 
-function settingsFor(options: Options, isVite: boolean, plugins: readonly Plugin[]): Settings {
+function settingsFor(options: Options, isVite: boolean): Settings {
   const settings = toSettings(options);
-  if (plugins.some(bundlesDeclarations)) return { ...settings, isIncluded: () => false };
   // Vite has compiled TypeScript before this plugin's turn.
   return isVite
     ? { ...settings, extensions: [...new Set([...settings.extensions, '.ts', '.tsx'])] }
@@ -64,7 +65,7 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       handler(inputOptions) {
         const build = buildFor(inputOptions, this);
         const { options, warnings, isVite } = configure(this);
-        const settings = settingsFor(options, isVite, inputOptions.plugins);
+        const settings = settingsFor(options, isVite);
         const dynamicTargets = findDynamicTargets(settings, inputOptions.preserveSymlinks);
         const instance: Instance = { settings, context: this, isVite, dynamicTargets, outputs };
         const isFirst = build.instances.length === 0;
@@ -108,7 +109,7 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       order: 'post',
       async handler(module) {
         const part = partOf(this);
-        return (part?.isFirst && (await isStale(this, module, part.build))) || null;
+        return (part?.isFirst && (await isStale(module, part.build))) || null;
       },
     },
 
@@ -117,15 +118,23 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       handler({ id, importedIdResolutions, dynamicallyImportedIdResolutions }) {
         const imports = [...importedIdResolutions, ...dynamicallyImportedIdResolutions];
         const build = partOf(this)?.build;
+        if (!build) return;
         // The code of a mixed module also imports what it requires.
-        if (build && build.modules.get(id).format.value !== 'mixed')
+        if (build.modules.get(id).format.value !== 'mixed')
           build.eagerModules.setImports(build.modules.get(id), imports);
+        if (
+          imports.some(
+            (resolved) => build.modules.get((resolved.meta.uncommonTarget ?? resolved).id).isScript,
+          )
+        )
+          storedOf(id, build).script ??= 'imported';
       },
     },
 
     buildEnd(error) {
       const part = partOf(this);
       part?.build.eagerModules.close();
+      part?.build.waitGraph.hookCall.disable();
       if (part && !error) return warnAtEnd(part.build, part.instance);
     },
 
@@ -134,7 +143,8 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       handler(output) {
         const part = partOf(this);
         const hasCommonJS = [...this.getModuleIds()].some((id) => part?.build.modules.get(id).conversion);
-        return part?.isFirst && hasCommonJS ? withoutChunkCycles(output, this) : null;
+        if (!part?.isFirst || !hasCommonJS) return null;
+        return output.preserveModules ? withStableNames(output, this) : withoutChunkCycles(output, this);
       },
     },
 

@@ -1,5 +1,5 @@
 /**
- * All that the plugin relies on in Rollup and its ecosystem beyond their documented API.
+ * All that the plugin relies on in Rollup beyond its documented API.
  * `test/hosts/rollup-internals.test.js` has a test for each item, which fails when the item stops being true.
  */
 import { setImmediate } from 'node:timers';
@@ -7,7 +7,6 @@ import type { FunctionDeclaration, Node } from 'estree';
 import { walk } from 'estree-walker';
 import type { CustomPluginOptions, NormalizedInputOptions, Plugin, PluginContext, RollupCache } from 'rollup';
 import { isFunction } from '../../analyze/syntax/nodes';
-import { POST_PLUGIN } from '../../plugin-names';
 
 /** Rollup's own calls of `resolveId` come with a frozen `custom`. Those of `this.resolve` do not. */
 export const isRollupsOwnRequest = (custom: CustomPluginOptions | undefined): boolean =>
@@ -35,6 +34,17 @@ export function isExternal(
   const details = { attributes: {}, importerAttributes: {}, importerRawId: importer };
   return Boolean((external as (...args: unknown[]) => unknown)(id, importer, isResolved, details));
 }
+
+/** Whether `external` leaves a request alone that a resolver has answered with `id`. */
+export const staysBundled = (
+  options: NormalizedInputOptions,
+  specifier: string,
+  importer: string,
+  id: string,
+): boolean =>
+  !isExternal(options, specifier, importer, false) &&
+  !isExternal(options, id, importer, false) &&
+  !isExternal(options, id, importer, true);
 
 /** Rollup lets a cached module keep the variable names of the earlier build, so a rebuild could differ from a cold one. */
 export const withoutVariableNames = (cache: RollupCache): RollupCache => ({
@@ -65,11 +75,7 @@ export function findMergeHelper(chunk: Node, format: string): FunctionDeclaratio
   return helper?.params.length === 2 ? helper : undefined;
 }
 
-/** rollup-plugin-dts bundles declarations. Builders take @rollup/plugin-commonjs out of such a build by its name. */
-export const bundlesDeclarations = ({ name }: Plugin): boolean => name === 'dts';
-
-/** @rollup/plugin-node-resolve looks at no more of an importer than its folder, its `browser` map, and its extension. */
-export const isNodeResolve = ({ name }: Plugin): boolean => name === 'node-resolve';
-
-/** The values of `resolvedBy` for resolvers that follow general rules, and do not pick a file on purpose. */
-export const GENERAL_RESOLVERS = new Set(['rollup', POST_PLUGIN, 'node-resolve', 'vite:resolve']);
+/** Rollup calls hooks from a copy of the list in its options, so that list can show the plugins as they were given. */
+export function showPlugins({ plugins }: NormalizedInputOptions, shown: (plugin: Plugin) => Plugin): void {
+  plugins.splice(0, plugins.length, ...plugins.map(shown));
+}

@@ -1,10 +1,11 @@
 /**
- * Rollup does not show what other plugins wait for. So it is handed each of them behind a proxy,
- * whose hooks get a context that puts `this.load` and `this.resolve` on record.
+ * Rollup does not show what other plugins wait for. So it is handed each of them behind a proxy, whose hooks put
+ * `this.load` and `this.resolve` on record. A hook still gets Rollup's own context and arguments.
  */
-import type { ModuleInfo, NormalizedInputOptions, Plugin, PluginContext } from 'rollup';
+import type { ModuleInfo, Plugin, PluginContext } from 'rollup';
 import type { Build } from './build';
-import type { Task } from './graph/wait-graph';
+import { isStale, type CachedModule } from './convert/cache';
+import type { HookCall, Task } from './graph/wait-graph';
 import { redirectDynamicImport } from './imports';
 
 type Handler = (this: PluginContext, ...args: never[]) => unknown;
@@ -21,9 +22,6 @@ const TASK_OF_CALL = {
 };
 type HookName = keyof typeof TASK_OF_CALL;
 
-const isThenable = (value: unknown): value is PromiseLike<unknown> =>
-  typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
-
 /** Tells when its value is asked for. A plugin that only starts a load does not wait for it. */
 class Awaitable<T> extends Promise<T> {
   onAwait: (() => void) | undefined;
@@ -37,133 +35,97 @@ class Awaitable<T> extends Promise<T> {
   }
 }
 
-/** One call of a hook. */
-interface Call {
-  task: Task;
+const recording = new WeakSet<object>();
+
+/** Changes the context in place, since a plugin may use it as a key, or keep it for later hooks. */
+function recordCalls(context: PluginContext, { entries, modules, waitGraph }: Build): void {
+  const { load, resolve, getModuleInfo, emitFile } = context;
+  // For some calls Rollup copies the context, with a `resolve` of its own.
+  if (!recording.has(resolve)) {
+    context.resolve = (source, importer, options) => {
+      const answer = resolve(source, importer, options);
+      waitGraph.addForeign('foreign-resolve', ['request', importer, source], answer);
+      return answer;
+    };
+    recording.add(context.resolve);
+  }
+  if (recording.has(load)) return;
+  context.load = (options) => {
+    // With `resolveDependencies`, the call that starts a module also waits for its `moduleParsed`.
+    const withImports = getModuleInfo(options.id) ? 'imports' : 'parsed';
+    const loading = load(options);
+    const module = modules.get(modules.idOf(options));
+    const owner = waitGraph.hookCall.getStore()?.task[1];
+    if (owner !== undefined && modules.get(owner).isBelowCommonJS) module.isRequested = true;
+    const result = new Awaitable<ModuleInfo>((settle, fail) => loading.then(settle, fail));
+    const awaited: Task = [options.resolveDependencies ? withImports : 'code', module.id];
+    result.onAwait = () => waitGraph.addForeign('foreign-load', awaited, loading);
+    return result;
+  };
+  // Without this plugin Rollup would know that the module is an entry before it loads it.
+  context.getModuleInfo = (id) => {
+    const info = getModuleInfo(id);
+    if (!info || !entries.isLoadingEarly(id)) return info;
+    return new Proxy(info, { get: (target, key) => key === 'isEntry' || Reflect.get(target, key) });
+  };
+  context.emitFile = (file) => {
+    if (file.type === 'chunk' && file.implicitlyLoadedAfterOneOf) entries.expectImplicit(file.id);
+    return emitFile(file);
+  };
+  recording.add(context.load);
 }
 
-const withProperty = <T extends object>(object: T, name: keyof T, value: unknown): T =>
-  new Proxy(object, { get: (target, key) => (key === name ? value : Reflect.get(target, key)) });
+function callHook(
+  name: HookName,
+  handler: Handler,
+  context: PluginContext,
+  args: unknown[],
+  build: Build,
+): unknown {
+  const { waitGraph } = build;
+  const call: HookCall = {
+    task: (TASK_OF_CALL[name] as (...args: unknown[]) => Task)(...args),
+    isOver: false,
+  };
+  const end = (): void => {
+    call.isOver = true;
+    waitGraph.changed();
+  };
+  recordCalls(context, build);
+  const result = waitGraph.hookCall.run(call, () => handler.apply(context, args as never[]));
+  if (result instanceof Promise) Promise.prototype.then.call(result, end, end);
+  else end();
+  if (name === 'resolveDynamicImport')
+    return redirectDynamicImport(result, args[0], args[1] as string, build);
+  if (name !== 'shouldTransformCachedModule') return result;
+  // Rollup stops at the first answer, also at `false`. The plugin's own hook is then not asked.
+  const check = (): Promise<boolean> => isStale(args[0] as CachedModule, build);
+  return Promise.resolve(result).then((answer) =>
+    answer === null || answer === undefined || answer ? answer : check(),
+  );
+}
 
 const originals = new WeakMap<Plugin, Plugin>();
 export const unwatched = (plugin: Plugin): Plugin => originals.get(plugin) ?? plugin;
 
-/** The calls of one plugin's hooks in one build. */
-class HookCalls {
-  private readonly running = new Set<Call>();
-  /** The call whose synchronous part is on the stack. */
-  private current: Call | undefined;
-  private loads = 0;
-
-  constructor(private readonly build: Build) {}
-
-  run(name: HookName, handler: Handler, context: PluginContext, args: unknown[]): unknown {
-    const call: Call = { task: (TASK_OF_CALL[name] as (...args: unknown[]) => Task)(...args) };
-    const end = (): void => {
-      this.running.delete(call);
-      this.build.waitGraph.changed();
-    };
-    this.running.add((this.current = call));
-    let result: unknown;
-    try {
-      return (result = handler.apply(this.contextFor(call, context), args as never[]));
-    } finally {
-      this.current = undefined;
-      if (isThenable(result)) Promise.prototype.then.call(Promise.resolve(result), end, end);
-      else end();
-    }
-  }
-
-  /** A plugin may keep a context for later hooks. Then it is only known that one of its calls waits. */
-  private waitersFor(call: Call): () => Task[] {
-    const owner = this.running.has(call) ? call : this.current;
-    const candidates = owner ? [owner] : [...this.running];
-    return () => {
-      const left = candidates.filter((candidate) => this.running.has(candidate));
-      return owner || left.length <= this.loads ? left.map(({ task }) => task) : [];
-    };
-  }
-
-  private load(call: Call, context: PluginContext, options: Parameters<PluginContext['load']>[0]) {
-    // With `resolveDependencies`, the call that starts a module also waits for its `moduleParsed`.
-    const withImports = context.getModuleInfo(options.id) ? 'imports' : 'parsed';
-    const stage = options.resolveDependencies ? withImports : 'code';
-    const loading = context.load(options);
-    const awaited: Task = [stage, this.build.modules.idOf(options)];
-    const result = new Awaitable<ModuleInfo>((resolve, reject) => loading.then(resolve, reject));
-    const callers = [this.waitersFor(call)];
-    result.onAwait = () => {
-      // An `await` asks a moment after the call. Any later one may come from another hook.
-      const waiters = callers.pop() ?? this.waitersFor({ task: call.task });
-      const remove = this.build.waitGraph.add({ kind: 'foreign-load', waiters, awaited });
-      const end = (): void => {
-        this.loads--;
-        remove();
-      };
-      this.loads++;
-      loading.then(end, end);
-    };
-    return result;
-  }
-
-  private contextFor(call: Call, context: PluginContext): PluginContext {
-    const { entries, waitGraph } = this.build;
-    const replaced: Partial<PluginContext> = {
-      load: (options) => this.load(call, context, options),
-      resolve: (source, importer, options) => {
-        const answer = context.resolve(source, importer, options);
-        const awaited: Task = ['request', importer, source];
-        const end = waitGraph.add({ kind: 'foreign-resolve', waiters: this.waitersFor(call), awaited });
-        return answer.finally(end);
-      },
-      // Without this plugin Rollup would know that the module is an entry before it loads it.
-      getModuleInfo(id) {
-        const info = context.getModuleInfo(id);
-        return info && entries.isLoadingEarly(id) ? withProperty(info, 'isEntry', true) : info;
-      },
-      emitFile(file) {
-        if (file.type === 'chunk' && file.implicitlyLoadedAfterOneOf) entries.expectImplicit(file.id);
-        return context.emitFile(file);
-      },
-    };
-    // A plugin may keep its own state on the context, from one hook to the next.
-    return new Proxy(context, {
-      get: (target, key) => Reflect.get(Object.hasOwn(replaced, key) ? replaced : target, key),
-    });
-  }
-}
-
 /** The plugin as Rollup is to see it. `currentBuild` has an answer from the first `buildStart` on. */
 export function watched(plugin: Plugin, currentBuild: () => Build | undefined): Plugin {
-  let calls: HookCalls | undefined;
   const watch = (name: HookName, handler: Handler): Handler =>
     function (...args: unknown[]) {
       const build = currentBuild();
-      if (!build) return handler.apply(this, args as never[]);
-      if (name === 'buildStart') {
-        const options = args[0] as NormalizedInputOptions;
-        args[0] = withProperty(options, 'plugins', options.plugins.map(unwatched));
-      }
-      const result = (calls ??= new HookCalls(build)).run(name, handler, this, args);
-      return name === 'resolveDynamicImport'
-        ? redirectDynamicImport(result, args[0], args[1] as string, build)
-        : result;
+      return build ? callHook(name, handler, this, args, build) : handler.apply(this, args as never[]);
     };
-
-  const hooks = new Map<PropertyKey, unknown>();
-  for (const name of Object.keys(TASK_OF_CALL) as HookName[]) {
-    const hook = plugin[name] as Handler | { handler?: Handler } | undefined;
-    if (typeof hook === 'function') hooks.set(name, Object.assign(watch(name, hook), hook));
-    else if (typeof hook?.handler === 'function')
-      hooks.set(name, { ...hook, handler: watch(name, hook.handler) });
-  }
-  if (hooks.size === 0) return plugin;
-  // A proxy may not stand in for a property of a frozen object.
-  const proxy = new Proxy(Object.isFrozen(plugin) ? { ...plugin } : plugin, {
-    get: (target, key) => hooks.get(key) ?? Reflect.get(target, key),
-    set: (target, key, value) =>
-      hooks.has(key) ? Boolean(hooks.set(key, value)) : Reflect.set(target, key, value),
-  });
+  // Rollup reads a hook at each call, and a plugin may have changed it by then.
+  const get = (_target: Plugin, key: PropertyKey): unknown => {
+    const hook = Reflect.get(plugin, key);
+    if (!hook || !Object.hasOwn(TASK_OF_CALL, key)) return hook;
+    if (typeof hook === 'function') return Object.assign(watch(key as HookName, hook), hook);
+    return typeof hook.handler === 'function'
+      ? { ...hook, handler: watch(key as HookName, hook.handler) }
+      : hook;
+  };
+  // A proxy may not give another value for a property of a frozen object.
+  const proxy = new Proxy(Object.isFrozen(plugin) ? { ...plugin } : plugin, { get });
   originals.set(proxy, plugin);
   return proxy;
 }

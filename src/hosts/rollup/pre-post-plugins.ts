@@ -1,11 +1,11 @@
 /** What the `options` hook adds to a build: the hooks that run before and after those of every other plugin. */
 import { readFileSync } from 'node:fs';
 import type { InputOptions, Plugin, RollupCache } from 'rollup';
-import { isOwnPlugin, PLUGIN_NAME, POST_PLUGIN, PRE_PLUGIN } from '../../plugin-names';
+import { isInstance, isOwnPlugin, POST_PLUGIN, PRE_PLUGIN } from '../../plugin-names';
 import { buildFor, type Build } from './build';
 import { transformLate } from './convert/transform';
 import { resolveId } from './imports';
-import { withoutVariableNames } from './internals';
+import { showPlugins, withoutVariableNames } from './internals';
 import { unwatched, watched } from './other-plugins';
 import { readsDisk, type RequestTrace } from './resolve/resolver';
 
@@ -34,16 +34,25 @@ function withPreAndPost(given: Plugin[], { fs }: InputOptions): Plugin[] {
     ({ resolveId: hook }) => typeof hook === 'object' && hook?.order === 'pre',
   );
   let build: Build;
+  /** The plugins that a later `options` hook has added. */
+  let late: Plugin[] = [];
   const pre: Plugin = {
     name: PRE_PLUGIN,
     buildStart: {
       order: 'pre',
       handler(options) {
         build = buildFor(options, this);
+        late = options.plugins.filter((plugin) => !known.has(plugin));
+        showPlugins(options, unwatched);
       },
     },
+    // If a plugin that is not watched answers `false`, the check of the cache is never asked.
+    shouldTransformCachedModule: {
+      order: 'pre',
+      handler: () => late.some((plugin) => plugin.shouldTransformCachedModule) || null,
+    },
   };
-  if (firstResolver?.name !== PLUGIN_NAME) {
+  if (!firstResolver || !isInstance(firstResolver)) {
     pre.resolveId = {
       order: 'pre',
       handler(source, importer, options) {
@@ -60,10 +69,14 @@ function withPreAndPost(given: Plugin[], { fs }: InputOptions): Plugin[] {
       order: 'post',
       handler(source, importer, { custom }) {
         const trace: RequestTrace | undefined = custom?.uncommon;
+        if (late.some((plugin) => plugin.resolveId)) return null;
         return (importer && trace?.source === source && trace.lastResort?.(importer)) || null;
       },
     },
-    load: { order: 'post', handler: (id) => readRequested(id, build) },
+    load: {
+      order: 'post',
+      handler: (id) => (late.some((plugin) => plugin.load) ? null : readRequested(id, build)),
+    },
     transform: {
       order: 'post',
       handler(code, id) {
@@ -71,11 +84,12 @@ function withPreAndPost(given: Plugin[], { fs }: InputOptions): Plugin[] {
       },
     },
   };
-  return [
+  const known = new Set([
     pre,
     ...plugins.map((plugin) => (isOwnPlugin(plugin) ? plugin : watched(plugin, () => build))),
     post,
-  ];
+  ]);
+  return [...known];
 }
 
 export function rollupOptions(input: InputOptions, plugins: Plugin[]): InputOptions {

@@ -1,5 +1,5 @@
 /** Decides whether a module from Rollup's cache would come out the same in this build. */
-import type { PluginContext, ResolvedId } from 'rollup';
+import type { ResolvedId } from 'rollup';
 import { parseGeneratedId, sourceOf } from '../../../virtual-ids';
 import type { Build } from '../build';
 import { mayBeCommonJS, mayBeShaken, needsFacade, needsInitFacade } from '../imports';
@@ -8,7 +8,7 @@ import { hasNewLaziness } from './es-module';
 import { setEsModule, store, type Stored } from './stored';
 import { generate } from './virtual-modules';
 
-interface CachedModule {
+export interface CachedModule {
   id: string;
   meta: { uncommon?: Stored };
   resolvedSources: Record<string, ResolvedId>;
@@ -51,7 +51,7 @@ async function hasNewPlan(
   return false;
 }
 
-export async function isStale(context: PluginContext, module: CachedModule, build: Build): Promise<boolean> {
+export async function isStale(module: CachedModule, build: Build): Promise<boolean> {
   const { id, meta } = module;
   const stored = meta.uncommon;
   if (stored?.stamp !== build.stamp) return true;
@@ -60,9 +60,15 @@ export async function isStale(context: PluginContext, module: CachedModule, buil
     return (
       virtual.kind === 'addon' ||
       virtual.kind === 'asset' ||
-      (await generate(virtual, context, build)).code !== stored.generated
+      (await generate(virtual, build.context, build)).code !== stored.generated
     );
+  // Rollup gives a cached module the flag that it had, whatever its package says now.
+  if (stored.resolvedSideEffects !== build.modules.get(id).resolvedSideEffects) return true;
   if (stored.wasSkipped && build.modules.get(id).isRequired) return true;
+  // The script's format is settled as in a cold build, which needs Rollup to follow the importer's other imports.
+  if (stored.script && (!build.eagerModules.hasRequires || (stored.script === 'itself' && !stored.converted)))
+    return true;
+  build.modules.get(id).isScript = stored.script === 'itself';
   if (stored.converted) return hasNewPlan(module, stored.converted, build);
   setEsModule(id, stored.verifiedHelpers, build);
   return (await hasNewLaziness(id, stored.esModule, build)) || hasNewImport(module, build);

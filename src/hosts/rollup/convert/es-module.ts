@@ -86,7 +86,11 @@ function planOf(
     if (target.kind === 'commonjs') {
       const rule = defaultRuleFor(target.id, id, build);
       const taken = own.requests.filter((request) => request.specifier === specifier);
-      const names = [...new Set(taken.flatMap((request) => request.names))].sort();
+      // Rollup reads what is exported again before the facade has run, unless the facade lists it.
+      const { members } = build.modules.get(target.id).conversion!.input.facts.exports;
+      const passedOn = new Set(taken.flatMap((request) => (request.isPassedOn ? request.names : [])));
+      for (const { name, mutable } of members) if (!mutable) passedOn.delete(name);
+      const names = [...passedOn].sort();
       const form = importFormOf(taken.filter(({ takes }) => takes !== 'all'));
       const source = virtualId({ kind: 'lazyImport', of: target.id, rule, form, names });
       links.push([specifier, { kind: 'commonjs', source }]);

@@ -1,7 +1,7 @@
 /**
  * What `export * from './lib.cjs'` passes on. Node passes on the names that its lexer finds. The analysis finds more,
- * such as the methods in `module.exports = { run() {} }`. Those are passed on too, unless they could make the name of
- * another module ambiguous.
+ * such as the methods in `module.exports = { run() {} }`. Rollup looks those up at run time, but only behind the first
+ * `export *`, and not for an entry's exports. So there they are listed too, unless another module has the name.
  */
 import type { Program } from 'estree';
 import { staticImportsOf, type ModuleImport } from '../../../analyze/es-module/imports';
@@ -44,7 +44,8 @@ function starsOf(id: string, build: Build): Pick<ModuleImport, 'specifier' | 'ta
   return imports.filter(({ specifier, takes }) => takes === 'all' && sourceOf(specifier) === undefined);
 }
 
-async function namesBehindStars(importer: string, build: Build): Promise<Set<string>> {
+/** Gives nothing if one leads to an external, which may have any name. */
+async function namesBehindStars(importer: string, build: Build): Promise<Set<string> | undefined> {
   const { context, resolver, instances, modules } = build;
   const waiter: Task = ['stars', importer];
   const names = new Set<string>();
@@ -59,10 +60,10 @@ async function namesBehindStars(importer: string, build: Build): Promise<Set<str
         instances,
         waiter,
       );
-      const target = resolved && !resolved.external ? modules.request(resolved).id : undefined;
-      const isCommonJS = target !== undefined && (await interfaceOf(target, waiter, build));
-      const info =
-        target !== undefined && !isCommonJS ? await modules.load(target, waiter, 'needed') : undefined;
+      if (!resolved || resolved.external) return undefined;
+      const target = modules.request(resolved).id;
+      const isCommonJS = await interfaceOf(target, waiter, build);
+      const info = isCommonJS ? undefined : await modules.load(target, waiter, 'needed');
       if (info) seen.add(info.id);
       for (const name of isCommonJS ? lexedNames(target, build) : (info?.exports ?? [])) names.add(name);
     }
@@ -76,24 +77,14 @@ export async function namesForStar(
   importer: string,
   waiter: Task,
   build: Build,
-): Promise<{ names: Set<string>; hasSiblings: boolean }> {
+): Promise<string[]> {
   const module = build.modules.get(importer);
-  const hasSiblings =
-    (module.starCount ??= (await build.modules.load(importer, waiter, 'needed'))
-      ? starsOf(importer, build).length
-      : 0) > 1;
-  const taken = hasSiblings
-    ? await build.waitGraph.until(
-        waiter,
-        ['stars', importer],
-        (module.starNames ??= namesBehindStars(importer, build)),
-        'needed',
-      )
-    : undefined;
-  const names = new Set(lexedNames(id, build));
-  // Behind a sole `export *`, Rollup finds an unlisted name too. A module further up may have a `version` of its own.
-  const listsIndirect = hasSiblings || build.entries.ids.has(importer);
-  for (const [name, { indirect }] of members)
-    if (!taken?.has(name) && (listsIndirect || !indirect)) names.add(name);
-  return { names, hasSiblings };
+  const lexed = lexedNames(id, build);
+  module.starCount ??= (await build.modules.load(importer, waiter, 'needed'))
+    ? starsOf(importer, build).length
+    : 0;
+  if (module.starCount <= 1 && !build.entries.ids.has(importer)) return lexed;
+  module.starNames ??= namesBehindStars(importer, build);
+  const taken = await build.waitGraph.until(waiter, ['stars', importer], module.starNames, 'needed');
+  return [...lexed, ...[...members.keys()].filter((name) => taken?.has(name) === false)];
 }

@@ -6,13 +6,14 @@ import type { LazyPlan } from '../../../emit/lazy-module';
 import { describeModule } from '../../../link/meta';
 import type { Plan } from '../../../plan/types';
 import type { Build } from '../build';
-import type { Conversion, ConversionInput, ConversionResult } from '../graph/modules';
+import type { Conversion, ConversionInput, ConversionResult, ModuleRecord } from '../graph/modules';
 
 /** Under `meta.uncommon`, for the next build that has this one's cache. */
 export interface Stored {
   /** Names the version of the plugin and the options of every instance. */
   stamp: string;
   verifiedHelpers?: string[];
+  resolvedSideEffects?: ModuleRecord['resolvedSideEffects'];
   /** The code of a virtual module. */
   generated?: string;
   /** `owner` is the number of the plugin instance. */
@@ -25,6 +26,8 @@ export interface Stored {
   };
   /** The name alone does not make it CommonJS, and nothing had required it. */
   wasSkipped?: boolean;
+  /** It is, or imports, a file that is only converted if the build has a require. */
+  script?: 'itself' | 'imported';
 }
 
 /** Also gives every module its `meta.commonjs`. The plugin that converts it may say more later. */
@@ -32,7 +35,8 @@ export function storedOf(id: string, build: Build): Stored {
   const { meta } = build.infoOf(id);
   const { stamp } = build;
   meta.commonjs ??= { isCommonJS: false };
-  if (meta.uncommon?.stamp !== stamp) meta.uncommon = { stamp };
+  if (meta.uncommon?.stamp !== stamp)
+    meta.uncommon = { stamp, resolvedSideEffects: build.modules.get(id).resolvedSideEffects };
   return meta.uncommon;
 }
 

@@ -14,12 +14,14 @@ import {
 import { DiagnosticError, nativeAddon, reportError, reportWarnings } from '../../../diagnostics';
 import { emit } from '../../../emit';
 import { requireInEsModuleWarnings } from '../../../link/warnings';
+import { runsAsEsModule } from '../../../plan/runtime-require';
 import type { Plan } from '../../../plan/types';
 import { isFile, readText, withoutBom } from '../../../utils/fs';
 import { originalOf, parseGeneratedId } from '../../../virtual-ids';
 import type { Build } from '../build';
 import type { Instance } from '../graph/instance';
 import type { Conversion, ModuleRecord } from '../graph/modules';
+import { importsIn } from '../imports';
 import { startConversion } from './conversion';
 import { transformEsModule } from './es-module';
 import { setEsModule, store, storedOf } from './stored';
@@ -63,18 +65,34 @@ function convert(
   build: Build,
   instance: Instance,
 ): Result {
-  // A file without a trace of either kind is what its package says. TypeScript has lost its types by now.
-  const isTypeScript = TYPESCRIPT.test(id) && !build.modules.get(id).isRequired;
-  const isModule =
-    !facts ||
-    (facts.kind === 'script' && (isTypeScript || (!source.isLate && build.packages.isModuleByNode(id))));
-  if (isModule) {
-    if (facts && isTypeScript) storedOf(id, build).wasSkipped = true;
+  const finish = (isModule: boolean): Result => {
+    if (facts && !isModule) {
+      const input = { ...source, facts, sideEffectFree: build.infoOf(id).moduleSideEffects === false };
+      return emitConversion(context, id, startConversion(id, input, build, instance), build);
+    }
     setEsModule(id, source.verifiedHelpers, build);
     return null;
-  }
-  const input = { ...source, facts, sideEffectFree: build.infoOf(id).moduleSideEffects === false };
-  return emitConversion(context, id, startConversion(id, input, build, instance), build);
+  };
+  if (facts?.kind !== 'script') return finish(!facts);
+  // A file without a trace of either kind is what its package says. TypeScript has lost its types by now.
+  const isTypeScript = TYPESCRIPT.test(id) && !build.modules.get(id).isRequired;
+  if (isTypeScript) storedOf(id, build).wasSkipped = true;
+  if (isTypeScript || (!source.isLate && build.packages.isModuleByNode(id))) return finish(true);
+  if (!runsAsEsModule(id, facts, instance.settings)) return finish(false);
+  storedOf(id, build).script = 'itself';
+  build.modules.get(id).isScript = true;
+  return build.eagerModules.hasRequires ? finish(false) : isExportsObjectUnused(id, build).then(finish);
+}
+
+/**
+ * In a build without a require, a script stays as it is unless an importer takes something from it. So a project
+ * without CommonJS is not touched.
+ */
+async function isExportsObjectUnused(id: string, build: Build): Promise<boolean> {
+  await build.eagerModules.afterTheRest(id);
+  const takesNames = ([importer, specifier]: [string, string | undefined]): boolean =>
+    importsIn(importer, specifier, build)?.some(({ names }) => names.length > 0) === true;
+  return !build.eagerModules.hasRequires && !build.modules.get(id).importedBy.some(takesNames);
 }
 
 function read(

@@ -6,7 +6,7 @@ import type { PluginContext, TransformResult } from 'rollup';
 import type { RequireCall } from '../../../analyze/facts';
 import { isJsonFile } from '../../../analyze/source';
 import { EXPORTS } from '../../../emit/code/names';
-import { PURE, quote } from '../../../emit/code/text';
+import { isExportable, listed, PURE, quote } from '../../../emit/code/text';
 import {
   emitCyclicImportFacade,
   emitImportFacade,
@@ -66,33 +66,44 @@ async function importFacade(
   if (isLazy && api.mayLoop && (await importsItself(of, waiter, build)))
     return { code: emitCyclicImportFacade(api, rule, build.linker), syntheticNamedExports: EXPORTS.value };
   const takesNamespace = form === 'namespace' || form === 'all';
-  const common = { default: rule, uses: { reads, calls }, whole: form === 'whole' || form === 'all' };
-  // Rollup would look up an unlisted name before a lazy facade has run.
-  if (form === 'default' || isLazy) {
-    const lists = (name: string): boolean => names.includes(name);
-    const listed = takesNamespace ? [...names, EXPORTS.namespace] : names;
-    return {
-      code: emitImportFacade(
-        api,
-        { ...common, lists, purpose: 'listed', names: listed, deferred: isLazy },
-        build.linker,
+  const whole = form === 'whole' || form === 'all';
+  // A name that is not listed is read from the exports object each time, with that as `this` in a call.
+  const lists: FacadeOptions['lists'] = (name, { mutable, live, thisUsage, bound, binding }) => {
+    if (form === 'default' || api.via === 'entry') return false;
+    if (!star && names.includes(name)) return true;
+    const mayNeedThis = thisUsage !== 'ignores' && (calls.includes(name) || calls.includes('*'));
+    // A namespace object reads all that is listed, and a getter may load something.
+    if (takesNamespace && !isLazy && (mayNeedThis || (!bound && binding !== 'value'))) return false;
+    return !(api.compiled && mutable && !live);
+  };
+  if (star) {
+    // The variables are those of facades that other importers get too, so two paths to one name do not conflict.
+    const reexport = (exported: string[], forced: string[]): string => {
+      const from = quote(build.linker.specifierOf(virtualId({ ...virtual, star: undefined, names: forced })));
+      return exported.length > 0 ? `export { ${exported.map(listed).join(', ')} } from ${from};\n` : '';
+    };
+    const passed = api.via === 'entry' ? [] : await namesForStar(of, api, star, waiter, build);
+    const isShared = (name: string): boolean => api.members.has(name) && lists(name, api.members.get(name)!);
+    const others = [...new Set(passed)].filter(
+      (name) => !isShared(name) && name !== 'default' && isExportable(name),
+    );
+    const shared = new Set(
+      ['default', EXPORTS.value, ...names, ...passed].filter(
+        (name) => isExportable(name) && !others.includes(name),
       ),
+    );
+    return {
+      code: reexport([...shared], []) + reexport(others, others),
+      syntheticNamedExports: EXPORTS.value,
     };
   }
-  const passed = star ? await namesForStar(of, api, star, waiter, build) : undefined;
-  // A name that is not listed is read from the exports object each time, with that as `this` in a call.
-  const lists: FacadeOptions['lists'] = (name, { mutable, live, thisUsage }) => {
-    if (api.via === 'entry' || (passed && !passed.names.has(name) && !names.includes(name))) return false;
-    // Rollup only looks up unlisted names behind the first `export *`.
-    if (passed?.hasSiblings) return true;
-    const mayNeedThis =
-      takesNamespace && thisUsage !== 'ignores' && (calls.includes(name) || calls.includes('*'));
-    return !mayNeedThis && !(api.compiled && mutable && !live);
-  };
-  const further = api.via === 'entry' ? [] : [...(passed?.names ?? [])];
+  // Rollup would build the namespace before a lazy facade has run.
+  const further = isLazy && takesNamespace ? [...names, EXPORTS.namespace] : names;
+  const purpose = form === 'default' ? 'listed' : 'import';
+  const options = { default: rule, uses: { reads, calls }, whole, lists, names: further, deferred: isLazy };
   return {
-    code: emitImportFacade(api, { ...common, lists, purpose: 'import', names: further }, build.linker),
-    syntheticNamedExports: EXPORTS.value,
+    code: emitImportFacade(api, { ...options, purpose }, build.linker),
+    ...(purpose === 'import' && { syntheticNamedExports: EXPORTS.value }),
   };
 }
 

@@ -21,17 +21,18 @@ const mayRequire = (facts: Facts): boolean =>
   passesRequireOn(facts);
 
 export class EagerModules {
+  /** Whether any module so far has a require. */
+  hasRequires = false;
   /** Eager modules whose imports are not known yet. */
   private readonly unexplored = new Set<string>();
   /** By id, the open calls of `includes`. */
   private readonly questions = new Map<string, Deferred<boolean>>();
   /** By importer, the open calls of `afterTheRest`. */
   private readonly heldBack = new Map<string, Deferred<void>>();
-  /** The open waits for a resolver or for the format of a module. */
-  private readonly discoveries = new Set<Task>();
+  /** The open waits for a resolver or for the format of a module, each with its waiter. */
+  private readonly discoveries = new Map<Task, Task>();
   private openEntries = 0;
   private phase: 'starting' | 'loading' | 'closed';
-  private hasRequires = false;
   private hasMixed = false;
   private isScheduled = false;
 
@@ -43,7 +44,7 @@ export class EagerModules {
   ) {
     this.phase = isToldOfStart ? 'starting' : 'loading';
     waitGraph.define('eager', () => [['start'], ...[...this.unexplored].map((id): Task => ['imports', id])]);
-    waitGraph.define('discovery', () => [['eager'], ...this.discoveries]);
+    waitGraph.define('discovery', () => [['eager'], ...this.discoveries.keys()]);
   }
 
   get isClosed(): boolean {
@@ -91,11 +92,11 @@ export class EagerModules {
     void imports.then((resolved) => this.setImports(module, resolved));
   }
 
-  /** As long as nothing has been required, every module is taken for eager, and stays so. */
+  /** A module is taken for eager, and stays so, if nothing has been required yet, or if another plugin only inspects it. */
   isKnownToInclude(id: string): boolean {
     const module = this.modules.get(id);
     if (module.isEager) return !module.endsEagerSearch;
-    return (module.isAssumedEager ||= this.isClosed || !this.hasRequires);
+    return (module.isAssumedEager ||= this.isClosed || !this.hasRequires || !module.isRequested);
   }
 
   /** Whether the module, and so what it imports, is eager. Where that cannot be waited for, the answer is yes. */
@@ -127,7 +128,7 @@ export class EagerModules {
       this.discoveries.delete(awaited);
       this.changed();
     };
-    this.discoveries.add(awaited);
+    this.discoveries.set(awaited, waiter);
     result.then(end, end);
     return result;
   }
@@ -161,12 +162,24 @@ export class EagerModules {
     this.isScheduled = true;
     afterPendingHooks(() => {
       this.isScheduled = false;
-      if (this.phase === 'starting' || this.openEntries > 0) return;
+      if (this.phase === 'starting') return;
       // The modules that have asked go on first, since their imports belong to the rest of the graph.
-      if (this.unexplored.size === 0 && this.questions.size > 0) return this.settle(this.questions, false);
-      if (this.discoveries.size === 0 && [...this.unexplored].every((id) => this.heldBack.has(id)))
-        this.settle(this.heldBack, undefined);
+      if (this.openEntries === 0 && this.unexplored.size === 0 && this.questions.size > 0)
+        this.settle(this.questions, false);
+      else if (this.isAllElseFound()) this.settle(this.heldBack, undefined);
     });
+  }
+
+  /** Whether all that is still open is held back, or waits for the format of a module that is. */
+  private isAllElseFound(): boolean {
+    const held = new Set<string | undefined>(this.heldBack.keys());
+    let entries = this.openEntries;
+    for (const [[stage, id], waiter] of this.discoveries) {
+      if (stage !== 'code' || !this.heldBack.has(id)) return false;
+      if (waiter[0] === 'eager') entries--;
+      held.add(waiter[1]);
+    }
+    return entries <= 0 && [...this.unexplored].every((id) => held.has(id));
   }
 
   private settle<T>(waiting: Map<string, Deferred<T>>, value: T): void {

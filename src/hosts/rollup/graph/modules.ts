@@ -52,7 +52,11 @@ export class ModuleRecord {
   /** Settles when Rollup has the module, with nothing if it failed. Unset unless the plugin asked for it. */
   loaded?: Promise<ModuleInfo | undefined>;
   error?: unknown;
+  /** The `moduleSideEffects` that the resolver gave at the plugin's first request. */
+  resolvedSideEffects?: PartialResolvedId['moduleSideEffects'];
   isRequired = false;
+  /** The plugin has asked for it, or another plugin has on behalf of a module below CommonJS. No other module may wait. */
+  isRequested = false;
 
   /** Settles right after the parse, long before Rollup has the module. */
   readonly format = new Deferred<ModuleFormat>();
@@ -66,6 +70,11 @@ export class ModuleRecord {
   endsEagerSearch = false;
   /** What its imports lead to, once all are resolved. */
   imports?: PartialResolvedId[];
+
+  /** It has no trace of either format, and would run as an ES module too. */
+  isScript = false;
+  /** The ES imports that wait for its format, which for such a file depends on what they take. */
+  readonly importedBy: [importer: string, specifier: string | undefined][] = [];
 
   /** Set for the formats `commonjs` and `mixed`. */
   conversion?: Conversion;
@@ -87,12 +96,16 @@ export class ModuleRecord {
   memberUses?: Map<string, MemberUses>;
   /** How many `export *` statements it has, and the names that Node finds behind them. */
   starCount?: number;
-  starNames?: Promise<Set<string>>;
+  starNames?: Promise<Set<string> | undefined>;
 
   constructor(readonly id: string) {}
 
   get decision(): Decision | undefined {
     return this.plan.value instanceof Error ? undefined : this.plan.value;
+  }
+
+  get isBelowCommonJS(): boolean {
+    return this.endsEagerSearch || (this.isRequested && !this.isEager);
   }
 
   fail(error: unknown): undefined {
@@ -131,7 +144,9 @@ export class Modules {
       },
       (error: unknown) => module.fail(error),
     );
+    if (!module.loaded) module.resolvedSideEffects = resolved.moduleSideEffects;
     module.loaded ??= loaded;
+    module.isRequested = true;
     return module;
   }
 

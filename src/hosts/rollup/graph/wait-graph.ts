@@ -3,6 +3,7 @@
  * `b.js` awaits `this.load` of `a.js`, neither ends. Every wait is on record here, so such a cycle is known as soon
  * as it closes, and a slow plugin is never taken for one.
  */
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { DiagnosticError, loadCycle } from '../../../diagnostics';
 import { getOrCreate } from '../../../utils/collections';
 import { components } from '../../../utils/graph';
@@ -37,6 +38,12 @@ type Wait = { waiters: () => Task[]; awaited: Task } & (
   { kind: 'foreign-load' | 'foreign-resolve' } | { kind: OnDeadlock; giveUp(error: Deadlock): void }
 );
 
+/** One call of another plugin's hook. */
+export interface HookCall {
+  task: Task;
+  isOver: boolean;
+}
+
 export class Deadlock extends DiagnosticError {}
 
 /** For `catch` on a wait that may be given up. */
@@ -48,6 +55,8 @@ export function ifDeadlocked<T>(fallback: T): (error: unknown) => T {
 }
 
 export class WaitGraph {
+  /** The call that the running code belongs to, also after an `await` and inside the `api` of a third plugin. */
+  readonly hookCall = new AsyncLocalStorage<HookCall>();
   private readonly open = new Set<Wait>();
   private readonly needs = new Map<Task[0], (id: string) => Task[]>([
     ['imports', (id) => [['code', id]]],
@@ -72,8 +81,15 @@ export class WaitGraph {
     });
   }
 
+  /** Notes that the running hook of another plugin waits for `promise`. */
+  addForeign(kind: 'foreign-load' | 'foreign-resolve', awaited: Task, promise: Promise<unknown>): void {
+    const call = this.hookCall.getStore();
+    const end = this.add({ kind, awaited, waiters: () => (call && !call.isOver ? [call.task] : []) });
+    promise.then(end, end);
+  }
+
   /** Puts a wait on record, and returns the function that ends it. */
-  add(wait: Wait): () => void {
+  private add(wait: Wait): () => void {
     const weight = Number(wait.kind === 'foreign-load');
     this.open.add(wait);
     this.foreignLoads += weight;

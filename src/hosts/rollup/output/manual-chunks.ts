@@ -44,7 +44,7 @@ function assign(
   const merged = new Set<string>();
   for (const group of groups) {
     // A facade runs its module, so it stays with its importer, and at its place in the order.
-    const asked = group.ids.filter((id) => !parseVirtualId(id, ['import']));
+    const asked = group.ids.filter((id) => !parseVirtualId(id, ['import', 'init']));
     const [first, ...others] = new Set(
       asked.map((id) => ask(id, graph)).filter((chunk) => typeof chunk === 'string'),
     );

@@ -7,7 +7,7 @@ import { RESOLVER_PLUGIN } from '../../../plugin-names';
 import { ModuleResolver } from '../../../resolve/resolver';
 import { toSettings } from '../../../settings';
 import { parseVirtualId, sourceOf } from '../../../virtual-ids';
-import { staysBundled } from './shared-answers';
+import { staysBundled } from '../internals';
 
 /** The resolver of the running build, for requests that no other plugin could answer. */
 export const ownResolverIn = (plugins: readonly Plugin[]): (() => ModuleResolver) | undefined =>

@@ -20,9 +20,8 @@ import type { EagerModules } from '../graph/eager-modules';
 import type { Instance } from '../graph/instance';
 import type { Resolution } from '../graph/modules';
 import type { Task } from '../graph/wait-graph';
-import { GENERAL_RESOLVERS, isExternal } from '../internals';
+import { isExternal, staysBundled } from '../internals';
 import { ownResolverIn } from './plugin';
-import { SharedAnswers, staysBundled } from './shared-answers';
 
 /** Travels with a request under `custom.uncommon`, so that the `resolveId` hook can follow it. */
 export interface RequestTrace {
@@ -43,7 +42,7 @@ export interface ImportOptions {
 
 interface Answer {
   resolved: ResolvedId | null;
-  /** No alias and no plugin with rules of its own has had a say. */
+  /** No alias has had a say, and the answer is a file. */
   isPlain: boolean;
 }
 
@@ -63,12 +62,7 @@ async function ask(
     ...options,
     custom: { ...options?.custom, uncommon: trace },
   });
-  const isPlain =
-    !resolved ||
-    (!resolved.external &&
-      !trace.redirected &&
-      GENERAL_RESOLVERS.has(resolved.resolvedBy) &&
-      resolved.id[0] !== '\0');
+  const isPlain = !resolved || (!resolved.external && !trace.redirected && resolved.id[0] !== '\0');
   return { resolved, isPlain };
 }
 
@@ -76,8 +70,6 @@ async function ask(
 const AS_REQUIRE = { skipSelf: false, isEntry: false, custom: { 'node-resolve': { isRequire: true } } };
 
 export class Resolver {
-  private readonly requires: SharedAnswers<Answer>;
-  private readonly imports: SharedAnswers<Answer>;
   private readonly dualPackages: DualPackages;
   /** Set under the option `resolve`. */
   private readonly ownResolver?: () => ModuleResolver;
@@ -88,8 +80,6 @@ export class Resolver {
     private readonly packages: Packages,
     private readonly eagerModules: EagerModules,
   ) {
-    this.requires = new SharedAnswers(options, packages);
-    this.imports = new SharedAnswers(options, packages);
     this.dualPackages = new DualPackages(packages);
     this.ownResolver = ownResolverIn(options.plugins);
     this.hasNoRival = options.plugins.every((plugin) => !plugin.resolveId || isOwnPlugin(plugin));
@@ -119,12 +109,10 @@ export class Resolver {
       this.eagerModules.discover(
         waiter,
         ['request', importer, source],
-        this.requires.get(source, importer, () =>
-          ask(context, source, importer, AS_REQUIRE, (from) =>
-            isPath(source) && readsDisk(this.options)
-              ? this.fileOnNode(source, from, undefined, settings)
-              : undefined,
-          ),
+        ask(context, source, importer, AS_REQUIRE, (from) =>
+          isPath(source) && readsDisk(this.options)
+            ? this.fileOnNode(source, from, undefined, settings)
+            : undefined,
         ),
         'optional',
       );
@@ -141,11 +129,10 @@ export class Resolver {
     const followsNode = isPlain && (!resolved || resolved.resolvedBy === 'rollup' || isOnNode);
     const isNodes = !resolved || !isPlain || takesNodesFile(resolved.id);
     const file = followsNode && this.fileOnNode(specifier, importer, resolved?.id, settings);
-    if (!file)
-      return resolved ? { resolved, entryPoints: this.entryPointsFor(specifier, resolved.id) } : undefined;
+    if (!file) return resolved ? { resolved, entryPoints: this.manifestsOf(resolved.id) } : undefined;
     // The resolver still says whether that file has side effects, and `external` whether it is bundled.
     const chosen = isNodes ? ((await request(file)).resolved ?? { id: file }) : resolved!;
-    return { resolved: chosen, entryPoints: isPath(specifier) ? '' : undefined };
+    return { resolved: chosen, entryPoints: isPath(specifier) ? this.manifestsOf(chosen.id) : undefined };
   }
 
   /** What Rollup would get without this plugin, unless that is nothing or a second instance of a package. */
@@ -158,18 +145,16 @@ export class Resolver {
     /** Set unless it is Rollup that asks. Such a wait may be given up. */
     waiter?: Task,
   ): Promise<PartialResolvedId | null> {
-    const isShared = importer && !options.isEntry && Object.keys(options.attributes).length === 0;
-    const direct = isShared && this.direct(source, importer, 'import');
+    const isOrdinary = importer && !options.isEntry && Object.keys(options.attributes).length === 0;
+    const direct = isOrdinary && this.direct(source, importer, 'import');
     if (direct) return direct;
-    const request = (specifier: string): Promise<Answer> => {
-      const anew = () => ask(context, specifier, importer, { ...options, skipSelf: true });
-      return this.eagerModules.discover(
+    const request = (specifier: string): Promise<Answer> =>
+      this.eagerModules.discover(
         waiter ?? (options.isEntry ? ['eager'] : ['imports', importer!]),
         ['request', importer, specifier],
-        isShared ? this.imports.get(specifier, importer, anew) : anew(),
+        ask(context, specifier, importer, { ...options, skipSelf: true }),
         waiter ? 'optional' : 'needed',
       );
-    };
     const { resolved, isPlain } = await request(source);
     const { preserveSymlinks } = this.options;
     if (options.isEntry && resolved?.external) {
@@ -183,7 +168,7 @@ export class Resolver {
       return file ? (await request(file)).resolved : null;
     }
     const { settings } = instances[0];
-    const mayBeDual = resolved && isPlain && isShared && settings.platform === 'node' && !isPath(source);
+    const mayBeDual = resolved && isPlain && isOrdinary && settings.platform === 'node' && !isPath(source);
     const file = mayBeDual && this.fileOnNode(source, importer, resolved.id, settings);
     if (!file) return resolved;
     const isNodes = await this.importTakesNodesFile(file, importer);
@@ -223,19 +208,15 @@ export class Resolver {
     return nodeChoice(specifier, withoutQuery(importer), chosen, rules);
   }
 
-  private entryPointsFor(specifier: string, id: string): string {
-    if (isPath(specifier) || !isAbsolute(id)) return '';
-    return this.packages.entryPointsAbove(dirname(id));
+  private manifestsOf(id: string): string {
+    return isAbsolute(id) ? this.packages.entryPointsAbove(dirname(id)) : '';
   }
 
   /** Rollup keeps what a cached module's imports led to. A require is kept while the files say the same. */
   private stillHolds(specifier: string, importer: string, { resolved, entryPoints }: Resolution): boolean {
     const { id, external } = resolved;
     if (external || (!id.startsWith('\0') && !isFile(id))) return false;
-    if (
-      entryPoints !== this.entryPointsFor(specifier, id) ||
-      !staysBundled(this.options, specifier, importer, id)
-    )
+    if (entryPoints !== this.manifestsOf(id) || !staysBundled(this.options, specifier, importer, id))
       return false;
     if (isInNodeModules(importer) || (!isRelative(specifier) && isInNodeModules(id))) return true;
     const path = resolve(dirname(importer), specifier);
