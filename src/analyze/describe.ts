@@ -14,7 +14,7 @@ import { addLoaderCalls, findCandidates, loaderNames } from './requires/candidat
 import { createdRequires, dismissRequireReassignments } from './requires/create-require';
 import { onlyTriesModuleRequire } from './requires/hidden-requires';
 import { describeUses, findInterop } from './requires/uses';
-import type { ScopedAst } from './scopes/build';
+import { isModuleStatement, type ScopedAst } from './scopes/build';
 import { isExportsObject } from './scopes/wrapper';
 import { findSloppiness } from './sloppy';
 import { assignedTarget, span, stringValue } from './syntax/nodes';
@@ -27,8 +27,9 @@ export interface AnalyzeOptions extends RequireOptions {
   mixed?: boolean;
   /** The file belongs to a package of compiler helpers. */
   providesHelpers?: boolean;
-  /** Whether the file had no import statement before other plugins saw it. */
-  wasWrittenWithoutImports?: () => boolean;
+  isEntry?: boolean;
+  /** Whether the file had no import or export statement before other plugins saw it. */
+  wasWrittenAsScript?: () => boolean;
 }
 
 type Savings = Pick<
@@ -140,9 +141,7 @@ export function describe(tree: ScopedAst, parsed: ParseResult, options: AnalyzeO
     hasUseStrict: !isModule && tree.top.strict,
     shebang,
     bodyStart: bodyStartOf(code),
-    addedImports: isModule
-      ? []
-      : tree.program.body.filter(({ type }) => type === 'ImportDeclaration').map(span),
+    addedStatements: isModule ? [] : tree.program.body.filter(isModuleStatement).map(span),
     requires: requires.calls,
     resolves: requires.resolves,
     computed: requires.computed,

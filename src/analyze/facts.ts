@@ -335,8 +335,8 @@ export interface Facts {
   shebang: string;
   /** Where generated code may start: after the shebang and the leading comments. */
   bodyStart: number;
-  /** The import statements that a compiler has put into CommonJS. */
-  addedImports: Span[];
+  /** The import and export statements that a compiler or a plugin has put into CommonJS. */
+  addedStatements: Span[];
   requires: RequireCall[];
   resolves: ResolveCall[];
   computed: ComputedRequire[];

@@ -1,5 +1,5 @@
 /** Turns source text into facts, with one parse and one walk. */
-import type { Program } from 'estree';
+import type { Node, Program } from 'estree';
 import { describe, type AnalyzeOptions } from './describe';
 import { assignsExports, usesWrapper } from './exports/added-imports';
 import type { ExportShape, Facts } from './facts';
@@ -25,11 +25,14 @@ export interface Analysis {
 
 const WRAPPER_USE = /\b(?:require\s*[(./]|(?:module|exports)\s*[.[/])/;
 
-/** Whether a file is CommonJS with import statements, which a compiler or a plugin may have put in. */
-function isCommonJSWithImports({ body }: Program, code: string, options: AnalyzeOptions): boolean {
-  if (body.some(({ type }) => type.startsWith('Export')) || !WRAPPER_USE.test(code)) return false;
+/** Whether a file is CommonJS in spite of its imports, or an entry's named exports: a plugin may have added them. */
+function isAmendedCommonJS({ body }: Program, code: string, options: AnalyzeOptions): boolean {
+  const exported = body.filter(({ type }) => type.startsWith('Export'));
+  const mayBeAdded = ({ type }: Node): boolean => !!options.isEntry && type === 'ExportNamedDeclaration';
+  if (!exported.every(mayBeAdded) || !WRAPPER_USE.test(code)) return false;
   const tree = buildScopes(code, parse(code, options.hostParser, options.jsx).program, true);
-  return assignsExports(tree) || (usesWrapper(tree) && options.wasWrittenWithoutImports?.() === true);
+  if (exported.length > 0) return assignsExports(tree) && options.wasWrittenAsScript?.() === true;
+  return assignsExports(tree) || (usesWrapper(tree) && options.wasWrittenAsScript?.() === true);
 }
 
 /** Throws a `ParseFailure`. */
@@ -38,13 +41,13 @@ export function analyze(code: string, options: AnalyzeOptions = {}): Analysis {
     options.providesHelpers ||
     (options.mixed && /\brequire\b/.test(code)) ||
     (options.isOnNode && code.includes('createRequire'));
-  if (!looksIntoModules && isEvidentlyModule(code) && (!WRAPPER_USE.test(code) || evidentlyExports(code)))
-    return {};
+  const mayBeAmended = (): boolean => WRAPPER_USE.test(code) && (options.isEntry || !evidentlyExports(code));
+  if (!looksIntoModules && isEvidentlyModule(code) && !mayBeAmended()) return {};
   let parsed = parse(code, options.hostParser, options.jsx);
   const hasModuleStatement = parsed.program.body.some(isModuleStatement);
-  const hasAddedImports = hasModuleStatement && isCommonJSWithImports(parsed.program, code, options);
-  if (hasModuleStatement && !hasAddedImports && !looksIntoModules) return {};
-  let tree = buildScopes(code, parsed.program, hasAddedImports);
+  const isAmended = hasModuleStatement && isAmendedCommonJS(parsed.program, code, options);
+  if (hasModuleStatement && !isAmended && !looksIntoModules) return {};
+  let tree = buildScopes(code, parsed.program, isAmended);
   const mayBeMisread = mayHaveHtmlComment(code, tree.literals) || hasMisreadString(code, tree.literals);
   if (!hasModuleStatement && !options.jsx && options.hostParser && mayBeMisread) {
     parsed = parseExactly(code);

@@ -48,7 +48,7 @@ export function readScript(
   id: string,
   code: string,
   settings: Settings,
-  hints: Pick<AnalyzeOptions, 'hostParser' | 'jsx'> = {},
+  hints: Pick<AnalyzeOptions, 'hostParser' | 'jsx' | 'isEntry'> = {},
 ): AnalyzedSource {
   if (isUtf16(code)) throw new DiagnosticError(unsupportedEncoding(id));
   try {
@@ -58,7 +58,7 @@ export function readScript(
       mixed: settings.transformMixedEsModules,
       isOnNode: settings.platform === 'node',
       providesHelpers: isHelperPackage(id),
-      wasWrittenWithoutImports: () =>
+      wasWrittenAsScript: () =>
         endsWithAny(id, ['.cts', '.cjs']) ||
         (isFile(withoutQuery(id)) && isScript(readText(withoutQuery(id)), hints.hostParser)),
     });

@@ -209,7 +209,7 @@ export function emit(
   }
 
   importInOrder(context);
-  for (const statement of facts.addedImports) {
+  for (const statement of facts.addedStatements) {
     context.header.push(editor.text(statement));
     editor.replace(statement, '');
   }

@@ -3,7 +3,7 @@ import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute } from 'node:path';
 import type { ExportNamedDeclaration, ImportDeclaration, Program } from 'estree';
 import { importedName, nameOf, staticImportsOf } from '../analyze/es-module/imports';
-import { Editor, type Emitted } from '../emit/code/editor';
+import type { Editor } from '../emit/code/editor';
 import { listed, property, quote } from '../emit/code/text';
 import { importableAs } from '../resolve/node';
 import { offersOnlyCommonJS } from '../resolve/packages';
@@ -56,20 +56,14 @@ function bindingsOf(
     .join('');
 }
 
-export function requireExternals(
-  host: Host,
-  code: string,
-  chunk: Chunk,
-  settings: Settings,
-  withMap: boolean,
-): Emitted | null {
+export function requireExternals(host: Host, editor: Editor, chunk: Chunk, settings: Settings): void {
+  const { code } = editor;
   const selected = settings.requireExternals && selectExternals(host, chunk, settings.requireExternals);
-  if (!selected || selected.size === 0) return null;
+  if (!selected || selected.size === 0) return;
   let prefix = 'external$';
   while (code.includes(prefix)) prefix += '$';
   let count = 0;
   const fresh = (): string => `${prefix}${++count}`;
-  const editor = new Editor(code);
   let setup = `import { createRequire as ${prefix}create } from 'node:module'; var ${prefix}require = ${prefix}create(import.meta.url); `;
   const imports = staticImportsOf(host.parse(code) as Program);
   const lastImport = imports.findLast(
@@ -91,5 +85,4 @@ export function requireExternals(
     );
     setup = '';
   }
-  return setup ? null : editor.finish(0, '', '', withMap);
 }

@@ -29,7 +29,7 @@ export function readsResolved(
 /** Whether the module runs as true non-strict code. */
 export function runsSloppy(id: string, facts: Facts, settings: Settings): boolean {
   // Import statements are only valid in strict code.
-  if (facts.kind === 'mixed' || facts.addedImports.length > 0) return false;
+  if (facts.kind === 'mixed' || facts.addedStatements.length > 0) return false;
   // What `eval` is given may be sloppy too. On Node there is no policy that would forbid `Function`.
   const evaluates = facts.environment.sloppyEval && settings.platform === 'node' && settings.allowsSloppy;
   return facts.needsSloppy !== undefined || evaluates || settings.isSloppy(id);

@@ -133,6 +133,11 @@ export class Editor {
     return edits;
   }
 
+  /** The result of the edits alone, or `null` if there are none. */
+  edited(withMap: boolean): Emitted | null {
+    return this.isEmpty ? null : this.finish(0, '', '', withMap);
+  }
+
   /** Puts `header` at `bodyStart` and `footer` at the end. */
   finish(bodyStart: number, header: string, footer: string, withMap: boolean): Emitted {
     const { code } = this;

@@ -146,7 +146,7 @@ class BarrelSubsets {
       const subset = subsets[index];
       if (subset) editor.replace(span, isRequire ? `require(${quote(subset)})` : quote(subset));
     }
-    return editor.isEmpty ? null : editor.finish(0, '', '', this.build.settings.sourceMap);
+    return editor.edited(this.build.settings.sourceMap);
   }
 
   private readonly loadedId = (barrel: string): string =>

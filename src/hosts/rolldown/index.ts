@@ -3,6 +3,7 @@ import { isAbsolute } from 'node:path';
 import type { ModuleInfo, Plugin } from 'rolldown';
 import { COMPONENT } from '../../analyze/source';
 import type { Diagnostic } from '../../diagnostics';
+import { Editor } from '../../emit/code/editor';
 import { proxySource } from '../../link/external-proxies';
 import { requireExternals } from '../../link/require-externals';
 import type { Options } from '../../options';
@@ -73,9 +74,9 @@ export function rolldownPlugins(
     main.renderChunk = {
       order: 'pre',
       handler(code, chunk, { format, sourcemap }) {
-        return format === 'es'
-          ? requireExternals(this, code, chunk, build.settings, Boolean(sourcemap))
-          : null;
+        const editor = new Editor(code);
+        if (format === 'es') requireExternals(this, editor, chunk, build.settings);
+        return editor.edited(Boolean(sourcemap));
       },
     };
   }

@@ -2,6 +2,7 @@
 import { dirname, join, resolve } from 'node:path';
 import type { Plugin, PluginContext } from 'rollup';
 import type { Diagnostic } from '../../diagnostics';
+import { Editor } from '../../emit/code/editor';
 import { requireExternals } from '../../link/require-externals';
 import { fingerprint, platformWarnings, type Options } from '../../options';
 import { findDynamicTargets } from '../../resolve/dynamic-require-targets';
@@ -165,12 +166,10 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       handler(code, chunk, { format, sourcemap }) {
         const part = partOf(this);
         if (!part) return null;
-        const withMap = Boolean(sourcemap);
-        const completed = part.isFirst ? completeNamespaces(code, chunk, format, withMap, part.build) : null;
-        const required =
-          format === 'es' &&
-          requireExternals(this, completed?.code ?? code, chunk, part.instance.settings, withMap);
-        return withCreateRequire(required || completed, code, chunk, format);
+        const editor = new Editor(code);
+        if (part.isFirst) completeNamespaces(editor, chunk, format, part.build);
+        if (format === 'es') requireExternals(this, editor, chunk, part.instance.settings);
+        return withCreateRequire(editor.edited(Boolean(sourcemap)), code, chunk, format);
       },
     },
 

@@ -62,10 +62,11 @@ function recordCalls(context: PluginContext, { entries, modules, waitGraph }: Bu
     result.onAwait = () => waitGraph.addForeign('foreign-load', awaited, loading);
     return result;
   };
-  // Without this plugin Rollup would know that the module is an entry before it loads it.
+  // Without this plugin Rollup would know that the module is an entry before it loads it. Once it has turned
+  // out to be CommonJS, its facade is the entry.
   context.getModuleInfo = (id) => {
     const info = getModuleInfo(id);
-    if (!info || !entries.isLoadingEarly(id)) return info;
+    if (!info || !entries.isLoadingEarly(id) || modules.get(id).format.value === 'commonjs') return info;
     return new Proxy(info, { get: (target, key) => key === 'isEntry' || Reflect.get(target, key) });
   };
   context.emitFile = (file) => {

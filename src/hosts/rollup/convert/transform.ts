@@ -106,7 +106,8 @@ function read(
   const text = withoutBom(code);
   const hostParser = (source: string): unknown => build.parse(source, context);
   if (isJsonFile(file)) return readJson(file, text, hostParser);
-  return readScript(file, text, settings, { hostParser, jsx: Boolean(build.options.jsx) });
+  const isEntry = build.entries.ids.has(file);
+  return readScript(file, text, settings, { hostParser, jsx: Boolean(build.options.jsx), isEntry });
 }
 
 /** The conversion, if the cache check has planned the module already and found that its code has to change. */

@@ -3,6 +3,7 @@
  * holds one of Rollup's `maxParallelFileOps` slots, and must not wait for other modules.
  */
 import type { PluginContext, TransformResult } from 'rollup';
+import { analyzeEsModule } from '../../../analyze/es-module';
 import type { RequireCall } from '../../../analyze/facts';
 import { isJsonFile } from '../../../analyze/source';
 import { EXPORTS } from '../../../emit/code/names';
@@ -144,15 +145,15 @@ async function entryFacade({ of }: VirtualOf<'entry'>, waiter: Task, build: Buil
     const info = await build.modules.load(id, waiter, 'needed');
     if (info) info.moduleSideEffects ||= true;
   }
-  const { settings } = build.modules.get(of).conversion!.instance;
+  const { instance, input } = build.modules.get(of).conversion!;
+  const { settings } = instance;
   const rule = api.isScript ? undefined : defaultRule(settings.defaultIsModuleExports(of));
-  return {
-    code: emitImportFacade(
-      api,
-      { default: rule, lists: () => settings.namedEntryExports, purpose: 'entry' },
-      build.linker,
-    ),
-  };
+  const isAmended = input.facts.addedStatements.length > 0;
+  const added = isAmended ? analyzeEsModule(input.code, build.parse(input.code)).summary.names : [];
+  const lists = (name: string): boolean => settings.namedEntryExports && !added.includes(name);
+  const code = emitImportFacade(api, { default: rule, lists, purpose: 'entry' }, build.linker);
+  const from = quote(build.linker.specifierOf(of));
+  return { code: code + added.map((name) => `export { ${listed(name)} } from ${from};\n`).join('') };
 }
 
 async function proxy({ of, result }: VirtualOf<'proxy'>, waiter: Task, build: Build): Promise<string> {

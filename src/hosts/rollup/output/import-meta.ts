@@ -28,19 +28,17 @@ function renderRequire(format: string): string {
   return `process.getBuiltinModule('node:module').createRequire(process.argv[1])`;
 }
 
-type Rendered = Emitted | { code: string; map: null } | null;
-
 /** An import is hoisted, so it can stand at the end, where it moves no other code. */
 export function withCreateRequire(
-  rendered: Rendered,
+  rendered: Emitted | null,
   code: string,
   chunk: RenderedChunk,
   format: string,
-): Rendered {
+): Emitted | { code: string; map: null } | null {
   const statement = `\nimport { createRequire as ${CREATE_REQUIRE} } from 'node:module';`;
   if (format !== 'es' || !chunk.modules[REAL_REQUIRE]?.renderedLength || code.includes(statement))
     return rendered;
-  return { map: null, ...rendered, code: (rendered?.code ?? code) + statement } as Rendered;
+  return rendered ? { ...rendered, code: rendered.code + statement } : { code: code + statement, map: null };
 }
 
 export function renderImportMeta(

@@ -1,7 +1,7 @@
 /** Completes the object that `import * as` and `import()` give for CommonJS. */
 import type { Identifier } from 'estree';
 import type { RenderedChunk } from 'rollup';
-import { Editor, type Emitted } from '../../../emit/code/editor';
+import type { Editor } from '../../../emit/code/editor';
 import { parseVirtualId } from '../../../virtual-ids';
 import type { Build } from '../build';
 import { findMergeHelper, MERGE_HELPER } from '../internals';
@@ -25,20 +25,11 @@ const addHiddenMembers = (namespace: string, sources: string): string =>
     }
   });`.replace(/\n\s*/g, ' ');
 
-export function completeNamespaces(
-  code: string,
-  { moduleIds }: RenderedChunk,
-  format: string,
-  withMap: boolean,
-  build: Build,
-): Emitted | { code: string; map: null } | null {
-  if (!code.includes(MERGE_HELPER) || !moduleIds.some((id) => parseVirtualId(id, ['import']))) return null;
+export function completeNamespaces(editor: Editor, chunk: RenderedChunk, format: string, build: Build): void {
+  const { code } = editor;
+  if (!code.includes(MERGE_HELPER) || !chunk.moduleIds.some((id) => parseVirtualId(id, ['import']))) return;
   const helper = findMergeHelper(build.parse(code), format);
-  if (!helper) return null;
+  if (!helper) return;
   const [namespace, sources] = helper.params as Identifier[];
-  const at = helper.body.start + 1;
-  const text = ` ${addHiddenMembers(namespace.name, sources.name)}`;
-  // At the end of a line the addition moves no code, unless the output is `compact`.
-  if (code[at] === '\n' || !withMap) return { code: code.slice(0, at) + text + code.slice(at), map: null };
-  return new Editor(code).finish(at, text, '', true);
+  editor.insert(helper.body.start + 1, ` ${addHiddenMembers(namespace.name, sources.name)}`);
 }
