@@ -45,11 +45,18 @@ function saveFinished({ cache }) {
   writeFileSync(finished, JSON.stringify(Object.fromEntries(cache.modules.map(describe))));
 }
 
+/** The CPU time of a Rollup build, on all threads, without loading Rollup and the plugins. */
+let cpu;
+
 async function withRollup() {
   const { rollup } = await loadRollup();
   const keeps = Boolean(finished) && contestant === 'ours';
-  const bundle = await rollup({ input, plugins: await plugins(), onLog() {}, cache: keeps && undefined });
+  const loaded = await plugins();
+  const before = process.cpuUsage();
+  const bundle = await rollup({ input, plugins: loaded, onLog() {}, cache: keeps && undefined });
   const generated = await bundle.generate({ format: 'es', sourcemap, inlineDynamicImports: true });
+  const { user, system } = process.cpuUsage(before);
+  cpu = (user + system) / 1000;
   if (keeps) saveFinished(bundle);
   if (output) writeFileSync(output, generated.output[0].code);
 }
@@ -113,5 +120,5 @@ const others = {
 const start = performance.now();
 const measured = await (edit ? rebuild : (others[contestant] ?? withRollup))();
 console.log(
-  JSON.stringify({ ms: measured ?? performance.now() - start, memory: process.resourceUsage().maxRSS }),
+  JSON.stringify({ ms: measured ?? performance.now() - start, cpu, memory: process.resourceUsage().maxRSS }),
 );

@@ -1,24 +1,29 @@
 // Whole cold builds, each in a new process, contestants in turn. Prints medians.
-// Usage: node bench/time.js [--runs 5] [section ...]. ROLLUP names the folder of another Rollup.
+// Usage: node bench/time.js [--runs 5] [--size 1] [section ...]. ROLLUP names the folder of another Rollup.
+// --size multiplies each N of the section `growth`.
 import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
+import { SHAPES } from './growth.js';
 import { geometricMean, median, printTable } from './table.js';
 import { barrels, graph, hotLoop, lodashEs, mainWorkloads, scratch, typescript } from './workloads.js';
 
 const { values, positionals } = parseArgs({
-  options: { runs: { type: 'string', default: '5' } },
+  options: { runs: { type: 'string', default: '5' }, size: { type: 'string', default: '1' } },
   allowPositionals: true,
 });
 const finished = join(scratch, 'finished.json');
 const ratio = (a, b) => (a / b).toFixed(2);
 const ms = (value) => `${Math.round(value).toLocaleString('en')} ms`;
 
-function run(job) {
+function run(job, limits) {
   const script = fileURLToPath(new URL('contestant.js', import.meta.url));
-  const printed = execFileSync(process.execPath, [script, JSON.stringify(job)], { encoding: 'utf8' });
+  const printed = execFileSync(process.execPath, [script, JSON.stringify(job)], {
+    encoding: 'utf8',
+    ...limits,
+  });
   return JSON.parse(printed.trim().split('\n').at(-1));
 }
 
@@ -68,6 +73,20 @@ function builds(workloads, sourcemap) {
     console.log(`Geometric mean: ${mean(0)} with resolve: true, ${mean(1)} with node-resolve`);
 }
 
+/** The CPU time of one build. A build that fails or takes too long is a result, and gives a text. */
+function cpuTime(job) {
+  const seconds = 20;
+  try {
+    return run(job, { timeout: seconds * 1000, killSignal: 'SIGKILL', stdio: 'pipe' }).cpu;
+  } catch (error) {
+    if (error.code === 'ETIMEDOUT') return `over ${seconds} s`;
+    console.error(
+      `${job.contestant}, ${job.input}: ${error.stderr?.match(/^.*Error.*: .*/m) ?? error.message}`,
+    );
+    return 'fails';
+  }
+}
+
 const SECTIONS = {
   plain: () => builds(mainWorkloads(), false),
   maps: () => builds(mainWorkloads(), true),
@@ -110,6 +129,33 @@ const SECTIONS = {
       return [cyclic ? 'one cycle' : 'acyclic', ms(small), ms(large), ratio(large, small)];
     });
     printTable(['Time above the floor', '1,000 modules', '10,000 modules', 'Growth'], rows);
+  },
+
+  growth() {
+    const isTime = (result) => typeof result === 'number';
+    const rows = SHAPES.map(({ name, n, make }) => {
+      const size = Math.ceil(n * values.size);
+      const inputs = [size, 10 * size].map((count) => make(count));
+      const cells = ['incumbent', 'ours'].flatMap((contestant) => {
+        const results = inputs.map((input) => cpuTime({ contestant, input }));
+        const growth = results.every(isTime) ? ratio(results[1], results[0]) : '';
+        return [...results.map((result) => (isTime(result) ? ms(result) : result)), growth];
+      });
+      return [name, String(size), ...cells];
+    });
+    printTable(
+      [
+        'CPU time (1 run)',
+        'N',
+        'Incumbent at N',
+        'At 10 N',
+        'Growth',
+        'This plugin at N',
+        'At 10 N',
+        'Growth',
+      ],
+      rows,
+    );
   },
 
   run() {
