@@ -1,5 +1,5 @@
 /** Puts the facts of a file together from its walked tree. */
-import { findEffects } from './effects';
+import { findEffectfulExports, findEffects } from './effects';
 import { findStoredCalls } from './effects/stored-calls';
 import { findAliasedProperties, findEnvironment, passesRequireOn } from './environment';
 import { findExports } from './exports';
@@ -7,6 +7,7 @@ import { usesWrapper } from './exports/added-imports';
 import { ExportCollector } from './exports/collector';
 import type { Environment, Facts } from './facts';
 import { isLive } from './flow/context';
+import { underlyingValue } from './flow/order';
 import { dollarNames, functionsOfUnreadVariables } from './function-names';
 import { findAmdDependencies } from './requires/amd';
 import { findRequires, wrapperReferences, type FoundRequires, type RequireOptions } from './requires/calls';
@@ -14,10 +15,10 @@ import { addLoaderCalls, findCandidates, loaderNames } from './requires/candidat
 import { createdRequires, dismissRequireReassignments } from './requires/create-require';
 import { onlyTriesModuleRequire } from './requires/hidden-requires';
 import { describeUses, findInterop } from './requires/uses';
-import { isModuleStatement, type ScopedAst } from './scopes/build';
+import { isConversion, isModuleStatement, type ScopedAst } from './scopes/build';
 import { isExportsObject } from './scopes/wrapper';
 import { findSloppiness } from './sloppy';
-import { assignedTarget, span, stringValue } from './syntax/nodes';
+import { assignedTarget, isTarget, span, stringValue } from './syntax/nodes';
 import type { HostParser, ParseResult } from './syntax/parse';
 
 export interface AnalyzeOptions extends RequireOptions {
@@ -34,7 +35,7 @@ export interface AnalyzeOptions extends RequireOptions {
 
 type Savings = Pick<
   Facts,
-  'exports' | 'effects' | 'storedCalls' | 'trustedHelpers' | 'helperReads' | 'failure'
+  'exports' | 'effects' | 'effectfulExports' | 'storedCalls' | 'trustedHelpers' | 'helperReads' | 'failure'
 >;
 
 const SHEBANG = /^#!.*/;
@@ -56,9 +57,11 @@ function findSavings(tree: ScopedAst, requires: FoundRequires, environment: Envi
   for (const node of results) collector.accept(node);
   const exports = tree.isModule ? collector.facts : findExports(collector, requires, environment);
   describeUses(requires.calls, results, collector.accounted);
+  const effects = findEffects(collector);
   return {
     exports,
-    effects: findEffects(collector),
+    effects,
+    effectfulExports: effects.level === 'effect' ? findEffectfulExports(collector, exports) : [],
     storedCalls: exports.shape.kind === 'members' ? findStoredCalls(collector) : [],
     trustedHelpers: collector.trusted,
     helperReads: collector.helperReads,
@@ -77,6 +80,7 @@ function withoutSavings(tree: ScopedAst, requires: FoundRequires, failure: strin
   return {
     exports: { ...facts, shape: { kind: 'opaque', cause }, replacedLate: true },
     effects: { level: 'effect', cause },
+    effectfulExports: [],
     storedCalls: [],
     trustedHelpers: [],
     helperReads: [],
@@ -134,6 +138,7 @@ export function describe(tree: ScopedAst, parsed: ParseResult, options: AnalyzeO
 
   const shebang = SHEBANG.exec(code)?.[0] ?? '';
   const thrown = tree.notable.find(({ type }) => type === 'ThrowStatement');
+  const givenConversion = tree.members.filter((node) => isConversion(node) && isTarget(node));
   const hasOtherTrace = environment.thisSites.length + environment.entryTests.length > 0;
   const kind = usesWrapper(tree) || hasOtherTrace ? 'commonjs' : 'script';
   return {
@@ -153,7 +158,9 @@ export function describe(tree: ScopedAst, parsed: ParseResult, options: AnalyzeO
     throws: thrown && { reason: 'may throw as it loads', at: thrown.start },
     hasVariables: [...tree.top.variables.values()].some(({ declarations }) => declarations.length > 0),
     namedFunctions: isModule ? [] : functionsOfUnreadVariables(tree),
-    convertibles: tree.notable
+    convertibles: [
+      ...new Set([...tree.notable, ...givenConversion.map(({ object }) => underlyingValue(object))]),
+    ]
       .filter((node) => node.type === 'ObjectExpression' && !isExportsObject(assignedTarget(node)))
       .map(span),
     amdDependencies: isModule ? undefined : findAmdDependencies(tree),

@@ -335,6 +335,7 @@ export interface Facts {
   shebang: string;
   /** Where generated code may start: after the shebang and the leading comments. */
   bodyStart: number;
+  effectfulExports: string[];
   /** The import and export statements that a compiler or a plugin has put into CommonJS. */
   addedStatements: Span[];
   requires: RequireCall[];

@@ -7,7 +7,7 @@ import type { OutputForm, Plan } from '../plan/types';
 import { parameterName, type EmitContext } from './module/context';
 import { Editor, type Emitted } from './code/editor';
 import { provideEnvironment, rewriteEnvironment, wrapperArguments } from './module/environment';
-import { escapeHatch, liveVariableOf, rewriteExports } from './module/exports';
+import { escapeHatch, keepExports, liveVariableOf, rewriteExports } from './module/exports';
 import { defaultOf, exportLive } from './facades';
 import { declareUnset, keepName } from './code/variables';
 import { EXPORTS, Names, type Linker } from './code/names';
@@ -241,6 +241,7 @@ export function emit(
   if (form.kind === 'wrapped') frame = wrapped(form, context);
   else if (form.kind === 'hoisted') hoisted(form, inFunction, context);
   else if (form.kind === 'main') main(form, inFunction, context);
+  keepExports(context);
 
   const before =
     lineBreak +

@@ -37,6 +37,7 @@ export function linkExternal(
   }
   if (platform === 'browser' && missing && conditional) return { kind: 'throw' };
   if (inTry && choice === undefined && platform !== 'node') return { kind: 'keep' };
+  if (target.needsProxy) return proxyLink(target.proxy);
   const result = !isEsm || settings.requireReturnsDefault(id);
   if (result === true) return { kind: 'import', source, name: 'default' };
   return result === 'namespace' ? { kind: 'import', source, name: '*' } : proxyLink(target.proxy);

@@ -79,6 +79,7 @@ function complete(context: PlanContext, shape: InterfacePlan): Decision {
           .map(({ name }) => name)
       : [],
     dropsUnused: shape.exports !== 'object' || (!api.wrapped && role !== 'main' && facts.kind !== 'mixed'),
+    keptExports: context.input.sideEffectFree || api.droppable ? [] : facts.effectfulExports,
     droppable: api.droppable && !shape.isAlias,
     usesRuntimeRequire,
     sloppy,

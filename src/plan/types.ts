@@ -31,6 +31,8 @@ export type RequireTarget =
       fromOutput: boolean;
       builtin: boolean;
       missing: boolean;
+      /** A plugin that may rewrite imports has had its turn at the requirer, so the import needs a module of its own. */
+      needsProxy?: boolean;
     }
   /**
    * A file that is only asked about, with `require.resolve`. `asset` gives the path of a copy. With
@@ -237,6 +239,8 @@ export interface Plan {
   mayHaveCopy: boolean;
   /** A dev server may run a new version of the module beside the runtime that has the old one. */
   isHot: boolean;
+  /** Exports that count as used. Rollup would drop their values without proof that those have no effect. */
+  keptExports: string[];
 }
 
 /** Why a module did not come out smaller. */

@@ -12,7 +12,8 @@ import type {
 } from 'estree';
 import { hasFixedType } from '../environment';
 import type { ExportCollector } from '../exports/collector';
-import type { Effects } from '../facts';
+import type { Effects, Facts, Span } from '../facts';
+import { contextOf } from '../flow/context';
 import { underlyingValue } from '../flow/order';
 import { evaluate, MAX_DEPTH, truthOf } from '../flow/values';
 import { isExportsObject, isHelperLookup } from '../scopes/wrapper';
@@ -297,7 +298,7 @@ class EffectChecker {
     for (const argument of node.arguments) this.expression(argument, depth + 1);
   }
 
-  private expression(node: Node, depth: number): void {
+  expression(node: Node, depth: number): void {
     if (this.effects.level === 'effect') return;
     if (depth > MAX_DEPTH) return this.note('effect', 'runs a deeply nested expression', node);
     const visit = (child: Node): void => this.expression(child, depth + 1);
@@ -366,4 +367,33 @@ export function findEffects(collector: ExportCollector): Effects {
   const checker = new EffectChecker(collector);
   for (const statement of collector.values.tree.program.body) checker.statement(statement, 0);
   return checker.effects;
+}
+
+/**
+ * The exports whose values may have an effect as they are worked out, such as `class extends HTMLElement {}`.
+ * `module.exports` stands for a value that is not taken apart.
+ */
+export function findEffectfulExports(
+  collector: ExportCollector,
+  { members, shape }: Facts['exports'],
+): string[] {
+  const targets = new Map(collector.values.tree.members.map((node) => [`${node.start} ${node.end}`, node]));
+  const valueAt = ({ start, end }: Span): Node | undefined => {
+    const target = targets.get(`${start} ${end}`);
+    return target && contextOf(target).atLoad ? assignedValue(target) : undefined;
+  };
+  const hasEffect = (value: Node | undefined): boolean => {
+    const checker = new EffectChecker(collector);
+    if (value) checker.expression(endOfChain(value), 0);
+    return checker.effects.level === 'effect';
+  };
+  if ('replacement' in shape) return hasEffect(valueAt(shape.replacement.target)) ? ['module.exports'] : [];
+  const literal = shape.kind === 'members' && shape.literal && valueAt(shape.literal.target);
+  const properties = literal && literal.type === 'ObjectExpression' ? literal.properties : [];
+  return [
+    ...properties.flatMap((it) => (it.type === 'Property' && hasEffect(it) && propertyName(it)) || []),
+    ...members.flatMap(({ name, writes }) =>
+      writes.some((it) => hasEffect(valueAt(it.target))) ? name : [],
+    ),
+  ];
 }

@@ -13,7 +13,7 @@ import isReference from 'is-reference';
 import { pushTo } from '../../utils/collections';
 import type { ParseHazards } from '../facts';
 import { recordHazards } from '../syntax/hazards';
-import { callOf, isFunction, isTarget, lastName, propertyName } from '../syntax/nodes';
+import { callOf, isFunction, isTarget, lastName, stringValue } from '../syntax/nodes';
 import { walk } from '../syntax/walk';
 import { hoistBlockFunctions } from './block-functions';
 import { declareNames } from './declarations';
@@ -127,9 +127,12 @@ function scopeOf(node: Node, parent: Node, inherited: Scope): Scope {
   return isOutside ? inherited.parent! : inherited;
 }
 
-const isConversion = (node: Node): boolean =>
-  node.type === 'Property' &&
-  /^(?:toString|valueOf|toPrimitive)$/.test(lastName(node.key) ?? propertyName(node) ?? '');
+/** Whether a property or a member decides, or may inherit, what its object is converted to. */
+export function isConversion(node: Node): boolean {
+  const key = node.type === 'Property' ? node.key : node.type === 'MemberExpression' && node.property;
+  const name = key && (lastName(key) ?? stringValue(key));
+  return /^(?:toString|valueOf|toPrimitive|__proto__)$/.test(name || '');
+}
 
 /** Lists the node, if an analysis starts from its kind. */
 function record(node: Node, scope: Scope, tree: ScopedAst): void {

@@ -216,3 +216,15 @@ export function rewriteExports(context: EmitContext): void {
   if (context.plan.exports !== 'object') new VariableExports(context).emit();
   emitLiveVariables(context);
 }
+
+export function keepExports({
+  plan: { form, exports, keptExports },
+  names,
+  epilogue,
+  footer,
+}: EmitContext): void {
+  const keep = (variable: string): string => `${names.helper('opaqueValue')}(${variable});`;
+  if (exports === 'variables') epilogue.push(...keptExports.map((name) => keep(names.member(name))));
+  else if (keptExports.length > 0 && form.kind === 'hoisted' && form.via === 'value')
+    footer.push(keep(names.own('exports')));
+}

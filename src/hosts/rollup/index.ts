@@ -8,7 +8,7 @@ import { fingerprint, platformWarnings, type Options } from '../../options';
 import { findDynamicTargets } from '../../resolve/dynamic-require-targets';
 import { toSettings, type Settings } from '../../settings';
 import { readText } from '../../utils/fs';
-import { originalOf, parseGeneratedId } from '../../virtual-ids';
+import { isBundled, originalOf, parseGeneratedId, type GeneratedModule } from '../../virtual-ids';
 import { buildFor, type Build } from './build';
 import { isStale } from './convert/cache';
 import { storedOf } from './convert/stored';
@@ -45,6 +45,10 @@ function settingsFor(options: Options, isVite: boolean): Settings {
     ? { ...settings, extensions: [...new Set([...settings.extensions, '.ts', '.tsx'])] }
     : settings;
 }
+
+/** It waits for no module, so `load` can write it, and every `transform` hook sees its import. */
+const isExternalProxy = (virtual: GeneratedModule | undefined): boolean =>
+  virtual?.kind === 'proxy' && !isBundled(virtual.of);
 
 export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
   const outputs = new Set<string>();
@@ -90,8 +94,11 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       handler(id) {
         const original = originalOf(id);
         if (original) return readText(original);
-        // The code of a virtual module is written by `transform`.
-        return parseGeneratedId(id) ? '' : rollupRuntime(id);
+        const virtual = parseGeneratedId(id);
+        const build = partOf(this)?.build;
+        if (build && isExternalProxy(virtual)) return transformGenerated(this, virtual!, id, build);
+        // The code of any other virtual module is written by `transform`.
+        return virtual ? '' : rollupRuntime(id);
       },
     },
 
@@ -100,7 +107,8 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       if (!part) return null;
       const { build, instance, isFirst } = part;
       const virtual = parseGeneratedId(id);
-      if (virtual) return isFirst ? transformGenerated(this, virtual, id, build) : null;
+      if (virtual)
+        return isFirst && !isExternalProxy(virtual) ? transformGenerated(this, virtual, id, build) : null;
       const early = transformEarly(this, code, id, build, instance);
       return early ?? (isFirst && !build.hasPostPlugin ? transformLate(this, code, id, build) : null);
     },

@@ -96,6 +96,7 @@ function callHook(
   const result = waitGraph.hookCall.run(call, () => handler.apply(context, args as never[]));
   if (result instanceof Promise) Promise.prototype.then.call(result, end, end);
   else end();
+  if (name === 'load' && result instanceof Promise) build.eagerModules.noteLoad(args[0] as string, result);
   if (name === 'resolveDynamicImport')
     return redirectDynamicImport(result, args[0], args[1] as string, build);
   if (name !== 'shouldTransformCachedModule') return result;

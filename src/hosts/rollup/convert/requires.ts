@@ -6,6 +6,7 @@ import type { PartialResolvedId } from 'rollup';
 import { firstSentenceOf } from '../../../diagnostics';
 import type { RequireHost } from '../../../link/host';
 import type { RequireTarget } from '../../../plan/types';
+import { isInstance, isOwnPlugin } from '../../../plugin-names';
 import type { Packages } from '../../../resolve/packages';
 import { isEmptyStub } from '../../../resolve/stubs';
 import { isInNodeModules, isOutside, isRelative, specifierFrom } from '../../../utils/paths';
@@ -62,7 +63,9 @@ export class RollupRequireHost implements RequireHost<PartialResolvedId> {
       build.context.addWatchFile(resolve(dirname(importer), specifier) + ending);
     const source = isLost ? unresolvedSource(specifier) : build.externalSourceOf(resolved ?? { id });
     const fromOutput = resolved?.external === true && isAbsolute(id);
-    const result = settings.isEsmExternal(id) && settings.requireReturnsDefault(id);
+    const result = !settings.isEsmExternal(id) || settings.requireReturnsDefault(id);
+    const { plugins } = build.options;
+    const before = plugins.slice(0, plugins.findIndex(isInstance));
     return {
       kind: 'external',
       id,
@@ -72,6 +75,7 @@ export class RollupRequireHost implements RequireHost<PartialResolvedId> {
       fromOutput,
       builtin: isBuiltin(id) || id.startsWith('node:'),
       missing: !resolved,
+      needsProxy: before.some((plugin) => plugin.transform && !isOwnPlugin(plugin)),
     };
   }
 

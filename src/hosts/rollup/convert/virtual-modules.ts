@@ -2,7 +2,7 @@
  * The code of the virtual modules. It is written in the `transform` hook: `load`
  * holds one of Rollup's `maxParallelFileOps` slots, and must not wait for other modules.
  */
-import type { PluginContext, TransformResult } from 'rollup';
+import type { PluginContext, SourceDescription } from 'rollup';
 import { analyzeEsModule } from '../../../analyze/es-module';
 import type { RequireCall } from '../../../analyze/facts';
 import { isJsonFile } from '../../../analyze/source';
@@ -66,7 +66,8 @@ async function importFacade(
   const isLazy = kind === 'lazyImport';
   if (isLazy && api.mayLoop && (await importsItself(of, waiter, build)))
     return { code: emitCyclicImportFacade(api, rule, build.linker), syntheticNamedExports: EXPORTS.value };
-  const takesNamespace = form === 'namespace' || form === 'all';
+  // What `export *` passes on is the same whatever else its file takes.
+  const takesNamespace = !star && (form === 'namespace' || form === 'all');
   const whole = form === 'whole' || form === 'all';
   // A name that is not listed is read from the exports object each time, with that as `this` in a call.
   const lists: FacadeOptions['lists'] = (name, { mutable, live, thisUsage, bound, binding }) => {
@@ -75,12 +76,13 @@ async function importFacade(
     const mayNeedThis = thisUsage !== 'ignores' && (calls.includes(name) || calls.includes('*'));
     // A namespace object reads all that is listed, and a getter may load something.
     if (takesNamespace && !isLazy && (mayNeedThis || (!bound && binding !== 'value'))) return false;
-    return !(api.compiled && mutable && !live);
+    return isLazy || !(api.compiled && mutable && !live);
   };
   if (star) {
     // The variables are those of facades that other importers get too, so two paths to one name do not conflict.
     const reexport = (exported: string[], forced: string[]): string => {
-      const from = quote(build.linker.specifierOf(virtualId({ ...virtual, star: undefined, names: forced })));
+      const plain = virtualId({ kind, of, rule, form: whole ? 'whole' : 'names', names: forced });
+      const from = quote(build.linker.specifierOf(plain));
       return exported.length > 0 ? `export { ${exported.map(listed).join(', ')} } from ${from};\n` : '';
     };
     const passed = api.via === 'entry' ? [] : await namesForStar(of, api, star, waiter, build);
@@ -262,7 +264,7 @@ export async function transformGenerated(
   virtual: GeneratedModule,
   id: string,
   build: Build,
-): Promise<TransformResult> {
+): Promise<SourceDescription> {
   const generated = await generate(virtual, context, build);
   storedOf(id, build).generated = generated.code;
   return { ...generated, map: { mappings: '' } };

@@ -5,6 +5,7 @@
  * Rollup loads the eager modules without waiting for any plan. So whether a module is one of them can be waited for,
  * and the answer depends on the graph, not on the order of loading.
  */
+import { isAbsolute } from 'node:path';
 import type { PartialResolvedId } from 'rollup';
 import { passesRequireOn } from '../../../analyze/environment';
 import type { Facts } from '../../../analyze/facts';
@@ -31,6 +32,8 @@ export class EagerModules {
   private readonly heldBack = new Map<string, Deferred<void>>();
   /** The open waits for a resolver or for the format of a module, each with its waiter. */
   private readonly discoveries = new Map<Task, Task>();
+  /** The virtual modules that another plugin's `load` hook is at work on. */
+  private readonly loading = new Set<string>();
   private openEntries = 0;
   private phase: 'starting' | 'loading' | 'closed';
   private hasMixed = false;
@@ -72,6 +75,15 @@ export class EagerModules {
   addImport(importer: string, resolved: PartialResolvedId): void {
     const { isEager, endsEagerSearch } = this.modules.get(importer);
     if (isEager && !endsEagerSearch) this.add([resolved]);
+  }
+
+  /** A plugin may hold its virtual module back until all others are parsed, so such a module is not waited for. */
+  noteLoad(id: string, loaded: Promise<unknown>): void {
+    if (isAbsolute(id)) return;
+    const end = (): boolean => this.loading.delete(id);
+    this.loading.add(id);
+    Promise.prototype.then.call(loaded, end, end);
+    this.changed();
   }
 
   /** All that a module imports. Only the first call for a module counts. */
@@ -164,8 +176,9 @@ export class EagerModules {
       this.isScheduled = false;
       if (this.phase === 'starting') return;
       // The modules that have asked go on first, since their imports belong to the rest of the graph.
-      if (this.openEntries === 0 && this.unexplored.size === 0 && this.questions.size > 0)
-        this.settle(this.questions, false);
+      const isExplored =
+        this.unexplored.size === [...this.loading].filter((id) => this.unexplored.has(id)).length;
+      if (this.openEntries === 0 && isExplored && this.questions.size > 0) this.settle(this.questions, false);
       else if (this.isAllElseFound()) this.settle(this.heldBack, undefined);
     });
   }
