@@ -30,38 +30,7 @@ export function resultFor(option: RequireResult, exports: string[] | undefined):
 }
 
 /** The options, with defaults filled in and every form turned into one. */
-export interface Settings {
-  platform: 'neutral' | 'node' | 'browser';
-  isIncluded: Predicate;
-  extensions: readonly string[];
-  /** `undefined` leaves the choice to the plan. */
-  mustWrap: (id: string) => boolean | undefined;
-  listsWrapped: boolean;
-  shakesExports: Predicate;
-  mayBeLazy: Predicate;
-  defaultIsModuleExports: (id: string) => DefaultIsModuleExportsOption;
-  requireReturnsDefault: (id: string) => RequireResult;
-  isEsmExternal: Predicate;
-  isIgnored: Predicate;
-  /** `undefined` leaves the choice to the platform. */
-  ignoreTryCatch: (specifier: string) => boolean | 'remove' | undefined;
-  ignoreDynamicRequires: boolean;
-  replacesGlobal: boolean;
-  dynamicRequireTargets: readonly string[];
-  dynamicRequireRoot: string;
-  bundlesPatterns: Predicate;
-  narrowPatterns?: (files: string[], importer: string) => readonly string[];
-  transformMixedEsModules: boolean;
-  requireNodeBuiltins: boolean;
-  requireExternals: boolean | Predicate;
-  isSloppy: Predicate;
-  allowsSloppy: boolean;
-  namedEntryExports: boolean;
-  /** Absent where no files are copied, beyond addons and those of `require.resolve`. */
-  runtimeFiles?: RuntimeFilesOptions;
-  report: boolean;
-  sourceMap: boolean;
-}
+export type Settings = ReturnType<typeof toSettings>;
 
 function filter(include: FilterPattern | undefined, exclude?: FilterPattern): Predicate {
   if (!include && !exclude) return (id) => !id.includes('\0');
@@ -121,12 +90,14 @@ function allOrMatches(value: boolean | FilterPattern = true): Predicate {
   return memoize(excluded.length > 0 ? filter(included, excluded) : matcher(included));
 }
 
-function wrapRule(value: Options['strictRequires'] = 'auto'): Settings['mustWrap'] {
+function wrapRule(value: Options['strictRequires'] = 'auto'): (id: string) => boolean | undefined {
   if (value === 'auto' || value === 'debug') return () => undefined;
   return typeof value === 'boolean' ? () => value : matcher(value);
 }
 
-function tryCatchRule(value: Options['ignoreTryCatch']): Settings['ignoreTryCatch'] {
+function tryCatchRule(
+  value: Options['ignoreTryCatch'],
+): (specifier: string) => boolean | 'remove' | undefined {
   if (typeof value === 'object') return (specifier) => value.includes(specifier);
   if (typeof value !== 'function') return () => value;
   return memoize((specifier) => {
@@ -135,16 +106,20 @@ function tryCatchRule(value: Options['ignoreTryCatch']): Settings['ignoreTryCatc
   });
 }
 
-export function runtimeFilesOf({ platform, runtimeFiles = 'packages' }: Options): Settings['runtimeFiles'] {
+export function runtimeFilesOf({
+  platform,
+  runtimeFiles = 'packages',
+}: Options): RuntimeFilesOptions | undefined {
   if (platform !== 'node' || !runtimeFiles) return undefined;
   return typeof runtimeFiles === 'string' ? { from: runtimeFiles } : runtimeFiles;
 }
 
-export function toSettings(options: Options): Settings {
+export function toSettings(options: Options) {
   const { platform = 'neutral', dynamicRequirePatterns: patterns, requireExternals } = options;
-  const dynamicRequireTargets = [options.dynamicRequireTargets ?? []].flat();
+  const dynamicRequireTargets: readonly string[] = [options.dynamicRequireTargets ?? []].flat();
   const keepsComputed = dynamicRequireTargets.length > 0 || options.ignoreDynamicRequires === true;
-  const narrowPatterns: Settings['narrowPatterns'] = (files, importer) => {
+  const selectsExternals = requireExternals && requireExternals !== true;
+  const narrowPatterns = (files: string[], importer: string): readonly string[] => {
     const kept: unknown =
       (patterns as Exclude<typeof patterns, boolean | undefined>)(files, importer) ?? files;
     if (isStrings(kept)) return kept as string[];
@@ -156,11 +131,12 @@ export function toSettings(options: Options): Settings {
     platform,
     isIncluded: filter(options.include, options.exclude),
     extensions: options.extensions ?? ['.js'],
+    /** `undefined` leaves the choice to the plan. */
     mustWrap: wrapRule(options.strictRequires),
     shakesExports: allOrMatches(options.shakeExports),
     mayBeLazy: allOrMatches(options.lazyEsModules),
     listsWrapped: options.strictRequires === 'debug',
-    defaultIsModuleExports: perModule(
+    defaultIsModuleExports: perModule<DefaultIsModuleExportsOption>(
       'defaultIsModuleExports',
       options.defaultIsModuleExports,
       'auto',
@@ -168,16 +144,22 @@ export function toSettings(options: Options): Settings {
     ),
     requireReturnsDefault:
       platform === 'node' && options.requireReturnsDefault === undefined
-        ? () => 'node'
-        : perModule('requireReturnsDefault', options.requireReturnsDefault, false, REQUIRE_RESULT),
+        ? (): RequireResult => 'node'
+        : perModule<RequireResult>(
+            'requireReturnsDefault',
+            options.requireReturnsDefault,
+            false,
+            REQUIRE_RESULT,
+          ),
     isEsmExternal: selection(options.esmExternals),
     isIgnored: selection(options.ignore),
+    /** `undefined` leaves the choice to the platform. */
     ignoreTryCatch: tryCatchRule(options.ignoreTryCatch),
     ignoreDynamicRequires: options.ignoreDynamicRequires ?? false,
     replacesGlobal: !options.ignoreGlobal && platform !== 'node',
     dynamicRequireTargets,
     dynamicRequireRoot: resolve(options.dynamicRequireRoot ?? '.'),
-    bundlesPatterns: (id) =>
+    bundlesPatterns: (id: string) =>
       patterns === undefined
         ? !keepsComputed && (platform === 'node' || !isInNodeModules(id))
         : patterns !== false,
@@ -185,13 +167,11 @@ export function toSettings(options: Options): Settings {
     transformMixedEsModules: options.transformMixedEsModules ?? false,
     requireNodeBuiltins: options.requireNodeBuiltins ?? false,
     requireExternals:
-      platform === 'node' &&
-      (typeof requireExternals === 'boolean' || !requireExternals
-        ? requireExternals === true
-        : selection(requireExternals)),
+      platform === 'node' && (selectsExternals ? selection(requireExternals) : requireExternals === true),
     isSloppy: matcher(options.sloppy || undefined),
     allowsSloppy: options.sloppy !== false,
     namedEntryExports: options.namedEntryExports ?? false,
+    /** Absent where no files are copied, beyond addons and those of `require.resolve`. */
     runtimeFiles: runtimeFilesOf(options),
     report: options.report ?? false,
     sourceMap: options.sourceMap ?? true,

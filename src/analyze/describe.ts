@@ -3,23 +3,21 @@ import { findEffectfulExports, findEffects } from './effects';
 import { findStoredCalls } from './effects/stored-calls';
 import { findAliasedProperties, findEnvironment, passesRequireOn } from './environment';
 import { findExports } from './exports';
-import { usesWrapper } from './exports/added-imports';
 import { ExportCollector } from './exports/collector';
 import type { Environment, Facts } from './facts';
 import { isLive } from './flow/context';
 import { underlyingValue } from './flow/order';
 import { dollarNames, functionsOfUnreadVariables } from './function-names';
-import { findAmdDependencies } from './requires/amd';
 import { findRequires, wrapperReferences, type FoundRequires, type RequireOptions } from './requires/calls';
-import { addLoaderCalls, findCandidates, loaderNames } from './requires/candidates';
+import { addLoaderCalls, findAmdDependencies, findCandidates, loaderNames } from './requires/candidates';
 import { createdRequires, dismissRequireReassignments } from './requires/create-require';
 import { onlyTriesModuleRequire } from './requires/hidden-requires';
 import { describeUses, findInterop } from './requires/uses';
 import { isConversion, isModuleStatement, type ScopedAst } from './scopes/build';
-import { isExportsObject } from './scopes/wrapper';
+import { isExportsObject, usesWrapper } from './scopes/wrapper';
 import { findSloppiness } from './sloppy';
 import { assignedTarget, isTarget, span, stringValue } from './syntax/nodes';
-import type { HostParser, ParseResult } from './syntax/parse';
+import { skipAll, type HostParser, type ParseResult } from './syntax/parse';
 
 export interface AnalyzeOptions extends RequireOptions {
   hostParser?: HostParser;
@@ -38,26 +36,18 @@ type Savings = Pick<
   'exports' | 'effects' | 'effectfulExports' | 'storedCalls' | 'trustedHelpers' | 'helperReads' | 'failure'
 >;
 
-const SHEBANG = /^#!.*/;
 // An annotation or a doc comment belongs to the code after it.
 const LEADING_COMMENT = /\s*(?:\/\/.*(?:\r?\n|$)|\/\*(?!\s*[#@]__)[^]*?\*\/(?:\r?\n)?)/y;
-
-/** Where the code begins, after the shebang and the leading comments. */
-function bodyStartOf(code: string): number {
-  let end = SHEBANG.exec(code)?.[0].length ?? 0;
-  for (LEADING_COMMENT.lastIndex = end; LEADING_COMMENT.test(code);) end = LEADING_COMMENT.lastIndex;
-  return end;
-}
 
 /** The facts that only make a bundle smaller. */
 function findSavings(tree: ScopedAst, requires: FoundRequires, environment: Environment): Savings {
   const results = findInterop(requires, tree.code);
   const requireOf = new Map(results.map((node, index) => [node, index]));
-  const collector = new ExportCollector({ tree, requireOf });
+  const collector = new ExportCollector(tree, requireOf);
   for (const node of results) collector.accept(node);
   const exports = tree.isModule ? collector.facts : findExports(collector, requires, environment);
   describeUses(requires.calls, results, collector.accounted);
-  const effects = findEffects(collector);
+  const effects = findEffects(collector, tree.program.body);
   return {
     exports,
     effects,
@@ -76,7 +66,7 @@ function withoutSavings(tree: ScopedAst, requires: FoundRequires, failure: strin
     use: { kind: 'whole', cause },
     interop: undefined,
   }));
-  const { facts } = new ExportCollector({ tree, requireOf: new Map() });
+  const { facts } = new ExportCollector(tree);
   return {
     exports: { ...facts, shape: { kind: 'opaque', cause }, replacedLate: true },
     effects: { level: 'effect', cause },
@@ -111,13 +101,9 @@ export function describe(tree: ScopedAst, parsed: ParseResult, options: AnalyzeO
       ...span(reassignment),
       text: reassignment.type === 'VariableDeclarator' ? 'require$renewed' : 'void 0',
     });
-  const { moduleProperties } = environment;
-  if (
-    !options.isOnNode &&
-    moduleProperties.includes('require') &&
-    onlyTriesModuleRequire(tree, requires.consumed)
-  )
-    moduleProperties.splice(moduleProperties.indexOf('require'), 1);
+  const requireAt = environment.moduleProperties.indexOf('require');
+  if (!options.isOnNode && requireAt >= 0 && onlyTriesModuleRequire(tree, requires.consumed))
+    environment.moduleProperties.splice(requireAt, 1);
   let savings: Savings;
   try {
     savings = findSavings(tree, requires, environment);
@@ -136,16 +122,16 @@ export function describe(tree: ScopedAst, parsed: ParseResult, options: AnalyzeO
   if (loaders && environment.requireEscapes)
     environment.aliasedProperties = findAliasedProperties(tree, loaders);
 
-  const shebang = SHEBANG.exec(code)?.[0] ?? '';
+  const shebang = /^#!.*/.exec(code)?.[0] ?? '';
   const thrown = tree.notable.find(({ type }) => type === 'ThrowStatement');
   const givenConversion = tree.members.filter((node) => isConversion(node) && isTarget(node));
   const hasOtherTrace = environment.thisSites.length + environment.entryTests.length > 0;
-  const kind = usesWrapper(tree) || hasOtherTrace ? 'commonjs' : 'script';
+  const kind = usesWrapper(tree.top) || hasOtherTrace ? 'commonjs' : 'script';
   return {
     kind: isModule ? 'mixed' : kind,
     hasUseStrict: !isModule && tree.top.strict,
     shebang,
-    bodyStart: bodyStartOf(code),
+    bodyStart: skipAll(LEADING_COMMENT, code, shebang.length),
     addedStatements: isModule ? [] : tree.program.body.filter(isModuleStatement).map(span),
     requires: requires.calls,
     resolves: requires.resolves,

@@ -131,11 +131,6 @@ export interface ExportWrite extends Write {
   placeholder: boolean;
 }
 
-interface Getter extends Span {
-  /** Written as `get() {}`, so the span lacks the `function` keyword. */
-  method: boolean;
-}
-
 export interface ExportMember {
   name: string;
   /** Where the name first appears on the exports object. */
@@ -150,7 +145,8 @@ export interface ExportMember {
   untracked?: boolean;
   /** A property of the literal that replaces `module.exports`. */
   inLiteral?: boolean;
-  getter?: Getter;
+  /** With `method` it is written as `get() {}`, so the span lacks the `function` keyword. */
+  getter?: Span & { method: boolean };
   /** The getter returns a member of the required module that `thisUsage` names. */
   reexport?: boolean;
   /** The variable that the getter returns, where functions assign to it. */

@@ -1,10 +1,12 @@
 /** Turns source text into facts, with one parse and one walk. */
 import type { Node, Program } from 'estree';
 import { describe, type AnalyzeOptions } from './describe';
-import { assignsExports, usesWrapper } from './exports/added-imports';
 import type { ExportShape, Facts } from './facts';
 import { verifiedHelpers } from './helpers/packages';
 import { buildScopes, isModuleStatement } from './scopes/build';
+import type { Scope } from './scopes/scope';
+import { isExportsObject, usesWrapper, wrapperMentions } from './scopes/wrapper';
+import { assignedValue, closest, memberOn } from './syntax/nodes';
 import {
   evidentlyExports,
   hasMisreadString,
@@ -15,8 +17,6 @@ import {
   type HostParser,
 } from './syntax/parse';
 
-export type { AnalyzeOptions };
-
 export interface Analysis {
   /** Absent for an ES module that stays as it is. */
   facts?: Facts;
@@ -24,15 +24,27 @@ export interface Analysis {
 }
 
 const WRAPPER_USE = /\b(?:require\s*[(./]|(?:module|exports)\s*[.[/])/;
+const PLAIN_STATEMENT_PART = /^(?:Assignment|Sequence)Expression$|^ExpressionStatement$/;
+
+/** Whether the file is sure to assign to its exports, which would throw in an ES module. */
+function assignsExports(top: Scope): boolean {
+  return wrapperMentions(top, ['module', 'exports']).some((id) => {
+    const object = isExportsObject(id) ? id : memberOn(id);
+    const target = object && isExportsObject(object) && (memberOn(object) ?? object);
+    if (!target || !assignedValue(target)) return false;
+    // A test such as `typeof module` is what an ES module guards the assignment with.
+    return !closest(target.parent, ({ type }) => !PLAIN_STATEMENT_PART.test(type));
+  });
+}
 
 /** Whether a file is CommonJS in spite of its imports, or an entry's named exports: a plugin may have added them. */
 function isAmendedCommonJS({ body }: Program, code: string, options: AnalyzeOptions): boolean {
   const exported = body.filter(({ type }) => type.startsWith('Export'));
   const mayBeAdded = ({ type }: Node): boolean => !!options.isEntry && type === 'ExportNamedDeclaration';
   if (!exported.every(mayBeAdded) || !WRAPPER_USE.test(code)) return false;
-  const tree = buildScopes(code, parse(code, options.hostParser, options.jsx).program, true);
-  if (exported.length > 0) return assignsExports(tree) && options.wasWrittenAsScript?.() === true;
-  return assignsExports(tree) || (usesWrapper(tree) && options.wasWrittenAsScript?.() === true);
+  const { top } = buildScopes(code, parse(code, options.hostParser, options.jsx).program, true);
+  if (exported.length > 0) return assignsExports(top) && options.wasWrittenAsScript?.() === true;
+  return assignsExports(top) || (usesWrapper(top) && options.wasWrittenAsScript?.() === true);
 }
 
 /** Throws a `ParseFailure`. */

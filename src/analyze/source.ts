@@ -13,7 +13,8 @@ import {
 import type { Settings } from '../settings';
 import { isFile, readText } from '../utils/fs';
 import { withoutQuery } from '../utils/paths';
-import { analyze, analyzeJson, isScript, type Analysis, type AnalyzeOptions } from '.';
+import { analyze, analyzeJson, isScript, type Analysis } from '.';
+import type { AnalyzeOptions } from './describe';
 import type { Facts } from './facts';
 import { isHelperPackage } from './helpers/packages';
 import { ParseFailure, type HostParser } from './syntax/parse';

@@ -5,14 +5,20 @@
 import { isBuiltin } from 'node:module';
 import { dirname, relative, resolve } from 'node:path';
 import type { Facts } from '../analyze/facts';
+import { prescan } from '../analyze/prescan';
 import type { SourceCache } from '../link/source-cache';
 import type { Packages } from '../resolve/packages';
 import type { Settings } from '../settings';
 import { getOrCreate } from '../utils/collections';
 import { components } from '../utils/graph';
 import { isOutside, isRelative, packageRoot } from '../utils/paths';
-import { BarrelFiles, looksLikeBarrel } from './files';
-import { onlyDefines, reexportOfMember, reexportOfStar, starsOpenTo, type Reexport } from './reexports';
+import { BarrelFiles, looksLikeBarrel, MAY_BE_MODULE, REEXPORT } from './files';
+import { isPatchable, onlyDefines, reexportOfMember, starsOpenTo, type Reexport } from './reexports';
+
+/** A patchable member is assigned, to the exports or under a key, or is in a literal that replaces them. */
+const ASSIGNMENT = /\bexports\s*(?:\.\s*[\w$]+\s*)?=[^=]|\]\s*=[^=]|\bthis\b/;
+/** A file with a re-export in every so many characters has little else that could be shaken. */
+const DENSE = 400;
 
 /** The file that the host would bundle for a require. Nothing if it is external, or is not found. */
 type Resolve = (specifier: string, importer: string) => Promise<string | undefined>;
@@ -22,10 +28,7 @@ export interface ReexportChain extends Pick<Reexport, 'member' | 'interop'> {
   name: string;
   file: string;
   /** The barrels that are passed, each with the name that the value has there. */
-  passed: ({ file: string; name: string; hasEsModuleFlag: boolean } & Pick<
-    Reexport,
-    'call' | 'copies' | 'patchable'
-  >)[];
+  passed: (Omit<Reexport, 'member' | 'interop'> & { file: string; name: string; hasEsModuleFlag: boolean })[];
 }
 
 /** It lives as long as one build. What it answers depends on the files alone, not on what has loaded. */
@@ -58,13 +61,21 @@ export class Barrels {
     return facts && onlyDefines(facts) ? facts : undefined;
   }
 
+  /**
+   * Whether code that holds the exports object can replace a member. True for every barrel that has a patchable
+   * name. A large barrel is not parsed for this, so it may be true for other CommonJS too.
+   */
+  mayBePatched(file: string, text: string): boolean {
+    const isDense = text.split(REEXPORT).length * DENSE > Math.max(text.length, 10 * DENSE);
+    if (isDense && !MAY_BE_MODULE.test(text) && prescan(text)) return ASSIGNMENT.test(text);
+    const { members = [], stars = [] } = this.factsOf(file)?.exports ?? {};
+    return members.some(isPatchable) || stars.some(({ live }) => !live);
+  }
+
   /** The chains of all the names, or else nothing. */
   async chainsOf(file: string, names: string[]): Promise<ReexportChain[] | undefined> {
-    if (
-      names.length === 0 ||
-      names.some((name) => !/^[\w$]+$/.test(name) || /^(?:default|__\w+)$/.test(name))
-    )
-      return undefined;
+    const isPlain = (name: string): boolean => /^[\w$]+$/.test(name) && !/^(?:default|__\w+)$/.test(name);
+    if (names.length === 0 || !names.every(isPlain)) return undefined;
     const chains = await Promise.all(
       names.map((name) => getOrCreate(this.chains, `${file}\0${name}`, () => this.provenChain(file, name))),
     );
@@ -91,16 +102,8 @@ export class Barrels {
     const next = reexport && (await this.resolve(facts.requires[reexport.call].specifier, file));
     if (!next) return chain;
     const { call, member, interop, copies, patchable } = reexport;
-    return this.follow({
-      ...chain,
-      file: next,
-      member,
-      interop,
-      passed: [
-        ...passed,
-        { file, name, hasEsModuleFlag: facts.exports.hasEsModuleFlag, call, copies, patchable },
-      ],
-    });
+    const barrel = { file, name, hasEsModuleFlag: facts.exports.hasEsModuleFlag, call, copies, patchable };
+    return this.follow({ ...chain, file: next, member, interop, passed: [...passed, barrel] });
   }
 
   /** Gives nothing unless exactly one statement of the barrel defines the name. */
@@ -113,7 +116,9 @@ export class Barrels {
     const sources = stars.filter((_star, index) => offers[index]);
     const own = members.find((member) => member.name === name);
     if (offers.includes(undefined) || sources.length + Number(Boolean(own)) !== 1) return undefined;
-    return own ? reexportOfMember(own, facts) : reexportOfStar(sources[0], name);
+    if (own) return reexportOfMember(own, facts);
+    const [{ call, live }] = sources;
+    return { call, member: name, interop: false, copies: !live, patchable: !live };
   }
 
   /** Whether the module of a require has the name, where that is sure. */
@@ -178,10 +183,10 @@ export class Barrels {
       await Promise.all(
         level.map(async (file, index) => {
           const targets = await Promise.all(specifiers[index]!.map((it) => this.resolve(it, file)));
-          graph.set(
-            file,
-            targets.filter((it): it is string => it !== undefined && packageDirs.has(packageRoot(it))),
-          );
+          const inside = targets
+            .filter((it) => it !== undefined)
+            .filter((it) => packageDirs.has(packageRoot(it)));
+          graph.set(file, inside);
         }),
       );
       level = [...new Set(level.flatMap((file) => graph.get(file)!))].filter((file) => !graph.has(file));

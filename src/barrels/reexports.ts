@@ -32,6 +32,10 @@ export function onlyDefines({ effects, exports, requires, computed, environment,
   );
 }
 
+/** A getter that replaces an assigned placeholder stays configurable. */
+export const isPatchable = ({ getter, writes, inLiteral }: ExportMember): boolean =>
+  !getter || writes.length > 0 || inLiteral === true;
+
 /** Gives nothing for a member that the barrel defines, or changes. */
 export function reexportOfMember(member: ExportMember, { requires }: Facts): Reexport | undefined {
   const { thisUsage, getter, inLiteral, writes } = member;
@@ -48,18 +52,9 @@ export function reexportOfMember(member: ExportMember, { requires }: Facts): Ree
     member: thisUsage.member,
     interop: interop !== undefined,
     copies: !member.reexport,
-    // A getter that replaces an assigned placeholder stays configurable.
-    patchable: !getter || writes.length > 0 || inLiteral === true,
+    patchable: isPatchable(member),
   };
 }
-
-export const reexportOfStar = ({ call, live }: StarReexport, name: string): Reexport => ({
-  call,
-  member: name,
-  interop: false,
-  copies: !live,
-  patchable: !live,
-});
 
 /** The statements that would pass the name on if their module had it. */
 export function starsOpenTo(name: string, { exports }: Facts): StarReexport[] {

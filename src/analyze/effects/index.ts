@@ -10,21 +10,21 @@ import type {
   Node,
   VariableDeclarator,
 } from 'estree';
-import { hasFixedType } from '../environment';
 import type { ExportCollector } from '../exports/collector';
 import type { Effects, Facts, Span } from '../facts';
 import { contextOf } from '../flow/context';
 import { underlyingValue } from '../flow/order';
-import { evaluate, MAX_DEPTH, truthOf } from '../flow/values';
+import { evaluate, fixedType, MAX_DEPTH, truthOf } from '../flow/values';
 import { isExportsObject, isHelperLookup } from '../scopes/wrapper';
 import {
   assignedValue,
   endOfChain,
+  globalName,
   isClass,
   isFunction,
   isMember,
   memberName,
-  memberOn,
+  namedMemberOn,
   propertyName,
   pureAnnotation,
 } from '../syntax/nodes';
@@ -133,14 +133,14 @@ class EffectChecker {
   }
 
   private isRequired(node: Node): boolean {
-    return this.collector.values.requireOf.has(underlyingValue(node));
+    return this.collector.requireOf.has(underlyingValue(node));
   }
 
   private isPrimitive(node: Node, depth: number): boolean {
     if (depth > MAX_DEPTH) return false;
     const value = underlyingValue(node);
     if (value.type === 'Literal') return !('regex' in value) && !('bigint' in value);
-    if (value.type === 'Identifier') return !value.variable && CONSTANT_GLOBAL.test(value.name);
+    if (value.type === 'Identifier') return CONSTANT_GLOBAL.test(globalName(value));
     return /^(?:TemplateLiteral|UnaryExpression|BinaryExpression)$/.test(value.type);
   }
 
@@ -153,32 +153,20 @@ class EffectChecker {
     const { variable, name } = node;
     if (!variable) {
       if (CONSTANT_GLOBAL.test(name)) return;
-      return this.note(
-        STANDARD_GLOBAL.test(name) ? 'reads-state' : 'effect',
-        `reads the global \`${name}\` as it loads`,
-        node,
-      );
+      const level = STANDARD_GLOBAL.test(name) ? 'reads-state' : 'effect';
+      return this.note(level, `reads the global \`${name}\` as it loads`, node);
     }
-    if (
-      variable.kind === 'lexical' &&
-      variable.declarations[0].parent.end > node.start &&
-      !this.isInOwnClass(node)
-    ) {
-      this.note('effect', `reads \`${name}\` before it is defined`, node);
-    }
-  }
-
-  private isInOwnClass({ variable, start }: Identifier): boolean {
-    const { parent } = variable!.declarations[0];
-    return (
-      isClass(parent) &&
-      parent.body.start < start &&
-      parent.body.body.every((element) => element.type === 'StaticBlock' || !element.computed)
-    );
+    const definition = variable.kind === 'lexical' && variable.declarations[0].parent;
+    if (!definition || definition.end <= node.start) return;
+    const isInOwnClass =
+      isClass(definition) &&
+      definition.body.start < node.start &&
+      definition.body.body.every((element) => element.type === 'StaticBlock' || !element.computed);
+    if (!isInOwnClass) this.note('effect', `reads \`${name}\` before it is defined`, node);
   }
 
   private isExportsObject(node: Node): boolean {
-    if (node.type === 'ThisExpression') return this.collector.values.tree.top.thisNodes.includes(node);
+    if (node.type === 'ThisExpression') return this.collector.tree.top.thisNodes.includes(node);
     const isAlias =
       node.type === 'Identifier' && node.name === 'exports' && node.variable?.kind === 'wrapper';
     // Any assignment to `exports` but the one that keeps it `module.exports` counts as an effect.
@@ -216,7 +204,7 @@ class EffectChecker {
     if (!onPrototype) return true;
     const references = holder.type === 'Identifier' ? holder.variable!.references : [];
     const keepsPrototype = references.every(
-      (id) => !isMember(memberOn(id) ?? id, 'prototype') || !assignedValue(id.parent),
+      (id) => !namedMemberOn(id, 'prototype') || !assignedValue(id.parent),
     );
     return value.type !== 'ArrowFunctionExpression' && !value.async && keepsPrototype;
   }
@@ -232,15 +220,9 @@ class EffectChecker {
         this.note('reads-state', `reads \`${name}\` as it loads`, node);
       return this.objectOf(node, depth);
     }
-    let root: Node = object;
-    if (isMember(root, 'prototype')) root = root.object;
-    const isStandard =
-      root.type === 'Identifier' &&
-      !root.variable &&
-      STANDARD_GLOBAL.test(root.name) &&
-      root.name !== 'globalThis';
-    if (name !== undefined && isStandard)
-      this.note('reads-state', `reads the global \`${(root as Identifier).name}\` as it loads`, node);
+    const root = globalName(isMember(object, 'prototype') ? object.object : object);
+    if (name !== undefined && STANDARD_GLOBAL.test(root) && root !== 'globalThis')
+      this.note('reads-state', `reads the global \`${root}\` as it loads`, node);
     else if (name !== undefined && this.isRequired(object))
       this.note('reads-state', 'reads another module’s exports as it loads', node);
     else this.note('effect', 'reads a property as it loads', node);
@@ -275,8 +257,8 @@ class EffectChecker {
   }
 
   private call(node: Node & { type: 'CallExpression' | 'NewExpression' }, depth: number): void {
-    const { values, definitions, facts } = this.collector;
-    if (values.requireOf.has(node)) return;
+    const { tree, requireOf, definitions, facts } = this.collector;
+    if (requireOf.has(node)) return;
     if (definitions.has(node)) {
       this.hasGetters ||= facts.getters.some(({ start }) => start === node.start);
       return;
@@ -285,14 +267,12 @@ class EffectChecker {
       this.hasStars = true;
       return this.note('reads-state', 'copies another module’s exports as it loads', node);
     }
-    const { callee } = node;
+    const name = globalName(node.callee);
     const isHarmless =
-      callee.type === 'Identifier' &&
-      !callee.variable &&
-      (node.type === 'NewExpression'
-        ? HARMLESS_CONSTRUCTOR.test(callee.name) && node.arguments.length === 0
-        : callee.name === 'Symbol');
-    if (!isHarmless && !pureAnnotation(values.tree.code, node))
+      node.type === 'NewExpression'
+        ? HARMLESS_CONSTRUCTOR.test(name) && node.arguments.length === 0
+        : name === 'Symbol';
+    if (!isHarmless && !pureAnnotation(tree.code, node))
       return this.note('effect', 'calls a function as it loads', node);
     this.note('reads-state', 'calls a function as it loads', node);
     for (const argument of node.arguments) this.expression(argument, depth + 1);
@@ -335,19 +315,13 @@ class EffectChecker {
       case 'LogicalExpression':
         if (isHelperLookup(node)) return;
         if (node.operator === '??') return [node.left, node.right].forEach(visit);
-        return this.branches(
-          node.left,
-          node.operator === '&&' ? node.right : undefined,
-          node.operator === '||' ? node.right : undefined,
-          visit,
-          depth,
-        );
+        if (node.operator === '&&') return this.branches(node.left, node.right, undefined, visit, depth);
+        return this.branches(node.left, undefined, node.right, visit, depth);
       case 'UnaryExpression':
         if (node.operator === 'delete') break;
-        if (node.operator === 'typeof' && node.argument.type === 'Identifier' && !node.argument.variable) {
-          return hasFixedType(node.argument)
-            ? undefined
-            : this.note('reads-state', 'looks for a global as it loads', node);
+        if (node.operator === 'typeof' && globalName(node.argument)) {
+          if (!fixedType(node.argument)) this.note('reads-state', 'looks for a global as it loads', node);
+          return;
         }
         return /^[-+~]$/.test(node.operator) ? this.operand(node.argument, depth) : visit(node.argument);
       case 'BinaryExpression':
@@ -363,9 +337,9 @@ class EffectChecker {
   }
 }
 
-export function findEffects(collector: ExportCollector): Effects {
+export function findEffects(collector: ExportCollector, statements: Node[]): Effects {
   const checker = new EffectChecker(collector);
-  for (const statement of collector.values.tree.program.body) checker.statement(statement, 0);
+  for (const statement of statements) checker.statement(statement, 0);
   return checker.effects;
 }
 
@@ -377,7 +351,7 @@ export function findEffectfulExports(
   collector: ExportCollector,
   { members, shape }: Facts['exports'],
 ): string[] {
-  const targets = new Map(collector.values.tree.members.map((node) => [`${node.start} ${node.end}`, node]));
+  const targets = new Map(collector.tree.members.map((node) => [`${node.start} ${node.end}`, node]));
   const valueAt = ({ start, end }: Span): Node | undefined => {
     const target = targets.get(`${start} ${end}`);
     return target && contextOf(target).atLoad ? assignedValue(target) : undefined;

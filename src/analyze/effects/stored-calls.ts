@@ -17,11 +17,11 @@ function calleeOf(node: Node, values: Map<string, Node>, collector: ExportCollec
     const writes = collector.members.get(name)?.writes.filter(({ placeholder }) => !placeholder);
     callee = writes?.length === 1 && writes[0].end < callee.start ? values.get(name) : undefined;
   }
-  return callee && thisUsageOf(callee, collector.values);
+  return callee && thisUsageOf(callee, collector);
 }
 
 export function findStoredCalls(collector: ExportCollector): StoredCall[] {
-  const { tree, requireOf } = collector.values;
+  const { tree, requireOf } = collector;
   const found: StoredCall[] = [];
   const values = new Map<string, Node>();
   const add = (value: Node | null | undefined, holder: StoredCall['holder']): void => {

@@ -10,7 +10,7 @@ import {
   isGlobalMember,
   isMember,
   lastName,
-  memberOn,
+  namedMemberOn,
   span,
   withoutComma,
 } from '../syntax/nodes';
@@ -22,13 +22,11 @@ const RESPELLING = /^(?:resolve|normalize|realpathSync|pathToFileURL|fileURLToPa
 
 function isEntryPath(node: Node, depth: number): boolean {
   if (node.type === 'Identifier') {
-    const { parent: pattern } = node.variable?.declarations[0] ?? {};
+    const id = node.variable?.declarations[0];
+    const pattern = id?.parent;
     const list =
       pattern?.type === 'ArrayPattern' && pattern.parent.type === 'VariableDeclarator' && pattern.parent.init;
-    if (list)
-      return (
-        isGlobalMember(list, 'process', 'argv') && pattern.elements[1] === node.variable!.declarations[0]
-      );
+    if (list) return isGlobalMember(list, 'process', 'argv') && pattern.elements[1] === id;
     const value = depth < MAX_VARIABLES && constantValue(node.variable);
     return value ? givesEntryPath(value, depth + 1) : false;
   }
@@ -66,15 +64,13 @@ function testsOf(path: Node, depth = 0): Node[] {
 
 /** Every module of a bundle has the same `__filename`, so each would take itself for the entry. */
 export function findEntryTests(filenames: Identifier[], modules: Identifier[]): Span[] {
-  const members = modules.flatMap((id) => (isMember(id.parent, 'filename') ? (memberOn(id) ?? []) : []));
+  const members = modules.flatMap((id) => namedMemberOn(id, 'filename') ?? []);
   return [...filenames, ...members].flatMap((path) => testsOf(path)).map(span);
 }
 
 /** The reads of `process.mainModule`, the older name of `require.main`. Its `require` is left to Node. */
 export function findProcessMain({ globals, isModule }: ScopedAst, isOnNode = false): Node[] {
-  const reads = (globals.get('process') ?? [])
-    .flatMap((id) => memberOn(id) ?? [])
-    .filter((member) => isMember(member, 'mainModule'));
+  const reads = (globals.get('process') ?? []).flatMap((id) => namedMemberOn(id, 'mainModule') ?? []);
   const servesAll =
     isOnNode && !isModule && !reads.some((read) => isChanged(read) || isMember(read.parent, 'require'));
   return servesAll ? reads : reads.filter((read) => isWrapperParameter(comparedWith(read), 'module'));

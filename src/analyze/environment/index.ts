@@ -7,8 +7,8 @@ import { wrapperReferences, type FoundRequires } from '../requires/calls';
 import type { ScopedAst } from '../scopes/build';
 import { WRAPPER_PARAMETERS, type Variable } from '../scopes/scope';
 import {
+  exportsThis,
   isHelperLookup,
-  isHelperLookupPart,
   isOverwritten,
   wrapperMentions,
   wrapperVariable,
@@ -24,6 +24,7 @@ import {
   isTarget,
   memberName,
   memberOn,
+  namedMemberOn,
   nameSite,
   span,
   stringValue,
@@ -36,10 +37,6 @@ const NODE_MODULE_PROPERTIES =
 
 export const hasFixedType = (node: Node): boolean =>
   isOperandOf(node, 'typeof') && fixedType(node) !== undefined;
-
-/** The uses of the top-level `this` as the exports object. */
-export const exportsThis = ({ top }: ScopedAst): Node[] =>
-  top.thisNodes.filter((node) => !isHelperLookupPart(node));
 
 /** The parameter that an argument becomes, in a function that is called where it stands. */
 function parameterFor(argument: Node): Node | undefined {
@@ -76,40 +73,27 @@ function collectModuleProperties(node: Node, properties: Set<string>, aliases = 
     isGlobalMember(parent.callee, 'Object', 'defineProperty');
   if (isDefined && stringValue(parent.arguments[1]) === 'exports') return void properties.add('exports');
   const id = parent.type === 'VariableDeclarator' ? parent.id : parameterFor(node);
-  if (id?.type === 'Identifier') {
-    const { variable } = id;
-    // `var module = module || {}` changes nothing.
-    if (variable?.kind === 'wrapper') return;
-    if (variable && !variable.scope.isOpen) {
-      if (aliases.has(variable)) return;
-      aliases.add(variable);
-      for (const reference of variable.references) collectModuleProperties(reference, properties, aliases);
-      return;
-    }
-  }
-  properties.add('*');
+  const variable = id?.type === 'Identifier' ? id.variable : undefined;
+  // `var module = module || {}` changes nothing.
+  if (variable?.kind === 'wrapper') return;
+  if (!variable || variable.scope.isOpen) return void properties.add('*');
+  if (aliases.has(variable)) return;
+  aliases.add(variable);
+  for (const reference of variable.references) collectModuleProperties(reference, properties, aliases);
 }
 
-function findIntrospection(tree: ScopedAst): { cause?: Cause; sloppyEval: boolean } {
-  const evals = inSourceOrder((tree.globals.get('eval') ?? []).filter((id) => callOf(id) && isLive(id)));
-  const [topArguments] = tree.top.argumentsNodes;
-  const cause = evals[0]
-    ? { reason: 'calls `eval`', at: evals[0].start }
-    : topArguments && { reason: 'reads the top-level `arguments`', at: topArguments.start };
-  return { cause, sloppyEval: evals.some(({ scope }) => !scope.strict) };
+function findIntrospection(firstEval?: Node, topArguments?: Node): Cause | undefined {
+  if (firstEval) return { reason: 'calls `eval`', at: firstEval.start };
+  return topArguments && { reason: 'reads the top-level `arguments`', at: topArguments.start };
 }
 
 function findFunctionOnlySyntax({ top, notable }: ScopedAst): Cause | undefined {
-  if (top.returns.length > 0) {
-    return { reason: 'has a top-level `return`', at: top.returns[0]?.start ?? 0 };
-  }
+  if (top.returns.length > 0) return { reason: 'has a top-level `return`', at: top.returns[0]?.start ?? 0 };
   const newTarget = notable.find(({ type }) => type === 'MetaProperty');
   if (newTarget) return { reason: 'reads the top-level `new.target`', at: newTarget.start };
   for (const { declarations, name } of top.variables.values()) {
-    if (declarations.length < 2) continue;
-    if (declarations.some(({ parent }) => parent.type === 'FunctionDeclaration')) {
+    if (declarations.length > 1 && declarations.some(({ parent }) => parent.type === 'FunctionDeclaration'))
       return { reason: `declares \`${name}\` twice`, at: declarations[0].start };
-    }
   }
   return undefined;
 }
@@ -120,7 +104,8 @@ export function findEnvironment(tree: ScopedAst, requires: FoundRequires, isOnNo
   const used = (name: string): Identifier[] =>
     wrapperReferences(tree, name).filter((id) => !hasFixedType(id) && !requires.consumed.has(id));
   const declared = (name: string): boolean => Boolean(wrapperVariable(top, name)?.declarations.length);
-  const { cause: introspects, sloppyEval } = findIntrospection(tree);
+  const evals = inSourceOrder((globals.get('eval') ?? []).filter((id) => callOf(id) && isLive(id)));
+  const introspects = findIntrospection(evals[0], top.argumentsNodes[0]);
   const requireVariable = wrapperVariable(top, 'require');
   const requireReassigned = requireVariable !== undefined && isOverwritten(requireVariable);
   const globalReferences = globals.get('global') ?? [];
@@ -137,7 +122,7 @@ export function findEnvironment(tree: ScopedAst, requires: FoundRequires, isOnNo
     dirnameAt: used('__dirname')[0]?.start,
     shadowed: WRAPPER_PARAMETERS.filter((name) => !wrapperVariable(top, name)),
     moduleProperties: [...moduleProperties].sort(),
-    thisSites: exportsThis(tree).map(span),
+    thisSites: exportsThis(top).map(span),
     globalSites: globalReferences.some(isChanged) ? [] : globalReferences.map(nameSite),
     constants: [],
     mainSites: [],
@@ -151,7 +136,7 @@ export function findEnvironment(tree: ScopedAst, requires: FoundRequires, isOnNo
     requireEscapes: requireReassigned,
     requireReassigned,
     introspects,
-    sloppyEval,
+    sloppyEval: evals.some(({ scope }) => !scope.strict),
     needsFunction: introspects ?? findFunctionOnlySyntax(tree),
   };
 
@@ -195,13 +180,8 @@ function describeRequireValue(reference: Identifier, environment: Environment): 
 
 /** Which of `main` and `cache` are read from a variable that may hold `require`. */
 export function findAliasedProperties({ identifiers }: ScopedAst, loaders: Set<string>): string[] {
-  const properties = new Set<string>();
-  for (const id of identifiers) {
-    const member = loaders.has(id.name) ? memberOn(id) : undefined;
-    const name = member && memberName(member);
-    if (name === 'main' || name === 'cache') properties.add(name);
-  }
-  return [...properties].sort();
+  const holders = identifiers.filter(({ name }) => loaders.has(name));
+  return ['cache', 'main'].filter((name) => holders.some((id) => namedMemberOn(id, name)));
 }
 
 /** Whether code that the analysis cannot follow may get hold of `require`, as in `factory(require)`. */

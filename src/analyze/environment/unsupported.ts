@@ -1,5 +1,5 @@
 /** The unguarded uses of Node's module system that a bundle can only serve in some cases. */
-import type { Node } from 'estree';
+import type { Identifier, Node } from 'estree';
 import type { UnsupportedUse } from '../facts';
 import { contextOf } from '../flow/context';
 import { underlyingValue } from '../flow/order';
@@ -18,39 +18,35 @@ const namesOwnFolder = (options: Node): boolean =>
     );
   });
 
-function kindOf(
-  id: Node & { name: string },
-  requires: FoundRequires,
-  isOnNode: boolean,
-): UnsupportedUse['kind'] | undefined {
-  const member = memberOn(id);
-  const name = member && `${id.name}.${memberName(member)}`;
-  const next = member && memberOn(member);
-  const call = member && callOf(member);
-  switch (name) {
-    case 'module.children':
-      return 'children';
-    case 'module.parent':
-    case 'require.main':
-      if (!next || !isMember(next, 'require') || !asksForOwnFile(next)) return undefined;
-      return name === 'require.main' ? 'main' : 'parent';
-    case 'require.resolve':
-      // The real `require` serves the folders that are there at run time.
-      return call?.arguments[1] && (!isOnNode || namesOwnFolder(call.arguments[1])) ? 'paths' : undefined;
-    case 'require.context':
-      return call && !requires.computed.some(({ start }) => start === call.start) ? 'context' : undefined;
-    case 'require.cache':
-      return next?.computed ? undefined : 'cache';
-  }
-}
-
 export function findUnsupportedUses(
   tree: ScopedAst,
   requires: FoundRequires,
   isOnNode = false,
 ): UnsupportedUse[] {
+  function kindOf(id: Identifier): UnsupportedUse['kind'] | undefined {
+    const member = memberOn(id);
+    const name = member && `${id.name}.${memberName(member)}`;
+    const next = member && memberOn(member);
+    const call = member && callOf(member);
+    switch (name) {
+      case 'module.children':
+        return 'children';
+      case 'module.parent':
+      case 'require.main':
+        if (!next || !isMember(next, 'require') || !asksForOwnFile(next)) return undefined;
+        return name === 'require.main' ? 'main' : 'parent';
+      case 'require.resolve':
+        // The real `require` serves the folders that are there at run time.
+        return call?.arguments[1] && (!isOnNode || namesOwnFolder(call.arguments[1])) ? 'paths' : undefined;
+      case 'require.context':
+        return call && !requires.computed.some(({ start }) => start === call.start) ? 'context' : undefined;
+      case 'require.cache':
+        return next?.computed ? undefined : 'cache';
+    }
+  }
+
   return [...wrapperReferences(tree, 'require'), ...wrapperReferences(tree, 'module')].flatMap((id) => {
-    const kind = kindOf(id, requires, isOnNode);
+    const kind = kindOf(id);
     return kind && !contextOf(id).inTry ? { kind, at: id.start } : [];
   });
 }

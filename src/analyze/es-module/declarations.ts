@@ -3,16 +3,12 @@ import type { Identifier, Node, VariableDeclaration } from 'estree';
 import { pushTo } from '../../utils/collections';
 import type { ScopedAst } from '../scopes/build';
 import type { Variable } from '../scopes/scope';
-import { span } from '../syntax/nodes';
+import { closest, span } from '../syntax/nodes';
 import type { TopLevelDeclaration, TopVariable } from './facts';
 
 const DECLARES = /^(?:Variable|Function|Class|Import)Declaration$/;
 
-function declarationOf(id: Identifier): Node {
-  let node: Node = id.parent;
-  while (!DECLARES.test(node.type)) node = node.parent;
-  return node;
-}
+const declarationOf = (id: Identifier): Node => closest(id, ({ type }) => DECLARES.test(type))!;
 
 export const ownVariables = ({ top }: ScopedAst): Variable[] =>
   [...top.variables.values()].filter(
@@ -60,8 +56,9 @@ function functionAround(reference: Identifier): string | [] {
 
 function fixedBy({ kind, reassigned, scope, declarations }: Variable): TopVariable['fixedBy'] {
   if (kind !== 'lexical' || reassigned || scope.isOpen) return undefined;
-  let node: Node = declarations[0];
-  while (node.type !== 'VariableDeclarator' && node.type !== 'ClassDeclaration') node = node.parent;
+  const node = closest(declarations[0], ({ type }) =>
+    /^(?:VariableDeclarator|ClassDeclaration)$/.test(type),
+  )!;
   return { ...span(node), kind: node.type === 'ClassDeclaration' ? 'class' : 'declarator' };
 }
 

@@ -1,5 +1,6 @@
 /** What the analyzer knows about an ES module that is only required. Only the summary is kept in Rollup's cache. */
 import type { NamedFunction, NameSite, ParseHazards, Span } from '../facts';
+import type { ModuleImport } from './imports';
 
 /** What an ES module loads and gives. It decides whether the module can wait for its require. */
 export interface EsModuleSummary {
@@ -15,13 +16,8 @@ export interface EsModuleSummary {
 }
 
 /** An `import` or an `export … from`. */
-export interface ModuleRequest {
-  specifier: string;
+export interface ModuleRequest extends Omit<ModuleImport, 'node'> {
   attributes: Record<string, string>;
-  /** `all` is `export * from`. */
-  takes: 'default' | 'names' | 'namespace' | 'all';
-  /** The exports that it takes by name. */
-  names: string[];
   /** The module exports something of it again. */
   isPassedOn: boolean;
 }

@@ -47,12 +47,8 @@ function readStatement(node: ImportStatement): ModuleImport<ImportStatement> {
   const parts = [...node.specifiers].filter((part) => !isType(part));
   const named = parts.filter(({ type }) => type !== 'ImportNamespaceSpecifier');
   const takes = parts.every(({ type }) => type === 'ImportDefaultSpecifier') ? 'default' : 'names';
-  return {
-    specifier,
-    takes: named.length < parts.length ? 'namespace' : takes,
-    names: named.map(importedName),
-    node,
-  };
+  const names = named.map(importedName);
+  return { specifier, takes: named.length < parts.length ? 'namespace' : takes, names, node };
 }
 
 export const staticImportsOf = (program: Program): ModuleImport<ImportStatement>[] =>

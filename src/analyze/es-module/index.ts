@@ -1,5 +1,5 @@
 /** Analyzes an ES module that is only required, so that it can be rewritten to run at its first require. */
-import type { ImportDeclaration, Node, Program } from 'estree';
+import type { Node, Program } from 'estree';
 import { findEffects } from '../effects';
 import { ExportCollector } from '../exports/collector';
 import type { Span } from '../facts';
@@ -15,38 +15,28 @@ const EXPORT_DEFAULT = /export(?:\s|\/\/.*|\/\*[^]*?\*\/)+default/y;
 
 const isExportSpecifier = ({ parent }: Node): boolean => parent.type === 'ExportSpecifier';
 
-function requestOf({ specifier, takes, names, node }: ModuleImport<ImportStatement>): ModuleRequest {
+function requestOf({ node, ...request }: ModuleImport<ImportStatement>): ModuleRequest {
   const attributes = (node.attributes ?? []).map(({ key, value }) => [nameOf(key), String(value.value)]);
-  return {
-    specifier,
-    attributes: Object.fromEntries(attributes),
-    takes,
-    names,
-    isPassedOn:
-      node.type !== 'ImportDeclaration' ||
-      node.specifiers.some(({ local }) => local.variable!.references.some(isExportSpecifier)),
-  };
+  const isPassedOn =
+    node.type !== 'ImportDeclaration' ||
+    node.specifiers.some(({ local }) => local.variable!.references.some(isExportSpecifier));
+  return { ...request, attributes: Object.fromEntries(attributes), isPassedOn };
 }
 
 function siteOf(node: ImportStatement, code: string): ImportSite {
   const site: ImportSite = { ...span(node), sourceAt: node.source!.start, loadReads: [] };
   if (node.type === 'ExportAllDeclaration' && node.exported)
     site.aroundNamespace = ['export { ', ` as ${code.slice(node.exported.start, node.exported.end)} } from `];
-  for (const specifier of node.type === 'ImportDeclaration' ? node.specifiers : []) {
+  if (node.type !== 'ImportDeclaration') return site;
+  for (const specifier of node.specifiers) {
     const { local, type } = specifier;
-    const [first] = (node as ImportDeclaration).specifiers;
+    const before = specifier === node.specifiers[0] ? '' : `${node.specifiers[0].local.name}, `;
     if (type === 'ImportNamespaceSpecifier')
-      site.aroundNamespace = [
-        `import ${first === specifier ? '' : `${first.local.name}, `}{ `,
-        ` as ${local.name} } from `,
-      ];
-    const imported = importedName(specifier);
+      site.aroundNamespace = [`import ${before}{ `, ` as ${local.name} } from `];
     for (const reference of local.variable!.references) {
-      if (!isExportSpecifier(reference) && contextOf(reference).atLoad)
-        site.loadReads.push({
-          ...nameSite(reference),
-          imported: reference.type === 'Identifier' ? imported : '*',
-        });
+      if (isExportSpecifier(reference) || !contextOf(reference).atLoad) continue;
+      const imported = reference.type === 'Identifier' ? importedName(specifier) : '*';
+      site.loadReads.push({ ...nameSite(reference), imported });
     }
   }
   return site;
@@ -60,8 +50,7 @@ function isPure(tree: ScopedAst): boolean {
     if (!inner || inner.type.endsWith('Declaration')) return inner ? [inner] : [];
     return [{ ...span(node), type: 'ExpressionStatement', expression: inner } as Node];
   });
-  const asScript = { ...tree, program: { ...tree.program, body } as Program };
-  return findEffects(new ExportCollector({ tree: asScript, requireOf: new Map() })).level === 'pure';
+  return findEffects(new ExportCollector(tree), body).level === 'pure';
 }
 
 /** Sets the `parent` of the program's nodes. */
@@ -96,13 +85,8 @@ export function analyzeEsModule(code: string, program: Program): EsModuleFacts {
         exportSyntax.push(keywords);
       } else {
         const isAnonymous = value.type.endsWith('Declaration') || isAnonymousDefinition(value);
-        defaultValue = {
-          ...span(node),
-          keywords,
-          value: span(value),
-          isAnonymous,
-          isHoisted: value.type === 'FunctionDeclaration',
-        };
+        const isHoisted = value.type === 'FunctionDeclaration';
+        defaultValue = { ...span(node), keywords, value: span(value), isAnonymous, isHoisted };
         names.push('default');
       }
     }

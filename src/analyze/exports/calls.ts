@@ -32,12 +32,12 @@ function defineProperty(call: CallExpression, collector: ExportCollector): boole
   const [, key, descriptor] = call.arguments;
   if (!key || !descriptor) return false;
   const isPlaced = call.arguments.length === 3 && isTopLevelStatement(call);
-  const flag = flagOf(key, stringValue(key), descriptor);
+  const name = stringValue(key);
+  const flag = flagOf(key, name, descriptor);
   if (flag && isPlaced) {
     collector.addFlagStatement(call, flag === 'esModule');
     return true;
   }
-  const name = stringValue(key);
   const fields = namedProperties(descriptor);
   if (name === undefined || name === '__esModule' || !fields) return false;
   const enumerable = fields.get('enumerable')?.value;
@@ -47,7 +47,7 @@ function defineProperty(call: CallExpression, collector: ExportCollector): boole
     collector.getters(call, [{ name, node: get.value, method: get.method }]);
     return true;
   }
-  if (!get) collector.member(name, call).thisUsage = { kind: 'unknown' };
+  if (!get) collector.opaqueMember(name, call);
   return false;
 }
 
@@ -83,9 +83,7 @@ export function handleCall(call: CallExpression, object: Node, collector: Export
   if (isGlobalMember(call.callee, 'Object', 'defineProperty')) return defineProperty(call, collector);
   if (isGlobalMember(call.callee, 'Object', 'defineProperties')) return defineFlags(call, collector);
   if (isGlobalMember(call.callee, 'Object', 'assign')) {
-    for (const name of namedProperties(call.arguments[1])?.keys() ?? []) {
-      collector.member(name, call).thisUsage = { kind: 'unknown' };
-    }
+    for (const name of namedProperties(call.arguments[1])?.keys() ?? []) collector.opaqueMember(name, call);
   }
   return defineGetters(call, collector);
 }

@@ -8,6 +8,7 @@ import { contextOf, inSourceOrder, isTopLevelStatement } from '../flow/context';
 import { runsBefore, underlyingValue } from '../flow/order';
 import { evaluate } from '../flow/values';
 import { helperOf } from '../helpers';
+import type { ScopedAst } from '../scopes/build';
 import type { Variable } from '../scopes/scope';
 import { isWrapperParameter } from '../scopes/wrapper';
 import {
@@ -22,7 +23,7 @@ import {
   writeTo,
 } from '../syntax/nodes';
 import { descendants } from '../syntax/walk';
-import { mergeThisUsage, thisUsageOf, type ValueContext } from './this-usage';
+import { mergeThisUsage, thisUsageOf } from './this-usage';
 
 /** The expression that a getter returns, if that is all it does. */
 function returnedBy(getter: Node): Node | undefined {
@@ -47,6 +48,8 @@ function chainOf(node: Node): Node {
   while (assignedTarget(outer)) outer = outer.parent;
   return outer;
 }
+
+const isWritten = ({ writes }: ExportMember): boolean => writes.some(({ placeholder }) => !placeholder);
 
 /** Gathers what the uses of the exports object add up to. */
 export class ExportCollector {
@@ -79,7 +82,11 @@ export class ExportCollector {
   readonly helperReads: MemberRead[] = [];
   private readonly targets: [ExportMember, Node][] = [];
 
-  constructor(readonly values: ValueContext) {}
+  constructor(
+    readonly tree: ScopedAst,
+    /** The require behind each node that gives a required module. */
+    readonly requireOf = new Map<Node, number>(),
+  ) {}
 
   /** Notes that the facts rely on what a helper does, if `call` is the call of one. */
   accept(call: Node): void {
@@ -87,7 +94,7 @@ export class ExportCollector {
     for (const variable of variables) this.helpers.add(variable);
     if (!packaged) return;
     const { name, required } = packaged;
-    const index = this.values.requireOf.get(required)!;
+    const index = this.requireOf.get(required)!;
     if (this.trusted.some((helper) => helper.call === index && helper.name === name)) return;
     this.trusted.push({ call: index, name });
     const read = memberRead(required, true);
@@ -98,7 +105,7 @@ export class ExportCollector {
   settlePlaceholders(): void {
     for (const [{ writes }, target] of this.targets) {
       for (const write of writes) {
-        if (write.placeholder && runsBefore(target, write.start, this.values.tree.top) !== 'never')
+        if (write.placeholder && runsBefore(target, write.start, this.tree.top) !== 'never')
           write.placeholder = false;
       }
     }
@@ -120,6 +127,11 @@ export class ExportCollector {
     }));
   }
 
+  /** A member that is given a value of which nothing is known. */
+  opaqueMember(name: string, node: Node): ExportMember {
+    return Object.assign(this.member(name, node), { thisUsage: { kind: 'unknown' } });
+  }
+
   addFlagStatement(statement: Node, isEsModule: boolean): void {
     this.facts.flagStatements.push(span(statement));
     this.definitions.add(statement);
@@ -135,23 +147,18 @@ export class ExportCollector {
   access(object: Node, member: Node & { type: 'MemberExpression' }): void {
     const name = memberName(member);
     if (name === undefined) return this.escapes('uses a computed key on its exports', member);
-    const read = memberRead(object, contextOf(member).atLoad);
+    const { atLoad } = contextOf(member);
+    const read = memberRead(object, atLoad);
     if (read) return void this.facts.reads.push(read);
     if (object.type !== 'Identifier') this.facts.objects.push(span(object));
     const write = writeTo(member);
     if (!write) {
-      const mutable = isChanged(member) && !contextOf(member).atLoad;
-      if (mutable)
-        Object.assign(this.member(name, member), {
-          mutable,
-          untracked: true,
-          thisUsage: { kind: 'unknown' },
-        });
+      if (isChanged(member) && !atLoad)
+        Object.assign(this.opaqueMember(name, member), { mutable: true, untracked: true });
       return this.escapes('deletes an export, or assigns one in a pattern', member);
     }
     const value = assignedValue(member);
-    if (object.type === 'ThisExpression' && !contextOf(member).atLoad)
-      this.member(name, member).untracked = true;
+    if (object.type === 'ThisExpression' && !atLoad) this.member(name, member).untracked = true;
     if (name !== '__esModule') return this.write(name, member, write, value);
     if (value && evaluate(value)?.value && isTopLevelStatement(member.parent))
       this.addFlagStatement(member.parent, true);
@@ -162,11 +169,11 @@ export class ExportCollector {
     const member = this.member(name, target);
     const chain = chainOf(target.parent);
     const { atLoad, conditional } = contextOf(target);
-    const isFirst = member.writes.every(({ placeholder }) => placeholder) && !member.inLiteral;
+    const isFirst = !isWritten(member) && !member.inLiteral;
     const placeholder = value !== undefined && isFirst && isVoid(value) && isTopLevelStatement(chain);
     if (/^(?:\|\||&&|\?\?)=$/.test(write.operator))
       this.escapes('assigns an export with a logical operator', target);
-    const operator = value || !write.value ? '' : this.values.tree.code.slice(target.end, write.value.start);
+    const operator = value || !write.value ? '' : this.tree.code.slice(target.end, write.value.start);
     if (operator && operator.replace(/[\s(]/g, '') !== write.operator)
       this.escapes('has a bracket or a comment before the operator that updates an export', target);
     if (!atLoad) this.targets.push([member, target]);
@@ -176,7 +183,7 @@ export class ExportCollector {
     member.mutable ||= !atLoad;
     if (!value) member.thisUsage = mergeThisUsage(member.thisUsage, { kind: 'ignores' });
     if (!value || placeholder) return;
-    const thisUsage = thisUsageOf(value, this.values);
+    const thisUsage = thisUsageOf(value, this);
     member.thisUsage = isFirst && !conditional ? thisUsage : mergeThisUsage(member.thisUsage, thisUsage);
   }
 
@@ -186,28 +193,18 @@ export class ExportCollector {
     for (const { name, node, method } of getters) {
       const member = this.member(name, statement);
       const value = returnedBy(node);
-      const thisUsage = value ? thisUsageOf(value, this.values) : ({ kind: 'unknown' } as const);
+      const thisUsage = value ? thisUsageOf(value, this) : ({ kind: 'unknown' } as const);
       const isSimple =
         value?.type === 'Identifier'
           ? value.variable?.kind !== 'wrapper' && value.variable !== undefined
           : value?.type === 'MemberExpression' &&
             !descendants(value).some((part) => isWrapperParameter(part, 'require')) &&
-            this.values.requireOf.has(underlyingValue(value.object)) &&
+            this.requireOf.has(underlyingValue(value.object)) &&
             thisUsage.kind === 'required';
       if (!isSimple) this.escapes('has a getter that does more than return a variable', node);
-      if (
-        member.getter ||
-        member.inLiteral ||
-        member.writes.some(({ placeholder }) => !placeholder) ||
-        name === '__esModule'
-      ) {
-        this.escapes('defines an export twice', node);
-      }
-      Object.assign(member, {
-        getter: { ...span(node), method },
-        always: true,
-        thisUsage,
-      });
+      const isDefined = member.getter || member.inLiteral || isWritten(member);
+      if (isDefined || name === '__esModule') this.escapes('defines an export twice', node);
+      Object.assign(member, { getter: { ...span(node), method }, always: true, thisUsage });
       if (value?.type === 'Identifier') this.followVariable(member, value);
       else if (thisUsage.kind === 'required') member.reexport = true;
     }
@@ -220,7 +217,7 @@ export class ExportCollector {
     if (targets.length === 0) return;
     member.mutable = true;
     const writes = inSourceOrder(targets).map(writeTo);
-    if (variable!.scope === this.values.tree.top && writes.every((write) => write !== undefined))
+    if (variable!.scope === this.tree.top && writes.every((write) => write !== undefined))
       member.variable = { name, writes };
   }
 }

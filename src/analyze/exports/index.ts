@@ -2,19 +2,19 @@
  * Finds what a file exports. Any use of `exports` or `module` that is not understood keeps the object whole.
  */
 import type { AssignmentExpression, Node } from 'estree';
-import { exportsThis, hasFixedType } from '../environment';
+import { hasFixedType } from '../environment';
 import type { Environment, ExportFacts } from '../facts';
 import { inSourceOrder, isLive } from '../flow/context';
 import { runsBefore } from '../flow/order';
 import { wrapperReferences, type FoundRequires } from '../requires/calls';
-import { isOverwritten, wrapperVariable } from '../scopes/wrapper';
+import { exportsThis, isOverwritten, wrapperVariable } from '../scopes/wrapper';
 import {
   assignedValue,
   contains,
   isChanged,
-  isMember,
   memberName,
   memberOn,
+  namedMemberOn,
   span,
   stringValue,
 } from '../syntax/nodes';
@@ -27,20 +27,15 @@ function handleObject(object: Node, collector: ExportCollector): void {
   const member = memberOn(object);
   if (member) return collector.access(object, member);
   const { parent } = object;
-  if (
-    parent.type !== 'CallExpression' ||
-    parent.callee === object ||
-    !handleCall(parent, object, collector)
-  ) {
+  if (parent.type !== 'CallExpression' || !handleCall(parent, object, collector))
     return collector.escapes('uses its exports object as a value', object);
-  }
   const isRewritten = collector.facts.getters.some((definition) => contains(definition, object));
   if (object.type !== 'Identifier' && !isRewritten) collector.facts.objects.push(span(object));
 }
 
 /** A UMD factory assigns to an `exports` of its own. Node takes those names as exports too. */
 function collectFactoryNames(collector: ExportCollector): void {
-  const ids = collector.values.tree.identifiers.filter(
+  const ids = collector.tree.identifiers.filter(
     ({ name, variable }) => name === 'exports' && variable?.kind === 'parameter',
   );
   if (new Set(ids.map(({ variable }) => variable)).size > 1) return;
@@ -52,8 +47,7 @@ function collectFactoryNames(collector: ExportCollector): void {
       (id.parent.type === 'CallExpression' && stringValue(id.parent.arguments[1]) === '__esModule');
     collector.facts.isCompiled ||= isFlag;
     if (!name || name.startsWith('__')) continue;
-    const found = collector.member(name, id);
-    found.thisUsage = { kind: 'unknown' };
+    const found = collector.opaqueMember(name, id);
     if (id.scope.functionScope !== id.variable!.scope)
       Object.assign(found, { mutable: true, untracked: true });
   }
@@ -64,18 +58,17 @@ export function findExports(
   requires: FoundRequires,
   environment: Environment,
 ): ExportFacts {
-  const { tree } = collector.values;
-  const { facts } = collector;
+  const { tree, facts } = collector;
   const objects: Node[] = [
     ...wrapperReferences(tree, 'exports').filter((id) => !hasFixedType(id)),
-    ...exportsThis(tree).filter(isLive),
+    ...exportsThis(tree.top).filter(isLive),
   ];
   const assignments: AssignmentExpression[] = [];
   let isModuleUsed = false;
   for (const reference of wrapperReferences(tree, 'module')) {
     const { parent } = reference;
     if (hasFixedType(reference) || requires.consumed.has(reference)) continue;
-    if (memberOn(reference) && isMember(parent, 'exports')) {
+    if (namedMemberOn(reference, 'exports')) {
       if (assignedValue(parent)) assignments.push(parent.parent as AssignmentExpression);
       else objects.push(parent);
     } else {
@@ -115,7 +108,6 @@ export function findExports(
       environment.introspects !== undefined;
   }
   facts.members = [...collector.members.values()];
-  facts.stars.sort((a, b) => a.start - b.start);
   facts.settledEarly = requires.nodes.every(
     (call, index) =>
       runsBefore(call, collector.settledAt, tree.top) === 'never' ||

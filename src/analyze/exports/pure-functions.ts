@@ -5,48 +5,40 @@
 import type { Function as FunctionNode, Node } from 'estree';
 import type { RequiredMember } from '../facts';
 import { isUnsetAt, underlyingValue } from '../flow/order';
-import { isFunction, isGlobal, isMember, withoutComma } from '../syntax/nodes';
+import { isFunction, isGlobalMember, withoutComma } from '../syntax/nodes';
 
 const MAX_DEPTH = 30;
 
-/** Gives the member of another module that a callee is, if it is one. */
-type ImportFinder = (callee: Node) => RequiredMember | undefined;
-
-class PurityChecker {
-  /** The functions of other modules that have to be pure too. */
-  readonly needs: RequiredMember[] = [];
+/**
+ * The imported functions that must be pure for this one to be. Gives nothing if it is impure in any case.
+ * `importOf` gives the member of another module that a callee is, if it is one.
+ */
+export function purityNeeds(
+  root: FunctionNode,
+  importOf: (callee: Node) => RequiredMember | undefined,
+): RequiredMember[] | undefined {
+  const needs: RequiredMember[] = [];
   /** A function counts as impure while it is being checked, which ends a recursion. */
-  private readonly proven = new Map<Node, boolean>();
-  private depth = 0;
+  const proven = new Map<Node, boolean>();
 
-  constructor(private readonly importOf: ImportFinder) {}
-
-  function(node: FunctionNode): boolean {
-    if (!this.proven.has(node)) {
-      this.proven.set(node, false);
-      this.proven.set(node, node.params.every(({ type }) => type === 'Identifier') && this.check(node.body));
+  function isPureCallee(callee: Node, depth: number): boolean {
+    if (!isFunction(callee)) {
+      const imported = importOf(callee);
+      if (imported) needs.push(imported);
+      return imported !== undefined;
     }
-    return this.proven.get(node)!;
+    if (!proven.has(callee)) {
+      proven.set(callee, false);
+      const hasPlainParameters = callee.params.every(({ type }) => type === 'Identifier');
+      proven.set(callee, hasPlainParameters && isListed(callee.body, depth + 1));
+    }
+    return proven.get(callee)!;
   }
 
-  private call(callee: Node): boolean {
-    const value = underlyingValue(withoutComma(callee));
-    if (isFunction(value)) return this.function(value);
-    const imported = this.importOf(value);
-    if (imported) this.needs.push(imported);
-    return imported !== undefined;
-  }
-
-  private check(node: Node | null | undefined): boolean {
-    if (!node) return true;
-    this.depth++;
-    const holds = this.depth < MAX_DEPTH && this.isListed(node);
-    this.depth--;
-    return holds;
-  }
-
-  private isListed(node: Node): boolean {
-    const all = (...nodes: (Node | null | undefined)[]): boolean => nodes.every((part) => this.check(part));
+  function isListed(node: Node, depth: number): boolean {
+    if (depth >= MAX_DEPTH) return false;
+    const all = (...nodes: (Node | null | undefined)[]): boolean =>
+      nodes.every((part) => !part || isListed(part, depth + 1));
     switch (node.type) {
       case 'Literal':
       case 'EmptyStatement':
@@ -60,7 +52,7 @@ class PurityChecker {
           ? node.variable.kind !== 'lexical' || isUnsetAt(node) === 'never'
           : node.name === 'undefined';
       case 'MemberExpression':
-        return isMember(node, 'length') && isGlobal(node.object, 'arguments');
+        return isGlobalMember(node, 'arguments', 'length');
       case 'BlockStatement':
         return all(...node.body);
       case 'VariableDeclaration':
@@ -87,15 +79,11 @@ class PurityChecker {
       case 'ObjectExpression':
         return node.properties.every((part) => part.type === 'Property' && !part.computed && all(part.value));
       case 'CallExpression':
-        return all(...node.arguments) && this.call(node.callee);
+        return all(...node.arguments) && isPureCallee(underlyingValue(withoutComma(node.callee)), depth);
       default:
         return false;
     }
   }
-}
 
-/** The imported functions that must be pure for this one to be. Gives nothing if it is impure in any case. */
-export function purityNeeds(node: FunctionNode, importOf: ImportFinder): RequiredMember[] | undefined {
-  const checker = new PurityChecker(importOf);
-  return checker.function(node) ? checker.needs : undefined;
+  return isPureCallee(root, 0) ? needs : undefined;
 }

@@ -7,9 +7,13 @@ import { helperOf } from '../helpers';
 import { constantValue } from '../scopes/scope';
 import {
   assignedValue,
+  callOf,
+  closest,
   declaredName,
+  invocationOf,
   isChanged,
   isClass,
+  isDefinition,
   isFunction,
   isMember,
   mayBeAnonymous,
@@ -43,10 +47,12 @@ function convertsOwnObject(value: Node, collector: ExportCollector): boolean {
 
 /** Adds the names that a value is seen to have, for the import facades that must list them. */
 function collectNames(value: Node, collector: ExportCollector): void {
-  const { requireOf } = collector.values;
+  const addForward = (node: Node): void => {
+    const call = collector.requireOf.get(node);
+    if (call !== undefined) collector.facts.forwards.push(call);
+  };
   const underlying = underlyingValue(value);
-  const call = requireOf.get(underlying);
-  if (call !== undefined) collector.facts.forwards.push(call);
+  addForward(underlying);
   if (underlying.type === 'ConditionalExpression') {
     for (const branch of [underlying.consequent, underlying.alternate]) {
       if (branch.type !== 'ConditionalExpression') collectNames(branch, collector);
@@ -54,22 +60,20 @@ function collectNames(value: Node, collector: ExportCollector): void {
   }
   for (const property of underlying.type === 'ObjectExpression' ? underlying.properties : []) {
     if (property.type === 'SpreadElement') {
-      const spread = requireOf.get(underlyingValue(property.argument));
-      if (spread !== undefined) collector.facts.forwards.push(spread);
+      addForward(underlyingValue(property.argument));
       continue;
     }
     const name = propertyName(property);
     if (name === undefined || name === '__proto__' || name === '__esModule' || property.kind !== 'init')
       continue;
-    collector.member(name, property).thisUsage = thisUsageOf(property.value, collector.values);
+    collector.member(name, property).thisUsage = thisUsageOf(property.value, collector);
   }
   for (const reference of value.type === 'Identifier' ? (value.variable?.references ?? []) : []) {
     const member = memberOn(reference);
     const name = member && memberName(member);
     const assigned = member && assignedValue(member);
     if (!assigned || name === undefined || /^(?:prototype|__proto__|__esModule)$/.test(name)) continue;
-    if (contextOf(member).atLoad)
-      collector.member(name, member).thisUsage = thisUsageOf(assigned, collector.values);
+    if (contextOf(member).atLoad) collector.member(name, member).thisUsage = thisUsageOf(assigned, collector);
   }
 }
 
@@ -81,12 +85,8 @@ function literalShape(assignment: AssignmentExpression, others: Node[], collecto
   const properties = namedProperties(literal);
   if (!isSoleUse || !properties || assignment.left.start !== assignment.start || properties.has('__esModule'))
     return false;
-  if (
-    parent.type !== 'ExpressionStatement' ||
-    parent.start !== assignment.start ||
-    !/^(?:Program|BlockStatement)$/.test(parent.parent.type)
-  )
-    return false;
+  const isStatement = parent.type === 'ExpressionStatement' && parent.start === assignment.start;
+  if (!isStatement || !/^(?:Program|BlockStatement)$/.test(parent.parent.type)) return false;
   if ([...properties.values()].some(({ kind }) => kind !== 'init')) return false;
   // Any other use must be of the new object. Only a read may come from a function.
   const usesNewObject = (object: Node): boolean =>
@@ -98,7 +98,7 @@ function literalShape(assignment: AssignmentExpression, others: Node[], collecto
     Object.assign(member, {
       inLiteral: true,
       always: true,
-      thisUsage: thisUsageOf(property.value, collector.values),
+      thisUsage: thisUsageOf(property.value, collector),
     });
   }
   return true;
@@ -106,11 +106,10 @@ function literalShape(assignment: AssignmentExpression, others: Node[], collecto
 
 function describeValue(value: Node, collector: ExportCollector): void {
   const underlying = underlyingValue(value);
-  const isDefinition = isFunction(underlying) || isClass(underlying);
   const inherits = 'superClass' in underlying && underlying.superClass;
   collector.facts.value = {
-    thisUsage: thisUsageOf(value, collector.values),
-    lacksEsModuleFlag: isDefinition && !inherits && !isHandedOn(underlying, value),
+    thisUsage: thisUsageOf(value, collector),
+    lacksEsModuleFlag: isDefinition(underlying) && !inherits && !isHandedOn(underlying, value),
   };
 }
 
@@ -128,8 +127,7 @@ function isHandedOn(definition: Node, exported: Node): boolean {
     name.type === 'Identifier' ? (name.variable?.references ?? []) : [],
   );
   return references.some((reference) => {
-    const { parent } = reference;
-    if (names.includes(reference) || ('callee' in parent && parent.callee === reference)) return false;
+    if (names.includes(reference) || invocationOf(reference)) return false;
     const member = memberOn(reference);
     return !member || /^__/.test(memberName(member) ?? '__');
   });
@@ -165,7 +163,9 @@ export function shapeOf(
   if (!assignment) return { kind: 'members' };
   // A require in the value runs before the replacement.
   collector.settledAt = assignment.end;
-  collector.facts.replacedLate = assignments.some((node) => !contextOf(node).atLoad && !isCalledAtOnce(node));
+  collector.facts.replacedLate = assignments.some(
+    (node) => !contextOf(node).atLoad && closest(node, mayRunLater),
+  );
   const { right } = assignment;
   const replacement: ExportsAssignment = {
     ...span(assignment),
@@ -184,9 +184,7 @@ export function shapeOf(
       collector.definitions.add(assignment);
       return { kind: 'members', conversion: span(assignment) };
     }
-    if (literalShape(assignment, others, collector)) {
-      return { kind: 'members', literal: replacement };
-    }
+    if (literalShape(assignment, others, collector)) return { kind: 'members', literal: replacement };
     const value = defaultValue(assignment, others);
     if (value) {
       describeValue(value, collector);
@@ -195,10 +193,8 @@ export function shapeOf(
     if (others.length === 0) {
       collectNames(right, collector);
       describeValue(right, collector);
-      const call =
-        right.type === 'CallExpression' && !helperOf(right)
-          ? collector.values.requireOf.get(right)
-          : undefined;
+      const isPlainCall = right.type === 'CallExpression' && !helperOf(right);
+      const call = isPlainCall ? collector.requireOf.get(right) : undefined;
       return call === undefined ? { kind: 'value', replacement } : { kind: 'forward', call, replacement };
     }
   }
@@ -211,20 +207,10 @@ export function shapeOf(
   return { kind: 'opaque', cause: { reason, at: assignment.start } };
 }
 
-/** Whether every function around `node` is called where it stands, as a UMD wrapper is. */
-function isCalledAtOnce(node: Node): boolean {
-  for (let current = node; current.type !== 'Program'; current = current.parent) {
-    if (current.type === 'PropertyDefinition') return false;
-    if (!isFunction(current)) continue;
-    const callee = isMember(current.parent, 'call') ? current.parent : current;
-    if (
-      current.async ||
-      current.generator ||
-      (current.type === 'FunctionExpression' && current.id?.variable?.references.length) ||
-      callee.parent.type !== 'CallExpression' ||
-      callee.parent.callee !== callee
-    )
-      return false;
-  }
-  return true;
+/** Whether this is a field, or a function that is not just called where it stands, as a UMD wrapper is. */
+function mayRunLater(node: Node): boolean {
+  if (!isFunction(node)) return node.type === 'PropertyDefinition';
+  const namesItself = node.type === 'FunctionExpression' && node.id?.variable?.references.length;
+  if (node.async || node.generator || namesItself) return true;
+  return !callOf(isMember(node.parent, 'call') ? node.parent : node);
 }

@@ -4,17 +4,12 @@ import type { ThisUsage } from '../facts';
 import { underlyingValue } from '../flow/order';
 import type { ScopedAst } from '../scopes/build';
 import { endOfChain, isFunction, memberName, withoutComma } from '../syntax/nodes';
+import type { ExportCollector } from './collector';
 import { purityNeeds } from './pure-functions';
 
 const UNKNOWN: ThisUsage = { kind: 'unknown' };
 const NOT_CALLABLE =
   /^(?:Literal|TemplateLiteral|(?:Object|Array|Binary|Unary|Update|Class)Expression|ClassDeclaration)$/;
-
-export interface ValueContext {
-  tree: ScopedAst;
-  /** The require behind each node that gives a required module. */
-  requireOf: Map<Node, number>;
-}
 
 function ignoresThis(node: Node, tree: ScopedAst): node is FunctionNode {
   if (!isFunction(node)) return false;
@@ -27,7 +22,7 @@ function returnsIgnoring(node: FunctionNode, tree: ScopedAst): boolean {
   return returns.every((value) => value && ignoresThis(underlyingValue(value), tree));
 }
 
-function required(node: Node, { requireOf }: ValueContext, invoked: boolean): ThisUsage {
+function required(node: Node, { requireOf }: ExportCollector, invoked: boolean): ThisUsage {
   const isMember = node.type === 'MemberExpression';
   const call = requireOf.get(isMember ? underlyingValue(node.object) : node);
   const member = isMember ? memberName(node) : undefined;
@@ -36,13 +31,13 @@ function required(node: Node, { requireOf }: ValueContext, invoked: boolean): Th
 }
 
 /** Works out whether calling the value of `node` as a method differs from calling it plainly. */
-export function thisUsageOf(node: Node, values: ValueContext): ThisUsage {
-  const { tree, requireOf } = values;
+export function thisUsageOf(node: Node, collector: ExportCollector): ThisUsage {
+  const { tree, requireOf } = collector;
   const value = underlyingValue(endOfChain(underlyingValue(node)));
   if (NOT_CALLABLE.test(value.type)) return { kind: 'ignores' };
   if (ignoresThis(value, tree)) {
     const needs = purityNeeds(value, (callee) => {
-      const found = callee.type === 'AssignmentExpression' ? UNKNOWN : thisUsageOf(callee, values);
+      const found = callee.type === 'AssignmentExpression' ? UNKNOWN : thisUsageOf(callee, collector);
       return found.kind === 'required' && !found.invoked
         ? { call: found.call, member: found.member }
         : undefined;
@@ -51,9 +46,9 @@ export function thisUsageOf(node: Node, values: ValueContext): ThisUsage {
   }
   if (isFunction(value)) return { kind: 'uses' };
 
-  if (value.type !== 'CallExpression' || requireOf.has(value)) return required(value, values, false);
+  if (value.type !== 'CallExpression' || requireOf.has(value)) return required(value, collector, false);
   const callee = underlyingValue(withoutComma(value.callee));
-  if (!isFunction(callee)) return required(callee, values, true);
+  if (!isFunction(callee)) return required(callee, collector, true);
   return !callee.async && !callee.generator && returnsIgnoring(callee, tree) ? { kind: 'ignores' } : UNKNOWN;
 }
 

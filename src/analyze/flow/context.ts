@@ -13,6 +13,8 @@ export interface ExecutionContext {
 }
 
 const TOP: ExecutionContext = { dead: false, inTry: false, conditional: false, atLoad: true };
+const MAY_SKIP_OR_REPEAT =
+  /^(?:AssignmentPattern|ChainExpression|SwitchCase|(?:DoWhile|For|ForIn|ForOf|Labeled|While|With)Statement)$/;
 
 function branch(outer: ExecutionContext, test: Node, taken: boolean): ExecutionContext {
   const truth = truthOf(test);
@@ -35,19 +37,8 @@ function within(outer: ExecutionContext, node: Node): ExecutionContext {
       return { ...outer, conditional: true, inTry: outer.inTry || parent.block === node };
     case 'AssignmentExpression':
       return /^(?:\|\||&&|\?\?)=$/.test(parent.operator) ? { ...outer, conditional: true } : outer;
-    case 'AssignmentPattern':
-    case 'ChainExpression':
-    case 'DoWhileStatement':
-    case 'ForInStatement':
-    case 'ForOfStatement':
-    case 'ForStatement':
-    case 'LabeledStatement':
-    case 'SwitchCase':
-    case 'WhileStatement':
-    case 'WithStatement':
-      return { ...outer, conditional: true };
     default:
-      return outer;
+      return MAY_SKIP_OR_REPEAT.test(parent.type) ? { ...outer, conditional: true } : outer;
   }
 }
 
@@ -58,9 +49,9 @@ export function contextOf(node: Node): ExecutionContext {
     context = current.type === 'Program' ? TOP : current.context;
     if (!context) path.push(current);
   }
-  for (let i = path.length - 1; i >= 0; i--) {
-    context = within(context, path[i]);
-    path[i].context = context;
+  for (const step of path.reverse()) {
+    context = within(context, step);
+    step.context = context;
   }
   return context;
 }

@@ -7,8 +7,16 @@ import type { Identifier, Node } from 'estree';
 import { getOrCreate, pushTo } from '../../utils/collections';
 import { helperOf } from '../helpers';
 import { constantValue, type Scope, type Variable } from '../scopes/scope';
-import { isExportsObject, isHelperLookupPart, wrapperMentions } from '../scopes/wrapper';
-import { assignedValue, contains, isFunction, isGlobalMember, isMember, memberOn } from '../syntax/nodes';
+import { exportsThis, isExportsObject, wrapperMentions } from '../scopes/wrapper';
+import {
+  assignedValue,
+  closest,
+  contains,
+  isFunction,
+  isGlobalMember,
+  isMember,
+  memberOn,
+} from '../syntax/nodes';
 
 /** Whether code can run too early: never, only when a cycle calls into the module, or maybe in any case. */
 type Earliness = 'never' | 'in-cycle' | 'maybe';
@@ -63,8 +71,7 @@ function readsExports(mention: Node): boolean {
   const object =
     isMember(mention.parent, 'exports') && isExportsObject(mention.parent) ? mention.parent : mention;
   if (assignedValue(memberOn(object) ?? object)) return false;
-  for (let node = object.parent; node; node = node.parent) if (definesExports(node)) return false;
-  return true;
+  return !closest(object.parent, definesExports);
 }
 
 /** The variable whose mentions are the only way to a function. */
@@ -113,7 +120,7 @@ function timelineOf(scope: Scope): Timeline {
   }
   const mentions = wrapperMentions(scope, ['exports', 'module']);
   // `this && this.__helper` finds nothing, and anything else that `this` is used for counts.
-  const thisNodes = scope.parent ? [] : scope.thisNodes.filter((node) => !isHelperLookupPart(node));
+  const thisNodes = scope.parent ? [] : exportsThis(scope);
   for (const node of [...mentions, ...thisNodes]) if (readsExports(node)) mention(node, scope.node);
   if (scope.isOpen) own.push([0, scope.node]);
   return { byOwnCode: flood(own, mentioned), byAnyCode: flood([...own, ...exported], mentioned) };
@@ -123,11 +130,6 @@ function timelineOf(scope: Scope): Timeline {
 export function runsBefore(node: Node, position: number, scope: Scope): Earliness {
   const holder = holderOf(node, scope);
   if (!holder) return node.start < position ? 'maybe' : 'never';
-  return callableBefore(holder, position, scope);
-}
-
-/** The same for a function that stands directly in `scope`. */
-export function callableBefore(holder: Node, position: number, scope: Scope): Earliness {
   if (holder.type !== 'FunctionDeclaration' && holder.start >= position) return 'never';
   const { byOwnCode, byAnyCode } = getOrCreate(timelines, scope, () => timelineOf(scope));
   if ((byOwnCode.get(holder) ?? Infinity) < position) return 'maybe';

@@ -27,25 +27,16 @@ export function fixedType(node: Node): string | undefined {
 }
 
 function compare(operator: string, left: unknown, right: unknown): Constant {
-  switch (operator) {
-    case '===':
-      return { value: left === right };
-    case '!==':
-      return { value: left !== right };
-    case '==':
-      return { value: left == right };
-    case '!=':
-      return { value: left != right };
-    case '+':
-      if (typeof left === 'number' && typeof right === 'number') return { value: left + right };
-      return typeof left === 'string' || typeof right === 'string' ? { value: `${left}${right}` } : undefined;
-    case '<':
-    case '>':
-      if (typeof left !== 'string' || typeof right !== 'string') return undefined;
-      return { value: operator === '<' ? left < right : left > right };
-    default:
-      return undefined;
-  }
+  if (operator === '===') return { value: left === right };
+  if (operator === '!==') return { value: left !== right };
+  if (operator === '==') return { value: left == right };
+  if (operator === '!=') return { value: left != right };
+  const areStrings = typeof left === 'string' && typeof right === 'string';
+  if (operator === '<' && areStrings) return { value: left < right };
+  if (operator === '>' && areStrings) return { value: left > right };
+  if (operator !== '+') return undefined;
+  if (typeof left === 'number' && typeof right === 'number') return { value: left + right };
+  return typeof left === 'string' || typeof right === 'string' ? { value: `${left}${right}` } : undefined;
 }
 
 /** The primitive value of an expression that has no effects and always gives the same. */

@@ -53,12 +53,8 @@ export function packagedHelper(call: CallExpression): PackagedHelper | undefined
 
 /** The fingerprint that a call of the function would have in a compiled file. */
 function fingerprintAsCalled(callee: Identifier, kind: CompilerHelper['kind']): string | undefined {
-  const roles = new Map(
-    (kind === 'star' ? ['$source', '$exports'] : ['$source']).map((role) => [
-      { type: 'Identifier' } as Node,
-      role,
-    ]),
-  );
+  const names = kind === 'star' ? ['$source', '$exports'] : ['$source'];
+  const roles = new Map(names.map((role) => [{ type: 'Identifier' } as Node, role]));
   const call = { type: 'CallExpression', callee, arguments: [...roles.keys()] } as Node;
   return fingerprint(call, (node) => roles.get(node))?.hash;
 }

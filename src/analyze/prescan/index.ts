@@ -2,7 +2,7 @@
  * Shows without a parse that a file needs nothing but to be linked. The patterns only ever
  * prove that there is nothing to do: whatever they are not sure of goes to the analyzer.
  */
-import { stripLiterals, type StrippedCode } from './strip-literals';
+import { stripLiterals } from './strip-literals';
 
 // Rolldown runs these patterns in native code, which is slow at `\b` and at a look-ahead.
 const TRIVIA = String.raw`^(?:#![^\n]*\n)?(?:[ \t\r\n]|//[^\n]*\n|/\*[^*]*\*+(?:[^/*][^*]*\*+)*/)*`;
@@ -36,7 +36,10 @@ function isHarmless(word: string, before: string, after: string): boolean {
 }
 
 /** The literals that are required, unless `require` has another use or `accepts` refuses a word. */
-function requiresIn({ text, strings }: StrippedCode, accepts: typeof isHarmless): string[] | undefined {
+function requiresIn(code: string, accepts: typeof isHarmless): string[] | undefined {
+  const stripped = stripLiterals(code);
+  if (!stripped || UNUSUAL.test(stripped.text)) return undefined;
+  const { text, strings } = stripped;
   const requires: string[] = [];
   for (const { 0: word, index } of text.matchAll(WORD)) {
     const end = (CALLED.lastIndex = index + word.length);
@@ -54,27 +57,18 @@ function requiresIn({ text, strings }: StrippedCode, accepts: typeof isHarmless)
   return requires;
 }
 
-function stripPlainCode(code: string): StrippedCode | undefined {
-  const stripped = stripLiterals(code);
-  return stripped && !UNUSUAL.test(stripped.text) ? stripped : undefined;
-}
-
 const literalsIn = (code: string): string[] =>
   Array.from(code.matchAll(LITERAL_REQUIRE), (match) => match[1] ?? match[2]);
 
 /** Everything that a file may require, unless only the analyzer can tell. */
 export function prescanRequires(code: string): string[] | undefined {
-  if (!OTHER_REQUIRE.test(code)) return literalsIn(code);
-  const stripped = stripPlainCode(code);
-  return stripped && requiresIn(stripped, () => true);
+  return OTHER_REQUIRE.test(code) ? requiresIn(code, () => true) : literalsIn(code);
 }
 
 /** The literals that a file requires, perhaps with some from its comments, if that is all that it needs. */
 export function prescan(code: string): string[] | undefined {
   if (!STRICT_START.test(code)) return undefined;
-  if (!OTHER_REQUIRE.test(code) && !ENVIRONMENT.test(code)) return literalsIn(code);
-  const stripped = stripPlainCode(code);
-  return stripped && requiresIn(stripped, isHarmless);
+  return OTHER_REQUIRE.test(code) || ENVIRONMENT.test(code) ? requiresIn(code, isHarmless) : literalsIn(code);
 }
 
 const REQUEST = /\b(from|import|require)\s*\(?\s*(?="")/g;

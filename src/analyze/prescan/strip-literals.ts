@@ -14,11 +14,6 @@ const BEFORE_OPERAND = words('return typeof instanceof in new delete void throw 
 const CONTROL = words('if for while with await');
 const UNSURE = words('} ++ -- of yield await break continue debugger');
 
-export interface StrippedCode {
-  text: string;
-  strings: Map<number, string>;
-}
-
 class Output {
   readonly pieces: string[] = [];
 
@@ -60,7 +55,7 @@ class Output {
  * template. An octal escape leaves the number `00`. `strings` has the text, by position, of each that was
  * a string without escapes. Gives nothing where only a parser can tell, such as for a slash after `}`.
  */
-export function stripLiterals(code: string): StrippedCode | undefined {
+export function stripLiterals(code: string): { text: string; strings: Map<number, string> } | undefined {
   const output = new Output();
   const strings = new Map<number, string>();
   /** For each open `${`, the number of braces that are open in it. */

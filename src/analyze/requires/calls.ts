@@ -7,11 +7,11 @@ import type { ScopedAst } from '../scopes/build';
 import { isOverwritten, wrapperMentions } from '../scopes/wrapper';
 import {
   callOf,
+  invocationOf,
   isOnlyTested,
   isOperandOf,
   lastName,
-  memberName,
-  memberOn,
+  namedMemberOn,
   pureAnnotation,
   span,
   stringValue,
@@ -20,21 +20,20 @@ import { describeContext } from './context';
 import { isGuardedPackage } from './hidden-requires';
 import { specifiersOf } from './specifiers';
 
-export interface FoundRequires {
-  calls: RequireCall[];
+export class FoundRequires {
+  calls: RequireCall[] = [];
   /** The node of each call, in the same order. */
-  nodes: Node[];
-
-  resolves: ResolveCall[];
-  computed: ComputedRequire[];
+  readonly nodes: Node[] = [];
+  resolves: ResolveCall[] = [];
+  readonly computed: ComputedRequire[] = [];
   /** Values that the computed requires are known to take. */
-  possible: string[];
+  readonly possible: string[] = [];
   /** The `require` of each computed call. */
-  computedCallees: Identifier[];
+  readonly computedCallees: Identifier[] = [];
   /** Live references to `require` that are not calls. */
-  others: Identifier[];
+  others: Identifier[] = [];
   /** References to `module` that a static `module.require()` accounts for. */
-  consumed: Set<Node>;
+  readonly consumed = new Set<Node>();
 }
 
 export interface RequireOptions {
@@ -48,10 +47,8 @@ export function wrapperReferences({ top }: ScopedAst, name: string): Identifier[
   return inSourceOrder(wrapperMentions(top, [name]).filter(isLive));
 }
 
-function invocationOf(node: Node): CallExpression | undefined {
-  const { parent } = node;
-  return parent.type === 'NewExpression' && parent.callee === node ? parent : callOf(node);
-}
+const methodCallOn = (node: Node, name: string): CallExpression | undefined =>
+  namedMemberOn(node, name) && callOf(node.parent);
 
 /** Whether a computed `require.resolve` is after a path on the disk, which the id of a bundled module is not. */
 function wantsFile(call: Node, pattern: string[]): boolean {
@@ -69,32 +66,20 @@ export function findRequires(
   references: Identifier[],
   { fileName, isOnNode }: RequireOptions,
 ): FoundRequires {
-  const found: FoundRequires = {
-    calls: [],
-    nodes: [],
-
-    resolves: [],
-    computed: [],
-    possible: [],
-    computedCallees: [],
-    others: [],
-    consumed: new Set(),
-  };
+  const found = new FoundRequires();
   const viaModule = wrapperReferences(tree, 'module')
     .filter((reference) => !isOverwritten(reference.variable!))
-    .map(memberOn)
-    .filter((member) => member && memberName(member) === 'require' && callOf(member)) as Node[];
+    .flatMap((reference) => methodCallOn(reference, 'require')?.callee ?? []);
 
   for (const callee of inSourceOrder([...references, ...viaModule])) {
-    const member = memberOn(callee);
-    const contextCall = member && memberName(member) === 'context' ? callOf(member) : undefined;
+    const contextCall = methodCallOn(callee, 'context');
     const context = contextCall && callee.type === 'Identifier' && describeContext(contextCall);
     if (context) {
       found.computed.push(context);
       found.computedCallees.push(callee);
       continue;
     }
-    const resolveCall = member && memberName(member) === 'resolve' ? callOf(member) : undefined;
+    const resolveCall = methodCallOn(callee, 'resolve');
     const call = resolveCall ?? invocationOf(callee);
     if (!call?.arguments.length) {
       if (callee.type === 'Identifier') found.others.push(callee);
@@ -120,7 +105,6 @@ export function findRequires(
       found.resolves.push({ ...span(call), specifier: single, isUsed });
     } else {
       const { inTry, conditional, atLoad } = contextOf(call);
-
       found.nodes.push(call);
       found.calls.push({
         ...span(call),

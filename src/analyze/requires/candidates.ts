@@ -1,19 +1,16 @@
-/** Guesses what a file loads when it passes `require` on, as in `const load = require; load('./a')`. */
-import type { Function as FunctionNode, Identifier, Literal, Node } from 'estree';
+/** Guesses what a file loads through another loader: `const load = require; load('./a')`, or AMD's `define`. */
+import type { Identifier, Literal, Node } from 'estree';
 import { isRelative } from '../../utils/paths';
+import type { Facts } from '../facts';
 import { inSourceOrder, isLive } from '../flow/context';
 import type { ScopedAst } from '../scopes/build';
-import { variableOf } from '../scopes/scope';
-import { callOf, isFunction, lastName, span } from '../syntax/nodes';
-import type { FoundRequires } from './calls';
+import { variableOf, WRAPPER_PARAMETERS } from '../scopes/scope';
+import { callOf, isFunction, lastName, span, stringValue } from '../syntax/nodes';
+import { wrapperReferences, type FoundRequires } from './calls';
 import { isGuardedPackage } from './hidden-requires';
 import { specifiersOf } from './specifiers';
 
 const PACKAGE_SPECIFIER = /^(?:@[\w.-]+\/|#)?\w[\w.-]*(?:\/[\w./@-]*)?$/;
-
-function parameterNames(node: FunctionNode): string[] {
-  return node.params.flatMap((param) => (param.type === 'Identifier' ? [param.name] : []));
-}
 
 /** The names of the variables and properties that may come to hold `require`, or to wrap it. */
 export function loaderNames(tree: ScopedAst, references: Identifier[]): Set<string> {
@@ -31,13 +28,12 @@ export function loaderNames(tree: ScopedAst, references: Identifier[]): Set<stri
       }
     }
   }
-  if (isArgument) {
-    // A UMD factory gets `require` under a name of its own, which a minifier may have chosen.
-    for (const node of tree.functions.keys()) {
-      if (node.parent.type !== 'CallExpression' && !variableOf(node)) continue;
-      if (tree.functions.get(node)!.parent!.functionScope !== tree.top) continue;
-      for (const name of parameterNames(node)) names.add(name);
-    }
+  if (!isArgument) return names;
+  // A UMD factory gets `require` under a name of its own, which a minifier may have chosen.
+  for (const [node, scope] of tree.functions) {
+    if (node.parent.type !== 'CallExpression' && !variableOf(node)) continue;
+    if (scope.parent!.functionScope !== tree.top) continue;
+    for (const param of node.params) if (param.type === 'Identifier') names.add(param.name);
   }
   return names;
 }
@@ -55,14 +51,11 @@ function isHandedToLoader(literal: Literal, loaders: Set<string>): boolean {
 }
 
 /** Adds the computed paths that are handed to something that holds `require`. */
-export function addLoaderCalls(
-  { identifiers }: ScopedAst,
-  loaders: Set<string>,
-  requires: FoundRequires,
-): void {
-  for (const id of inSourceOrder(
-    identifiers.filter(({ name, variable }) => variable && variable.kind !== 'wrapper' && loaders.has(name)),
-  )) {
+export function addLoaderCalls(tree: ScopedAst, loaders: Set<string>, requires: FoundRequires): void {
+  const holders = tree.identifiers.filter(
+    ({ name, variable }) => variable && variable.kind !== 'wrapper' && loaders.has(name),
+  );
+  for (const id of inSourceOrder(holders)) {
     const call = callOf(id);
     if (!call?.arguments[0] || call.arguments[0].type === 'Literal' || !isLive(call)) continue;
     const { possible, patterns, isEnumerated } = specifiersOf(call.arguments[0]);
@@ -83,11 +76,8 @@ export function findCandidates(tree: ScopedAst, loaders: Set<string>, isOnNode =
     const { value, parent } = literal;
     if (typeof value !== 'string' || value.length > 300) continue;
     if (parent.type === 'Property' && parent.key === literal) {
-      if (
-        parent.value.type === 'Literal' ? typeof parent.value.value === 'number' : isFunction(parent.value)
-      ) {
-        keys.add(value);
-      }
+      const isNumber = parent.value.type === 'Literal' && typeof parent.value.value === 'number';
+      if (isNumber || isFunction(parent.value)) keys.add(value);
       continue;
     }
     const isPath = isRelative(value) && /[^./]/.test(value) && parent.type !== 'BinaryExpression';
@@ -98,4 +88,16 @@ export function findCandidates(tree: ScopedAst, loaders: Set<string>, isOnNode =
     if (fits && (parent.type === 'ArrayExpression' || isLive(literal))) candidates.add(value);
   }
   return [...candidates].filter((candidate) => !keys.has(candidate)).sort();
+}
+
+/** Finds a wrapper that names its dependencies only to an AMD loader, as the files of jQuery UI do. */
+export function findAmdDependencies(tree: ScopedAst): Facts['amdDependencies'] {
+  const calls = (tree.globals.get('define') ?? []).flatMap((id) => callOf(id) ?? []);
+  const hidden = calls.find((call) => !isLive(call));
+  const list = hidden?.arguments.find((argument) => argument.type === 'ArrayExpression');
+  if (!list || wrapperReferences(tree, 'require').length > 0) return undefined;
+  const specifiers = list.elements
+    .flatMap((element) => stringValue(element) ?? [])
+    .filter((specifier) => !WRAPPER_PARAMETERS.includes(specifier));
+  return specifiers.length > 0 ? { specifiers, at: hidden!.start } : undefined;
 }

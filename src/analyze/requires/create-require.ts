@@ -4,13 +4,13 @@ import { contextOf, isDiscarded, isLive } from '../flow/context';
 import { underlyingValue } from '../flow/order';
 import { MAX_DEPTH } from '../flow/values';
 import type { ScopedAst } from '../scopes/build';
-import { constantValue, type Variable } from '../scopes/scope';
+import { constantValue } from '../scopes/scope';
 import { isOverwritten, isWrapperParameter, wrapperVariable } from '../scopes/wrapper';
 import {
   assignedValue,
   callOf,
   contains,
-  isGlobal,
+  globalName,
   isMember,
   isTarget,
   lastName,
@@ -81,7 +81,9 @@ function isOwnPath(node: Node, depth = 0): boolean {
 function isTestForNoDocument(test: Node): boolean {
   if (test.type !== 'BinaryExpression' || !/^(?:===?|>)$/.test(test.operator)) return false;
   const sides = [test.left, test.right];
-  const asks = sides.some((side) => side.type === 'UnaryExpression' && isGlobal(side.argument, 'document'));
+  const asks = sides.some(
+    (side) => side.type === 'UnaryExpression' && globalName(side.argument) === 'document',
+  );
   return asks && sides.some((side) => stringValue(side) === (test.operator === '>' ? 'u' : 'undefined'));
 }
 
@@ -124,21 +126,16 @@ export function createdRequires({ identifiers, members }: ScopedAst): {
   served: Identifier[];
   unsupportedUses: Node[];
 } {
-  const variables = new Set<Variable>();
-  const direct = new Set<Node>();
-  for (const id of identifiers) {
-    if (id.variable?.declarations[0] === id && createsOwnRequire(constantValue(id.variable)))
-      variables.add(id.variable);
-  }
-  for (const callee of [...identifiers, ...members]) {
-    const call = callOf(callee);
-    if (call && createsOwnRequire(call)) direct.add(call);
-  }
+  const references = identifiers
+    .filter((id) => id.variable?.declarations[0] === id && createsOwnRequire(constantValue(id.variable)))
+    .flatMap((id) => id.variable!.references);
+  const direct = [...identifiers, ...members]
+    .flatMap((callee) => callOf(callee) ?? [])
+    .filter(createsOwnRequire);
   const isStaticCallee = (node: Node): boolean => {
     const given = callOf(node)?.arguments;
     return given?.length === 1 && isLive(node) && specifiersOf(given[0]).single !== undefined;
   };
-  const references = [...variables].flatMap((variable) => variable.references);
   const callees = [...references, ...direct];
   return {
     served: callees.filter(isStaticCallee) as Identifier[],

@@ -2,10 +2,10 @@
  * Packages hide a require from bundlers when they can do without it: they call `require` under another
  * name, or put its argument together. Outside Node such a package stays out, and the guard takes over.
  */
-import type { CallExpression, MemberExpression, Node } from 'estree';
+import type { Node } from 'estree';
 import { contextOf } from '../flow/context';
 import type { ScopedAst } from '../scopes/build';
-import { callOf, isMember, isOnlyTested, isOperandOf, stringValue } from '../syntax/nodes';
+import { callOf, closest, isMember, isOnlyTested, isOperandOf, stringValue } from '../syntax/nodes';
 import { descendants } from '../syntax/walk';
 
 const namesPackage = (specifier: string | undefined): boolean =>
@@ -22,22 +22,21 @@ function guardOf(node: Node): Node | undefined {
   return isRight ? parent.left : undefined;
 }
 
-/** Whether the call only runs where a test has found a member `require`. */
-function isAskedFor(call: CallExpression): boolean {
-  for (let node: Node = call; node.type !== 'Program'; node = node.parent) {
-    const test = guardOf(node);
-    if (test && descendants(test).some((part) => isMember(part, 'require'))) return true;
-  }
-  return false;
+/** Whether the node only runs where its own test has found a member `require`. */
+function isAskedFor(node: Node): boolean {
+  const test = guardOf(node);
+  return test !== undefined && descendants(test).some((part) => isMember(part, 'require'));
 }
 
 /** Whether all that the file does with `module.require` is to try for packages. It can then be missing. */
 export function onlyTriesModuleRequire({ members }: ScopedAst, bundled: Set<Node>): boolean {
-  const isTry = (member: MemberExpression): boolean => {
+  return members.every((member) => {
+    if (!isMember(member, 'require')) return true;
     const call = callOf(member);
     if (!call) return isOnlyTested(member) || isOperandOf(member, 'typeof');
     if (bundled.has(member.object)) return true;
-    return namesPackage(stringValue(call.arguments[0])) && (contextOf(call).inTry || isAskedFor(call));
-  };
-  return members.filter((member) => isMember(member, 'require')).every(isTry);
+    return (
+      namesPackage(stringValue(call.arguments[0])) && (contextOf(call).inTry || closest(call, isAskedFor))
+    );
+  });
 }

@@ -32,7 +32,6 @@ function isPathModule(node: Node | null | undefined): boolean {
     return /^(?:default|posix)$/.test(memberName(node) ?? '') && isPathModule(node.object);
   }
   const held = node.type === 'Identifier' ? constantValue(node.variable) : node;
-
   return /^(?:node:)?path(?:\/posix)?$/.test(requiredSpecifier(held) ?? '');
 }
 
@@ -106,14 +105,11 @@ function foldCall(call: CallExpression, depth: number): string[] {
     const name = memberName(callee);
     // Babel writes templates as `"./".concat(name)`.
     if (name === 'concat') return combine(parts([callee.object, ...call.arguments]), '');
-    if (name === 'resolve' && isWrapperParameter(callee.object, 'require')) {
-      if (call.arguments.length === 1) return fold(call.arguments[0], depth + 1);
-    }
+    if (name === 'resolve' && isWrapperParameter(callee.object, 'require') && call.arguments.length === 1)
+      return fold(call.arguments[0], depth + 1);
   }
   const name = pathFunction(call);
-  if (name === 'dirname' && call.arguments[0] && isWrapperParameter(call.arguments[0], '__filename')) {
-    return [DIRNAME];
-  }
+  if (name === 'dirname' && isWrapperParameter(call.arguments[0], '__filename')) return [DIRNAME];
   if (name !== 'join' && name !== 'resolve') return [UNKNOWN];
   const segments = parts(call.arguments.filter((part) => evaluate(part)?.value !== ''));
   const restarts = name === 'resolve' && segments.flat().some((text) => text.startsWith('/'));
@@ -206,8 +202,8 @@ export function specifiersOf(argument: Node, fileName?: string): Specifiers {
 }
 
 /** Whether the call of `callee` may ask for a relative path. */
-export function asksForOwnFile(callee: Node | undefined): boolean {
-  const [argument] = (callee && callOf(callee)?.arguments) ?? [];
+export function asksForOwnFile(callee: Node): boolean {
+  const [argument] = callOf(callee)?.arguments ?? [];
   const { possible = [], patterns = [] } = argument ? specifiersOf(argument) : {};
   return [...possible, ...patterns.map(([prefix]) => prefix)].some(isRelative);
 }

@@ -1,9 +1,8 @@
 /** In sloppy code a function in a block also assigns a variable of the function around it (ECMA-262, B.3.2). */
-import type { FunctionDeclaration, Identifier } from 'estree';
+import type { FunctionDeclaration } from 'estree';
 import { contains, isChanged } from '../syntax/nodes';
+import type { ScopedAst } from './build';
 import type { Scope, Variable } from './scope';
-
-type Globals = Map<string, Identifier[]>;
 
 /** Whether a `var` of the function's name could stand in the place of its declaration. */
 export function isHoistable({ id, async, generator }: FunctionDeclaration, scope: Scope): boolean {
@@ -17,7 +16,7 @@ export function isHoistable({ id, async, generator }: FunctionDeclaration, scope
 }
 
 /** Makes the uses of `name` in `scope` that reach no nearer variable refer to one of `scope`. */
-function capture(name: string, scope: Scope, globals: Globals): Variable | undefined {
+function capture(name: string, scope: Scope, globals: ScopedAst['globals']): Variable | undefined {
   const existing = scope.variables.get(name);
   if (existing) return existing;
   const outer = scope.find(name);
@@ -34,11 +33,8 @@ function capture(name: string, scope: Scope, globals: Globals): Variable | undef
   return variable;
 }
 
-export function hoistBlockFunctions(
-  functions: { node: FunctionDeclaration; scope: Scope }[],
-  globals: Globals,
-): void {
-  for (const { node, scope } of functions) {
+export function hoistBlockFunctions({ blockFunctions, globals }: ScopedAst): void {
+  for (const { node, scope } of blockFunctions) {
     const variable = isHoistable(node, scope) && capture(node.id.name, scope.functionScope, globals);
     if (variable) variable.reassigned = true;
   }

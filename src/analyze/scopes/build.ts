@@ -16,29 +16,31 @@ import { recordHazards } from '../syntax/hazards';
 import { callOf, isFunction, isTarget, lastName, stringValue } from '../syntax/nodes';
 import { walk } from '../syntax/walk';
 import { hoistBlockFunctions } from './block-functions';
-import { declareNames } from './declarations';
 import { Scope, WRAPPER_PARAMETERS } from './scope';
 
-export interface ScopedAst {
-  code: string;
-  program: Program;
-  top: Scope;
-  /** Has syntax that only an ES module can have. */
-  isModule: boolean;
+export class ScopedAst {
   /** Has an `await` outside functions. */
-  awaits: boolean;
+  awaits = false;
   /** References to variables that the file does not declare, by name. */
-  globals: Map<string, Identifier[]>;
-  functions: Map<FunctionNode, Scope>;
+  readonly globals = new Map<string, Identifier[]>();
+  readonly functions = new Map<FunctionNode, Scope>();
   /** Every variable name and label, declared or used. */
-  identifiers: Identifier[];
-  literals: Literal[];
-  blockFunctions: { node: FunctionDeclaration; scope: Scope }[];
-  dynamicImports: ImportExpression[];
-  members: MemberExpression[];
+  readonly identifiers: Identifier[] = [];
+  readonly literals: Literal[] = [];
+  readonly blockFunctions: { node: FunctionDeclaration; scope: Scope }[] = [];
+  readonly dynamicImports: ImportExpression[] = [];
+  readonly members: MemberExpression[] = [];
   /** `with`, `delete`, object literals with a `toString` or the like, and `throw` and `new.target` outside functions. */
-  notable: Node[];
-  hazards: ParseHazards;
+  readonly notable: Node[] = [];
+  readonly hazards: ParseHazards = { asiHazards: [], newCallees: [] };
+
+  constructor(
+    readonly code: string,
+    readonly program: Program,
+    readonly top: Scope,
+    /** Has syntax that only an ES module can have. */
+    public isModule: boolean,
+  ) {}
 }
 
 export const isModuleStatement = ({ type }: Node): boolean => /^(?:Import|Export)\w*Declaration$/.test(type);
@@ -58,7 +60,7 @@ function functionScope(node: FunctionNode, outer: Scope, tree: ScopedAst): Scope
   const strict = outer.strict || (body.type === 'BlockStatement' && hasUseStrict(body.body, tree.code));
   const scope = new Scope(node, outer, type === 'ArrowFunctionExpression' ? 'arrow' : 'function', strict);
   tree.functions.set(node, scope);
-  for (const parameter of node.params) declareNames(parameter, scope, 'parameter');
+  for (const parameter of node.params) scope.declare(parameter, 'parameter');
   if (body.type !== 'BlockStatement') scope.returns.push(body);
   return scope;
 }
@@ -78,14 +80,14 @@ function scopeWithin(node: Node, parent: Node, scope: Scope, tree: ScopedAst): S
       return blockScope(node, scope);
     case 'VariableDeclaration':
       for (const { id } of node.declarations) {
-        if (node.kind === 'var') declareNames(id, scope.functionScope, 'var');
-        else declareNames(id, scope, 'lexical');
+        if (node.kind === 'var') scope.functionScope.declare(id, 'var');
+        else scope.declare(id, 'lexical');
       }
       return scope;
     case 'FunctionDeclaration': {
       const declaration = node as FunctionDeclaration;
       const own = parent.type === 'IfStatement' ? blockScope(node, scope) : scope;
-      declareNames(node.id, own, 'function');
+      own.declare(node.id, 'function');
       if (own !== own.functionScope && !own.strict)
         tree.blockFunctions.push({ node: declaration, scope: own });
       return functionScope(declaration, own, tree);
@@ -94,13 +96,14 @@ function scopeWithin(node: Node, parent: Node, scope: Scope, tree: ScopedAst): S
     case 'ArrowFunctionExpression': {
       if (node.type === 'ArrowFunctionExpression' || !node.id) return functionScope(node, scope, tree);
       const own = blockScope(node, scope);
-      declareNames(node.id, own, 'own-name');
+      own.declare(node.id, 'own-name');
       return functionScope(node, own, tree);
     }
     case 'ClassDeclaration':
     case 'ClassExpression': {
       const inner = blockScope(node, scope, true);
-      declareNames(node.id, node.type === 'ClassDeclaration' ? scope : inner, 'lexical');
+      const holder = node.type === 'ClassDeclaration' ? scope : inner;
+      holder.declare(node.id, 'lexical');
       return inner;
     }
     case 'PropertyDefinition':
@@ -108,11 +111,11 @@ function scopeWithin(node: Node, parent: Node, scope: Scope, tree: ScopedAst): S
       return new Scope(node, scope, 'function', true);
     case 'CatchClause': {
       const inner = blockScope(node, scope);
-      declareNames(node.param, inner, 'parameter');
+      inner.declare(node.param, 'parameter');
       return inner;
     }
     case 'ImportDeclaration':
-      for (const { local } of node.specifiers) declareNames(local, scope, 'lexical');
+      for (const { local } of node.specifiers) scope.declare(local, 'lexical');
       return scope;
     default:
       return scope;
@@ -134,44 +137,24 @@ export function isConversion(node: Node): boolean {
   return /^(?:toString|valueOf|toPrimitive|__proto__)$/.test(name || '');
 }
 
+function isNotable(node: Node, scope: Scope, { top }: ScopedAst): boolean {
+  if (node.type === 'ObjectExpression') return node.properties.some(isConversion);
+  if (node.type === 'UnaryExpression') return node.operator === 'delete';
+  if (node.type === 'ThrowStatement') return scope.functionScope === top;
+  if (node.type === 'MetaProperty') return node.meta.name === 'new' && scope.thisScope === top;
+  return node.type === 'WithStatement';
+}
+
 /** Lists the node, if an analysis starts from its kind. */
 function record(node: Node, scope: Scope, tree: ScopedAst): void {
-  const isAtTop = scope.functionScope === tree.top;
-  switch (node.type) {
-    case 'MemberExpression':
-      tree.members.push(node);
-      break;
-    case 'ObjectExpression':
-      if (node.properties.some(isConversion)) tree.notable.push(node);
-      break;
-    case 'ThisExpression':
-    case 'Super':
-      scope.thisScope.thisNodes.push(node);
-      break;
-    case 'ReturnStatement':
-      scope.functionScope.returns.push(node.argument);
-      break;
-    case 'UnaryExpression':
-      if (node.operator === 'delete') tree.notable.push(node);
-      break;
-    case 'ThrowStatement':
-      if (isAtTop) tree.notable.push(node);
-      break;
-    case 'WithStatement':
-      tree.notable.push(node);
-      scope.open();
-      break;
-    case 'ImportExpression':
-      tree.dynamicImports.push(node);
-      break;
-    case 'AwaitExpression':
-    case 'ForOfStatement':
-      if (isAtTop && (node.type === 'AwaitExpression' || node.await)) tree.isModule = tree.awaits = true;
-      break;
-    case 'MetaProperty':
-      if (node.meta.name === 'new' && scope.thisScope === tree.top) tree.notable.push(node);
-      break;
-  }
+  if (node.type === 'MemberExpression') tree.members.push(node);
+  else if (node.type === 'ThisExpression' || node.type === 'Super') scope.thisScope.thisNodes.push(node);
+  else if (node.type === 'ReturnStatement') scope.functionScope.returns.push(node.argument);
+  else if (node.type === 'ImportExpression') tree.dynamicImports.push(node);
+  else if (isNotable(node, scope, tree)) tree.notable.push(node);
+  if (node.type === 'WithStatement') scope.open();
+  const awaits = node.type === 'AwaitExpression' || (node.type === 'ForOfStatement' && node.await);
+  if (awaits && scope.functionScope === tree.top) tree.isModule = tree.awaits = true;
 }
 
 /** is-reference leaves these to the caller: they name a keyword, an attribute or another module's export. */
@@ -206,22 +189,7 @@ export function buildScopes(code: string, program: Program, asCommonJS = false):
   const directives = program.body.filter(({ type }) => type !== 'ImportDeclaration');
   const top = new Scope(program, undefined, 'function', isModule || hasUseStrict(directives, code));
   if (!isModule) for (const name of WRAPPER_PARAMETERS) top.add(name, 'wrapper');
-  const tree: ScopedAst = {
-    code,
-    program,
-    top,
-    isModule,
-    awaits: false,
-    globals: new Map(),
-    functions: new Map(),
-    identifiers: [],
-    literals: [],
-    blockFunctions: [],
-    dynamicImports: [],
-    members: [],
-    notable: [],
-    hazards: { asiHazards: [], newCallees: [] },
-  };
+  const tree = new ScopedAst(code, program, top, isModule);
   const references: Identifier[] = [];
   recordHazards(program, code, tree.hazards);
   walk(program, top, (node, parent, inherited) => {
@@ -248,6 +216,6 @@ export function buildScopes(code: string, program: Program, asCommonJS = false):
     if (top.variables.get(name)?.declarations.length === 0) top.variables.delete(name);
   }
   for (const reference of references) resolve(reference, tree);
-  hoistBlockFunctions(tree.blockFunctions, tree.globals);
+  hoistBlockFunctions(tree);
   return tree;
 }

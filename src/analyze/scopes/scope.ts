@@ -7,16 +7,19 @@ export const WRAPPER_PARAMETERS = ['exports', 'require', 'module', '__filename',
 /** `wrapper` is one of the parameters that Node gives a module. */
 export type VariableKind = 'wrapper' | 'parameter' | 'var' | 'function' | 'lexical' | 'own-name';
 
-export interface Variable {
-  name: string;
-  kind: VariableKind;
-  scope: Scope;
-  declarations: Identifier[];
+export class Variable {
+  declarations: Identifier[] = [];
   /** Every use outside the declarations, reads and writes alike. */
-  references: Identifier[];
-  reassigned: boolean;
+  references: Identifier[] = [];
+  reassigned = false;
   /** Remembered by `evaluate`. */
-  constant: { value: unknown } | undefined | null;
+  constant: { value: unknown } | undefined | null = null;
+
+  constructor(
+    readonly name: string,
+    readonly kind: VariableKind,
+    readonly scope: Scope,
+  ) {}
 }
 
 export class Scope {
@@ -55,27 +58,32 @@ export class Scope {
   }
 
   add(name: string, kind: VariableKind): Variable {
-    const variable: Variable = {
-      name,
-      kind,
-      scope: this,
-      declarations: [],
-      references: [],
-      reassigned: false,
-      constant: null,
-    };
+    const variable = new Variable(name, kind, this);
     this.variables.set(name, variable);
     return variable;
   }
 
-  declare(id: Identifier, kind: VariableKind): void {
-    let variable = this.variables.get(id.name);
-    // `var module` is still the parameter. Any other declaration takes the name over.
-    if (!variable || (variable.kind === 'wrapper' && kind !== 'var')) {
-      variable = this.add(id.name, kind);
+  /** Declares every name that a pattern binds. */
+  declare(pattern: Node | null | undefined, kind: VariableKind): void {
+    switch (pattern?.type) {
+      case 'Identifier': {
+        const known = this.variables.get(pattern.name);
+        // `var module` is still the parameter. Any other declaration takes the name over.
+        const isNew = !known || (known.kind === 'wrapper' && kind !== 'var');
+        pattern.variable = isNew ? this.add(pattern.name, kind) : known;
+        return void pattern.variable.declarations.push(pattern);
+      }
+      case 'ObjectPattern':
+        return pattern.properties.forEach((property) => this.declare(property, kind));
+      case 'ArrayPattern':
+        return pattern.elements.forEach((element) => this.declare(element, kind));
+      case 'Property':
+        return this.declare(pattern.value, kind);
+      case 'AssignmentPattern':
+        return this.declare(pattern.left, kind);
+      case 'RestElement':
+        return this.declare(pattern.argument, kind);
     }
-    variable.declarations.push(id);
-    id.variable = variable;
   }
 
   /** `at` is where the name stands: a default parameter does not see the variables of the body. */
@@ -100,13 +108,10 @@ const runsWithClass = (node: Node): boolean =>
 /** The only expression, function or class that a variable is ever given. See `isUnsetAt` for when. */
 export function constantValue(variable: Variable | undefined): Node | undefined {
   if (!variable || variable.reassigned || variable.declarations.length !== 1) return undefined;
-  if (variable.kind === 'wrapper' || variable.kind === 'parameter') return undefined;
+  if (variable.kind === 'wrapper' || variable.kind === 'parameter' || variable.scope.isOpen) return undefined;
   const [id] = variable.declarations;
   const { parent } = id;
-  if (variable.scope.isOpen) return undefined;
-  if (parent.type === 'VariableDeclarator') {
-    return parent.id === id ? (parent.init ?? undefined) : undefined;
-  }
+  if (parent.type === 'VariableDeclarator') return parent.id === id ? (parent.init ?? undefined) : undefined;
   return 'id' in parent && parent.id === id ? parent : undefined;
 }
 

@@ -13,6 +13,9 @@ export function wrapperVariable(top: Scope, name: string): Variable | undefined 
 export const wrapperMentions = (top: Scope, names: string[]): Identifier[] =>
   names.flatMap((name) => wrapperVariable(top, name)?.references ?? []);
 
+export const usesWrapper = (top: Scope): boolean =>
+  wrapperMentions(top, ['module', 'exports', 'require']).length > 0;
+
 /** Whether a wrapper parameter may come to hold something other than what Node passed. */
 export function isOverwritten(variable: Variable): boolean {
   return (
@@ -67,6 +70,6 @@ export function isHelperLookup(node: Node): boolean {
   return ['exports', 'module', 'require'].every(isUnused) && top.thisNodes.every(onlyLooks);
 }
 
-/** Whether a `this` is one of the two in such a lookup. */
-export const isHelperLookupPart = ({ parent }: Node): boolean =>
-  isHelperLookup(parent) || isHelperLookup(parent.parent);
+/** The uses of the top-level `this` as the exports object: all but the two in each such lookup. */
+export const exportsThis = (top: Scope): Node[] =>
+  top.thisNodes.filter(({ parent }) => !isHelperLookup(parent) && !isHelperLookup(parent.parent));

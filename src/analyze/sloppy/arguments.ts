@@ -5,6 +5,7 @@ import type { Scope } from '../scopes/scope';
 import {
   assignedTarget,
   callOf,
+  closest,
   contains,
   declaredName,
   isChanged,
@@ -15,6 +16,7 @@ import {
   isTarget,
   memberName,
   memberOn,
+  namedMemberOn,
   propertyName,
   span,
   writeTo,
@@ -112,10 +114,7 @@ function readsElement(use: Identifier, index: number): boolean {
 }
 
 function isInLoop(node: Node, fn: Node): boolean {
-  for (let current = node; current !== fn; current = current.parent) {
-    if (/^(?:For|While|DoWhile)/.test(current.type) || isFunction(current)) return true;
-  }
-  return false;
+  return closest(node, (outer) => /^(?:For|While|DoWhile)/.test(outer.type) || isFunction(outer)) !== fn;
 }
 
 /** Whether the use is over by the time of the write, and keeps no hold of the object. */
@@ -172,7 +171,7 @@ export function findArgumentsSites(sloppiness: SloppyContext): void {
     if (uses.length === 0) continue;
     const assigned = uses.find(isChanged);
     if (assigned) refuse('assigns to `arguments`', assigned);
-    const callees = uses.filter((use) => memberOn(use) && isMember(use.parent, 'callee'));
+    const callees = uses.filter((use) => namedMemberOn(use, 'callee'));
     if (callees.length > 0) rewriteCallee(node, callees, sloppiness);
     rewriteAliasing(node, scope, sloppiness);
   }

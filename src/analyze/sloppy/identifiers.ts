@@ -1,6 +1,14 @@
 /** Finds names that strict code forbids, such as `var package`, and assignments to undeclared variables. */
 import type { Identifier, Node } from 'estree';
-import { assignedValue, isAnonymousDefinition, isOperandOf, isTarget, nameSite, span } from '../syntax/nodes';
+import {
+  assignedValue,
+  isAnonymousDefinition,
+  isOperandOf,
+  isTarget,
+  nameSite,
+  span,
+  writeTo,
+} from '../syntax/nodes';
 import type { SloppySite } from '../facts';
 import type { Scope } from '../scopes/scope';
 import { scopeStart, type SloppyContext } from './sites';
@@ -36,12 +44,9 @@ export function findReservedNames(sloppiness: SloppyContext): void {
     const isLabel = 'label' in parent && parent.label === id;
     if (name === 'arguments' && variable?.kind === 'var') {
       refuse('declares a variable `arguments`', id);
-    } else if (variable && isOperandOf(id, 'delete')) {
-      continue;
-    } else if (variable || isLabel) {
-      sites.push({ ...nameSite(id), kind: 'rename', name }, ...keepName(id, sloppiness));
     } else if (!isOperandOf(id, 'delete')) {
-      sites.push({ ...nameSite(id), kind: 'global', name }, ...keepName(id, sloppiness));
+      const kind = variable || isLabel ? 'rename' : 'global';
+      sites.push({ ...nameSite(id), kind, name }, ...keepName(id, sloppiness));
     }
   }
   if (tree.top.strict) return;
@@ -49,11 +54,8 @@ export function findReservedNames(sloppiness: SloppyContext): void {
     // Of two parameters with one name, the last one counts.
     for (const [index, param] of params.entries()) {
       if (param.type !== 'Identifier' || param.variable!.declarations.length === 1) continue;
-      if (
-        params.some((other, at) => at > index && other.type === 'Identifier' && other.name === param.name)
-      ) {
+      if (params.slice(index + 1).some((other) => other.type === 'Identifier' && other.name === param.name))
         sites.push({ ...span(param), kind: 'rename', name: `${param.name}${index}` });
-      }
     }
     if (id?.variable?.kind === 'own-name' && id.variable.reassigned) {
       refuse(`assigns to \`${id.name}\`, the name of the function that it is in`, id);
@@ -67,13 +69,8 @@ export function findImplicitGlobals(sloppiness: SloppyContext): void {
     if (RESERVED.has(name)) continue;
     for (const id of references) {
       if (id.scope.strict || !isTarget(id)) continue;
-      const { parent } = id;
       // `count += 1` reads first, so it fails in both modes if there is no such global.
-      if (
-        parent.type === 'UpdateExpression' ||
-        (parent.type === 'AssignmentExpression' && parent.operator !== '=')
-      )
-        continue;
+      if (writeTo(id) && !assignedValue(id)) continue;
       if (/^(?:undefined|NaN|Infinity)$/.test(name)) refuse(`assigns to \`${name}\``, id);
       sites.push({ ...nameSite(id), kind: 'global', name }, ...keepName(id, sloppiness));
     }

@@ -1,14 +1,14 @@
 /** Finds what has to change for sloppy code to mean the same in strict mode, as an ES module is. */
 import type { Node } from 'estree';
-import { contains, isGlobal, isMember, span } from '../syntax/nodes';
+import { isHoistable } from '../scopes/block-functions';
+import { contains, globalName, isMember, span } from '../syntax/nodes';
 import type { Cause, SloppySite, Span } from '../facts';
 import { variableOf } from '../scopes/scope';
 import type { ScopedAst } from '../scopes/build';
 import { findArgumentsSites } from './arguments';
-import { findBlockFunctions } from './block-functions';
 import { findImplicitGlobals, findReservedNames } from './identifiers';
 import { findOctals } from './literals';
-import type { SloppyContext } from './sites';
+import { scopeStart, type SloppyContext } from './sites';
 import { findThisSites } from './this';
 import { findIgnoredWrites } from './writes';
 
@@ -21,11 +21,29 @@ function findStatements({ tree, sites, refuse }: SloppyContext): void {
   }
 }
 
+/** Finds functions that are declared in a block and used outside it: `if (a) { function f() {} } f()`. */
+function findBlockFunctions({ tree, sites, refuse }: SloppyContext): void {
+  for (const node of tree.functions.keys()) {
+    if (node.parent.type === 'LabeledStatement') refuse('has a labelled function', node);
+  }
+  for (const { node, scope } of tree.blockFunctions) {
+    const { name, variable } = node.id;
+    const braces = node.parent.type === 'IfStatement';
+    const outer = scope.functionScope.variables.get(name);
+    if (variable!.declarations.length > 1) refuse(`declares \`${name}\` twice in one block`, node);
+    const isUsedOutside = !!outer?.references.length && isHoistable(node, scope);
+    if (!isUsedOutside && !braces) continue;
+    const scopeAt = isUsedOutside ? scopeStart(scope.functionScope)! : -1;
+    const declares = isUsedOutside && outer.declarations.length === 0;
+    sites.push({ ...span(node), kind: 'block-function', name, scopeAt, declares, braces });
+  }
+}
+
 const becomesText = ({ parent }: Node): boolean =>
   (parent.type === 'BinaryExpression' && parent.operator === '+') ||
   parent.type === 'TemplateLiteral' ||
   isMember(parent, 'toString') ||
-  (parent.type === 'CallExpression' && isGlobal(parent.callee, 'String'));
+  (parent.type === 'CallExpression' && globalName(parent.callee) === 'String');
 
 /** The text of a function may run where no helper is, as in an inline worker. */
 function inlineHelpersInText({ tree, sites }: SloppyContext): void {

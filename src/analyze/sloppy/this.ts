@@ -5,19 +5,14 @@
 import type { Function as FunctionNode, Node } from 'estree';
 import { underlyingValue } from '../flow/order';
 import { variableOf } from '../scopes/scope';
-import { callOf, isMember, memberName, memberOn, span } from '../syntax/nodes';
+import { callOf, globalName, invocationOf, isMember, memberName, memberOn, span } from '../syntax/nodes';
 import type { SloppyContext } from './sites';
 
 const PRIMITIVE_CLASS = /^(?:String|Number|Boolean|Symbol|BigInt|Object)$/;
 
 function isPrimitivePrototype(expression: Node): boolean {
   const node = underlyingValue(expression);
-  return (
-    isMember(node, 'prototype') &&
-    node.object.type === 'Identifier' &&
-    !node.object.variable &&
-    PRIMITIVE_CLASS.test(node.object.name)
-  );
+  return isMember(node, 'prototype') && PRIMITIVE_CLASS.test(globalName(node.object));
 }
 
 /** Whether the first argument of `call`, `apply` or `bind` is surely an object. */
@@ -38,14 +33,16 @@ function isExported(node: Node): boolean {
   return id.name === 'exports' || (id.variable?.references.some(isAssigned) ?? false);
 }
 
+const isInstanceTest = ({ parent }: Node): boolean =>
+  parent.type === 'BinaryExpression' && parent.operator === 'instanceof';
+
 type Role = 'method' | 'constructor' | 'plain' | 'unknown';
 
 /** What one mention of a function says about how it is called. */
 function roleAt(node: Node): Role {
   const { parent } = node;
   if (callOf(node)) return 'plain';
-  if (parent.type === 'NewExpression' && parent.callee === node) return 'constructor';
-  if (parent.type === 'BinaryExpression' && parent.operator === 'instanceof') return 'constructor';
+  if (invocationOf(node) || isInstanceTest(node)) return 'constructor';
   const member = memberOn(node);
   if (member) {
     const name = memberName(member) ?? '';
@@ -65,13 +62,12 @@ function roleAt(node: Node): Role {
   return isMember(parent.left, 'exports') || isExported(object) ? 'unknown' : 'method';
 }
 
-function mayLackThis(node: FunctionNode, guardsItself: boolean): boolean {
+function mayLackThis(node: FunctionNode): boolean {
   const variable = variableOf(node);
   const ownName = node.type === 'FunctionExpression' ? node.id?.variable : undefined;
   const mentions: Node[] = [...(variable?.references ?? []), ...(ownName?.references ?? [])];
   if (!variable) mentions.push(node);
   const roles = new Set(mentions.map(roleAt));
-  if (guardsItself) return false;
   if (roles.has('plain')) return true;
   return !roles.has('constructor') && roles.has('unknown');
 }
@@ -84,28 +80,24 @@ function inspectsThis({ parent }: Node): boolean {
   return /^(?:Unary|Logical)Expression$|^IfStatement$/.test(parent.type);
 }
 
-const isGlobalValue = (node: Node): boolean =>
-  node.type === 'Literal' || (node.type === 'Identifier' && !node.variable);
+const isGlobalValue = (node: Node): boolean => node.type === 'Literal' || globalName(node) !== '';
 
 export function findThisSites({ tree, sites }: SloppyContext): void {
   for (const [node, scope] of tree.functions) {
     if (scope.strict || scope.thisNodes.length === 0) continue;
-    const isTest = ({ parent }: Node): boolean =>
-      parent.type === 'BinaryExpression' && parent.operator === 'instanceof';
     const { parent } = node;
     const mayBeBoxed =
       parent.type === 'AssignmentExpression' &&
       parent.left.type === 'MemberExpression' &&
       isPrimitivePrototype(parent.left.object);
     const uses = scope.thisNodes.filter(
-      (use) => use.type === 'ThisExpression' && (mayBeBoxed || !isTest(use)),
+      (use) => use.type === 'ThisExpression' && (mayBeBoxed || !isInstanceTest(use)),
     );
     // `if (!(this instanceof Class)) return new Class()` works the same in both modes.
     const guardsItself = scope.thisNodes.some(
-      (use) => isTest(use) && use.parent.parent.type === 'UnaryExpression',
+      (use) => isInstanceTest(use) && use.parent.parent.type === 'UnaryExpression',
     );
-    if (uses.length === 0 || !(mayBeBoxed || uses.some(inspectsThis) || mayLackThis(node, guardsItself)))
-      continue;
+    if (!mayBeBoxed && !uses.some(inspectsThis) && (guardsItself || !mayLackThis(node))) continue;
     for (const use of uses) sites.push({ ...span(use), kind: 'this' });
   }
 }

@@ -3,7 +3,7 @@
  * is rarely certain: it may be inherited, or be reached as `this`. So every write of a name counts, if the file
  * makes that name read-only anywhere.
  */
-import type { Node, ObjectExpression } from 'estree';
+import type { Node } from 'estree';
 import { isDiscarded } from '../flow/context';
 import { underlyingValue } from '../flow/order';
 import { evaluate } from '../flow/values';
@@ -12,9 +12,11 @@ import { constantValue } from '../scopes/scope';
 import {
   assignedValue,
   callOf,
+  closest,
   endOfChain,
   isChanged,
   isClass,
+  isDefinition,
   isFunction,
   isTarget,
   lastName,
@@ -28,15 +30,12 @@ import type { SloppyContext } from './sites';
 
 const FUNCTION_PROPERTIES = ['name', 'length'];
 
-const isDefinition = (node: Node): boolean => isFunction(node) || isClass(node);
-
 const valueOf = (node: Node): Node =>
   underlyingValue(endOfChain((node.type === 'Identifier' && constantValue(node.variable)) || node));
 
 function propertiesOf(node: Node | undefined): [name: string | undefined, value: Node][] {
   const value = node && valueOf(node);
-  const properties: ObjectExpression['properties'] =
-    value?.type === 'ObjectExpression' ? value.properties : [];
+  const properties = value?.type === 'ObjectExpression' ? value.properties : [];
   return properties.flatMap((part) => (part.type === 'Property' ? [[propertyName(part), part.value]] : []));
 }
 
@@ -129,7 +128,6 @@ export function findIgnoredWrites({ tree, sites }: SloppyContext): void {
 }
 
 function isStrict(node: Node, { functions }: ScopedAst): boolean {
-  let holder = node;
-  while (holder.parent && !isDefinition(holder)) holder = holder.parent;
-  return isClass(holder) || (isFunction(holder) && functions.get(holder)!.strict);
+  const holder = closest(node, isDefinition);
+  return holder !== undefined && (!isFunction(holder) || functions.get(holder)!.strict);
 }

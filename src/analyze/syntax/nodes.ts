@@ -1,7 +1,7 @@
 /** Small questions about a syntax node and its parent. */
-import type { Class } from 'estree';
 import type {
   CallExpression,
+  Class,
   Expression,
   Function as FunctionNode,
   Identifier,
@@ -27,6 +27,14 @@ export function isFunction(node: Node): node is FunctionNode {
 export const isClass = (node: Node): node is Class & Node =>
   node.type === 'ClassDeclaration' || node.type === 'ClassExpression';
 
+export const isDefinition = (node: Node): boolean => isFunction(node) || isClass(node);
+
+/** The node itself or the nearest one around it, below the program, that passes the test. */
+export function closest(node: Node, test: (node: Node) => unknown): Node | undefined {
+  for (let current = node; current.parent; current = current.parent) if (test(current)) return current;
+  return undefined;
+}
+
 /** Whether the expression takes its `name` from what it is assigned to. */
 export function isAnonymousDefinition(node: Node): boolean {
   return (
@@ -39,9 +47,9 @@ export function isAnonymousDefinition(node: Node): boolean {
 export const mayBeAnonymous = (node: Node): boolean =>
   isAnonymousDefinition(node) || /^(?:Conditional|Logical|Sequence)Expression$/.test(node.type);
 
-export function isGlobal(node: Node, name: string): boolean {
-  return node.type === 'Identifier' && node.name === name && !node.variable;
-}
+/** Empty for anything but a variable that the file does not declare. */
+export const globalName = (node: Node): string =>
+  node.type === 'Identifier' && !node.variable ? node.name : '';
 
 export function stringValue(node: Node | null | undefined): string | undefined {
   if (node?.type === 'Literal') return typeof node.value === 'string' ? node.value : undefined;
@@ -79,13 +87,23 @@ export function callOf(node: Node): CallExpression | undefined {
   return parent.type === 'CallExpression' && parent.callee === node ? parent : undefined;
 }
 
+/** The same, or `new node(...)`. */
+export function invocationOf(node: Node): CallExpression | undefined {
+  const { parent } = node;
+  return parent.type === 'NewExpression' && parent.callee === node ? parent : callOf(node);
+}
+
 export function isMember(node: Node, name: string): node is MemberExpression & { name?: never } {
   return node.type === 'MemberExpression' && memberName(node) === name;
 }
 
+/** The expression `node.name`, if `node` stands in one. */
+export const namedMemberOn = (node: Node, name: string): MemberExpression | undefined =>
+  isMember(node.parent, name) ? memberOn(node) : undefined;
+
 /** Matches `Object.keys` and the like. */
 export function isGlobalMember(node: Node, object: string, name: string): boolean {
-  return isMember(node, name) && isGlobal(node.object, object);
+  return isMember(node, name) && globalName(node.object) === object;
 }
 
 /** `lib.f` for the `(0, lib.f)` that compilers write to call it without `this`. */
@@ -127,21 +145,14 @@ export function isChanged(node: Node): boolean {
 
 /** Whether only the truth or the identity of the value matters. */
 export function isOnlyTested(node: Node): boolean {
-  for (let current = node; ; current = current.parent) {
-    const { parent } = current;
-    switch (parent.type) {
-      case 'IfStatement':
-      case 'ConditionalExpression':
-        return parent.test === current;
-      case 'UnaryExpression':
-        return parent.operator === '!';
-      case 'LogicalExpression':
-        if (parent.operator === '&&' && parent.left === current) return true;
-        continue;
-      default:
-        return false;
-    }
+  let current = node;
+  for (; current.parent.type === 'LogicalExpression'; current = current.parent) {
+    if (current.parent.operator === '&&' && current.parent.left === current) return true;
   }
+  const { parent } = current;
+  if (parent.type === 'IfStatement' || parent.type === 'ConditionalExpression')
+    return parent.test === current;
+  return isOperandOf(current, '!');
 }
 
 export function nameSite(node: Identifier): NameSite {

@@ -26,6 +26,13 @@ const MODULE_STATEMENT = /(?:import\s*[{*'"]|import\s+[\w$]|export\s*[{*]|export
 const MODULE_LINE = /^(?:import[ \t]+[\w${*'"]|export[ \t]+(?:default|const|function|class|[{*]))/m;
 const EXPORT_LINE = /^export[ \t]+(?:default|const|function|class|[{*])/m;
 
+/** The position after all the matches of a sticky pattern that follow one another from `start`. */
+export function skipAll(pattern: RegExp, code: string, start: number): number {
+  let end = start;
+  for (pattern.lastIndex = start; pattern.test(code);) end = pattern.lastIndex;
+  return end;
+}
+
 /** Whether a line starts so, where no comment, template or continued string can be open. */
 function hasLine(pattern: RegExp, code: string): boolean {
   const line = pattern.exec(code);
@@ -44,9 +51,7 @@ export const evidentlyExports = (code: string): boolean => hasLine(EXPORT_LINE, 
 
 /** The same for any statement that only an ES module can have. */
 export function isEvidentlyModule(code: string): boolean {
-  let position = 0;
-  for (LEADING_TRIVIA.lastIndex = 0; LEADING_TRIVIA.test(code);) position = LEADING_TRIVIA.lastIndex;
-  MODULE_STATEMENT.lastIndex = position;
+  MODULE_STATEMENT.lastIndex = skipAll(LEADING_TRIVIA, code, 0);
   return MODULE_STATEMENT.test(code) || hasLine(MODULE_LINE, code);
 }
 
@@ -80,25 +85,21 @@ export function mayHaveHtmlComment(code: string, literals: Span[]): boolean {
 export const hasMisreadString = (code: string, literals: Literal[]): boolean =>
   literals.some(({ value, start, end }) => value === '' && /\\u/.test(code.slice(start, end)));
 
-function parseAs(code: string, sourceType: 'script' | 'module'): ParseResult {
-  const htmlComments: Span[] = [];
-  const program = loadAcorn().parse(code, {
-    ecmaVersion: 'latest',
-    sourceType: sourceType === 'script' ? 'commonjs' : 'module',
-    allowHashBang: true,
-    onComment(_block, _text, start, end) {
-      if (code[start] === '<' || code[start] === '-') htmlComments.push({ start, end });
-    },
-  });
-  return { program: program as unknown as Program, htmlComments };
-}
-
 /** Parses as Node does: as a script, and failing that as a module. */
 export function parseExactly(code: string): ParseResult {
   const failures: ParseFailure[] = [];
-  for (const sourceType of ['script', 'module'] as const) {
+  for (const sourceType of ['commonjs', 'module'] as const) {
+    const htmlComments: Span[] = [];
     try {
-      return parseAs(code, sourceType);
+      const program = loadAcorn().parse(code, {
+        ecmaVersion: 'latest',
+        sourceType,
+        allowHashBang: true,
+        onComment(_block, _text, start, end) {
+          if (code[start] === '<' || code[start] === '-') htmlComments.push({ start, end });
+        },
+      });
+      return { program: program as unknown as Program, htmlComments };
     } catch (error) {
       if (!(error instanceof SyntaxError)) throw error;
       const message = error.message.replace(/ \(\d+:\d+\)$/, '');

@@ -7,7 +7,6 @@ import type { Span } from '../../analyze/facts';
 import { MODULE_START } from '../../analyze/prescan';
 import { Barrels } from '../../barrels';
 import { REEXPORT } from '../../barrels/files';
-import { mayBePatched } from '../../barrels/patches';
 import { emitBarrelSubset } from '../../barrels/subset';
 import { Editor } from '../../emit/code/editor';
 import { quote } from '../../emit/code/text';
@@ -162,7 +161,7 @@ class BarrelSubsets {
     file: string,
     type: string,
   ): Promise<TransformResult> | TransformResult {
-    if (this.barrels.isCandidate(file) && !MODULE_START.test(text) && mayBePatched(file, text, this.barrels))
+    if (this.barrels.isCandidate(file) && !MODULE_START.test(text) && this.barrels.mayBePatched(file, text))
       return { code: this.announcing(text, file), map: null };
     const mentions = Array.from(text.matchAll(TAKING), ([, how, specifier]) => ({
       specifier,
