@@ -1,31 +1,24 @@
 /** The small modules that stand between CommonJS and ES modules. */
 import type { MemberUses } from '../analyze/es-module/member-uses';
 import { lacksEsModuleFlag } from '../plan/links';
-import type { ModuleInterface, PlannedMember, RequireLink, RequireTable } from '../plan/types';
+import type { LiveVariable, ModuleInterface, PlannedMember, RequireTable } from '../plan/types';
 import { resultFor, type DefaultRule, type RequireResult } from '../settings';
 import { handleOf, memberOf, readOf, runOf, startOf, valueOf, wholeOf } from './code/expressions';
 import { EXPORTS, LAZY_EXPORTS, Names, type Linker } from './code/names';
 import { isExportable, listed, PURE, quote } from './code/text';
-import { declareUnset } from './code/variables';
 import { runsOnce } from './lazy-module';
 import { tableRows } from './module/environment';
 
 const WHOLE = 'module.exports';
+const DEFAULT_HELPERS = { auto: 'defaultOfCommonjs', marked: 'defaultOfMarked' } as const;
 
 export function defaultOf(rule: DefaultRule, exports: string, names: Names): string {
-  switch (rule) {
-    case 'exports':
-      return exports;
-    case 'member':
-      return `${PURE}${names.helper('readExport')}(${exports}, 'default')`;
-    case 'auto':
-      return `${PURE}${names.helper('defaultOfCommonjs')}(${exports})`;
-    case 'marked':
-      return `${PURE}${names.helper('defaultOfMarked')}(${exports})`;
-  }
+  if (rule === 'exports') return exports;
+  if (rule === 'member') return `${PURE}${names.helper('readExport')}(${exports}, 'default')`;
+  return `${PURE}${names.helper(DEFAULT_HELPERS[rule])}(${exports})`;
 }
 
-export interface FacadeOptions {
+export interface FacadeOptions extends Partial<MemberUses> {
   default: DefaultRule | undefined;
   /** Whether to export a member by its name. */
   lists(name: string, member: PlannedMember): boolean;
@@ -33,7 +26,6 @@ export interface FacadeOptions {
   purpose: 'import' | 'entry' | 'listed';
   /** Whether the name `"module.exports"` is exported, as Node does. */
   whole?: boolean;
-  uses?: Partial<MemberUses>;
   /** Further names to export. */
   names?: string[];
   /** For a lazy ES module, which runs the facade when it runs itself. */
@@ -50,11 +42,8 @@ function takesDefaultMember(rule: DefaultRule, { hasEsModuleFlag, members }: Mod
  * For `import lib from "x"; lib.a()`, the object `{ a }`, which stands in for the exports unless they
  * escape.
  */
-function usedMembersOf(
-  api: ModuleInterface,
-  { default: rule, uses: { reads = [], calls = [] } = {} }: FacadeOptions,
-  names: Names,
-): string | undefined {
+function usedMembersOf(api: ModuleInterface, options: FacadeOptions, names: Names): string | undefined {
+  const { default: rule, reads = [], calls = [] } = options;
   const lacksDefault = api.complete && !api.members.has('default');
   const isExports =
     rule === 'exports' ||
@@ -65,7 +54,7 @@ function usedMembersOf(
     const member = api.members.get(name);
     if (!member?.bound || (calls.includes(name) && (member.thisUsage !== 'ignores' || member.reexportedFrom)))
       return undefined;
-    const value = memberOf(api, name, member.binding, names);
+    const value = memberOf(api, { name, binding: member.binding }, names);
     // Only a variable of the module itself is sure not to change.
     return member.binding === 'value' && !member.mutable
       ? `${listed(name)}: ${value}`
@@ -75,12 +64,7 @@ function usedMembersOf(
 }
 
 /** Exports the variable that follows a member. Returns the statement that gives it the member's `value` of now. */
-export function exportLive(
-  as: string,
-  { source, name }: NonNullable<PlannedMember['live']>,
-  value: string,
-  names: Names,
-): string {
+export function exportLive(as: string, { source, name }: LiveVariable, value: string, names: Names): string {
   names.export(names.import(source, EXPORTS.live(name)), as);
   return `${names.import(source, '*')}.${EXPORTS.setLive(name)}(${value});`;
 }
@@ -95,6 +79,10 @@ export function emitImportFacade(api: ModuleInterface, options: FacadeOptions, l
     variables.push(variable);
     statements.push(`${options.deferred ? '' : 'var '}${variable} = ${value};`);
   };
+  const exportAs = (name: string, variable: string, value: string): void => {
+    define(variable, value);
+    names.export(variable, name);
+  };
   if (api.wrapped && options.purpose === 'entry') statements.push(`${names.helper('expectEntry')}();`);
   else if (api.wrapped && api.readsParent) statements.push(`${names.helper('expectImport')}();`);
   if (api.wrapped && api.shaken) statements.push(`${runOf(api, names)};`);
@@ -102,50 +90,37 @@ export function emitImportFacade(api: ModuleInterface, options: FacadeOptions, l
 
   const exportMember = (name: string, member?: PlannedMember): void => {
     const value = member?.bound
-      ? readOf(api, name, member.binding, names)
+      ? readOf(api, { name, binding: member.binding }, names)
       : `${PURE}${names.helper('readExport')}(${exports}, ${quote(name)})`;
-    if (member?.live) return void statements.push(exportLive(name, member.live, value, names));
-    define(names.member(name), value);
-    names.export(names.member(name), name);
+    if (member?.live) statements.push(exportLive(name, member.live, value, names));
+    else exportAs(name, names.member(name), value);
   };
-  for (const [name, member] of api.members) {
-    if (
-      name !== 'default' &&
-      name !== EXPORTS.value &&
-      !(options.whole && name === WHOLE) &&
-      isExportable(name) &&
-      options.lists(name, member)
-    )
-      exportMember(name, member);
-  }
-  for (const name of new Set(options.names)) {
-    const isSpecial =
-      ['default', EXPORTS.namespace, EXPORTS.value].includes(name) || (options.whole && name === WHOLE);
-    if (!api.members.has(name) && !isSpecial && isExportable(name)) exportMember(name);
-  }
+  const isOrdinary = (name: string): boolean =>
+    name !== 'default' && name !== EXPORTS.value && !(options.whole && name === WHOLE) && isExportable(name);
+  for (const [name, member] of api.members)
+    if (isOrdinary(name) && options.lists(name, member)) exportMember(name, member);
+  for (const name of new Set(options.names))
+    if (isOrdinary(name) && name !== EXPORTS.namespace && !api.members.has(name)) exportMember(name);
   if (options.whole) names.export(exports, WHOLE);
   if (options.default && takesDefaultMember(options.default, api)) {
     exportMember('default', api.members.get('default'));
   } else if (options.default) {
     const isWhole = options.default !== 'member' && lacksEsModuleFlag(api);
     const usedMembers = usedMembersOf(api, options, names);
-    const whole = defaultOf(
-      isWhole ? 'exports' : options.default,
-      usedMembers ? handleOf(api, names, true) : exports,
-      names,
-    );
+    const object = usedMembers ? handleOf(api, names, true) : exports;
+    const whole = isWhole ? object : defaultOf(options.default, object, names);
     const value = usedMembers ? `${names.of(api, EXPORTS.escaped)} ? ${whole} : ${usedMembers}` : whole;
-    define(names.member('default'), value);
-    names.export(names.member('default'), 'default');
+    exportAs('default', names.member('default'), value);
   }
-  if (options.purpose === 'import') {
-    define(names.own('members'), `${exports} === null || ${exports} === void 0 ? {} : ${exports}`);
-    names.export(names.own('members'), EXPORTS.value);
-  }
+  if (options.purpose === 'import')
+    exportAs(
+      EXPORTS.value,
+      names.own('members'),
+      `${exports} === null || ${exports} === void 0 ? {} : ${exports}`,
+    );
   if (options.names?.includes(EXPORTS.namespace)) {
     const value = `${names.helper('namespaceOfCommonjs')}(${exports}, ${defaultOf(options.default!, exports, names)})`;
-    define(names.own('namespace'), value);
-    names.export(names.own('namespace'), EXPORTS.namespace);
+    exportAs(EXPORTS.namespace, names.own('namespace'), value);
   }
   const shebang = options.purpose === 'entry' && api.shebang ? `${api.shebang}\n` : '';
   const body = options.deferred ? deferredBody(statements, variables, names) : statements.join('\n');
@@ -156,7 +131,7 @@ function deferredBody(statements: string[], variables: string[], names: Names): 
   const run = names.own('run');
   const { declaration, enter, leave } = runsOnce(names);
   names.export(run, LAZY_EXPORTS.run);
-  return `${declaration}${declareUnset(variables, names)}\nfunction ${run}() {\n${enter}${statements.join('\n')}\n${leave}}`;
+  return `${declaration}${names.declareUnset(variables)}\nfunction ${run}() {\n${enter}${statements.join('\n')}\n${leave}}`;
 }
 
 /**
@@ -177,7 +152,7 @@ export function emitCyclicImportFacade(api: ModuleInterface, rule: DefaultRule, 
   const body = `${members} = ${names.helper('unfinishedExports')}(${read});\n${exports};\n`;
   names.export(run, LAZY_EXPORTS.run);
   names.export(members, EXPORTS.value);
-  const declaration = declareUnset([members], names);
+  const declaration = names.declareUnset([members]);
   return `${names.importStatements()}${declaration}\nfunction ${run}() {\n${body}}\n${names.exportStatement()}`;
 }
 
@@ -211,21 +186,17 @@ export function emitProxy(
   lazy?: string,
 ): string {
   const isKnown = exports !== undefined;
-  const hasDefault = exports?.includes('default');
   const result = resultFor(option, exports);
   const isCached = (result === false || result === 'node') && !exports?.includes(WHOLE);
+  const prefersDefault =
+    exports?.includes('default') && (result === 'preferred' || (result === 'auto' && exports.length === 1));
   const lacksFlag = isKnown && !exports.includes('__esModule') && !exports.includes('*');
   // Rollup is not to look into the values that CommonJS gets: see `declareUnset`.
   const opaque = (text: string, names: Names): string =>
     isKnown ? `${PURE}${names.helper('opaqueValue')}(${text})` : text;
   const value = (names: Names): string => {
     if (exports?.includes(WHOLE)) return opaque(names.import(source, WHOLE), names);
-    if (
-      result === true ||
-      (hasDefault && (result === 'preferred' || (result === 'auto' && exports!.length === 1)))
-    ) {
-      return opaque(names.import(source, 'default'), names);
-    }
+    if (result === true || prefersDefault) return opaque(names.import(source, 'default'), names);
     const namespace = names.import(source, '*');
     if (result === 'node') return `${PURE}${names.helper('markedIfDefault')}(${namespace})`;
     if (result === false)
@@ -237,10 +208,6 @@ export function emitProxy(
   const chosen = (names: Names): string =>
     `${names.helper('chosenExports')}(${names.import(source, '*')}, function () { return ${value(names)}; })`;
   return emitRequirable(source, linker, mayPassOnChoice ? chosen : value, isCached, lazy);
-}
-
-export function emitLink(id: string, link: RequireLink, specifier: string, linker: Linker): string {
-  return emitRequirable(id, linker, (names) => valueOf(link, specifier, names));
 }
 
 /** The rows of `dynamicRequireTargets`, which every computed require shares. */

@@ -35,7 +35,7 @@ class Rewriter implements RewriteContext {
     code: string,
     readonly facts: Facts,
   ) {
-    const names = new Names(id, { specifierOf: String, location: '' }, facts.dollarNames);
+    const names = new Names(id, { specifierOf: String }, facts.dollarNames);
     const helpers = new Set<RuntimeHelper>();
     this.editor = new Editor(code, facts.hazards);
     this.names = {

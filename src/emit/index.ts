@@ -9,8 +9,7 @@ import { Editor, type Emitted } from './code/editor';
 import { provideEnvironment, rewriteEnvironment, wrapperArguments } from './module/environment';
 import { escapeHatch, keepExports, liveVariableOf, rewriteExports } from './module/exports';
 import { defaultOf, exportLive } from './facades';
-import { declareUnset, keepName } from './code/variables';
-import { EXPORTS, Names, type Linker } from './code/names';
+import { EXPORTS, Names, reexportAll, type Linker } from './code/names';
 import { rewriteRequires } from './module/requires';
 import { rewriteSloppy, sloppyFunction, wrapperParameters } from './module/sloppy';
 import { isExportable, PURE, quote, UNNAMED } from './code/text';
@@ -21,13 +20,11 @@ type FormOf<Kind> = Extract<OutputForm, { kind: Kind }>;
 type Frame = [open: string, close: string];
 
 /** Turns `module.exports = value` into the assignment of a variable. */
-function assignToVariable(
-  { target, value, isData, anonymous }: ExportsAssignment,
-  variable: string,
-  { editor, header, names }: EmitContext,
-): void {
+function assignToVariable(assignment: ExportsAssignment, variable: string, context: EmitContext): void {
+  const { target, value, isData, anonymous } = assignment;
+  const { editor, header, names } = context;
   // Rollup may look into JSON, which has no code, and then drops the keys that are never read.
-  if (!isData) header.push(declareUnset([variable], names));
+  if (!isData) header.push(names.declareUnset([variable]));
   editor.replace(target, isData ? `var ${variable}` : variable);
   if (anonymous) editor.wrap(value, ...UNNAMED);
 }
@@ -38,13 +35,11 @@ function assignToVariable(
  */
 function ownScope({ facts, plan }: EmitContext): Frame {
   const { filename, dirname } = facts.environment;
-  if (!filename && !dirname && (!facts.hasVariables || isUntouched(facts, plan))) return ['', ''];
+  // An entry without a trace of CommonJS is alone in its bundle.
+  const isAlone = plan.form.kind === 'main' && facts.kind === 'script';
+  if (!filename && !dirname && (!facts.hasVariables || isAlone)) return ['', ''];
   return [plan.isOnNode ? '(() => {\n' : '(function () {\n', '})();\n'];
 }
-
-/** An entry without a trace of CommonJS is alone in its bundle. */
-const isUntouched = (facts: Facts, { form }: Plan): boolean =>
-  form.kind === 'main' && facts.kind === 'script';
 
 /** Replaces the top-level `this`. Returns the declaration of the variable that takes its place. */
 function replaceThis(module: string, { facts, editor, names }: EmitContext): string[] {
@@ -97,12 +92,12 @@ function wrapped({ isHoistedLoader }: FormOf<'wrapped'>, context: EmitContext): 
 
 /** Declares `module` and `exports` for code that is not given them as parameters. */
 function declareModule(module: string, inFunction: boolean, context: EmitContext): void {
-  const { locals } = context;
-  const { environment } = context.facts;
-  const declarations =
-    environment.module || inFunction ? [`var ${parameterName('module', context)} = ${module};`] : [];
-  if (environment.exports && !inFunction) declarations.push(`var exports = ${module}.exports;`);
-  locals.unshift(...declarations, ...(inFunction ? [] : replaceThis(module, context)));
+  const { facts, locals } = context;
+  const declare = (): string => `var ${parameterName('module', context)} = ${module};`;
+  if (inFunction) return void locals.unshift(declare());
+  const declarations = facts.environment.module ? [declare()] : [];
+  if (facts.environment.exports) declarations.push(`var exports = ${module}.exports;`);
+  locals.unshift(...declarations, ...replaceThis(module, context));
 }
 
 /** Makes the code run when the module is imported. */
@@ -126,7 +121,7 @@ function hoisted({ via }: FormOf<'hoisted'>, inFunction: boolean, context: EmitC
   if ('replacement' in shape && !inFunction && (shape.kind !== 'default' || plan.exports === 'private')) {
     return assignToVariable(shape.replacement, value, context);
   }
-  header.push(declareUnset([value], names), `var ${module} = { exports: {} };`);
+  header.push(names.declareUnset([value]), `var ${module} = { exports: {} };`);
   declareModule(module, inFunction, context);
   footer.push(`${value} = ${module}.exports;`);
 }
@@ -145,10 +140,9 @@ function main(form: FormOf<'main'>, inFunction: boolean, context: EmitContext): 
   footer.push(`${names.helper('endEntry')}();`);
   declareModule(module, inFunction, context);
   if (form.default) {
-    footer.push(
-      `var ${names.own('default')} = ${value === '{}' ? value : defaultOf(form.default, value, names)};`,
-    );
-    names.export(names.own('default'), 'default');
+    const variable = names.own('default');
+    footer.push(`var ${variable} = ${value === '{}' ? value : defaultOf(form.default, value, names)};`);
+    names.export(variable, 'default');
   }
   for (const { name, live } of form.names.filter(({ name }) => isExportable(name))) {
     const read = `${PURE}${names.helper('readExport')}(${value}, ${quote(name)})`;
@@ -204,7 +198,7 @@ export function emit(
   // The leading comments may end in a line comment, or a shebang, without a line break.
   const lineBreak = bodyStart > 0 && code[bodyStart - 1] !== '\n' ? '\n' : '';
   if (form.kind === 'alias') {
-    editor.replace(body, `${lineBreak}export * from ${quote(linker.specifierOf(form.source))};\n`);
+    editor.replace(body, lineBreak + reexportAll(form.source, linker));
     return editor.finish(0, '', '', withMap);
   }
 
@@ -217,7 +211,6 @@ export function emit(
     plan.usesRuntimeRequire ||
     (form.kind !== 'wrapped' && form.kind !== 'mixed' && facts.environment.needsFunction !== undefined);
   provideEnvironment(context, inFunction);
-  context.locals.push(...context.prelude.splice(0));
   let inner: Frame = ['', '\n'];
   if (plan.sloppy) {
     editor.replace(body, `${sloppyFunction(context)}.call(${wrapperArguments(context)});`);
@@ -234,7 +227,7 @@ export function emit(
       );
       inner = [`(function (${parameters.join(', ')}) {\n`, '\n'];
     }
-    for (const named of facts.namedFunctions) keepName(named, editor);
+    for (const named of facts.namedFunctions) editor.keepName(named, named.name);
   }
   const closeInner = inner[0] && `}).call(${wrapperArguments(context)});\n`;
   let frame: Frame = form.kind === 'mixed' ? ['', ''] : ownScope(context);

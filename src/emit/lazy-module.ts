@@ -6,14 +6,16 @@ import type { EsModuleFacts, ImportSite, TopLevelDeclaration } from '../analyze/
 import { WRAPPER_PARAMETERS } from '../analyze/scopes/scope';
 import { Editor, type Emitted } from './code/editor';
 import { startOf } from './code/expressions';
-import { EXPORTS, LAZY_EXPORTS, Names, type Linker } from './code/names';
-import { listed, PURE, quote } from './code/text';
-import { declareUnset, keepName } from './code/variables';
+import { EXPORTS, LAZY_EXPORTS, Names, reexport, type Linker } from './code/names';
+import { PURE, quote } from './code/text';
+import { replaceName } from './module/context';
+
+/** `lexicalNames` may be read too early, since the two modules are in one cycle. */
+type ModuleLink = { kind: 'module'; source: string; namespace: string; lexicalNames: string[] };
 
 /** What an import of a lazy module turns into, unless it stays as it is. */
 type LazyLink =
-  /** `lexicalNames` may be read too early, since the two modules are in one cycle. */
-  | { kind: 'module'; source: string; namespace: string; lexicalNames: string[] }
+  | ModuleLink
   /** The facade that runs a CommonJS module when it is told to. */
   | { kind: 'commonjs'; source: string };
 
@@ -53,27 +55,20 @@ export function runsOnce(
   };
 }
 
-function guardEarlyReads(
-  site: ImportSite,
-  link: Extract<LazyLink, { kind: 'module' }>,
-  { editor, names }: LazyEmitContext,
-): void {
+function guardEarlyReads(site: ImportSite, link: ModuleLink, context: LazyEmitContext): void {
+  const { editor, names } = context;
   for (const read of site.loadReads.filter(({ imported }) => link.lexicalNames.includes(imported))) {
     const state = names.import(link.source, LAZY_EXPORTS.state);
     const name = editor.text(read);
     const checked = `${PURE}${names.helper('initializedExport')}(${name}, ${state}, ${quote(name)})`;
-    if (read.shorthand) editor.replace(read, `${name}: ${checked}`);
-    else editor.substitute(read, checked);
+    replaceName(read, checked, editor);
   }
 }
 
 /** Takes the imports out of the code. Returns them, and the modules to run first. */
-function liftImports(
-  { links }: LazyPlan,
-  context: LazyEmitContext,
-): { statements: string; runnables: string[] } {
+function liftImports(plan: LazyPlan, context: LazyEmitContext): { statements: string; runnables: string[] } {
   const { facts, editor, names } = context;
-  const linkOf = new Map(links);
+  const linkOf = new Map(plan.links);
   const runnables = new Set<string>();
   const statements = facts.summary.requests.map(({ specifier, takes }, index) => {
     const site = facts.requestSites[index];
@@ -99,10 +94,8 @@ function liftImports(
  * moves a variable of the top level out of the way of its own code.
  */
 function outerVariables({ variables, declarations }: EsModuleFacts): Set<string> {
-  const brings = new Map<string, string[]>([
-    ['default', []],
-    ...variables.map(({ name }): [string, string[]] => [name, []]),
-  ]);
+  const brings = new Map<string, string[]>([['default', []]]);
+  for (const { name } of variables) brings.set(name, []);
   for (const { name, usedBy } of variables) for (const user of usedBy) brings.get(user)!.push(name);
   // One statement cannot declare some of its names and assign the others.
   for (const { names } of declarations)
@@ -132,10 +125,7 @@ function bindExports(outer: Set<string>, context: LazyEmitContext): string {
   for (const syntax of facts.exportSyntax) editor.replace(syntax, '');
   for (const [local, name] of facts.exportedImports) names.export(local, name);
   for (const declaration of declarations.filter(({ names }) => outer.has(names[0]))) {
-    if (declaration.kind === 'function') {
-      editor.moveToTop(declaration);
-      continue;
-    }
+    if (declaration.kind === 'function') continue;
     for (const name of declaration.names) variables.add(name);
     turnIntoAssignment(declaration, context);
   }
@@ -145,11 +135,8 @@ function bindExports(outer: Set<string>, context: LazyEmitContext): string {
     if (outer.has(name)) continue;
     // The next declarator may call a function of a cycle that reads this export.
     const copy = `${variable} = ${name}`;
-    editor.wrap(
-      fixedBy!,
-      '',
-      fixedBy!.kind === 'class' ? ` ${copy};` : `, ${names.fresh('copied$')} = ${copy}`,
-    );
+    const after = fixedBy!.kind === 'class' ? ` ${copy};` : `, ${names.fresh('copied$')} = ${copy}`;
+    editor.wrap(fixedBy!, '', after);
     variables.add(variable);
   }
   if (defaultValue) {
@@ -157,11 +144,10 @@ function bindExports(outer: Set<string>, context: LazyEmitContext): string {
     names.export(variable, 'default');
     variables.add(variable);
     editor.replace(defaultValue.keywords, `${variable} =`);
-    if (defaultValue.isAnonymous) keepName({ ...defaultValue.value, name: 'default' }, editor);
+    if (defaultValue.isAnonymous) editor.keepName(defaultValue.value, 'default');
     if (editor.code[defaultValue.end - 1] !== ';') editor.wrap(defaultValue, '', ';');
-    if (defaultValue.isHoisted) editor.moveToTop(defaultValue);
   }
-  return `${declareUnset([...variables], names)}\n`;
+  return `${names.declareUnset([...variables])}\n`;
 }
 
 /**
@@ -174,12 +160,24 @@ function keepFunctionNames(outer: Set<string>, { facts, editor }: LazyEmitContex
     const { kind, name } = named;
     const isInside = !outer.has(name);
     if (isInside && facts.requestSites.length === 0) continue;
-    if (kind === 'expression') keepName(named, editor);
+    if (kind === 'expression') editor.keepName(named, name);
     // Rollup knows this call, and drops it with the function.
     else
       statements[Number(isInside)] += `Object.defineProperty(${name}, 'name', { value: ${quote(name)} });\n`;
   }
   return statements;
+}
+
+/** The function opens after the statements that are moved to the top, of which one may be there already. */
+function openFunction(open: string, outer: Set<string>, { facts, editor }: LazyEmitContext): void {
+  const hoisted = [
+    ...facts.declarations.filter(({ kind, names }) => kind === 'function' && outer.has(names[0])),
+    ...(facts.defaultValue?.isHoisted ? [facts.defaultValue] : []),
+  ];
+  for (const statement of hoisted) editor.moveToTop(statement);
+  const first = hoisted.find(({ start }) => start === 0);
+  if (first) editor.wrap(first, '', `\n${open}`);
+  else editor.insert(0, open);
 }
 
 export function emitLazyModule(
@@ -198,8 +196,7 @@ export function emitLazyModule(
   if (shebang) editor.replace({ start: 0, end: shebang.length }, '');
   const { statements, runnables } = liftImports(plan, context);
   if (isPure && runnables.length === 1 && !plan.cyclic && !plan.endsChain) {
-    const from = quote(linker.specifierOf(runnables[0]));
-    return editor.finish(0, statements, `\n;export { ${LAZY_EXPORTS.run} } from ${from};\n`, withMap);
+    return editor.finish(0, statements, `\n;${reexport([LAZY_EXPORTS.run], runnables[0], linker)}`, withMap);
   }
   // Rollup counts a module as used once it has looked at a named import, even in code that it drops.
   const calls = runnables.map((source) => `${names.import(source, '*')}.${LAZY_EXPORTS.run}();\n`).join('');
@@ -219,35 +216,14 @@ export function emitLazyModule(
   names.export(start, LAZY_EXPORTS.run);
   const open = `function ${run}() {\n${enter}${namedInside}${calls}`;
   if (!isPure) for (const site of facts.thisSites) editor.replace(site, `(${plan.context})`);
-  const close = `${leave}}\n`;
-
-  // The function opens after the statements that are moved to the top, of which one may be there already.
-  const hoisted = [
-    ...facts.declarations.filter(({ kind, names }) => kind === 'function' && outer.has(names[0])),
-    ...(facts.defaultValue?.isHoisted ? [facts.defaultValue] : []),
-  ];
-  const first = hoisted.find(({ start }) => start === 0);
-  if (!isPure && first) editor.wrap(first, '', `\n${open}`);
-  else if (!isPure) editor.insert(0, open);
+  if (!isPure) openFunction(open, outer, context);
   const header = `${statements}${names.importStatements()}${declaration}${gate}${outside}`;
-  return editor.finish(0, header, `\n;${isPure ? open : ''}${close}${names.exportStatement()}`, withMap);
+  return editor.finish(0, header, `\n;${isPure ? open : ''}${leave}}\n${names.exportStatement()}`, withMap);
 }
 
-/** The namespace of a lazy module. `stars` are the modules whose names it passes on. */
-export function emitLazyNamespace(source: string, own: string[], stars: string[], linker: Linker): string {
-  const from = (id: string): string => quote(linker.specifierOf(id));
-  return `export { ${own.map(listed).join(', ')} } from ${from(source)};\n${stars.map((star) => `export * from ${from(star)};\n`).join('')}`;
-}
-
-/** What a module that is not lazy imports in the place of a lazy one. */
-export function emitInitFacade(
-  source: string,
-  namespace: string,
-  hasDefault: boolean,
-  linker: Linker,
-): string {
+/** What a module that is not lazy imports in the place of a lazy one. `exports` passes on its namespace. */
+export function emitInitFacade(source: string, exports: string, linker: Linker): string {
   const names = new Names(source, linker);
-  const from = quote(linker.specifierOf(namespace));
   const start = startOf(source, names);
-  return `${names.importStatements()}export * from ${from};\n${hasDefault ? `export { default } from ${from};\n` : ''}${start};\n`;
+  return `${names.importStatements()}${exports}${start};\n`;
 }

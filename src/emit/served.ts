@@ -5,8 +5,8 @@
 import type { ModuleImport } from '../analyze/es-module/imports';
 import { virtualId, type VirtualOf } from '../virtual-ids';
 import type { Editor } from './code/editor';
-import { EXPORTS, type Linker } from './code/names';
-import { listed, quote } from './code/text';
+import { EXPORTS, reexport, reexportAll, type Linker, type Names } from './code/names';
+import { quote } from './code/text';
 import { emitRequirable } from './facades';
 
 /** The names that a facade has to export for an import. `all` is for `export *`. */
@@ -39,17 +39,13 @@ export function emitPassThrough(variant: VirtualOf<'body' | 'star' | 'named'>, l
       return `${names.helper('chosenExports')}(${names.import(file, '*')}, ${otherwise})`;
     });
   }
-  const from = quote(linker.specifierOf(file));
-  if (variant.kind !== 'named') return `export * from ${from};\n`;
+  if (variant.kind !== 'named') return reexportAll(file, linker);
   const names = [...new Set(variant.names)].filter((name) => name !== EXPORTS.namespace);
-  return `export { ${names.map(listed).join(', ')} } from ${from};\nexport * as ${EXPORTS.namespace} from ${from};\n`;
+  return `${reexport(names, file, linker)}export * as ${EXPORTS.namespace} from ${quote(linker.specifierOf(file))};\n`;
 }
 
 /** What `require` gives for a package that Vite has pre-bundled. */
-export const emitPrebundled = (id: string, linker: Linker): string =>
-  emitRequirable(
-    id,
-    linker,
-    (names) => `${names.helper('prebundledExports')}(${names.import(id, '*')})`,
-    true,
-  );
+export function emitPrebundled(id: string, linker: Linker): string {
+  const value = (names: Names): string => `${names.helper('prebundledExports')}(${names.import(id, '*')})`;
+  return emitRequirable(id, linker, value, true);
+}

@@ -22,5 +22,5 @@ export function proxiedExternal(id: string, isMissing: boolean, settings: Settin
 export function proxySource(id: string): string | undefined {
   const proxy = parseVirtualId(id, ['external']);
   if (!proxy) return helperSource(id) ?? runtimeSource(id);
-  return emitProxy(proxy.of, proxy.result, undefined, { specifierOf: String, location: '' });
+  return emitProxy(proxy.of, proxy.result, undefined, { specifierOf: String });
 }

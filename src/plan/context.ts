@@ -5,6 +5,8 @@ import type { ModuleInterface, PlanInput, RequireTarget } from './types';
 /** What the plan of one module may look at: the module, and what it requires. */
 export interface PlanContext {
   input: PlanInput;
+  /** Traits that a module has if anything below it has them. The members of a cycle share them. */
+  inherited: Pick<ModuleInterface, 'throws' | 'runsCode' | 'mayLoop' | 'selfContained' | 'chain'>;
   cyclic: boolean;
   /** In a cycle, or in one that goes through an ES module and so cannot be seen. */
   inLoop: boolean;

@@ -18,19 +18,14 @@ function readsAtLoad({ use, start }: RequireCall, context: PlanContext): boolean
   return use.kind === 'destructured' || (use.kind === 'binding' && use.reads.some(({ atLoad }) => atLoad));
 }
 
+const EFFECTFUL_LINKS: RequireLink['kind'][] = ['node', 'keep', 'throw', 'reloadable'];
+
 /** `foreign` is an import that runs ahead of the bundle's own code wherever the require stands. */
 function effectOf(call: RequireCall, link: RequireLink, context: PlanContext): Effects['level'] | 'foreign' {
   const target = context.input.targets.get(call.specifier);
   if (link.kind === 'remove') return 'pure';
-  if (
-    link.kind === 'node' ||
-    link.kind === 'keep' ||
-    link.kind === 'throw' ||
-    link.kind === 'reloadable' ||
-    target?.kind === 'opaque' ||
-    (target?.kind === 'module' && target.lazy)
-  )
-    return 'effect';
+  if (EFFECTFUL_LINKS.includes(link.kind)) return 'effect';
+  if (target?.kind === 'opaque' || (target?.kind === 'module' && target.lazy)) return 'effect';
   if (target?.kind !== 'commonjs') return call.interop && link.kind !== 'namespace' ? 'effect' : 'foreign';
   const api = context.interfaceOf(target.source)!;
   const skipsHelper =
@@ -47,16 +42,15 @@ function effectOf(call: RequireCall, link: RequireLink, context: PlanContext): E
 }
 
 export function sideEffectsOf(context: PlanContext): SideEffectSummary {
-  const { effects, requires, exports } = context.input.facts;
-  if (context.cyclic)
-    return { noticeable: { reason: 'is in a cycle', at: cycleAt(context) }, removable: false };
+  const { effects, requires, computed, exports } = context.input.facts;
+  if (context.cyclic) {
+    const call = requires.find((_call, index) => requiredInCycle(context, index)) ?? computed.at(0);
+    return { noticeable: { reason: 'is in a cycle', at: call?.start ?? 0 }, removable: false };
+  }
   let noticeable = effects.level === 'pure' ? undefined : effects.cause;
   let removable = effects.level !== 'effect';
   if (!areHelpersVerified(context))
-    return {
-      noticeable: noticeable ?? { reason: 'calls a function as it loads', at: 0 },
-      removable: false,
-    };
+    return { noticeable: noticeable ?? { reason: 'calls a function as it loads', at: 0 }, removable: false };
   for (const [index, call] of requires.entries()) {
     if (!call.atLoad || (noticeable && !removable)) continue;
     const isStarred = exports.stars.some((star) => star.call === index);
@@ -73,10 +67,4 @@ export function sideEffectsOf(context: PlanContext): SideEffectSummary {
     }
   }
   return { noticeable, removable };
-}
-
-function cycleAt(context: PlanContext): number {
-  const { facts } = context.input;
-  const call = facts.requires.find((_call, index) => requiredInCycle(context, index));
-  return call?.start ?? facts.computed[0]?.start ?? 0;
 }

@@ -1,7 +1,7 @@
 /** Decides how a module gets at something that is not bundled. */
-import type { Facts, RequireCall } from '../analyze/facts';
+import type { Facts } from '../analyze/facts';
 import type { Settings } from '../settings';
-import type { RequireLink, RequireTarget } from './types';
+import type { RequireLink, RequireRequest, RequireTarget } from './types';
 
 export type ExternalTarget = Extract<RequireTarget, { kind: 'external' }>;
 
@@ -14,18 +14,13 @@ export const proxyLink = (source: string): RequireLink => ({
 export const isImported = ({ kind }: { kind: string }): boolean => kind === 'import' || kind === 'whole';
 
 /** Whether a computed require is taken to load the external. Many strings, such as `'path'`, only happen to name a built-in. */
-export const mayBeAskedFor = (
-  specifier: string,
-  { builtin, missing }: ExternalTarget,
-  facts: Facts,
-): boolean => (builtin ? facts.possible.includes(specifier) : !missing);
+export function mayBeAskedFor(specifier: string, target: ExternalTarget, facts: Facts): boolean {
+  return target.builtin ? facts.possible.includes(specifier) : !target.missing;
+}
 
 /** What a require of something that is not bundled turns into. */
-export function linkExternal(
-  { specifier, inTry, conditional }: Pick<RequireCall, 'specifier' | 'inTry' | 'conditional'>,
-  target: ExternalTarget,
-  settings: Settings,
-): RequireLink {
+export function linkExternal(call: RequireRequest, target: ExternalTarget, settings: Settings): RequireLink {
+  const { specifier, inTry, conditional } = call;
   const { id, source, request, fromOutput, builtin, missing } = target;
   const { platform } = settings;
   const choice = inTry ? settings.ignoreTryCatch(specifier) : undefined;

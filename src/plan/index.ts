@@ -5,12 +5,12 @@
 import type { DefaultIsModuleExportsOption } from '../../types';
 import type { DefaultRule } from '../settings';
 import { isInNodeModules } from '../utils/paths';
-import { areHelpersVerified, requiredTarget, type PlanContext } from './context';
+import { areHelpersVerified, type PlanContext } from './context';
 import { inheritedTraitsOf, planInterface, type InterfacePlan } from './interface';
 import { lacksEsModuleFlag, linkRequire, linkWhole, mustBeKept } from './links';
 import { traitsOf } from './members';
 import { planResolves, planTable } from './runtime-require';
-import type { Decision, ModuleInterface, OutputForm, Plan, PlanInput, RequireLink } from './types';
+import type { Decision, ModuleInterface, OutputForm, Plan, PlanInput, Reasons, RequireLink } from './types';
 
 /** `followsNode`: the importer is one that Node would take for an ES module. */
 export function defaultRule(option: DefaultIsModuleExportsOption, followsNode?: boolean): DefaultRule {
@@ -19,12 +19,9 @@ export function defaultRule(option: DefaultIsModuleExportsOption, followsNode?: 
   return followsNode ? 'exports' : 'marked';
 }
 
-function formOf(
-  { input: { id, facts, role, settings } }: PlanContext,
-  { api, isAlias }: InterfacePlan,
-): OutputForm {
+function formOf({ id, facts, role, settings }: PlanInput, api: ModuleInterface): OutputForm {
   if (facts.kind === 'mixed') return { kind: 'mixed' };
-  if (isAlias) return { kind: 'alias', source: api.source };
+  if (api.source !== id) return { kind: 'alias', source: api.source };
   if (role === 'main') {
     const names = settings.namedEntryExports ? [...api.members] : [];
     const rule = defaultRule(settings.defaultIsModuleExports(id));
@@ -43,17 +40,16 @@ function formOf(
 /** Links the requires of a module, once every member of its cycle has an interface. */
 function complete(context: PlanContext, shape: InterfacePlan): Decision {
   const { id, runtimeId, facts, settings, targets, role } = context.input;
-  const { api, reasons, usesRuntimeRequire, sloppy } = shape;
+  const { api, usesRuntimeRequire, sloppy } = shape;
+  const reasons: Reasons = { ...shape.reasons, keepsWhole: [] };
+  const isAlias = api.source !== id;
   const { stars, members, reads } = facts.exports;
   const links = facts.requires.map((call, index): RequireLink => {
-    if (usesRuntimeRequire || shape.isAlias) return { kind: 'keep' };
+    if (usesRuntimeRequire || isAlias) return { kind: 'keep' };
     const star = stars.find((candidate) => candidate.call === index);
     const isGuarded = star !== undefined && api.shaken;
-    const { link, cause } = linkRequire(
-      call,
-      star !== undefined && (!isGuarded || star.sources.length === 0),
-      context,
-    );
+    const needsObject = star !== undefined && (!isGuarded || star.sources.length === 0);
+    const { link, cause } = linkRequire(call, needsObject, context);
     if (cause && !isGuarded && link.kind === 'whole')
       reasons.keepsWhole.push({ ...cause, id: link.access.source });
     return link;
@@ -61,6 +57,9 @@ function complete(context: PlanContext, shape: InterfacePlan): Decision {
   const readNames = new Set(reads.map(({ name }) => name));
   const mayRunAgain =
     api.shaken && api.wrapped && (facts.effects.level === 'effect' || api.throws || context.cyclic);
+  const mayBeStale = members.filter(
+    ({ name, always, getter }) => !always || (!getter && (context.cyclic || readNames.has(name))),
+  );
   const dropsCalls = context.input.sideEffectFree && api.shaken;
   const selfContained = [...(api.mayLoop ? targets.values() : [])].flatMap((target) => {
     const below = target.kind === 'commonjs' ? context.interfaceOf(target.source) : undefined;
@@ -68,19 +67,13 @@ function complete(context: PlanContext, shape: InterfacePlan): Decision {
   });
   const plan: Plan = {
     runtimeId,
-    form: formOf(context, shape),
+    form: formOf(context.input, api),
     exports: shape.exports,
     live: members.map(({ name }) => name).filter((name) => api.members.get(name)?.live?.source === id),
-    reset: mayRunAgain
-      ? members
-          .filter(
-            ({ name, always, getter }) => !always || (!getter && (context.cyclic || readNames.has(name))),
-          )
-          .map(({ name }) => name)
-      : [],
+    reset: mayRunAgain ? mayBeStale.map(({ name }) => name) : [],
     dropsUnused: shape.exports !== 'object' || (!api.wrapped && role !== 'main' && facts.kind !== 'mixed'),
     keptExports: context.input.sideEffectFree || api.droppable ? [] : facts.effectfulExports,
-    droppable: api.droppable && !shape.isAlias,
+    droppable: api.droppable && !isAlias,
     usesRuntimeRequire,
     sloppy,
     trustsHelpers: areHelpersVerified(context) && settings.shakesExports(id),
@@ -92,12 +85,12 @@ function complete(context: PlanContext, shape: InterfacePlan): Decision {
     dropsReexports: dropsCalls,
     links,
     keptRequires: facts.requires.flatMap((call, index) => (mustBeKept(call, context) ? index : [])),
-    resolves: planResolves(context),
+    resolves: planResolves(context.input),
     stars: (api.shaken ? stars : []).map(({ call }, index) => ({
-      link: linkWhole(facts.requires[call], requiredTarget(context, call), context),
+      link: linkWhole(facts.requires[call], context),
       names: shape.starNames[index],
     })),
-    table: shape.isAlias ? undefined : planTable(context, usesRuntimeRequire),
+    table: isAlias ? undefined : planTable(context, usesRuntimeRequire),
     importsFirst: [...api.chain.stops.filter((stop) => stop !== id), ...selfContained],
     isOnNode: settings.platform === 'node',
     mayHaveCopy: settings.runtimeFiles !== undefined && !context.input.isolated && isInNodeModules(id),
@@ -120,11 +113,12 @@ export function decide(
     [...targets.values()].some((target) => target.kind === 'commonjs' && target.source === id);
   const contexts = inputs.map((input): PlanContext => ({
     input,
+    inherited,
     cyclic: isCyclic(input),
     inLoop: inherited.mayLoop || isCyclic(input),
     factsInCycle: (source) => cycle.get(source)?.facts,
     interfaceOf: (source) => interfacePlans.get(source)?.api ?? below(source),
   }));
-  for (const context of contexts) interfacePlans.set(context.input.id, planInterface(context, inherited));
+  for (const context of contexts) interfacePlans.set(context.input.id, planInterface(context));
   return contexts.map((context) => complete(context, interfacePlans.get(context.input.id)!));
 }

@@ -4,27 +4,18 @@
  */
 import type { Cause } from '../analyze/facts';
 import { sideEffectsOf } from './effects';
-import { planMembers, traitsOf, type PlannedMembers } from './members';
+import { planMembers, traitsOf } from './members';
 import { requiredInterface, type PlanContext } from './context';
 import { runsSloppy } from './runtime-require';
-import type { Plan, Reasons, ModuleInterface, PlanInput } from './types';
-
-/** Traits that a module has if anything below it has them. The members of a cycle share them. */
-interface InheritedTraits {
-  throws: boolean;
-  runsCode: boolean;
-  mayLoop: boolean;
-  selfContained: boolean;
-  chain: ModuleInterface['chain'];
-}
+import type { BoundMember, Plan, Reasons, ModuleInterface, PlanInput } from './types';
 
 const MAX_CHAIN = 500;
 
 export function inheritedTraitsOf(
   inputs: PlanInput[],
   interfaceOf: PlanContext['interfaceOf'],
-): InheritedTraits {
-  const inherited: InheritedTraits = {
+): PlanContext['inherited'] {
+  const inherited: PlanContext['inherited'] = {
     throws: false,
     runsCode: false,
     mayLoop: false,
@@ -50,25 +41,17 @@ export function inheritedTraitsOf(
   return { ...inherited, chain: { length, stops: [...inherited.chain.stops, ...stop] } };
 }
 
-export interface InterfacePlan {
+export interface InterfacePlan extends Pick<Plan, 'exports' | 'usesRuntimeRequire' | 'sloppy'> {
+  /** For an alias, that of the module that it stands for, with that module as its `source`. */
   api: ModuleInterface;
-  isAlias: boolean;
-  exports: Plan['exports'];
-  starNames: PlannedMembers['starNames'];
-  usesRuntimeRequire: boolean;
-  sloppy: boolean;
-  reasons: Reasons;
+  starNames: BoundMember[][];
+  reasons: Omit<Reasons, 'keepsWhole'>;
 }
 
 const because = (reason: string): Cause => ({ reason, at: 0 });
 
-function whyWrapped(
-  { input }: PlanContext,
-  inherited: InheritedTraits,
-  noticeable: Cause | undefined,
-  sloppy: boolean,
-): Cause | undefined {
-  const { id, facts, settings, wrapBecause } = input;
+function whyWrapped(context: PlanContext, noticeable: Cause | undefined, sloppy: boolean): Cause | undefined {
+  const { id, facts, settings, wrapBecause } = context.input;
   const { environment, exports } = facts;
 
   if (wrapBecause) return because(wrapBecause);
@@ -76,54 +59,40 @@ function whyWrapped(
   if (chosen !== undefined) return chosen ? because('`strictRequires` says so') : undefined;
   if (sloppy) return facts.needsSloppy ?? because('runs as non-strict code');
   if (noticeable || environment.needsFunction) return noticeable ?? environment.needsFunction;
-  if (inherited.mayLoop) return because('may be in a cycle through an ES module or `dynamicRequireTargets`');
+  if (context.inherited.mayLoop)
+    return because('may be in a cycle through an ES module or `dynamicRequireTargets`');
   if (exports.replacedLate) return because('may replace `module.exports` later');
   if (environment.moduleProperties.length > 0) return because('uses its `module` object');
   return environment.requireReassigned ? because('assigns to `require`') : undefined;
 }
 
 /** The interface of `x`, if the module is nothing but `module.exports = require('x')`. */
-function aliasOf(context: PlanContext, inherited: InheritedTraits): ModuleInterface | undefined {
+function aliasOf(context: PlanContext): ModuleInterface | undefined {
   const { id, facts, settings, role, wrapBecause } = context.input;
   const { shape } = facts.exports;
   const isBare =
     facts.requires.length === 1 &&
     facts.effects.level === 'pure' &&
     facts.environment.cacheSites.length === 0;
-  if (
-    shape.kind !== 'forward' ||
-    !isBare ||
-    !settings.shakesExports(id) ||
-    role === 'main' ||
-    wrapBecause ||
-    inherited.mayLoop
-  )
-    return undefined;
+  if (shape.kind !== 'forward' || !isBare || !settings.shakesExports(id)) return undefined;
+  if (role === 'main' || wrapBecause || context.inherited.mayLoop) return undefined;
   const below = requiredInterface(context, shape.call);
   if (!below || below.replacedLate || below.via === 'entry' || below.readsParent || settings.isSloppy(id))
     return undefined;
   return (settings.mustWrap(id) ?? below.wrapped) === below.wrapped ? below : undefined;
 }
 
-export function planInterface(context: PlanContext, inherited: InheritedTraits): InterfacePlan {
-  const { input, cyclic } = context;
+export function planInterface(context: PlanContext): InterfacePlan {
+  const { input, cyclic, inherited } = context;
   const { id, facts, settings, role } = input;
   const { environment } = facts;
   const { shape, hasEsModuleFlag, settledEarly, replacedLate, value, stars, getters, forwards } =
     facts.exports;
   const own = { isScript: facts.kind === 'script', shebang: facts.shebang };
-  const alias = aliasOf(context, inherited);
+  const alias = aliasOf(context);
   if (alias) {
     const api = { ...alias, ...own };
-    return {
-      api,
-      isAlias: true,
-      exports: 'object',
-      starNames: [],
-      usesRuntimeRequire: false,
-      sloppy: false,
-      reasons: { keepsWhole: [] },
-    };
+    return { api, exports: 'object', starNames: [], usesRuntimeRequire: false, sloppy: false, reasons: {} };
   }
 
   const sloppy = runsSloppy(id, facts, settings);
@@ -131,9 +100,9 @@ export function planInterface(context: PlanContext, inherited: InheritedTraits):
   const { noticeable, removable } = sideEffectsOf(context);
   const isMain = role === 'main';
   const wrapped =
-    isMain && settings.mustWrap(id) !== true ? undefined : whyWrapped(context, inherited, noticeable, sloppy);
+    isMain && settings.mustWrap(id) !== true ? undefined : whyWrapped(context, noticeable, sloppy);
   const isWrapped = wrapped !== undefined && !isMain;
-  const planned = planMembers(context, inherited.throws);
+  const planned = planMembers(context);
   const { members, starNames } = planned;
   const mayRunEarly = inherited.mayLoop || (cyclic && !isWrapped);
   const shakes = settings.shakesExports(id);
@@ -150,12 +119,8 @@ export function planInterface(context: PlanContext, inherited: InheritedTraits):
     forwards.some((call) => requiredInterface(context, call)?.compiled);
   for (const [name, member] of members) {
     const losesLive = !compiled || (sloppy && member.live?.source === id);
-    if (!shaken || losesLive)
-      members.set(name, {
-        ...member,
-        bound: shaken && member.bound,
-        live: losesLive ? undefined : member.live,
-      });
+    const live = losesLive ? undefined : member.live;
+    if (!shaken || losesLive) members.set(name, { ...member, bound: shaken && member.bound, live });
   }
   if (shape.kind === 'default') members.clear();
 
@@ -193,13 +158,6 @@ export function planInterface(context: PlanContext, inherited: InheritedTraits):
   };
   const keptWhole = isMain || shape.kind === 'value' || shape.kind === 'default' ? undefined : obstacle;
   const unshaken = isPrivate ? 'private' : 'object';
-  return {
-    api,
-    isAlias: false,
-    exports: shaken ? 'variables' : unshaken,
-    starNames,
-    usesRuntimeRequire,
-    sloppy,
-    reasons: { wrapped, keptWhole, keepsWhole: [] },
-  };
+  const exports = shaken ? 'variables' : unshaken;
+  return { api, exports, starNames, usesRuntimeRequire, sloppy, reasons: { wrapped, keptWhole } };
 }

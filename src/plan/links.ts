@@ -1,9 +1,9 @@
 /** Decides what each `require` call turns into: the exports object, single members, or an import. */
-import type { Cause, MemberRead, RequireCall } from '../analyze/facts';
+import type { Cause, Facts, MemberRead, RequireCall } from '../analyze/facts';
 import { resultFor } from '../settings';
 import { areHelpersVerified, type PlanContext } from './context';
 import { linkExternal, proxyLink } from './externals';
-import type { ModuleAccess, ModuleInterface, RequireLink, RequireTarget } from './types';
+import type { ModuleAccess, ModuleInterface, ModuleTarget, RequireLink, RequireRequest } from './types';
 
 interface Linked {
   link: RequireLink;
@@ -11,14 +11,8 @@ interface Linked {
   cause?: Cause;
 }
 
-export function accessOf({
-  source,
-  via,
-  wrapped,
-  shaken,
-  reentrant,
-  replacesExports,
-}: ModuleAccess): ModuleAccess {
+export function accessOf(api: ModuleAccess): ModuleAccess {
+  const { source, via, wrapped, shaken, reentrant, replacesExports } = api;
   return { source, via, wrapped, shaken, reentrant, replacesExports };
 }
 
@@ -54,12 +48,7 @@ function namedReadsOf({ use, start }: RequireCall): Read[] | undefined {
 
 /** Whether the interop helper of a call leaves the members as they are. */
 export function passesThrough({ interop }: RequireCall, api: ModuleInterface, inCycle: boolean): boolean {
-  return (
-    interop !== undefined &&
-    interop.passesMarked &&
-    api.hasEsModuleFlag === true &&
-    (api.settledEarly || !inCycle)
-  );
+  return interop?.passesMarked === true && api.hasEsModuleFlag === true && (api.settledEarly || !inCycle);
 }
 
 function whyNotMembers(
@@ -88,30 +77,24 @@ function whyNotMembers(
 
 /** Whether `_interopRequireDefault(require('x')).default` is just `require('x')`. */
 function unwraps(call: RequireCall, { value }: ModuleInterface, { inLoop }: PlanContext): boolean {
-  if (
-    !call.interop ||
-    !value.lacksEsModuleFlag ||
-    (call.use.kind !== 'binding' && call.use.kind !== 'member')
-  )
-    return false;
+  const readsMembers = call.use.kind === 'binding' || call.use.kind === 'member';
+  if (!call.interop || !value.lacksEsModuleFlag || !readsMembers) return false;
   const isDefault = (read: Read): boolean =>
     read.name === 'default' && (!read.called || value.thisUsage === 'ignores') && !isEarly(read, inLoop);
   return readsOf(call)?.every(isDefault) === true;
 }
 
+export const usesCache = ({ environment }: Facts): boolean =>
+  environment.cacheSites.length > 0 || environment.aliasedProperties.includes('cache');
+
 /** The link for code that uses whatever `require` returns. */
-export function linkWhole(
-  call: Pick<RequireCall, 'specifier' | 'inTry' | 'conditional' | 'created'>,
-  target: RequireTarget | undefined,
-  context: PlanContext,
-): RequireLink {
-  const { facts, settings } = context.input;
+export function linkWhole(call: RequireRequest, context: PlanContext): RequireLink {
+  const { facts, settings, targets } = context.input;
+  const target = targets.get(call.specifier);
   switch (target?.kind) {
     case 'commonjs': {
       const api = context.interfaceOf(target.source)!;
-      const usesCache =
-        facts.environment.cacheSites.length > 0 || facts.environment.aliasedProperties.includes('cache');
-      return usesCache && api.via === 'value' && api.source === target.source
+      return usesCache(facts) && api.via === 'value' && api.source === target.source
         ? { kind: 'reloadable', access: accessOf(api), copy: target.copy, runtimeId: target.runtimeId }
         : { kind: 'whole', access: accessOf(api) };
     }
@@ -129,13 +112,10 @@ export function linkWhole(
 }
 
 /** Whether the result of a call, through its interop helper if any, has the exports of the ES module. */
-export function givesExports(
-  { interop }: RequireCall,
-  { exports, source }: Extract<RequireTarget, { kind: 'module' }>,
-  { input }: PlanContext,
-): boolean {
+export function givesExports({ interop }: RequireCall, target: ModuleTarget, context: PlanContext): boolean {
+  const { exports, source } = target;
   if (!exports || exports.includes('module.exports') || /\.json(?:\?|$)/.test(source)) return false;
-  const result = resultFor(input.settings.requireReturnsDefault(source), exports);
+  const result = resultFor(context.input.settings.requireReturnsDefault(source), exports);
   if (!interop) return result === false || result === 'namespace';
   return interop.passesMarked && result === false && !exports.includes('__esModule');
 }
@@ -152,11 +132,7 @@ export function mustBeKept(call: RequireCall, { input, interfaceOf }: PlanContex
 }
 
 /** Reads the members of a required ES module from its namespace, so that Rollup can drop the others. */
-function linkModule(
-  call: RequireCall,
-  target: Extract<RequireTarget, { kind: 'module' }>,
-  context: PlanContext,
-): RequireLink | undefined {
+function linkModule(call: RequireCall, target: ModuleTarget, context: PlanContext): RequireLink | undefined {
   const { exports, source } = target;
   const reads = namedReadsOf(call);
   if (!reads || !exports || mustBeKept(call, context) || (call.use.kind === 'destructured' && call.interop))
@@ -173,7 +149,7 @@ function linkModule(
 /** `needsObject` is set where a re-export will enumerate the result. */
 export function linkRequire(call: RequireCall, needsObject: boolean, context: PlanContext): Linked {
   const target = context.input.targets.get(call.specifier);
-  const whole = linkWhole(call, target, context);
+  const whole = linkWhole(call, context);
   if (!areHelpersVerified(context)) return { link: whole };
   if (target?.kind === 'module')
     return { link: (!needsObject && linkModule(call, target, context)) || whole };

@@ -8,14 +8,7 @@ import {
   type PlanContext,
 } from './context';
 import { accessOf, givesExports, passesThrough } from './links';
-import type {
-  CallTraits,
-  ExportBinding,
-  ModuleAccess,
-  ModuleInterface,
-  PlannedMember,
-  StarPlan,
-} from './types';
+import type { BoundMember, CallTraits, ModuleAccess, ModuleInterface, PlannedMember } from './types';
 
 const UNKNOWN: CallTraits = {
   thisUsage: 'unknown',
@@ -48,25 +41,20 @@ function reexported(
  * The modules that must not escape for these imports to be pure functions. Gives nothing if one is impure.
  */
 function sourcesOfPureFunctions(needs: RequiredMember[], context: PlanContext): ModuleAccess[] | undefined {
-  const origins = needs.map((need) =>
-    context.inLoop ? undefined : memberBehind(need, context)?.pureFunction,
-  );
+  if (context.inLoop && needs.length > 0) return undefined;
+  const origins = needs.map((need) => memberBehind(need, context)?.pureFunction);
   if (!origins.every((list) => list !== undefined)) return undefined;
   return [...new Map(origins.flat().map((origin) => [origin.source, origin])).values()];
 }
 
 /** What is known of calling a value. For an import, the plan of its module says. */
 export function traitsOf(thisUsage: ThisUsage, context: PlanContext): CallTraits {
-  if (thisUsage.kind !== 'required') {
-    return {
-      thisUsage: thisUsage.kind,
-      returnsIgnoring: thisUsage.kind === 'ignores' && thisUsage.returnsIgnoring === true,
-      pureFunction:
-        thisUsage.kind === 'ignores' && thisUsage.needs
-          ? sourcesOfPureFunctions(thisUsage.needs, context)
-          : undefined,
-    };
+  if (thisUsage.kind === 'ignores') {
+    const pureFunction = thisUsage.needs && sourcesOfPureFunctions(thisUsage.needs, context);
+    return { thisUsage: 'ignores', returnsIgnoring: thisUsage.returnsIgnoring === true, pureFunction };
   }
+  if (thisUsage.kind !== 'required')
+    return { thisUsage: thisUsage.kind, returnsIgnoring: false, pureFunction: undefined };
   const traits = memberBehind(thisUsage, context);
   if (!traits) return UNKNOWN;
   const { returnsIgnoring, reexportedFrom, pureFunction } = traits;
@@ -98,7 +86,7 @@ function ownMember(member: ExportMember, context: PlanContext): PlannedMember {
   const isHidden = inCycle && inCycle.exports.members.some(({ mutable }) => mutable);
   const followsOwn = member.mutable && !member.untracked && (!getter || variable !== undefined);
   const mayRunCode = !origin || origin.bound === false || origin.binding === 'accessor';
-  let binding: ExportBinding = getter ? 'getter' : 'value';
+  let binding: PlannedMember['binding'] = getter ? 'getter' : 'value';
   if (reexport) binding = mayRunCode ? 'accessor' : 'reexport';
   return {
     bound: true,
@@ -128,11 +116,11 @@ function membersBehind(call: number, context: PlanContext): Map<string, PlannedM
   return requiredInterface(context, call)?.members ?? new Map(names?.map((name) => [name, UNBOUND]));
 }
 
-export interface PlannedMembers {
+interface PlannedMembers {
   members: Map<string, PlannedMember>;
   complete: boolean;
   /** For each star, the names that get a variable. */
-  starNames: StarPlan['names'][];
+  starNames: BoundMember[][];
   /** Why the members cannot have variables. */
   obstacle?: Cause;
 }
@@ -151,7 +139,7 @@ function addStar(star: StarReexport, result: PlannedMembers, context: PlanContex
   if (call.interop && !isPassed) {
     result.obstacle ??= { reason: 're-exports what an interop helper returns', at: star.start };
   }
-  const names: StarPlan['names'] = [];
+  const names: BoundMember[] = [];
 
   const clashes = own.some((member) => (!isKnown || theirs.has(member.name)) && !keepsOwn(star, member));
   if (clashes || (!isKnown && !star.keepsOwn && !star.live)) {
@@ -183,11 +171,7 @@ function addStar(star: StarReexport, result: PlannedMembers, context: PlanContex
 }
 
 /** Why the members cannot have variables of their own, if there is a reason. */
-function findObstacle(
-  members: Map<string, PlannedMember>,
-  context: PlanContext,
-  throws: boolean,
-): Cause | undefined {
+function findObstacle(members: Map<string, PlannedMember>, context: PlanContext): Cause | undefined {
   const { facts } = context.input;
   const { shape, reads, settledEarly } = facts.exports;
   if (!areHelpersVerified(context))
@@ -205,7 +189,7 @@ function findObstacle(
   if (inherited)
     return { reason: `may have the \`${inherited.name}\` that every object has`, at: inherited.at };
   // A second run makes a second exports object, and code of the first run goes on using the first.
-  if (throws && (context.cyclic || (facts.throws && reads.length > 0))) {
+  if (context.inherited.throws && (context.cyclic || (facts.throws && reads.length > 0))) {
     return facts.throws ?? { reason: 'is in a cycle, and requires a module that may throw', at: 0 };
   }
   const replacement = shape.kind === 'members' ? (shape.literal ?? shape.conversion) : undefined;
@@ -218,7 +202,7 @@ function findObstacle(
   return undefined;
 }
 
-export function planMembers(context: PlanContext, throws: boolean): PlannedMembers {
+export function planMembers(context: PlanContext): PlannedMembers {
   const { shape, members: own, stars, forwards } = context.input.facts.exports;
   const members = new Map(own.map((member) => [member.name, ownMember(member, context)]));
   const result: PlannedMembers = { members, complete: true, starNames: [] };
@@ -231,6 +215,6 @@ export function planMembers(context: PlanContext, throws: boolean): PlannedMembe
     }
   }
   result.obstacle =
-    shape.kind === 'opaque' ? shape.cause : (result.obstacle ?? findObstacle(members, context, throws));
+    shape.kind === 'opaque' ? shape.cause : (result.obstacle ?? findObstacle(members, context));
   return result;
 }

@@ -5,7 +5,7 @@ import type { Settings } from '../settings';
 import { isRelative } from '../utils/paths';
 import type { PlanContext } from './context';
 import { linkWhole } from './links';
-import type { Plan, RequireTable } from './types';
+import type { Plan, PlanInput, RequireTable } from './types';
 
 /** The specifiers, besides the static ones, that are bundled if they can be. */
 export function optionalSpecifiers(id: string, facts: Facts, settings: Settings): string[] {
@@ -14,16 +14,9 @@ export function optionalSpecifiers(id: string, facts: Facts, settings: Settings)
 }
 
 /** A file whose `require.resolve` is put to use is about to be read, or started as a worker. */
-export function readsResolved(
-  specifier: string,
-  { resolves, environment }: Facts,
-  settings: Settings,
-): boolean {
-  return (
-    settings.platform === 'node' &&
-    environment.cacheSites.length === 0 &&
-    resolves.some((call) => call.specifier === specifier && call.isUsed)
-  );
+export function readsResolved(specifier: string, facts: Facts, settings: Settings): boolean {
+  if (settings.platform !== 'node' || facts.environment.cacheSites.length > 0) return false;
+  return facts.resolves.some((call) => call.specifier === specifier && call.isUsed);
 }
 
 /** Whether the module runs as true non-strict code. */
@@ -45,12 +38,8 @@ export function runsAsEsModule(id: string, facts: Facts, settings: Settings): bo
     settings.platform !== 'node' && site.kind === 'global' && HANDLERS.test(site.name);
   const usesNode =
     filename || dirname || needsFunction || (settings.replacesGlobal && globalSites.length > 0);
-  return (
-    !usesNode &&
-    !/\.c[jt]s$/.test(id) &&
-    facts.sloppySites.every(isHarmless) &&
-    !runsSloppy(id, facts, settings)
-  );
+  if (usesNode || /\.c[jt]s$/.test(id)) return false;
+  return facts.sloppySites.every(isHarmless) && !runsSloppy(id, facts, settings);
 }
 
 function fallbackOf({ input: { facts, settings, targetTable } }: PlanContext): RequireTable['fallback'] {
@@ -76,35 +65,27 @@ export function planTable(context: PlanContext, usesRuntimeRequire: boolean): Re
   if (isLeftAlone) return undefined;
 
   const rows = new Map<string, RequireTable['rows'][number]>();
+  const resolves = usesRuntimeRequire ? facts.resolves : [];
   const requests = [
     ...(escapes || settings.bundlesPatterns(id) ? facts.requires : []),
     ...optional.map((specifier) => ({ specifier, inTry: false, conditional: true })),
-    ...(usesRuntimeRequire ? facts.resolves : []).map(({ specifier }) => ({
-      specifier,
-      inTry: true,
-      conditional: true,
-    })),
+    ...resolves.map(({ specifier }) => ({ specifier, inTry: true, conditional: true })),
   ];
   for (const request of requests) {
     const { specifier } = request;
     const target = targets.get(specifier);
     if (rows.has(specifier)) continue;
-    const link = target?.kind === 'file' ? ({ kind: 'throw' } as const) : linkWhole(request, target, context);
+    const link = target?.kind === 'file' ? ({ kind: 'throw' } as const) : linkWhole(request, context);
     // The fallback does the same.
     if (link.kind === 'node' && fallback === 'node' && !link.fromOutput) continue;
-    rows.set(specifier, {
-      specifier,
-      link,
-      runtimeId: target && 'runtimeId' in target ? target.runtimeId : undefined,
-    });
+    const runtimeId = target && 'runtimeId' in target ? target.runtimeId : undefined;
+    rows.set(specifier, { specifier, link, runtimeId });
   }
   const extensions = settings.extensions.filter((extension) => !/^\.[cm]?js$/.test(extension));
   return { rows: [...rows.values()], fallback, targets: targetTable, extensions };
 }
 
-export function planResolves({
-  input: { facts, settings, targets, isolated },
-}: PlanContext): Plan['resolves'] {
+export function planResolves({ facts, settings, targets, isolated }: PlanInput): Plan['resolves'] {
   return facts.resolves.map(({ specifier }) => {
     const target = targets.get(specifier);
     if (target?.kind === 'file' && target.asset) return { kind: 'asset', source: target.asset };

@@ -1,5 +1,5 @@
 /** What goes into a plan, what comes out for the emitter, and what one plan tells the next. */
-import type { Cause, Facts } from '../analyze/facts';
+import type { Cause, Facts, RequireCall } from '../analyze/facts';
 import type { DefaultRule, Settings } from '../settings';
 
 /** What a specifier leads to, as the host found it. `source` is what to import it by. */
@@ -45,6 +45,11 @@ export type RequireTarget =
   | { kind: 'absent' }
   | { kind: 'ignored' };
 
+export type ModuleTarget = Extract<RequireTarget, { kind: 'module' }>;
+
+/** What the link of a require depends on. A row of a table has no call of its own. */
+export type RequireRequest = Pick<RequireCall, 'specifier' | 'inTry' | 'conditional' | 'created'>;
+
 /** One module, ready to be planned. */
 export interface PlanInput {
   id: string;
@@ -74,12 +79,11 @@ export interface PlanInput {
  */
 export type ExportBinding = 'value' | 'getter' | 'reexport' | 'accessor';
 
-export interface PlannedMember {
-  /** The member has a variable, and can be read without the exports object. */
-  bound: boolean;
-  binding: ExportBinding;
-  always: boolean;
-  mutable: boolean;
+export type LiveVariable = { source: string; name: string };
+export type BoundMember = { name: string; binding: ExportBinding };
+
+/** What is known of calling a value. */
+export interface CallTraits {
   thisUsage: 'ignores' | 'uses' | 'unknown';
   returnsIgnoring: boolean;
   /**
@@ -89,14 +93,17 @@ export interface PlannedMember {
   reexportedFrom?: ModuleAccess[];
   /** The value is a pure function as long as none of these modules escapes. */
   pureFunction?: ModuleAccess[];
-  /** The variable that follows later assignments, for a live import. */
-  live?: { source: string; name: string };
 }
 
-export type CallTraits = Pick<
-  PlannedMember,
-  'thisUsage' | 'returnsIgnoring' | 'reexportedFrom' | 'pureFunction'
->;
+export interface PlannedMember extends CallTraits {
+  /** The member has a variable, and can be read without the exports object. */
+  bound: boolean;
+  binding: ExportBinding;
+  always: boolean;
+  mutable: boolean;
+  /** The variable that follows later assignments, for a live import. */
+  live?: LiveVariable;
+}
 
 /** How to get at a module's exports. */
 export interface ModuleAccess {
@@ -159,11 +166,7 @@ export type RequireLink =
   /** The exports object. `unwrap` drops an interop helper that only puts it under `default`. */
   | { kind: 'whole'; access: ModuleAccess; unwrap?: boolean }
   /** Only the members that are read. */
-  | {
-      kind: 'members';
-      access: ModuleAccess;
-      members: { name: string; binding: ExportBinding; reexportedFrom?: ModuleAccess[] }[];
-    }
+  | { kind: 'members'; access: ModuleAccess; members: (BoundMember & Pick<CallTraits, 'reexportedFrom'>)[] }
   /** The members of an ES module, read from its namespace. */
   | { kind: 'namespace'; source: string; lazy?: boolean }
   /** A hoisted module that `require.cache` can reload from a wrapped copy. */
@@ -175,13 +178,13 @@ export type OutputForm =
   | { kind: 'hoisted'; via: 'call' | 'value' }
   /** With `isHoistedLoader` it can be required before its own declarations have run. */
   | { kind: 'wrapped'; isHoistedLoader: boolean; replacesExports?: boolean }
-  | { kind: 'main'; default?: DefaultRule; names: { name: string; live?: PlannedMember['live'] }[] }
+  | { kind: 'main'; default?: DefaultRule; names: { name: string; live?: LiveVariable }[] }
   | { kind: 'mixed' };
 
 export interface StarPlan {
   link: RequireLink;
   /** The members that get a variable here, each with its binding in the source. */
-  names: { name: string; binding: ExportBinding }[];
+  names: BoundMember[];
 }
 
 /** The `require` that a module has at run time. */

@@ -28,13 +28,9 @@ interface Edit extends Span {
   text: string;
 }
 
-const point = (at: number, phase: Phase, text: string, rank = 0): Edit => ({
-  start: at,
-  end: at,
-  phase,
-  rank,
-  text,
-});
+function point(at: number, phase: Phase, text: string, rank = 0): Edit {
+  return { start: at, end: at, phase, rank, text };
+}
 
 const WORD = /[\w$\\\u0080-\uffff]/;
 /** What can follow a call and not continue it. */
@@ -90,6 +86,11 @@ export class Editor {
     this.wraps.push({ start, end, before, after });
   }
 
+  /** Gives an anonymous function or class its name, whatever becomes of the variable that it is assigned to. */
+  keepName(value: Span, name: string): void {
+    this.wrap(value, `{ ${name === '__proto__' ? `['${name}']` : name}: `, ` }.${name}`);
+  }
+
   insert(at: number, text: string): void {
     this.replace({ start: at, end: at }, text);
   }
@@ -108,17 +109,14 @@ export class Editor {
 
   /** The edits that no replacement discards. */
   private survivors(): Edit[] {
-    const covered: Span[] = [];
+    const covered: Edit[] = [];
     const replacements = this.edits.filter(({ phase }) => phase === Phase.Replace);
     for (const edit of replacements.sort((a, b) => a.start - b.start || b.end - a.end)) {
       if (edit.start >= (covered.at(-1)?.end ?? 0)) covered.push(edit);
     }
     const isCovered = (at: number): boolean =>
       covered[partitionPoint(covered.length, (index) => covered[index].end <= at)]?.start < at;
-    const edits = [
-      ...(covered as Edit[]),
-      ...this.edits.filter(({ start, end }) => start === end && !isCovered(start)),
-    ];
+    const edits = [...covered, ...this.edits.filter(({ start, end }) => start === end && !isCovered(start))];
     for (const [index, { start, end, before, after }] of this.wraps.entries()) {
       if (isCovered(start) || isCovered(end)) continue;
       const size = end - start + index / this.wraps.length;

@@ -1,5 +1,5 @@
 /** The expressions through which one module gets at another. */
-import type { ExportBinding, ModuleAccess, RequireLink } from '../../plan/types';
+import type { BoundMember, ExportBinding, ModuleAccess, RequireLink } from '../../plan/types';
 import { EXPORTS, LAZY_EXPORTS, type Names } from './names';
 import { property, PURE, quote, stemOf } from './text';
 
@@ -34,34 +34,22 @@ export function variableValue(variable: string, binding: ExportBinding, mayBeUns
 }
 
 /** The value of a member of a shaken module, as long as its exports object has not escaped. */
-export function memberOf(access: ModuleAccess, name: string, binding: ExportBinding, names: Names): string {
+export function memberOf(access: ModuleAccess, { name, binding }: BoundMember, names: Names): string {
   return variableValue(names.of(access, EXPORTS.member(name)), binding, access.reentrant);
 }
 
 /** Reads a member of a shaken module that has run: from the object if it escaped, else its variable. */
-export function readOf(
-  access: ModuleAccess,
-  name: string,
-  binding: ExportBinding,
-  names: Names,
-  handle?: string,
-): string {
+export function readOf(access: ModuleAccess, member: BoundMember, names: Names, handle?: string): string {
   // Rollup would keep a read of an unknown object even where the result is unused.
   const fromObject = handle
-    ? handle + property(name)
-    : `${PURE}${names.helper('readExport')}(${handleOf(access, names, true)}, ${quote(name)})`;
-  return `${names.of(access, EXPORTS.escaped)} ? ${fromObject} : ${memberOf(access, name, binding, names)}`;
+    ? handle + property(member.name)
+    : `${PURE}${names.helper('readExport')}(${handleOf(access, names, true)}, ${quote(member.name)})`;
+  return `${names.of(access, EXPORTS.escaped)} ? ${fromObject} : ${memberOf(access, member, names)}`;
 }
 
-export function nodeRequest(
-  { request, fromOutput }: Extract<RequireLink, { kind: 'node' }>,
-  names: Names,
-): string {
+export function nodeRequest({ request, fromOutput }: RequireLink & { kind: 'node' }, names: Names): string {
   return fromOutput ? `${names.helper('fromOutputFolder')}(${quote(request)})` : quote(request);
 }
-
-export const notFound = (specifier: string, names: Names): string =>
-  `${names.helper('throwModuleNotFound')}(${quote(specifier)})`;
 
 /** What `require(specifier)` gives. */
 export function valueOf(link: RequireLink, specifier: string, names: Names, pure = false): string {
@@ -71,7 +59,7 @@ export function valueOf(link: RequireLink, specifier: string, names: Names, pure
     case 'remove':
       return 'void 0';
     case 'throw':
-      return notFound(specifier, names);
+      return `${names.helper('throwModuleNotFound')}(${quote(specifier)})`;
     case 'node':
       return `${pure ? PURE : ''}${names.helper('nodeRequire')}(${nodeRequest(link, names)})`;
     case 'import':

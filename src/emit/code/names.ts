@@ -32,8 +32,15 @@ export const LAZY_EXPORTS = { run: 'uncommon$run', state: 'uncommon$state' };
 export interface Linker {
   /** How to import the module or external that the plan calls `source`. */
   specifierOf(source: string): string;
-  /** An expression for the URL or the path of the output file. */
-  location: string;
+}
+
+/** A statement that passes on these exports of a module. */
+export const reexport = (names: string[], source: string, linker: Linker): string =>
+  `export { ${names.map(listed).join(', ')} } from ${quote(linker.specifierOf(source))};\n`;
+
+export function reexportAll(source: string, linker: Linker, withDefault = false): string {
+  const star = `export * from ${quote(linker.specifierOf(source))};\n`;
+  return withDefault ? star + reexport(['default'], source, linker) : star;
 }
 
 /** Gives out the names of one generated module, and writes the imports that they need. */
@@ -100,6 +107,16 @@ export class Names {
    */
   of({ source, wrapped }: ModuleAccess, name: string): string {
     return wrapped ? `${this.import(source, '*')}.${name}` : this.import(source, name);
+  }
+
+  /**
+   * Declares variables that are assigned later. Rollup does not look into the value of such a variable, and that is
+   * needed: where it can look into a function, it drops a `toString` that only `+` calls, drops a call that is only
+   * there to throw, and folds parameters. It still drops the assignment if the variable is unused.
+   */
+  declareUnset(variables: string[]): string {
+    const declarators = variables.map((variable) => `${variable} = ${this.helper('notYetExported')}`);
+    return variables.length > 0 ? `var ${declarators.join(', ')};` : '';
   }
 
   export(local: string, name: string): void {

@@ -37,13 +37,10 @@ const FILES = {
 const runtimeId = (name: string): string => `${RUNTIME_PREFIX}${name}/commonjsHelpers.js`;
 export const NODE_RUNTIME = runtimeId('node');
 
-const sources = new Map<string, string>();
+const sources = new Map(Object.entries(FILES).map(([name, code]) => [runtimeId(name), code]));
 const homes = new Map<string, string>();
-for (const [name, code] of Object.entries(FILES)) {
-  const id = runtimeId(name);
-  sources.set(id, code);
+for (const [id, code] of sources)
   for (const [, helper] of code.matchAll(/^export (?:var|function) (\w+)/gm)) homes.set(helper, id);
-}
 
 export const runtimeModuleOf = (helper: RuntimeHelper): string => homes.get(helper)!;
 

@@ -4,6 +4,7 @@ import { contextKeys } from '../../analyze/requires/context';
 import { COPY_REQUIRE } from '../../import-meta-names';
 import type { RequireTable } from '../../plan/types';
 import { valueOf } from '../code/expressions';
+import type { RuntimeHelper } from '../code/runtime';
 import { PURE, quote } from '../code/text';
 import { parameterName, replaceName, type EmitContext, type RewriteContext } from './context';
 
@@ -34,15 +35,17 @@ function fallbackOf({ fallback }: RequireTable, context: EmitContext): string | 
 
 /** CommonJS output spells `import.meta.url` as `__filename`, so it stands outside the module's scope. */
 function locationOf({ names, header }: EmitContext): string {
-  const declaration = `function ${names.own('location')}() { return ${names.linker.location}; }`;
+  const declaration = `function ${names.own('location')}() { return import.meta.url; }`;
   if (!header.includes(declaration)) header.push(declaration);
   return `${names.own('location')}()`;
 }
 
-const filenameOf = (context: EmitContext): string =>
-  `${PURE}${context.names.helper('outputFilename')}(${locationOf(context)})`;
-const dirnameOf = (context: EmitContext): string =>
-  `${PURE}${context.names.helper('outputDirname')}(${locationOf(context)})`;
+const pathOf = (helper: RuntimeHelper, context: EmitContext, locate = locationOf): string =>
+  `${PURE}${context.names.helper(helper)}(${locate(context)})`;
+
+/** The arguments `__filename, __dirname`. */
+const pathsOf = (context: EmitContext, locate = locationOf): string =>
+  `${pathOf('outputFilename', context, locate)}, ${pathOf('outputDirname', context, locate)}`;
 
 const cacheOf = ({ plan, names }: EmitContext): string =>
   names.helper(plan.isOnNode ? 'nodeModuleCache' : 'moduleCache');
@@ -58,7 +61,7 @@ function requireOf(table: RequireTable, context: EmitContext): string {
     folder: quote(posix.dirname(plan.runtimeId)),
     dirname:
       (environment.dirname || environment.filename || plan.resolves.some(({ kind }) => kind === 'copied')) &&
-      dirnameOf(context),
+      pathOf('outputDirname', context),
     targets: table.targets && names.import(table.targets, 'rows'),
     extensions: table.extensions.length > 0 && JSON.stringify(table.extensions),
     fallback,
@@ -75,23 +78,23 @@ function requireOf(table: RequireTable, context: EmitContext): string {
 }
 
 function describeModule(context: EmitContext): void {
-  const { facts, plan, names, prelude } = context;
+  const { facts, plan, names, locals } = context;
   const properties = facts.environment.moduleProperties.filter((name) => name !== 'exports');
   const uses = (...list: string[]): boolean => properties.some((name) => name === '*' || list.includes(name));
   const module = parameterName('module', context);
   const require = plan.table && uses('require') ? names.own('require') : 'void 0';
   if (properties.length === 1 && properties[0] === 'require')
-    return void prelude.push(`${module}.require = ${require};`);
+    return void locals.push(`${module}.require = ${require};`);
   // Only the cache knows the ids of the children.
   const cache = properties.includes('children') ? `${names.helper('moduleCache')} && ` : '';
   const tracker = uses('children', 'parent', 'loaded', 'id') ? cache + names.helper('mainModule') : 'void 0';
-  prelude.push(
-    `${names.helper('describeModule')}(${module}, ${quote(plan.runtimeId)}, ${filenameOf(context)}, ${dirnameOf(context)}, ${require}, ${tracker});`,
+  locals.push(
+    `${names.helper('describeModule')}(${module}, ${quote(plan.runtimeId)}, ${pathsOf(context)}, ${require}, ${tracker});`,
   );
   if (plan.isOnNode && properties.includes('constructor'))
-    prelude.push(`${module}.constructor = ${names.helper('nodeRequire')}('node:module');`);
+    locals.push(`${module}.constructor = ${names.helper('nodeRequire')}('node:module');`);
   if (facts.environment.entryTests.length > 0 && !plan.usesRuntimeRequire)
-    prelude.push(`var ${names.own('isEntry')} = ${module}.id === '.';`);
+    locals.push(`var ${names.own('isEntry')} = ${module}.id === '.';`);
 }
 
 /** The arguments for a function with Node's five parameters. */
@@ -101,29 +104,29 @@ export function wrapperArguments(context: EmitContext): string {
   const module = parameterName('module', context);
   const values = [`${module}.exports`, plan.table ? names.own('require') : 'void 0', module];
   if (environment.introspects || environment.filename || environment.dirname || plan.sloppy)
-    values.push(filenameOf(context), dirnameOf(context));
+    values.push(pathsOf(context));
   return [`${module}.exports`, ...values].join(', ');
 }
 
 /** Declares what the module's code needs. With `asArguments` it gets the paths as parameters. */
 export function provideEnvironment(context: EmitContext, asArguments: boolean): void {
-  const { plan, names, prelude } = context;
+  const { plan, names, locals } = context;
   const { environment } = context.facts;
-  if (plan.table) prelude.push(`var ${names.own('require')} = ${requireOf(plan.table, context)};`);
+  if (plan.table) locals.push(`var ${names.own('require')} = ${requireOf(plan.table, context)};`);
   if (environment.readsMainFile) {
     // The entry is in the output file, also for a module that believes itself in a copy of its package.
-    const [filename, dirname] = (['outputFilename', 'outputDirname'] as const).map(
-      (helper) =>
-        `${PURE}${names.helper(helper)}(${plan.mayHaveCopy ? `${names.helper('outputLocation')}()` : locationOf(context)})`,
+    const paths = pathsOf(
+      context,
+      plan.mayHaveCopy ? () => `${names.helper('outputLocation')}()` : locationOf,
     );
-    prelude.push(
-      `${names.helper('describeModule')}({}, '', ${filename}, ${dirname}, ${plan.table ? names.own('require') : 'void 0'}, ${names.helper('mainModule')});`,
+    locals.push(
+      `${names.helper('describeModule')}({}, '', ${paths}, ${plan.table ? names.own('require') : 'void 0'}, ${names.helper('mainModule')});`,
     );
   }
   if (environment.moduleProperties.some((name) => name !== 'exports')) describeModule(context);
   if (asArguments) return;
-  if (environment.filename) prelude.push(`var __filename = ${filenameOf(context)};`);
-  if (environment.dirname) prelude.push(`var __dirname = ${dirnameOf(context)};`);
+  if (environment.filename) locals.push(`var __filename = ${pathOf('outputFilename', context)};`);
+  if (environment.dirname) locals.push(`var __dirname = ${pathOf('outputDirname', context)};`);
 }
 
 /** Replaces each `require.context(…)`. `require` is the name of the module's table, which has the `rows`. */
@@ -141,10 +144,8 @@ export function rewriteContexts(
     );
     const files = paths.filter((path) => /^[^.].*\.\w+$/.test(path));
     const keys = [...new Set(files.flatMap((path) => contextKeys(path, context)))].sort();
-    editor.substitute(
-      call,
-      `${PURE}${names.helper('createRequireContext')}(${require}, ${quote(folder)}, [${keys.map(quote).join(', ')}])`,
-    );
+    const create = PURE + names.helper('createRequireContext');
+    editor.substitute(call, `${create}(${require}, ${quote(folder)}, [${keys.map(quote).join(', ')}])`);
   }
 }
 
@@ -154,12 +155,9 @@ function rewriteCache(context: EmitContext): void {
   const hasPaths = filename || dirname || moduleProperties.includes('filename');
   for (const site of cacheSites) {
     editor.substitute(site, cacheOf(context));
-    if (site.key && hasPaths)
-      editor.wrap(
-        site.key,
-        `${names.helper('cacheKey')}((`,
-        `), ${quote(plan.runtimeId)}, ${filenameOf(context)})`,
-      );
+    if (!site.key || !hasPaths) continue;
+    const open = `${names.helper('cacheKey')}((`;
+    editor.wrap(site.key, open, `), ${quote(plan.runtimeId)}, ${pathOf('outputFilename', context)})`);
   }
 }
 

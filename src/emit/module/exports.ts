@@ -3,12 +3,10 @@
  * variables, and Rollup drops the unused ones. The exports object is filled only if some code in
  * the bundle asks for it, which sets the module's `escaped` flag; then every read uses the object.
  */
-import type { ExportMember, ExportWrite, GetterDefinition, Write } from '../../analyze/facts';
-import type { ExportBinding } from '../../plan/types';
+import type { ExportMember, ExportWrite, GetterDefinition } from '../../analyze/facts';
 import { parameterName, variableName, type EmitContext } from './context';
 import { readOf, runOf, valueOf, variableValue } from '../code/expressions';
 import { EXPORTS, type Names } from '../code/names';
-import { declareUnset } from '../code/variables';
 import { property, PURE, quote, UNNAMED } from '../code/text';
 
 /** An initializer that sets the flag before any module runs, if anything in the bundle uses its result. */
@@ -44,10 +42,8 @@ class VariableExports {
       const value = this.variableValue(read.name);
       const current = this.handle + property(read.name);
       const method = (): string => `${names.helper('methodOfExports')}(${this.handle}, ${current}, ${value})`;
-      editor.substitute(
-        read,
-        this.isShaken ? `${this.isEscaped} ? ${read.called ? method() : current} : ${value}` : value,
-      );
+      const fromObject = this.isShaken ? `${this.isEscaped} ? ${read.called ? method() : current} : ` : '';
+      editor.substitute(read, fromObject + value);
     }
     for (const statement of flagStatements) {
       if (this.isShaken) editor.wrap(statement, `${this.escaped} && (`, ')');
@@ -64,7 +60,7 @@ class VariableExports {
     if (!this.isShaken) return void prelude.push(variables.length > 0 ? `var ${variables.join(', ')};` : '');
     header.push(
       `var ${this.escaped} = ${plan.form.kind === 'wrapped' ? names.helper('caching') : 'false'};`,
-      declareUnset(variables, names),
+      names.declareUnset(variables),
     );
     for (const name of plan.reset) prelude.push(`${names.member(name)} = void 0;`);
     names.export(this.escaped, EXPORTS.escaped);
@@ -82,13 +78,9 @@ class VariableExports {
   }
 
   private variableValue(name: string): string {
-    return variableValue(this.context.names.member(name), this.bindingOf(name), true);
-  }
-
-  private bindingOf(name: string): ExportBinding {
     const { getter, reexport } = this.members.get(name)!;
-    if (reexport) return 'accessor';
-    return getter ? 'getter' : 'value';
+    const own = getter ? 'getter' : 'value';
+    return variableValue(this.context.names.member(name), reexport ? 'accessor' : own, true);
   }
 
   private assign(name: string): string {
@@ -111,7 +103,7 @@ class VariableExports {
       }
     } else if (this.isShaken) {
       const hatch = escapeHatch(this.handle, this.context, `${this.handle} = ${this.object}; `);
-      header.push(declareUnset([this.handle, names.own('exports')], names));
+      header.push(names.declareUnset([this.handle, names.own('exports')]));
       statements.push(`${names.own('exports')} = ${hatch};`);
       names.export(this.handle, EXPORTS.handle);
     }
@@ -156,10 +148,8 @@ class VariableExports {
         `${names.helper('defineExportGetter')}(${this.handle}, ${quote(name)}, ${names.member(name)})`,
     );
     if (definition.setsFlag) defines.unshift(this.setFlag);
-    editor.replace(
-      { start: position, end: definition.end },
-      `, ${this.escaped} && ${defines.length > 1 ? `(${defines.join(', ')})` : defines[0]}`,
-    );
+    const onObject = defines.length > 1 ? `(${defines.join(', ')})` : defines[0];
+    editor.replace({ start: position, end: definition.end }, `, ${this.escaped} && ${onObject}`);
   }
 
   private stars(): void {
@@ -169,20 +159,15 @@ class VariableExports {
       const whole = valueOf(link, facts.requires[star.call].specifier, names);
       const steps =
         star.sources.length > 0 ? [] : [link.kind === 'whole' ? runOf(link.access, names) : whole];
-      for (const { name, binding } of passed) {
-        const read = 'access' in link ? readOf(link.access, name, binding, names) : whole + property(name);
-        steps.push(this.assign(name) + (star.live ? `function () { return ${read}; }` : read));
+      for (const member of passed) {
+        const read = 'access' in link ? readOf(link.access, member, names) : whole + property(member.name);
+        steps.push(this.assign(member.name) + (star.live ? `function () { return ${read}; }` : read));
       }
 
       for (const source of star.sources) editor.substitute(source, whole);
       editor.wrap(star, [...steps, `${this.escaped} && `].join(', '));
     }
   }
-}
-
-/** Makes a write also update the variable that a live import refers to. */
-function mirror(write: Write, variable: string, current: string, { editor }: EmitContext): void {
-  editor.surround(write, '[', `, ${variable} = ${current}][0]`);
 }
 
 export const liveVariableOf = (name: string, names: Names): string =>
@@ -194,7 +179,7 @@ function emitLiveVariables(context: EmitContext): void {
   for (const { name, variable, writes } of facts.exports.members) {
     if (!plan.live.includes(name)) continue;
     const live = liveVariableOf(name, names);
-    header.push(declareUnset([live], names));
+    header.push(names.declareUnset([live]));
     if (plan.form.kind !== 'main') {
       const set = names.fresh(`${live}$set`);
       header.push(`function ${set}(value) { ${live} = value; }`);
@@ -207,7 +192,8 @@ function emitLiveVariables(context: EmitContext): void {
     const changes = variable?.writes ?? writes.filter(({ placeholder }) => !placeholder);
     for (const write of changes) {
       const target = editor.text(write.target).replace(/^this\b/, names.own('this'));
-      mirror(write, live, current ?? target, context);
+      // The write also updates the variable that a live import refers to.
+      editor.surround(write, '[', `, ${live} = ${current ?? target}][0]`);
     }
   }
 }
@@ -217,12 +203,8 @@ export function rewriteExports(context: EmitContext): void {
   emitLiveVariables(context);
 }
 
-export function keepExports({
-  plan: { form, exports, keptExports },
-  names,
-  epilogue,
-  footer,
-}: EmitContext): void {
+export function keepExports({ plan, names, epilogue, footer }: EmitContext): void {
+  const { form, exports, keptExports } = plan;
   const keep = (variable: string): string => `${names.helper('opaqueValue')}(${variable});`;
   if (exports === 'variables') epilogue.push(...keptExports.map((name) => keep(names.member(name))));
   else if (keptExports.length > 0 && form.kind === 'hoisted' && form.via === 'value')

@@ -2,24 +2,18 @@
 import type { MemberRead, RequireCall } from '../../analyze/facts';
 import { COPY_REQUIRE } from '../../import-meta-names';
 import { isEarly, readsOf } from '../../plan/links';
-import type { ExportBinding, RequireLink } from '../../plan/types';
+import type { ModuleAccess, RequireLink } from '../../plan/types';
 import { getOrCreate } from '../../utils/collections';
-import {
-  handleOf,
-  memberOf,
-  nodeRequest,
-  notFound,
-  readOf,
-  startOf,
-  valueOf,
-  wholeOf,
-} from '../code/expressions';
-import { EXPORTS } from '../code/names';
+import { handleOf, memberOf, nodeRequest, readOf, startOf, valueOf, wholeOf } from '../code/expressions';
+import { EXPORTS, type Names } from '../code/names';
 import { encodeName, property, PURE, quote, stemOf } from '../code/text';
 import { variableName, type EmitContext } from './context';
 import { realRequireOf } from './environment';
 
 type LinkOf<Kind> = Extract<RequireLink, { kind: Kind }>;
+
+const anyEscaped = (modules: ModuleAccess[], names: Names): string =>
+  modules.map((access) => names.of(access, EXPORTS.escaped)).join(' || ');
 
 /** Turns `const { a: b } = x` into `const x$ = x, b = ...`, whose parts can be dropped one by one. */
 function splitPattern(
@@ -30,10 +24,8 @@ function splitPattern(
   const { editor, names } = context;
   const handle = names.fresh('required$');
   editor.replace(use.pattern, handle);
-  editor.insert(
-    use.end,
-    use.names.map(([name, local]) => `, ${variableName(local, context)} = ${read(handle, name)}`).join(''),
-  );
+  const parts = use.names.map(([name, local]) => `, ${variableName(local, context)} = ${read(handle, name)}`);
+  editor.insert(use.end, parts.join(''));
 }
 
 function linkMembers(call: RequireCall, { access, members }: LinkOf<'members'>, context: EmitContext): void {
@@ -43,45 +35,33 @@ function linkMembers(call: RequireCall, { access, members }: LinkOf<'members'>, 
   const isUnread = use.kind === 'discarded' || (use.kind === 'binding' && use.reads.length === 0);
   const handle = handleOf(access, names, isUnread && call.annotation !== undefined);
   const memberNamed = new Map(members.map((member) => [member.name, member]));
-  const bindingOf = (name: string): ExportBinding => memberNamed.get(name)!.binding;
-  const variable = (name: string): string => memberOf(access, name, bindingOf(name), names);
+  const variable = (name: string): string => memberOf(access, memberNamed.get(name)!, names);
   // A read that comes before the require has to throw, as it does on Node.
   const isGuarded = (read: MemberRead): boolean => isEarly(read, context.plan.inLoop);
   const rewrite = (read: MemberRead, object: string, own: string): void => {
     const test = isGuarded(read) ? `${escaped()} || !${object}` : escaped();
     if (!read.called) return editor.surround(read, `${test} ? `, ` : ${own}`);
-    editor.surround(
-      read,
-      `${test} ? ${names.helper('methodOfExports')}(${object}, `,
-      `, ${variable(read.name)}) : ${own}`,
-    );
+    const bind = names.helper('methodOfExports');
+    editor.surround(read, `${test} ? ${bind}(${object}, `, `, ${variable(read.name)}) : ${own}`);
     // A patch of the module that the function comes from may use `this`, and so needs the object.
-    const patched = memberNamed
-      .get(read.name)!
-      .reexportedFrom?.map((origin) => names.of(origin, EXPORTS.escaped));
-    if (!patched) return;
+    const { reexportedFrom } = memberNamed.get(read.name)!;
+    if (!reexportedFrom) return;
+    const patched = anyEscaped(reexportedFrom, names);
     const whole = wholeOf(access, names);
-    const method = `${names.helper('methodOfExports')}(${whole}, ${whole}${property(read.name)})`;
-    editor.surround(read, `${patched.join(' || ')} ? ${method} : `, '');
+    editor.surround(read, `${patched} ? ${bind}(${whole}, ${whole}${property(read.name)}) : `, '');
   };
-  const value =
-    use.kind === 'binding' && use.reads.some(isGuarded)
-      ? `${escaped()} ? ${handle} : (${handle}, true)`
-      : handle;
-  editor.substitute(interop ?? call, value);
+  const hasGuard = use.kind === 'binding' && use.reads.some(isGuarded);
+  editor.substitute(interop ?? call, hasGuard ? `${escaped()} ? ${handle} : (${handle}, true)` : handle);
   if (use.kind === 'binding') {
     for (const read of use.reads) {
       const object = variableName(editor.text(read.object), context);
       rewrite(read, object, `${access.replacesExports ? `${object} && ` : ''}${variable(read.name)}`);
     }
   } else if (use.kind === 'member') {
-    rewrite(
-      use.read,
-      handle,
-      access.wrapped ? `(${handle}, ${variable(use.read.name)})` : variable(use.read.name),
-    );
+    const own = variable(use.read.name);
+    rewrite(use.read, handle, access.wrapped ? `(${handle}, ${own})` : own);
   } else if (use.kind === 'destructured') {
-    splitPattern(use, (object, name) => readOf(access, name, bindingOf(name), names, object), context);
+    splitPattern(use, (object, name) => readOf(access, memberNamed.get(name)!, names, object), context);
   }
 }
 
@@ -108,11 +88,8 @@ function linkNamespace(call: RequireCall, { source, lazy }: LinkOf<'namespace'>,
  * Where only members are read, one runtime helper takes the place of each file's own `__importDefault` or
  * `__importStar`.
  */
-function throughSharedHelper(
-  call: RequireCall,
-  value: string,
-  { facts, names }: EmitContext,
-): string | undefined {
+function throughSharedHelper(call: RequireCall, value: string, context: EmitContext): string | undefined {
+  const { facts, names } = context;
   const { passesMarked, copies } = call.interop!;
   const reads = passesMarked ? readsOf(call) : undefined;
   // A helper that copies values runs every getter, and a method of a copy sees the other members.
@@ -120,32 +97,24 @@ function throughSharedHelper(
     return `${names.helper('withDefaultMember')}(${value})`;
   // Babel's helper gives one copy for all the requires of a module in a file, and that copy inherits nothing.
   const isRepeated = facts.requires.some((other) => other !== call && other.specifier === call.specifier);
-  if (
-    !reads ||
-    !copies ||
-    (copies === 'descriptors' && isRepeated) ||
-    reads.some(({ name }) => name in Object.prototype)
-  )
-    return undefined;
+  if (!reads || !copies || (copies === 'descriptors' && isRepeated)) return undefined;
+  if (reads.some(({ name }) => name in Object.prototype)) return undefined;
   return `${names.helper('withAllMembers')}(${value}${copies === 'descriptors' ? '' : `, '${copies}'`})`;
 }
 
 function linkValue(call: RequireCall, link: RequireLink, context: EmitContext): void {
   const { editor, names, facts } = context;
   const { use, interop } = call;
-  const isUnwrapped = link.kind === 'whole' && link.unwrap === true;
-  const keepsHelper = interop !== undefined && !isUnwrapped;
-
   const value = valueOf(link, call.specifier, names, call.annotation !== undefined);
-  if (isUnwrapped) {
+  if (link.kind === 'whole' && link.unwrap) {
     editor.substitute(use.kind === 'member' ? use.read : interop!, value);
     if (use.kind === 'binding')
       for (const read of use.reads) editor.replace(read, variableName(editor.text(read.object), context));
     return;
   }
-  const shared =
-    keepsHelper && context.plan.trustsHelpers ? throughSharedHelper(call, value, context) : undefined;
-  const isPure = keepsHelper && context.plan.trustsHelpers && interop.copies !== 'values';
+  const isTrusted = interop !== undefined && context.plan.trustsHelpers;
+  const shared = isTrusted && throughSharedHelper(call, value, context);
+  const isPure = isTrusted && interop.copies !== 'values';
   if (shared) editor.substitute(interop!, (isPure ? PURE : '') + shared);
   else editor.substitute(call, value);
   if (isPure && !shared) editor.surround(interop, PURE, '');
@@ -171,7 +140,7 @@ function annotatePureCalls(context: EmitContext): void {
     const call = facts.storedCalls[index];
     const { kind, name } = call.holder;
     editor.surround(call, PURE, '');
-    const test = reexportedFrom.map((origin) => names.of(origin, EXPORTS.escaped)).join(' || ');
+    const test = anyEscaped(reexportedFrom, names);
     const holder = kind === 'export' ? names.member(name) : variableName(name, context);
     if (test) getOrCreate(kept, test, () => new Set()).add(holder);
   }
@@ -203,13 +172,11 @@ export function rewriteRequires(context: EmitContext): void {
     if (link.kind === 'id') editor.substitute(call, quote(link.runtimeId));
     if (link.kind === 'installed' || link.kind === 'copied') {
       const real = link.kind === 'copied' ? `import.meta.${COPY_REQUIRE}` : realRequireOf(context);
-      editor.substitute(
-        call,
-        `${names.helper('installedPath')}(${quote(call.specifier)}, ${quote(link.runtimeId)}, ${real})`,
-      );
+      const find = names.helper('installedPath');
+      editor.substitute(call, `${find}(${quote(call.specifier)}, ${quote(link.runtimeId)}, ${real})`);
     }
     if (link.kind === 'asset') editor.substitute(call, `${names.import(link.source, EXPORTS.require)}()`);
-    if (link.kind === 'throw') editor.substitute(call, notFound(call.specifier, names));
+    if (link.kind === 'throw') editor.substitute(call, valueOf(link, call.specifier, names));
     if (link.kind === 'node')
       editor.substitute(call, `${names.helper('nodeRequire')}.resolve(${nodeRequest(link, names)})`);
   }

@@ -18,17 +18,13 @@ function rewriteSite(site: SloppySite, context: RewriteContext): void {
       return replaceName(site, renamed(site.name), editor);
     case 'own-name':
       return editor.replace(site, site.renamed ? renamed(site.name) : site.name);
-    case 'global':
-      return replaceName(
-        site,
-        `${site.inline ? 'globalThis' : names.helper('commonjsGlobal')}.${site.name}`,
-        editor,
-      );
+    case 'global': {
+      const global = site.inline ? 'globalThis' : names.helper('commonjsGlobal');
+      return replaceName(site, `${global}.${site.name}`, editor);
+    }
     case 'this':
-      return editor.substitute(
-        site,
-        site.inline ? '(this == null ? globalThis : Object(this))' : `${names.helper('sloppyThis')}(this)`,
-      );
+      if (site.inline) return editor.substitute(site, '(this == null ? globalThis : Object(this))');
+      return editor.substitute(site, `${names.helper('sloppyThis')}(this)`);
     case 'name':
       return editor.surround(site, `${PURE}${names.helper('withFunctionName')}(`, `, ${quote(site.name)})`);
     case 'declared-name':
@@ -40,21 +36,15 @@ function rewriteSite(site: SloppySite, context: RewriteContext): void {
       const { name, scopeAt, declares, braces } = site;
       // Inside the block the name means the function, so the variable is set through a setter.
       const setter = scopeAt < 0 ? '' : names.shared(`set$${name}`, `setter ${scopeAt} ${name}`);
-      const isFirst =
-        facts.sloppySites.find(
-          (it) => it.kind === 'block-function' && it.name === name && it.scopeAt === scopeAt,
-        ) === site;
-      // Early versions of Rollup 4 take a `var` of the function's name for a clash.
-      if (setter && isFirst)
-        startScope(
-          scopeAt,
-          `${declares ? `let ${name}; ` : ''}function ${setter}(value$) { ${name} = value$; }`,
-        );
-      return editor.wrap(
-        site,
-        braces ? '{ ' : '',
-        `${setter && ` ${setter}(${name});`}${braces ? ' }' : ''}`,
+      const first = facts.sloppySites.find(
+        (it) => it.kind === 'block-function' && it.name === name && it.scopeAt === scopeAt,
       );
+      // Early versions of Rollup 4 take a `var` of the function's name for a clash.
+      const declaration = declares ? `let ${name}; ` : '';
+      if (setter && site === first)
+        startScope(scopeAt, `${declaration}function ${setter}(value$) { ${name} = value$; }`);
+      const publish = setter && ` ${setter}(${name});`;
+      return editor.wrap(site, braces ? '{ ' : '', braces ? `${publish} }` : publish);
     }
     case 'ignored-write':
       return editor.surround(site, `${names.helper('forgiving')}(`, ')');
@@ -95,11 +85,7 @@ export function sloppyFunction(context: RewriteContext): string {
     return { name, load: `function () { return ${editor.text(call)}; }` };
   });
   if (facts.shebang) inner.replace({ start: 0, end: 2 }, '//');
-  const body = inner.finish(
-    0,
-    `return function (${wrapperParameters(context).join(', ')}) {`,
-    '\n};',
-    false,
-  ).code;
+  const head = `return function (${wrapperParameters(context).join(', ')}) {`;
+  const body = inner.finish(0, head, '\n};', false).code;
   return `Function(${[...imports.map(({ name }) => name), body].map(quote).join(', ')})(${imports.map(({ load }) => load).join(', ')})`;
 }

@@ -36,7 +36,7 @@ const SPECIAL_QUERY = /[?&](?:raw|url|worker|sharedworker|inline)\b(?!_)/;
 export class ViteServer implements DevServer {
   readonly root: string;
   readonly aliases: DevServer['aliases'];
-  readonly linker: Linker = { specifierOf: String, location: 'import.meta.url' };
+  readonly linker: Linker = { specifierOf: String };
   /** What the other plugins have made of the files that `compile` has sent through them. */
   private readonly compiled = new Map<string, string | undefined>();
   private compilations = 0;

@@ -31,7 +31,7 @@ export async function findRoot(context: PluginContext, id: string): Promise<stri
 }
 
 export class WebServer implements DevServer {
-  readonly linker: Linker = { specifierOf: (id) => this.offer(id), location: 'import.meta.url' };
+  readonly linker: Linker = { specifierOf: (id) => this.offer(id) };
   readonly aliases = [];
   /** The id behind each path or virtual module that served code imports. Nothing else is loaded. */
   readonly offered = new Map<string, string>();

@@ -14,7 +14,7 @@ import type { Instance } from './graph/instance';
 import { LazyModules } from './graph/lazy-modules';
 import { Modules } from './graph/modules';
 import { Planner } from './graph/planner';
-import { WaitGraph } from './graph/wait-graph';
+import { WaitGraph, type Task } from './graph/wait-graph';
 import { Resolver } from './resolve/resolver';
 
 /** The parts of one build, which all instances of the plugin in it share. */
@@ -27,7 +27,7 @@ export class Build {
   readonly planner: Planner;
   readonly entries: Entries;
   readonly resolver: Resolver;
-  readonly linker: Linker = { specifierOf, location: 'import.meta.url' };
+  readonly linker: Linker = { specifierOf };
   readonly instances: Instance[] = [];
   /** Names the version of the plugin and the options of every instance. */
   stamp = BUILD_HASH;
@@ -53,12 +53,17 @@ export class Build {
     this.lazyModules = new LazyModules(this.modules, this.eagerModules, this.waitGraph);
     this.planner = new Planner(this.modules, this.waitGraph);
     this.entries = new Entries(inputs);
-    this.resolver = new Resolver(options, this.packages, this.eagerModules);
+    this.resolver = new Resolver(options, this.packages, this.eagerModules, this.instances);
   }
 
   /** Rollup's parser. It gives a new tree each time, which the analysis may write into. */
   readonly parse = (code: string, context = this.context): Program =>
     context.parse(code, { allowReturnOutsideFunction: true, jsx: Boolean(this.options.jsx) }) as Program;
+
+  /** Resolves an import before Rollup asks for it, or after. */
+  resolveImport(specifier: string, importer: string, waiter: Task, attributes: Record<string, string> = {}) {
+    return this.resolver.import(this.context, specifier, importer, { attributes, isEntry: false }, waiter);
+  }
 
   /** What generated code imports an external by. */
   externalSourceOf(resolved: PartialResolvedId): string {

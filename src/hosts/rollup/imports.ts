@@ -55,11 +55,10 @@ export async function needsInitFacade(
   return (await lazyModules.decided(module, waiter))?.isLazy === true;
 }
 
-const initFacadeOf = (resolved: PartialResolvedId, build: Build): PartialResolvedId => ({
-  id: virtualId({ kind: 'init', of: build.modules.idOf(resolved) }),
-  moduleSideEffects: true,
-  meta: { uncommonTarget: resolved },
-});
+function initFacadeOf(resolved: PartialResolvedId, build: Build): PartialResolvedId {
+  const id = virtualId({ kind: 'init', of: build.modules.idOf(resolved) });
+  return { id, moduleSideEffects: true, meta: { uncommonTarget: resolved } };
+}
 
 async function redirectEntry(
   resolved: PartialResolvedId,
@@ -159,21 +158,6 @@ async function redirectImport(
   };
 }
 
-async function intercept(
-  context: PluginContext,
-  source: string,
-  importer: string | undefined,
-  options: ImportOptions,
-  build: Build,
-): Promise<PartialResolvedId | null> {
-  const resolved = await build.resolver.import(context, source, importer, options, build.instances);
-  // Rollup would decide again whether the path is relative, and this time by the specifier.
-  if (resolved?.external === true && isAbsolute(resolved.id)) return { ...resolved, external: 'relative' };
-  if (!resolved || resolved.external) return resolved;
-  if (options.isEntry) return redirectEntry(resolved, source, build);
-  return redirectImport(resolved, importer!, source, build);
-}
-
 /** Rollup takes another plugin's answer to `resolveDynamicImport` as it is, and calls no `resolveId`. */
 export async function redirectDynamicImport(
   result: unknown,
@@ -217,9 +201,16 @@ export function resolveId(
   // A plugin that asks gets the module itself, and is not made to wait for it to load.
   const isFromRollup = isRollupsOwnRequest(custom) && !trace && (isEntry || importer !== undefined);
   if (!isFromRollup || build.eagerModules.isClosed) return null;
-  if (!isEntry) return intercept(context, source, importer, options, build);
-  build.entries.expect(source, importer);
-  const entry = intercept(context, source, importer, options, build);
-  void build.eagerModules.addEntry(entry);
-  return entry;
+  if (isEntry) build.entries.expect(source, importer);
+  const answer = build.resolver.import(context, source, importer, options).then((resolved) => {
+    // Rollup would decide again whether the path is relative, and this time by the specifier.
+    if (resolved?.external === true && isAbsolute(resolved.id))
+      return { ...resolved, external: 'relative' as const };
+    if (!resolved || resolved.external) return resolved;
+    return isEntry
+      ? redirectEntry(resolved, source, build)
+      : redirectImport(resolved, importer!, source, build);
+  });
+  if (isEntry) void build.eagerModules.addEntry(answer);
+  return answer;
 }

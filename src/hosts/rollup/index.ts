@@ -6,7 +6,7 @@ import { Editor } from '../../emit/code/editor';
 import { requireExternals } from '../../link/require-externals';
 import { fingerprint, platformWarnings, type Options } from '../../options';
 import { findDynamicTargets } from '../../resolve/dynamic-require-targets';
-import { toSettings, type Settings } from '../../settings';
+import { toSettings } from '../../settings';
 import { readText } from '../../utils/fs';
 import { isBundled, originalOf, parseGeneratedId, type GeneratedModule } from '../../virtual-ids';
 import { buildFor, type Build } from './build';
@@ -38,14 +38,6 @@ interface Part {
   isFirst: boolean;
 }
 
-function settingsFor(options: Options, isVite: boolean): Settings {
-  const settings = toSettings(options);
-  // Vite has compiled TypeScript before this plugin's turn.
-  return isVite
-    ? { ...settings, extensions: [...new Set([...settings.extensions, '.ts', '.tsx'])] }
-    : settings;
-}
-
 /** It waits for no module, so `load` can write it, and every `transform` hook sees its import. */
 const isExternalProxy = (virtual: GeneratedModule | undefined): boolean =>
   virtual?.kind === 'proxy' && !isBundled(virtual.of);
@@ -70,7 +62,9 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       handler(inputOptions) {
         const build = buildFor(inputOptions, this);
         const { options, warnings, isVite } = configure(this);
-        const settings = settingsFor(options, isVite);
+        const settings = toSettings(options);
+        // Vite has compiled TypeScript before this plugin's turn.
+        if (isVite) settings.extensions = [...new Set([...settings.extensions, '.ts', '.tsx'])];
         const dynamicTargets = findDynamicTargets(settings, inputOptions.preserveSymlinks);
         const instance: Instance = { settings, context: this, isVite, dynamicTargets, outputs };
         const isFirst = build.instances.length === 0;
@@ -109,8 +103,8 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
       const virtual = parseGeneratedId(id);
       if (virtual)
         return isFirst && !isExternalProxy(virtual) ? transformGenerated(this, virtual, id, build) : null;
-      const early = transformEarly(this, code, id, build, instance);
-      return early ?? (isFirst && !build.hasPostPlugin ? transformLate(this, code, id, build) : null);
+      const call = { context: this, code, id, build };
+      return transformEarly(call, instance) ?? (isFirst && !build.hasPostPlugin ? transformLate(call) : null);
     },
 
     shouldTransformCachedModule: {
@@ -128,14 +122,11 @@ export function rollupHooks(configure: Configure): Omit<Plugin, 'name'> {
         const imports = [...importedIdResolutions, ...dynamicallyImportedIdResolutions];
         const build = partOf(this)?.build;
         if (!build) return;
+        const module = build.modules.get(id);
         // The code of a mixed module also imports what it requires.
-        if (build.modules.get(id).format.value !== 'mixed')
-          build.eagerModules.setImports(build.modules.get(id), imports);
-        if (
-          imports.some(
-            (resolved) => build.modules.get((resolved.meta.uncommonTarget ?? resolved).id).isScript,
-          )
-        )
+        if (module.format.value !== 'mixed') build.eagerModules.setImports(module, imports);
+        const targets = imports.map((resolved) => resolved.meta.uncommonTarget ?? resolved);
+        if (targets.some((target) => build.modules.get(target.id).isScript))
           storedOf(id, build).script ??= 'imported';
       },
     },

@@ -8,7 +8,7 @@ import { isStale, type CachedModule } from './convert/cache';
 import type { HookCall, Task } from './graph/wait-graph';
 import { redirectDynamicImport } from './imports';
 
-type Handler = (this: PluginContext, ...args: never[]) => unknown;
+type Handler = (this: PluginContext, ...args: unknown[]) => unknown;
 
 /** The task that cannot be done before a call of the hook has returned. */
 const TASK_OF_CALL = {
@@ -76,35 +76,32 @@ function recordCalls(context: PluginContext, { entries, modules, waitGraph }: Bu
   recording.add(context.load);
 }
 
-function callHook(
-  name: HookName,
-  handler: Handler,
-  context: PluginContext,
-  args: unknown[],
-  build: Build,
-): unknown {
-  const { waitGraph } = build;
-  const call: HookCall = {
-    task: (TASK_OF_CALL[name] as (...args: unknown[]) => Task)(...args),
-    isOver: false,
+/** The hook, with each of its calls on record. */
+function watchHook(name: HookName, handler: Handler, currentBuild: () => Build | undefined): Handler {
+  return function (...args) {
+    const build = currentBuild();
+    if (!build) return handler.apply(this, args);
+    const { waitGraph } = build;
+    const task = (TASK_OF_CALL[name] as (...args: unknown[]) => Task)(...args);
+    const call: HookCall = { task, isOver: false };
+    const end = (): void => {
+      call.isOver = true;
+      waitGraph.changed();
+    };
+    recordCalls(this, build);
+    const result = waitGraph.hookCall.run(call, () => handler.apply(this, args));
+    if (result instanceof Promise) Promise.prototype.then.call(result, end, end);
+    else end();
+    if (name === 'load' && result instanceof Promise) build.eagerModules.noteLoad(args[0] as string, result);
+    if (name === 'resolveDynamicImport')
+      return redirectDynamicImport(result, args[0], args[1] as string, build);
+    if (name !== 'shouldTransformCachedModule') return result;
+    // Rollup stops at the first answer, also at `false`. The plugin's own hook is then not asked.
+    const check = (): Promise<boolean> => isStale(args[0] as CachedModule, build);
+    return Promise.resolve(result).then((answer) =>
+      answer === null || answer === undefined || answer ? answer : check(),
+    );
   };
-  const end = (): void => {
-    call.isOver = true;
-    waitGraph.changed();
-  };
-  recordCalls(context, build);
-  const result = waitGraph.hookCall.run(call, () => handler.apply(context, args as never[]));
-  if (result instanceof Promise) Promise.prototype.then.call(result, end, end);
-  else end();
-  if (name === 'load' && result instanceof Promise) build.eagerModules.noteLoad(args[0] as string, result);
-  if (name === 'resolveDynamicImport')
-    return redirectDynamicImport(result, args[0], args[1] as string, build);
-  if (name !== 'shouldTransformCachedModule') return result;
-  // Rollup stops at the first answer, also at `false`. The plugin's own hook is then not asked.
-  const check = (): Promise<boolean> => isStale(args[0] as CachedModule, build);
-  return Promise.resolve(result).then((answer) =>
-    answer === null || answer === undefined || answer ? answer : check(),
-  );
 }
 
 const originals = new WeakMap<Plugin, Plugin>();
@@ -112,19 +109,13 @@ export const unwatched = (plugin: Plugin): Plugin => originals.get(plugin) ?? pl
 
 /** The plugin as Rollup is to see it. `currentBuild` has an answer from the first `buildStart` on. */
 export function watched(plugin: Plugin, currentBuild: () => Build | undefined): Plugin {
-  const watch = (name: HookName, handler: Handler): Handler =>
-    function (...args: unknown[]) {
-      const build = currentBuild();
-      return build ? callHook(name, handler, this, args, build) : handler.apply(this, args as never[]);
-    };
   // Rollup reads a hook at each call, and a plugin may have changed it by then.
   const get = (_target: Plugin, key: PropertyKey): unknown => {
     const hook = Reflect.get(plugin, key);
     if (!hook || !Object.hasOwn(TASK_OF_CALL, key)) return hook;
-    if (typeof hook === 'function') return Object.assign(watch(key as HookName, hook), hook);
-    return typeof hook.handler === 'function'
-      ? { ...hook, handler: watch(key as HookName, hook.handler) }
-      : hook;
+    const watch = (handler: Handler): Handler => watchHook(key as HookName, handler, currentBuild);
+    if (typeof hook === 'function') return Object.assign(watch(hook), hook);
+    return typeof hook.handler === 'function' ? { ...hook, handler: watch(hook.handler) } : hook;
   };
   // A proxy may not give another value for a property of a frozen object.
   const proxy = new Proxy(Object.isFrozen(plugin) ? { ...plugin } : plugin, { get });

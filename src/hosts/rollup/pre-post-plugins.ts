@@ -80,7 +80,7 @@ function withPreAndPost(given: Plugin[], { fs }: InputOptions): Plugin[] {
     transform: {
       order: 'post',
       handler(code, id) {
-        return transformLate(this, code, id, build);
+        return transformLate({ context: this, code, id, build });
       },
     },
   };

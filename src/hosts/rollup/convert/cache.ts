@@ -56,12 +56,8 @@ export async function isStale(module: CachedModule, build: Build): Promise<boole
   const stored = meta.uncommon;
   if (stored?.stamp !== build.stamp) return true;
   const virtual = parseGeneratedId(id);
-  if (virtual)
-    return (
-      virtual.kind === 'addon' ||
-      virtual.kind === 'asset' ||
-      (await generate(virtual, build.context, build)).code !== stored.generated
-    );
+  if (virtual?.kind === 'addon' || virtual?.kind === 'asset') return true;
+  if (virtual) return (await generate(virtual, build.context, build)).code !== stored.generated;
   // Rollup gives a cached module the flag that it had, whatever its package says now.
   if (stored.resolvedSideEffects !== build.modules.get(id).resolvedSideEffects) return true;
   if (stored.wasSkipped && build.modules.get(id).isRequired) return true;

@@ -2,6 +2,7 @@
 import { firstSentenceOf, missingImport, shortPath } from '../../../diagnostics';
 import { resolveRequires, skipWarnings, type ResolvedRequires } from '../../../link/requires';
 import { isImported, linkExternal } from '../../../plan/externals';
+import { usesCache } from '../../../plan/links';
 import { originalOf, virtualId } from '../../../virtual-ids';
 import type { Build } from '../build';
 import type { Instance } from '../graph/instance';
@@ -12,9 +13,8 @@ import { RollupRequireHost } from './requires';
 
 function whyAlwaysWrapped(id: string, build: Build, { dynamicTargets }: Instance): string | undefined {
   if (originalOf(id)) return 'is the copy that `require.cache` reloads';
-  return dynamicTargets.some(({ file }) => file === id)
-    ? 'is one of the `dynamicRequireTargets`'
-    : build.entries.whyAllAreWrapped;
+  if (dynamicTargets.some(({ file }) => file === id)) return 'is one of the `dynamicRequireTargets`';
+  return build.entries.whyAllAreWrapped;
 }
 
 /** Notes a static require that is sure to fail as the module's `loadError`, or leaves it to a `catch`. */
@@ -90,27 +90,18 @@ export function startConversion(
   instance: Instance,
 ): Conversion {
   const { kind, environment } = input.facts;
-  const seesModules =
-    environment.cacheSites.length > 0 ||
-    environment.aliasedProperties.includes('cache') ||
-    environment.moduleProperties.includes('children');
+  const seesModules = usesCache(input.facts) || environment.moduleProperties.includes('children');
   if (build.entries.isSole(id) && seesModules)
-    build.entries.wrapAll('the entry uses `require.cache` or `module.children`');
+    build.entries.whyAllAreWrapped = 'the entry uses `require.cache` or `module.children`';
   const module = build.modules.get(id);
-  const result = build.waitGraph.until(
-    ['code', id],
-    ['plan', id],
-    plan(module, input, build, instance),
-    'needed',
-  );
+  const planned = plan(module, input, build, instance);
+  const result = build.waitGraph.until(['code', id], ['plan', id], planned, 'needed');
   module.conversion = { instance, input, result };
   module.format.resolve(kind === 'mixed' ? 'mixed' : 'commonjs');
   if (kind === 'mixed') {
     // Rollup reports code that it cannot parse.
-    build.eagerModules.setMixed(
-      module,
-      importsOfMixed(id, input.code, build).catch(() => []),
-    );
+    const imports = importsOfMixed(id, input.code, build).catch(() => []);
+    build.eagerModules.setMixed(module, imports);
     void announceMixed(id, input.code, input.isLate, build);
   } else {
     build.eagerModules.setCommonJS(module, input.facts);

@@ -38,13 +38,10 @@ async function importTargetOf(
   earlier: PartialResolvedId | undefined,
   build: Build,
 ): Promise<ImportTarget & { resolved?: PartialResolvedId }> {
-  const { modules, eagerModules, lazyModules, resolver, context, instances } = build;
+  const { modules, eagerModules, lazyModules } = build;
   const waiter: Task = ['laziness', importer];
-  const options = { attributes, isEntry: false };
-  const resolved =
-    earlier && !earlier.meta?.uncommonDual
-      ? earlier
-      : await resolver.import(context, specifier, importer, options, instances, waiter);
+  const isKept = earlier && !earlier.meta?.uncommonDual;
+  const resolved = isKept ? earlier : await build.resolveImport(specifier, importer, waiter, attributes);
   if (!resolved) {
     const mayBeThere =
       isBuiltin(specifier) ||
@@ -76,11 +73,8 @@ function announce(id: string, summary: EsModuleSummary | undefined, build: Build
   );
 }
 
-function planOf(
-  { id, imports, summary: own }: RequiredEsModule,
-  { cycle, chain }: Laziness,
-  build: Build,
-): LazyPlan {
+function planOf(module: RequiredEsModule, { cycle, chain }: Laziness, build: Build): LazyPlan {
+  const { id, imports, summary: own } = module;
   const links: LazyPlan['links'] = [];
   for (const [specifier, target] of imports ?? []) {
     if (target.kind === 'commonjs') {
@@ -116,12 +110,8 @@ async function isCandidate(id: string, build: Build): Promise<boolean> {
   // Compilers' helpers are known to have no effect.
   const isExempt =
     id[0] === '\0' || isJsonFile(id) || isHelperPackage(id) || build.infoOf(id).syntheticNamedExports;
-  if (
-    !isExempt &&
-    build.instanceFor(id)?.settings.mayBeLazy(id) &&
-    !(await build.eagerModules.includes(id, ['code', id]))
-  )
-    return true;
+  const mayBeLazy = !isExempt && build.instanceFor(id)?.settings.mayBeLazy(id);
+  if (mayBeLazy && !(await build.eagerModules.includes(id, ['code', id]))) return true;
   build.lazyModules.passOver(id);
   return false;
 }

@@ -23,10 +23,8 @@ export async function interfaceOf(
 
 /** What the imports of a mixed module lead to. Rollup will only ask when the module is converted. */
 export async function importsOfMixed(id: string, code: string, build: Build): Promise<PartialResolvedId[]> {
-  const { context, resolver, instances } = build;
-  const options = { attributes: {}, isEntry: false };
   const answers = importsOf(build.parse(code), code).map(({ specifier }) =>
-    resolver.import(context, specifier, id, options, instances, ['imports', id]).catch(() => null),
+    build.resolveImport(specifier, id, ['imports', id]).catch(() => null),
   );
   return (await Promise.all(answers)).flatMap((resolved) => resolved ?? []);
 }
@@ -56,10 +54,8 @@ async function* endsOfImports(
     try {
       const loading = context.load({ ...resolved, resolveDependencies: true });
       const info = await waitGraph.until(waiter, ['imports', module.id], loading, 'optional');
-      for (const next of [
-        ...info.importedIdResolutions,
-        ...(isDynamic ? info.dynamicallyImportedIdResolutions : []),
-      ])
+      const dynamic = isDynamic ? info.dynamicallyImportedIdResolutions : [];
+      for (const next of [...info.importedIdResolutions, ...dynamic])
         if (!next.external) getOrCreate(seen, next.id, () => next);
     } catch (error) {
       if (error instanceof Deadlock) throw error;
@@ -112,16 +108,12 @@ export function exportedNames(id: string, build: Build): string[] | undefined {
 }
 
 /** Whether loading a CommonJS module may run a lazy ES module that imports it, which Node refuses. */
-export async function importsItself(
-  id: string,
-  waiter: Task,
-  { modules, waitGraph }: Build,
-): Promise<boolean> {
+export async function importsItself(id: string, waiter: Task, build: Build): Promise<boolean> {
   const seen = new Set([id]);
   for (const current of seen) {
-    const module = modules.get(current);
+    const module = build.modules.get(current);
     const planned = module.conversion?.result.catch(() => {});
-    if (planned) await waitGraph.until(waiter, ['plan', current], planned, 'needed');
+    if (planned) await build.waitGraph.until(waiter, ['plan', current], planned, 'needed');
     for (const { specifier, atLoad } of module.planInput?.facts.requires ?? []) {
       const target = module.planInput!.targets.get(specifier);
       if (atLoad && (target?.kind === 'commonjs' || target?.kind === 'module')) seen.add(target.source);

@@ -35,14 +35,9 @@ export class RollupRequireHost implements RequireHost<PartialResolvedId> {
   }
 
   async resolve(specifier: string): Promise<PartialResolvedId | null> {
-    const { importer, waiter, build, instance, earlier } = this;
-    const resolution = await build.resolver.require(
-      specifier,
-      importer,
-      instance,
-      waiter,
-      earlier.get(specifier),
-    );
+    const { importer, waiter, build, instance } = this;
+    const earlier = this.earlier.get(specifier);
+    const resolution = await build.resolver.require(specifier, importer, instance, waiter, earlier);
     if (resolution) this.resolutions.set(specifier, resolution);
     return resolution?.resolved ?? null;
   }
@@ -57,10 +52,9 @@ export class RollupRequireHost implements RequireHost<PartialResolvedId> {
     const id = resolved?.id ?? specifier;
     const isLost = !resolved && isRelative(specifier);
     // A file that is missing now may appear later.
-    for (const ending of isLost && build.context.meta.watchMode && !isInNodeModules(importer)
-      ? ['', '.js', '.json']
-      : [])
-      build.context.addWatchFile(resolve(dirname(importer), specifier) + ending);
+    if (isLost && build.context.meta.watchMode && !isInNodeModules(importer))
+      for (const ending of ['', '.js', '.json'])
+        build.context.addWatchFile(resolve(dirname(importer), specifier) + ending);
     const source = isLost ? unresolvedSource(specifier) : build.externalSourceOf(resolved ?? { id });
     const fromOutput = resolved?.external === true && isAbsolute(id);
     const result = !settings.isEsmExternal(id) || settings.requireReturnsDefault(id);
@@ -139,11 +133,8 @@ export class RollupRequireHost implements RequireHost<PartialResolvedId> {
   recover(error: unknown, specifier: string): RequireTarget {
     if (!(error instanceof Deadlock)) throw error;
     this.build.linkedBlindly.add(this.importer);
-    return {
-      kind: 'opaque',
-      source: virtualId({ kind: 'deferred', of: this.importer, specifier }),
-      mayLoop: true,
-    };
+    const source = virtualId({ kind: 'deferred', of: this.importer, specifier });
+    return { kind: 'opaque', source, mayLoop: true };
   }
 
   isOutput(file: string): boolean {

@@ -46,20 +46,13 @@ function starsOf(id: string, build: Build): Pick<ModuleImport, 'specifier' | 'ta
 
 /** Gives nothing if one leads to an external, which may have any name. */
 async function namesBehindStars(importer: string, build: Build): Promise<Set<string> | undefined> {
-  const { context, resolver, instances, modules } = build;
+  const { modules } = build;
   const waiter: Task = ['stars', importer];
   const names = new Set<string>();
   const seen = new Set([importer]);
   for (const id of seen) {
     for (const { specifier } of starsOf(id, build)) {
-      const resolved = await resolver.import(
-        context,
-        specifier,
-        id,
-        { attributes: {}, isEntry: false },
-        instances,
-        waiter,
-      );
+      const resolved = await build.resolveImport(specifier, id, waiter);
       if (!resolved || resolved.external) return undefined;
       const target = modules.request(resolved).id;
       const isCommonJS = await interfaceOf(target, waiter, build);

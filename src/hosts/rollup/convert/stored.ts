@@ -60,12 +60,8 @@ export function store(
     facts.kind === 'commonjs' ||
     (facts.kind === 'script' && (build.modules.get(id).isRequired || /\.c[jt]s$/.test(id)));
   const form = api.wrapped || reasons.wrapped ? 'withRequireFunction' : true;
-  return describeModule(
-    { id, code, settings: instance.settings },
-    isCommonJS && form,
-    reasons,
-    result.unmatched,
-  );
+  const { settings } = instance;
+  return describeModule({ id, code, settings }, isCommonJS && form, reasons, result.unmatched);
 }
 
 /** Publishes that the module is an ES module. */

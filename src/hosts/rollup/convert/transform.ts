@@ -1,6 +1,5 @@
 /** The `transform` hooks. They choose the files to convert, and take each through analyze, plan and emit. */
-import type { ModuleInfo, TransformPluginContext, TransformResult } from 'rollup';
-import type { Facts } from '../../../analyze/facts';
+import type { TransformPluginContext, TransformResult } from 'rollup';
 import { isHelperPackage } from '../../../analyze/helpers/packages';
 import {
   COMPONENT,
@@ -15,7 +14,6 @@ import { DiagnosticError, nativeAddon, reportError, reportWarnings } from '../..
 import { emit } from '../../../emit';
 import { requireInEsModuleWarnings } from '../../../link/warnings';
 import { runsAsEsModule } from '../../../plan/runtime-require';
-import type { Plan } from '../../../plan/types';
 import { isFile, readText, withoutBom } from '../../../utils/fs';
 import { originalOf, parseGeneratedId } from '../../../virtual-ids';
 import type { Build } from '../build';
@@ -28,56 +26,49 @@ import { setEsModule, store, storedOf } from './stored';
 
 type Result = Promise<TransformResult> | null;
 
-const TYPESCRIPT = /\.tsx?(?:\?|$)/;
-
-function moduleSideEffectsOf(
-  plan: Plan,
-  facts: Facts,
-  info: ModuleInfo,
-): ModuleInfo['moduleSideEffects'] | undefined {
-  // Rollup would drop the variables that only the evaluated text uses.
-  if (facts.environment.introspects && !plan.sloppy) return 'no-treeshake';
-  return plan.droppable && info.moduleSideEffects === true ? false : undefined;
+/** One call of a `transform` hook. */
+interface TransformCall {
+  context: TransformPluginContext;
+  code: string;
+  id: string;
+  build: Build;
 }
 
-async function emitConversion(
-  context: TransformPluginContext,
-  id: string,
-  conversion: Conversion,
-  build: Build,
-): Promise<TransformResult> {
+const TYPESCRIPT = /\.tsx?(?:\?|$)/;
+
+async function emitConversion(conversion: Conversion, call: TransformCall): Promise<TransformResult> {
+  const { context, id, build } = call;
   const { code, facts, isJson } = conversion.input;
   const result = await conversion.result.catch((error: unknown) => reportError(context, error));
   const { plan } = result.decision;
   reportWarnings(context, result.warnings);
   const withMap = conversion.instance.settings.sourceMap && !isJson;
+  const sideEffects = plan.droppable && build.infoOf(id).moduleSideEffects === true ? false : undefined;
   return {
     ...emit(originalOf(id) ?? id, code, facts, plan, build.linker, withMap),
     meta: { commonjs: store(id, conversion, result, build) },
-    moduleSideEffects: moduleSideEffectsOf(plan, facts, build.infoOf(id)),
+    // Rollup would drop the variables that only the evaluated text uses.
+    moduleSideEffects: facts.environment.introspects && !plan.sloppy ? 'no-treeshake' : sideEffects,
   };
 }
 
-function convert(
-  context: TransformPluginContext,
-  id: string,
-  { facts, ...source }: AnalyzedSource & { isLate: boolean },
-  build: Build,
-  instance: Instance,
-): Result {
+function convert(analyzed: AnalyzedSource, isLate: boolean, call: TransformCall, instance: Instance): Result {
+  const { facts } = analyzed;
+  const { id, build } = call;
   const finish = (isModule: boolean): Result => {
     if (facts && !isModule) {
-      const input = { ...source, facts, sideEffectFree: build.infoOf(id).moduleSideEffects === false };
-      return emitConversion(context, id, startConversion(id, input, build, instance), build);
+      const sideEffectFree = build.infoOf(id).moduleSideEffects === false;
+      const input = { ...analyzed, isLate, facts, sideEffectFree };
+      return emitConversion(startConversion(id, input, build, instance), call);
     }
-    setEsModule(id, source.verifiedHelpers, build);
+    setEsModule(id, analyzed.verifiedHelpers, build);
     return null;
   };
   if (facts?.kind !== 'script') return finish(!facts);
   // A file without a trace of either kind is what its package says. TypeScript has lost its types by now.
   const isTypeScript = TYPESCRIPT.test(id) && !build.modules.get(id).isRequired;
   if (isTypeScript) storedOf(id, build).wasSkipped = true;
-  if (isTypeScript || (!source.isLate && build.packages.isModuleByNode(id))) return finish(true);
+  if (isTypeScript || (!isLate && build.packages.isModuleByNode(id))) return finish(true);
   if (!runsAsEsModule(id, facts, instance.settings)) return finish(false);
   storedOf(id, build).script = 'itself';
   build.modules.get(id).isScript = true;
@@ -95,13 +86,7 @@ async function isExportsObjectUnused(id: string, build: Build): Promise<boolean>
   return !build.eagerModules.hasRequires && !build.modules.get(id).importedBy.some(takesNames);
 }
 
-function read(
-  context: TransformPluginContext,
-  file: string,
-  code: string,
-  build: Build,
-  { settings }: Instance,
-): AnalyzedSource {
+function read(file: string, { context, code, build }: TransformCall, { settings }: Instance): AnalyzedSource {
   // Early versions of Rollup 4 leave a byte order mark in, and their parser does not count it.
   const text = withoutBom(code);
   const hostParser = (source: string): unknown => build.parse(source, context);
@@ -116,18 +101,12 @@ function plannedFromCache({ conversion }: ModuleRecord): Conversion | undefined 
 }
 
 /** At the plugin's own place in the list: the files that are JavaScript by their name. */
-export function transformEarly(
-  context: TransformPluginContext,
-  code: string,
-  id: string,
-  build: Build,
-  instance: Instance,
-): Result {
+export function transformEarly(call: TransformCall, instance: Instance): Result {
+  const { context, code, id, build } = call;
   storedOf(id, build);
   const module = build.modules.get(id);
   const planned = plannedFromCache(module);
-  if (planned?.instance === instance && !planned.input.isLate)
-    return emitConversion(context, id, planned, build);
+  if (planned?.instance === instance && !planned.input.isLate) return emitConversion(planned, call);
   const file = originalOf(id) ?? id;
   const { settings } = instance;
   // An ES module by name is only looked into for its requires, or for the helpers it defines.
@@ -139,20 +118,21 @@ export function transformEarly(
   if (!isScript || isJsonFile(file) || !settings.isIncluded(file) || module.format.isSettled) return null;
   let source: AnalyzedSource;
   try {
-    source = read(context, file, code, build, instance);
+    source = read(file, call, instance);
   } catch (error) {
     // A later plugin may still turn it into JavaScript.
     return build.hasPostPlugin && error instanceof DiagnosticError ? null : reportError(context, error);
   }
   if (!hasScriptName(file, settings) && source.facts && source.facts.kind !== 'mixed') return null;
-  return convert(context, id, { ...source, isLate: false }, build, instance);
+  return convert(source, false, call, instance);
 }
 
 /** JSON, and required files that nobody else has claimed. */
-function convertLate(context: TransformPluginContext, code: string, id: string, build: Build): Result {
+function convertLate(call: TransformCall): Result {
+  const { context, code, id, build } = call;
   const module = build.modules.get(id);
   const planned = plannedFromCache(module);
-  if (planned?.input.isLate) return emitConversion(context, id, planned, build);
+  if (planned?.input.isLate) return emitConversion(planned, call);
   if (module.format.isSettled) return null;
   const file = originalOf(id) ?? id;
   const instance = isJsonFile(file) ? build.instances[0] : build.instanceFor(file);
@@ -164,29 +144,25 @@ function convertLate(context: TransformPluginContext, code: string, id: string, 
   }
   try {
     if (file.endsWith('.node')) throw new DiagnosticError(nativeAddon(file));
-    const source = read(context, file, code, build, instance);
+    const source = read(file, call, instance);
     // What is left of a style sheet or an asset is the business of the plugin that left it.
     const isLeftOver =
       !isNamed &&
       source.facts?.kind === 'script' &&
       !/\.[jt]sx?$/.test(file) &&
       (!isFile(file) || readText(file) !== code || !code.trim());
-    return isLeftOver ? null : convert(context, id, { ...source, isLate: true }, build, instance);
+    return isLeftOver ? null : convert(source, true, call, instance);
   } catch (error) {
     return reportError(context, error);
   }
 }
 
 /** After every other plugin. Whatever is not CommonJS by then is an ES module. */
-export function transformLate(
-  context: TransformPluginContext,
-  code: string,
-  id: string,
-  build: Build,
-): Result {
+export function transformLate(call: TransformCall): Result {
+  const { context, code, id, build } = call;
   if (id[0] === '\0' || parseGeneratedId(id)) return null;
   const module = build.modules.get(id);
-  const converted = convertLate(context, code, id, build);
+  const converted = convertLate(call);
   if (converted || module.format.value === 'commonjs') return converted;
   if (!build.hasPostPlugin) {
     // Other plugins still have their turn, and may make JavaScript of it.

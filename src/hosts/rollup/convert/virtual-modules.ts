@@ -4,25 +4,24 @@
  */
 import type { PluginContext, SourceDescription } from 'rollup';
 import { analyzeEsModule } from '../../../analyze/es-module';
-import type { RequireCall } from '../../../analyze/facts';
 import { isJsonFile } from '../../../analyze/source';
-import { EXPORTS } from '../../../emit/code/names';
-import { isExportable, listed, PURE, quote } from '../../../emit/code/text';
+import { valueOf } from '../../../emit/code/expressions';
+import { EXPORTS, reexport, reexportAll } from '../../../emit/code/names';
+import { isExportable, PURE, quote } from '../../../emit/code/text';
 import {
   emitCyclicImportFacade,
   emitImportFacade,
-  emitLink,
   emitProxy,
   emitRequirable,
   emitTargetTable,
   type FacadeOptions,
 } from '../../../emit/facades';
-import { emitInitFacade, emitLazyNamespace } from '../../../emit/lazy-module';
+import { emitInitFacade } from '../../../emit/lazy-module';
 import { targetOf } from '../../../link/requires';
 import { defaultRule } from '../../../plan';
 import { linkExternal, proxyLink } from '../../../plan/externals';
 import { accessOf } from '../../../plan/links';
-import type { RequireLink } from '../../../plan/types';
+import type { RequireLink, RequireRequest } from '../../../plan/types';
 import { copiedFileName } from '../../../runtime-files/single-file';
 import { isFile, readText } from '../../../utils/fs';
 import {
@@ -48,11 +47,8 @@ interface Generated {
 
 /** The facade of a module that has turned out to be an ES module. */
 async function passThrough(id: string, waiter: Task, build: Build): Promise<Generated> {
-  const from = quote(build.linker.specifierOf(id));
   const info = await build.modules.load(id, waiter, 'needed');
-  return {
-    code: `export * from ${from};\n${info?.hasDefaultExport ? `export { default } from ${from};\n` : ''}`,
-  };
+  return { code: reexportAll(id, build.linker, Boolean(info?.hasDefaultExport)) };
 }
 
 async function importFacade(
@@ -80,11 +76,9 @@ async function importFacade(
   };
   if (star) {
     // The variables are those of facades that other importers get too, so two paths to one name do not conflict.
-    const reexport = (exported: string[], forced: string[]): string => {
-      const plain = virtualId({ kind, of, rule, form: whole ? 'whole' : 'names', names: forced });
-      const from = quote(build.linker.specifierOf(plain));
-      return exported.length > 0 ? `export { ${exported.map(listed).join(', ')} } from ${from};\n` : '';
-    };
+    const plain = { kind, of, rule, form: whole ? 'whole' : 'names' } as const;
+    const passOn = (exported: string[], forced: string[]): string =>
+      reexport(exported, virtualId({ ...plain, names: forced }), build.linker);
     const passed = api.via === 'entry' ? [] : await namesForStar(of, api, star, waiter, build);
     const isShared = (name: string): boolean => api.members.has(name) && lists(name, api.members.get(name)!);
     const others = [...new Set(passed)].filter(
@@ -95,15 +89,13 @@ async function importFacade(
         (name) => isExportable(name) && !others.includes(name),
       ),
     );
-    return {
-      code: reexport([...shared], []) + reexport(others, others),
-      syntheticNamedExports: EXPORTS.value,
-    };
+    const code = passOn([...shared], []) + (others.length > 0 ? passOn(others, others) : '');
+    return { code, syntheticNamedExports: EXPORTS.value };
   }
   // Rollup would build the namespace before a lazy facade has run.
   const further = isLazy && takesNamespace ? [...names, EXPORTS.namespace] : names;
   const purpose = form === 'default' ? 'listed' : 'import';
-  const options = { default: rule, uses: { reads, calls }, whole, lists, names: further, deferred: isLazy };
+  const options = { default: rule, reads, calls, whole, lists, names: further, deferred: isLazy };
   return {
     code: emitImportFacade(api, { ...options, purpose }, build.linker),
     ...(purpose === 'import' && { syntheticNamedExports: EXPORTS.value }),
@@ -120,7 +112,8 @@ async function lazyFacade(
   if (!(await build.lazyModules.lazinessOf({ id: of }, waiter))?.isLazy) return '';
   const { summary, imports } = modules.get(of).esModule.value!;
   const namespaceOf = (id: string): string => virtualId({ kind: 'namespace', of: id });
-  if (kind === 'init') return emitInitFacade(of, namespaceOf(of), summary.names.includes('default'), linker);
+  const hasDefault = summary.names.includes('default');
+  if (kind === 'init') return emitInitFacade(of, reexportAll(namespaceOf(of), linker, hasDefault), linker);
   const stars = summary.requests.filter(({ takes }) => takes === 'all');
   const sources = stars.map(({ specifier }) => {
     const target = imports?.get(specifier);
@@ -128,15 +121,10 @@ async function lazyFacade(
     if (target.kind === 'external') return build.externalSourceOf(target.resolved!);
     const { id, format, laziness } = modules.get(target.id);
     if (format.value !== 'commonjs') return laziness.value?.isLazy ? namespaceOf(id) : id;
-    return virtualId({
-      kind: 'import',
-      of: id,
-      rule: defaultRuleFor(id, of, build),
-      form: 'names',
-      star: of,
-    });
+    const rule = defaultRuleFor(id, of, build);
+    return virtualId({ kind: 'import', of: id, rule, form: 'names', star: of });
   });
-  return emitLazyNamespace(of, summary.names, sources, linker);
+  return reexport(summary.names, of, linker) + sources.map((star) => reexportAll(star, linker)).join('');
 }
 
 async function entryFacade({ of }: VirtualOf<'entry'>, waiter: Task, build: Build): Promise<Generated> {
@@ -154,8 +142,7 @@ async function entryFacade({ of }: VirtualOf<'entry'>, waiter: Task, build: Buil
   const added = isAmended ? analyzeEsModule(input.code, build.parse(input.code)).summary.names : [];
   const lists = (name: string): boolean => settings.namedEntryExports && !added.includes(name);
   const code = emitImportFacade(api, { default: rule, lists, purpose: 'entry' }, build.linker);
-  const from = quote(build.linker.specifierOf(of));
-  return { code: code + added.map((name) => `export { ${listed(name)} } from ${from};\n`).join('') };
+  return { code: code + added.map((name) => reexport([name], of, build.linker)).join('') };
 }
 
 async function proxy({ of, result }: VirtualOf<'proxy'>, waiter: Task, build: Build): Promise<string> {
@@ -169,11 +156,8 @@ async function proxy({ of, result }: VirtualOf<'proxy'>, waiter: Task, build: Bu
   if (info?.meta.commonjs?.isCommonJS) {
     // Another CommonJS plugin has converted it.
     const name = [EXPORTS.require, EXPORTS.value].find((it) => info.exports?.includes(it)) ?? 'default';
-    return emitRequirable(
-      of,
-      linker,
-      (names) => names.import(of, name) + (name === EXPORTS.require ? '()' : ''),
-    );
+    const call = name === EXPORTS.require ? '()' : '';
+    return emitRequirable(of, linker, (names) => names.import(of, name) + call);
   }
   const laziness = info && (await build.lazyModules.lazinessOf({ id: of }, waiter));
   const exports = info && exportedNames(of, build);
@@ -184,7 +168,7 @@ async function proxy({ of, result }: VirtualOf<'proxy'>, waiter: Task, build: Bu
 
 /** Resolves and links a require that no plan has looked at. */
 async function link(
-  call: Pick<RequireCall, 'specifier' | 'inTry' | 'conditional'>,
+  call: RequireRequest,
   importer: string,
   waiter: Task,
   build: Build,
@@ -202,14 +186,12 @@ async function link(
 
 const COMPUTED = { inTry: false, conditional: true };
 
-async function deferred(
-  { of, specifier }: VirtualOf<'deferred'>,
-  waiter: Task,
-  build: Build,
-): Promise<string> {
+async function deferred(virtual: VirtualOf<'deferred'>, waiter: Task, build: Build): Promise<string> {
+  const { of, specifier } = virtual;
   const { instance, input } = build.modules.get(of).conversion!;
   const call = input.facts.requires.find((it) => it.specifier === specifier) ?? { specifier, ...COMPUTED };
-  return emitLink(specifier, await link(call, of, waiter, build, instance), specifier, build.linker);
+  const linked = await link(call, of, waiter, build, instance);
+  return emitRequirable(specifier, build.linker, (names) => valueOf(linked, specifier, names));
 }
 
 async function targetTable({ of }: VirtualOf<'targets'>, waiter: Task, build: Build): Promise<string> {

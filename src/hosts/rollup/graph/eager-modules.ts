@@ -104,17 +104,12 @@ export class EagerModules {
     void imports.then((resolved) => this.setImports(module, resolved));
   }
 
-  /** A module is taken for eager, and stays so, if nothing has been required yet, or if another plugin only inspects it. */
-  isKnownToInclude(id: string): boolean {
-    const module = this.modules.get(id);
-    if (module.isEager) return !module.endsEagerSearch;
-    return (module.isAssumedEager ||= this.isClosed || !this.hasRequires || !module.isRequested);
-  }
-
   /** Whether the module, and so what it imports, is eager. Where that cannot be waited for, the answer is yes. */
   async includes(id: string, waiter: Task): Promise<boolean> {
     const module = this.modules.get(id);
-    if (this.isKnownToInclude(id)) return true;
+    // A module is taken for eager, and stays so, if nothing has been required yet, or if another plugin only inspects it.
+    if (!module.isEager) module.isAssumedEager ||= this.isClosed || !this.hasRequires || !module.isRequested;
+    if (module.isEager ? !module.endsEagerSearch : module.isAssumedEager) return true;
     if (module.endsEagerSearch) return false;
     const { promise } = getOrCreate(this.questions, id, () => new Deferred());
     this.changed();

@@ -1,9 +1,10 @@
 /** What is known of the entries of a build. A sole CommonJS entry is converted in place, and any other gets a facade. */
 export class Entries {
   readonly ids = new Set<string>();
+  /** The sole entry is analyzed before anything that it requires, so this does not depend on timing. */
+  whyAllAreWrapped: string | undefined;
   private sole: string | undefined;
   private hasOthers: boolean;
-  private reasonToWrap: string | undefined;
   private readonly implicit = new Set<string>();
   private readonly loadingEarly = new Set<string>();
 
@@ -40,14 +41,5 @@ export class Entries {
 
   isLoadingEarly(id: string): boolean {
     return this.loadingEarly.has(id);
-  }
-
-  /** The sole entry is analyzed before anything that it requires, so this does not depend on timing. */
-  wrapAll(because: string): void {
-    this.reasonToWrap = because;
-  }
-
-  get whyAllAreWrapped(): string | undefined {
-    return this.reasonToWrap;
   }
 }

@@ -8,16 +8,16 @@ import type { ModuleRecord, Modules, RequiredEsModule } from './modules';
 import { ifDeadlocked, type Task, type WaitGraph } from './wait-graph';
 
 export class LazyModules {
-  private readonly schedule = new Schedule<ModuleRecord>((group) => this.decide(group));
+  private readonly schedule = new Schedule<string>((ids) =>
+    this.decide(ids.toSorted().map(this.modules.get)),
+  );
 
   constructor(
     private readonly modules: Modules,
     private readonly eagerModules: EagerModules,
     private readonly waitGraph: WaitGraph,
   ) {
-    const needs = (id: string): Task[] =>
-      this.schedule.openNeeds(modules.get(id)).map((need): Task => ['laziness', need.id]);
-    waitGraph.define('laziness', needs, () => this.schedule.runCycles());
+    waitGraph.defineBySchedule('laziness', this.schedule);
   }
 
   /** The module stays as it is. Only the first call of this or of `announce` counts. */
@@ -35,13 +35,11 @@ export class LazyModules {
     if (module.esModule.isSettled) return;
     const esModule: RequiredEsModule = { id, summary };
     module.esModule.resolve(esModule);
-    this.schedule.announce(module);
+    this.schedule.announce(id);
     void findImports().then((imports) => {
       esModule.imports = imports;
-      const below = [...(imports?.values() ?? [])].flatMap((target) =>
-        target.kind === 'module' ? this.modules.get(target.id) : [],
-      );
-      this.schedule.ready(module, [...new Set(below)]);
+      const below = [...(imports?.values() ?? [])].flatMap((it) => (it.kind === 'module' ? it.id : []));
+      this.schedule.ready(id, [...new Set(below)]);
       this.waitGraph.changed();
     });
   }
@@ -71,8 +69,7 @@ export class LazyModules {
     return this.decided(module, waiter);
   }
 
-  private decide(unordered: ModuleRecord[]): void {
-    const group = unordered.toSorted((a, b) => (a.id < b.id ? -1 : 1));
+  private decide(group: ModuleRecord[]): void {
     const laziness = decideLaziness(
       group.map(({ esModule }) => esModule.value!),
       (id) => this.modules.get(id).laziness.value,

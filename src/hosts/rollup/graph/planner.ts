@@ -5,30 +5,27 @@ import type { Decision, PlanInput } from '../../../plan/types';
 import { pushTo } from '../../../utils/collections';
 import { Schedule } from '../../../utils/schedule';
 import type { ModuleRecord, Modules } from './modules';
-import type { Task, WaitGraph } from './wait-graph';
+import type { WaitGraph } from './wait-graph';
 
 export class Planner {
-  private readonly schedule = new Schedule<ModuleRecord>((group) => this.run(group));
+  private readonly schedule = new Schedule<string>((ids) => this.run(ids.toSorted().map(this.modules.get)));
 
   constructor(
     private readonly modules: Modules,
     waitGraph: WaitGraph,
   ) {
-    const needs = (id: string): Task[] =>
-      this.schedule.openNeeds(modules.get(id)).map((need): Task => ['plan', need.id]);
-    // Cycles are looked for when no module is unready. While another plugin loads, one may stay so.
-    waitGraph.define('plan', needs, () => this.schedule.runCycles());
+    waitGraph.defineBySchedule('plan', this.schedule);
   }
 
   /** Says that `plan` or `abandon` will be called for the module. */
   announce(module: ModuleRecord): void {
-    this.schedule.announce(module);
+    this.schedule.announce(module.id);
   }
 
   async plan(module: ModuleRecord, input: PlanInput): Promise<Decision> {
     module.planInput = input;
-    const needs = [...input.targets.keys()].flatMap((specifier) => this.below(module, specifier) ?? []);
-    this.schedule.ready(module, [...new Set(needs)]);
+    const needs = [...input.targets.keys()].flatMap((specifier) => this.below(module, specifier)?.id ?? []);
+    this.schedule.ready(module.id, [...new Set(needs)]);
     const decision = await module.plan.promise;
     if (decision instanceof Error) throw decision;
     return decision;
@@ -38,7 +35,7 @@ export class Planner {
   abandon(module: ModuleRecord, error: unknown): void {
     module.fail(error);
     module.loadError = firstSentenceOf(error);
-    this.schedule.ready(module, []);
+    this.schedule.ready(module.id, []);
   }
 
   private below({ planInput }: ModuleRecord, specifier: string): ModuleRecord | undefined {
@@ -81,8 +78,8 @@ export class Planner {
     }
   }
 
-  private run(unordered: ModuleRecord[]): void {
-    const group = unordered.filter(({ planInput }) => planInput).sort((a, b) => (a.id < b.id ? -1 : 1));
+  private run(members: ModuleRecord[]): void {
+    const group = members.filter(({ planInput }) => planInput);
     try {
       this.spreadLoadErrors(group);
       for (const module of group) this.dropFailedTargets(module);

@@ -7,6 +7,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { DiagnosticError, loadCycle } from '../../../diagnostics';
 import { getOrCreate } from '../../../utils/collections';
 import { components } from '../../../utils/graph';
+import type { Schedule } from '../../../utils/schedule';
 import { afterPendingHooks } from '../internals';
 
 /** Something that a build has to get done. */
@@ -62,14 +63,19 @@ export class WaitGraph {
     ['imports', (id) => [['code', id]]],
     ['parsed', (id) => [['imports', id]]],
   ]);
-  private readonly beforeSearch: (() => void)[] = [];
-  private foreignLoads = 0;
+  private readonly schedules: Schedule<string>[] = [];
+  private readonly foreignLoads = new Set<Wait>();
   private isScheduled = false;
 
   /** Says what the tasks of one stage need, beyond the waits on record. */
-  define(stage: Task[0], needs: (id: string) => Task[], beforeSearch?: () => void): void {
+  define(stage: Task[0], needs: (id: string) => Task[]): void {
     this.needs.set(stage, needs);
-    if (beforeSearch) this.beforeSearch.push(beforeSearch);
+  }
+
+  /** The same for a stage whose tasks are run by a schedule of module ids. */
+  defineBySchedule(stage: 'plan' | 'laziness', schedule: Schedule<string>): void {
+    this.define(stage, (id) => schedule.openNeeds(id).map((need) => [stage, need]));
+    this.schedules.push(schedule);
   }
 
   /** Waits for `promise`, which stands for `awaited`. Rejects with a `Deadlock` if it can never settle. */
@@ -90,24 +96,25 @@ export class WaitGraph {
 
   /** Puts a wait on record, and returns the function that ends it. */
   private add(wait: Wait): () => void {
-    const weight = Number(wait.kind === 'foreign-load');
     this.open.add(wait);
-    this.foreignLoads += weight;
+    if (wait.kind === 'foreign-load') this.foreignLoads.add(wait);
     this.changed();
     return () => {
-      if (this.open.delete(wait)) this.foreignLoads -= weight;
+      this.open.delete(wait);
+      this.foreignLoads.delete(wait);
       this.changed();
     };
   }
 
   /** The plugin's own waits form no cycle, so there is nothing to search while no other plugin loads. */
   changed(): void {
-    if (this.foreignLoads === 0 || this.isScheduled) return;
+    if (this.foreignLoads.size === 0 || this.isScheduled) return;
     this.isScheduled = true;
     // By then every promise that has settled has ended its wait.
     afterPendingHooks(() => {
       this.isScheduled = false;
-      for (const prepare of this.beforeSearch) prepare();
+      // A schedule looks for cycles when no module is unready. While another plugin loads, one may stay so.
+      for (const schedule of this.schedules) schedule.runCycles();
       for (const cycle of this.cycles()) this.giveUp(cycle);
     });
   }
@@ -118,9 +125,8 @@ export class WaitGraph {
     const nodeOf = (task: Task): { task: Task; waits: Wait[] } =>
       getOrCreate(nodes, task.join('\n'), () => ({ task, waits: [] }));
     for (const wait of this.open) for (const waiter of wait.waiters()) nodeOf(waiter).waits.push(wait);
-    const loads = [...this.open].filter(({ kind }) => kind === 'foreign-load');
     const groups = components(
-      loads.map(({ awaited }) => nodeOf(awaited)),
+      [...this.foreignLoads].map(({ awaited }) => nodeOf(awaited)),
       ({ task, waits }) =>
         [...waits.map(({ awaited }) => awaited), ...(this.needs.get(task[0])?.(task[1]!) ?? [])].map(nodeOf),
     );

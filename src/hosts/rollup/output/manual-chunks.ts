@@ -24,11 +24,9 @@ function groupsOf({ getModuleIds, getModuleInfo }: Graph): ModuleGroup[] {
       (info) => info.isIncluded || info.isEntry || info.dynamicImporters.length > 0,
     );
     const group: ModuleGroup = { ids: members.map(({ id }) => id).sort(), imports: new Set(), isIncluded };
-    for (const below of members.flatMap(({ importedIds }) =>
-      bundled(importedIds).flatMap((info) => groups.get(info) ?? []),
-    )) {
+    const imported = members.flatMap(({ importedIds }) => bundled(importedIds));
+    for (const below of imported.flatMap((info) => groups.get(info) ?? []))
       for (const next of below.isIncluded ? [below] : below.imports) group.imports.add(next);
-    }
     for (const member of members) groups.set(member, group);
     return group;
   });
@@ -59,18 +57,6 @@ function assign(
   );
 }
 
-/** A listed module brings what it imports into its chunk, even if the program does not import it. */
-async function loadWithImports(
-  resolved: ResolvedId,
-  seen: Set<string>,
-  context: PluginContext,
-): Promise<void> {
-  if (resolved.external || seen.has(resolved.id)) return;
-  seen.add(resolved.id);
-  const { importedIdResolutions } = await context.load({ ...resolved, resolveDependencies: true });
-  await Promise.all(importedIdResolutions.map((next) => loadWithImports(next, seen, context)));
-}
-
 /** The chunk of each module in the object form of `manualChunks`. */
 async function resolveLists(
   lists: Record<string, string[]>,
@@ -78,12 +64,19 @@ async function resolveLists(
 ): Promise<Map<string, string>> {
   const chunks = new Map<string, string>();
   const seen = new Set<string>();
+  // A listed module brings what it imports into its chunk, even if the program does not import it.
+  const loadWithImports = async (resolved: ResolvedId): Promise<void> => {
+    if (resolved.external || seen.has(resolved.id)) return;
+    seen.add(resolved.id);
+    const { importedIdResolutions } = await context.load({ ...resolved, resolveDependencies: true });
+    await Promise.all(importedIdResolutions.map(loadWithImports));
+  };
   for (const [chunk, specifiers] of Object.entries(lists)) {
     for (const specifier of specifiers) {
       const resolved = await context.resolve(specifier);
       if (!resolved || resolved.external) return context.error(unresolvedChunkMember(specifier, chunk));
       getOrCreate(chunks, resolved.id, () => chunk);
-      await loadWithImports(resolved, seen, context);
+      await loadWithImports(resolved);
     }
   }
   return chunks;

@@ -79,6 +79,7 @@ export class Resolver {
     private readonly options: NormalizedInputOptions,
     private readonly packages: Packages,
     private readonly eagerModules: EagerModules,
+    private readonly instances: readonly Instance[],
   ) {
     this.dualPackages = new DualPackages(packages);
     this.ownResolver = ownResolverIn(options.plugins);
@@ -141,7 +142,6 @@ export class Resolver {
     source: string,
     importer: string | undefined,
     options: ImportOptions,
-    instances: readonly Instance[],
     /** Set unless it is Rollup that asks. Such a wait may be given up. */
     waiter?: Task,
   ): Promise<PartialResolvedId | null> {
@@ -163,11 +163,11 @@ export class Resolver {
       return file ? { id: file } : null;
     }
     if (!resolved && importer && isRelative(source)) {
-      const extensions = instances.flatMap(({ settings }) => settings.extensions);
+      const extensions = this.instances.flatMap(({ settings }) => settings.extensions);
       const file = resolvePath(source, dirname(importer), extensions, preserveSymlinks);
       return file ? (await request(file)).resolved : null;
     }
-    const { settings } = instances[0];
+    const { settings } = this.instances[0];
     const mayBeDual = resolved && isPlain && isOrdinary && settings.platform === 'node' && !isPath(source);
     const file = mayBeDual && this.fileOnNode(source, importer, resolved.id, settings);
     if (!file) return resolved;
@@ -197,12 +197,8 @@ export class Resolver {
     return (await this.eagerModules.discover(waiter, ['request', importer, source], answer, 'optional'))?.id;
   }
 
-  private fileOnNode(
-    specifier: string,
-    importer: string,
-    chosen: string | undefined,
-    { extensions }: Settings,
-  ) {
+  private fileOnNode(specifier: string, importer: string, chosen: string | undefined, settings: Settings) {
+    const { extensions } = settings;
     if (chosen && isBuiltin(specifier)) return undefined;
     const rules = { extensions, preserveSymlinks: this.options.preserveSymlinks, packages: this.packages };
     return nodeChoice(specifier, withoutQuery(importer), chosen, rules);
