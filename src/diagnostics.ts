@@ -149,6 +149,51 @@ export const unfollowedFile = (where: string, what: string, line: string): Diagn
   message: `${where} ${what}. If the program needs that when it is deployed, add to the plugin's options: ${line}`,
 });
 
+const excluding = (path: string): string => `runtimeFiles: { exclude: [${JSON.stringify(path)}] }`;
+
+export const privateFileLeftOut = (where: string, path: string): Diagnostic => ({
+  code: 'UNFOLLOWED_FILE',
+  message: `${where} points at "${path}", which looks like a secret or local state, and is not copied. Provide it where the program runs, and add to the plugin's options: ${excluding(path)}`,
+});
+
+export const privateFileCopied = (path: string): Diagnostic => ({
+  code: 'PRIVATE_FILE',
+  message: `"${path}" looks like a secret or local state, and is copied to the output because the code reads it by its name. To leave it out, add to the plugin's options: ${excluding(path)}`,
+});
+
+export const ignoredFileCopied = (path: string): Diagnostic => ({
+  code: 'PRIVATE_FILE',
+  message: `Git ignores "${path}", and it is copied to the output. If a build step makes it, name it in runtimeFiles.include. To leave it out, add to the plugin's options: ${excluding(path)}`,
+});
+
+export const missingBinary = (name: string, platform: string): Diagnostic => ({
+  code: 'MISSING_BINARY',
+  message: `"${name}" has no binary installed for ${platform}, so it will fail there. Install the packages for that system, as with "npm install --os=${platform.replace('-', ' --cpu=')}", or build on it.`,
+});
+
+const deployAsInstalled = (names: string[]): string =>
+  `add to the bundler's options: external: ${JSON.stringify(names)}, and to the plugin's options: runtimeFiles: { include: ${JSON.stringify(names)} }`;
+
+export const secondInstance = (files: string[], packages: string[]): Diagnostic => ({
+  code: 'SECOND_INSTANCE',
+  message: `Copied scripts load their own instance of ${[...files.map(shortPath), ...packages].join(', ')}, so they share no state and no classes with the bundle's. Import those scripts, so that they are bundled.${packages.length > 0 ? ` For the packages you can instead ${deployAsInstalled(packages)}` : ''}`,
+});
+
+export const hookMissesBundle = (where: string, names: string[]): Diagnostic => ({
+  code: 'LOADER_HOOK',
+  message: `${where} hooks Node's module loader, as a tracer does, and the hook will not see these bundled packages: ${names.join(', ')}. To deploy them as they are installed, ${deployAsInstalled(names)}`,
+});
+
+export function filesCopied(count: number, sizes: [name: string, bytes: number][]): Diagnostic {
+  const inKilobytes = (bytes: number): string => `${Math.ceil(bytes / 1000).toLocaleString('en')} kB`;
+  const total = inKilobytes(sizes.reduce((sum, [, bytes]) => sum + bytes, 0));
+  const largest = sizes.slice(0, 3).map(([name, bytes]) => `${name} (${inKilobytes(bytes)})`);
+  return {
+    code: 'FILES_COPIED',
+    message: `Copied ${count} ${count === 1 ? 'file' : 'files'} (${total}) for run time, most of it from ${largest.join(', ')}.`,
+  };
+}
+
 export const fileConflict = (file: string, fileName: string): Diagnostic => ({
   code: 'FILE_CONFLICT',
   message: `${shortPath(file)} is needed at run time as "${fileName}", where the output has something else. It is not copied. Give the chunk or asset another name.`,
@@ -162,6 +207,11 @@ export const foreignFile = (file: string, occupied: string): Diagnostic => ({
 export const movedModule = (file: string, occupied: string): Diagnostic => ({
   code: 'FILE_CONFLICT',
   message: `The files and the __dirname of ${shortPath(file)} are in assets/project instead of beside its chunk, because ${shortPath(occupied)} is in the way and is not known to be from an earlier build. Write the output to an empty folder, such as output.dir: "dist/app". If what is in the way is only an old copy, delete it.`,
+});
+
+export const writesIntoOutput = (where: string): Diagnostic => ({
+  code: 'FILE_CONFLICT',
+  message: `${where} writes to a path from __dirname, which is in assets/project because the module reads files outside its folder. The next deployment would replace what it writes there. Make that path from process.cwd() or from an environment variable.`,
 });
 
 export const tooManyFiles = (limit: 'maxBytes' | 'maxFiles', value: number, owner: string): Diagnostic => ({

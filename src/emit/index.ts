@@ -86,7 +86,9 @@ function wrapped({ isHoistedLoader }: FormOf<'wrapped'>, context: EmitContext): 
     footer.push(`var ${names.own('exports')} = ${escapeHatch(load, context)};`);
     names.export(load, EXPORTS.load);
   }
-  names.export(isShaken ? names.own('exports') : load, EXPORTS.require);
+  const require = isShaken ? names.own('exports') : load;
+  if (plan.isShared) footer.push(`${names.helper('shareModule')}(${runtimeId}, ${require});`);
+  names.export(require, EXPORTS.require);
   return frame;
 }
 
@@ -137,6 +139,8 @@ function main(form: FormOf<'main'>, inFunction: boolean, context: EmitContext): 
       ? `${module}.exports`
       : '{}';
   header.push(`${names.helper('beginEntry')}(${quote(plan.runtimeId)});`);
+  if (plan.isShared)
+    header.push(`${names.helper('shareModule')}(${quote(plan.runtimeId)}, () => ${module}.exports);`);
   footer.push(`${names.helper('endEntry')}();`);
   declareModule(module, inFunction, context);
   if (form.default) {

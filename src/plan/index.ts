@@ -94,6 +94,7 @@ function complete(context: PlanContext, shape: InterfacePlan): Decision {
     importsFirst: [...api.chain.stops.filter((stop) => stop !== id), ...selfContained],
     isOnNode: settings.platform === 'node',
     mayHaveCopy: settings.runtimeFiles !== undefined && !context.input.isolated && isInNodeModules(id),
+    isShared: context.input.isShared === true,
     isHot: context.input.isolated === true,
     replacesGlobal: settings.replacesGlobal && facts.kind !== 'mixed',
   };

@@ -61,6 +61,8 @@ export interface PlanInput {
   role: 'module' | 'main';
   /** Set where the host needs the module wrapped, whatever the options say. */
   wrapBecause?: string;
+  /** A copied script may require the module, and is then to get the bundle's instance. */
+  isShared?: boolean;
   /** The host cannot look at other modules, so any of them may be in a cycle with this one. */
   isolated?: boolean;
   /** A package or the user says that the module may be dropped if it is not used. */
@@ -242,6 +244,7 @@ export interface Plan {
   mayHaveCopy: boolean;
   /** A dev server may run a new version of the module beside the runtime that has the old one. */
   isHot: boolean;
+  isShared: boolean;
   /** Exports that count as used. Rollup would drop their values without proof that those have no effect. */
   keptExports: string[];
 }

@@ -4,6 +4,7 @@
  * the same files: Node's if anything requires the package, and else the resolver's.
  */
 import { getOrCreate } from '../utils/collections';
+import { withSlashes } from '../utils/paths';
 import type { Packages } from './packages';
 
 export class DualPackages {
@@ -21,6 +22,7 @@ export class DualPackages {
   }
 
   packageOf(file: string): string {
-    return this.packages.folderOf(file) ?? file;
+    // On Windows, Vite's ids have slashes and Node's paths have backslashes.
+    return withSlashes(this.packages.folderOf(file) ?? file);
   }
 }

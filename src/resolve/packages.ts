@@ -8,6 +8,8 @@ import { packageRoot, withoutQuery, withSlashes } from '../utils/paths';
 
 /** A `package.json`. Anything may stand in a field. */
 export interface Manifest {
+  version?: unknown;
+  private?: unknown;
   /** Where the file is. */
   folder: string;
   name?: unknown;

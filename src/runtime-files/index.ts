@@ -3,8 +3,8 @@
  * the output. This plugin runs beside the main one, and acts only on the code that is left after tree-shaking.
  * It holds all that is specific to Rollup's plugin context.
  */
-import { resolve } from 'node:path';
-import type { NormalizedOutputOptions, Plugin, PluginContext } from 'rollup';
+import { parse, resolve } from 'node:path';
+import type { Plugin, PluginContext } from 'rollup';
 import { reportError } from '../diagnostics';
 import type { Options } from '../options';
 import { runtimeFilesOf } from '../settings';
@@ -13,6 +13,7 @@ import type { FilesBuild, OutputFiles, OutputHost } from './output';
 import { FILES_PLUGIN, type SingleFileContents } from './single-file';
 import type { BundleGraph } from './trace/bundle-index';
 
+const LOADER_HOOK = /(?:prototype\.require|\._load)\s*=[^=]/;
 const COMPUTED_IMPORT = /\bimport\s*\(\s*(?!(['"])[^'"]*\1\s*[,)])/;
 
 /** A quick test on transformed code, in which `__dirname` and the like have become `import.meta` or a helper. */
@@ -20,7 +21,8 @@ function mayNeedFiles(context: PluginContext, id: string): boolean {
   const { code, isIncluded, meta } = context.getModuleInfo(id)!;
   if (!code || isIncluded === false || id.startsWith('\0uncommon/')) return false;
   return (
-    /import\.meta|installedPath/.test(code) || meta.commonjs?.unbundledRequires || COMPUTED_IMPORT.test(code)
+    meta.commonjs?.unbundledRequires ||
+    [/import\.meta|installedPath/, COMPUTED_IMPORT, LOADER_HOOK].some((it) => it.test(code))
   );
 }
 
@@ -76,12 +78,13 @@ export function withRuntimeFiles(plugins: Plugin[], given: Options): Plugin[] {
       build = latest = undefined;
     },
 
-    async renderStart(outputOptions: NormalizedOutputOptions) {
+    async renderStart(outputOptions, { input }) {
       const ids = [...this.getModuleIds()].filter((id) => mayNeedFiles(this, id)).sort();
       if (ids.length === 0 && !options.include?.length) return;
       const { OutputFiles, startBuild } = await import('./output');
       build ??= startBuild(graphOf(this, contents), options, given);
-      latest = new OutputFiles(build, outputOptions, ids);
+      const names = Array.isArray(input) ? input.map((file) => parse(file).name) : Object.keys(input);
+      latest = new OutputFiles(build, outputOptions, ids, names);
       outputs.set(this, latest);
     },
 
@@ -118,7 +121,7 @@ export function withRuntimeFiles(plugins: Plugin[], given: Options): Plugin[] {
       order: 'post',
       sequential: true,
       handler(_options, bundle) {
-        outputOf(this)?.afterWrite(bundle);
+        outputOf(this)?.afterWrite(bundle, this.meta.watchMode);
       },
     },
   };

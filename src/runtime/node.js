@@ -80,3 +80,9 @@ export function installedPath(specifier, id, real) {
     throw error;
   }
 }
+
+/** Offers a module of the project to its copy in the output, which a copied script may load. */
+export function shareModule(id, load) {
+  var key = Symbol.for('uncommon.modules');
+  (globalThis[key] || (globalThis[key] = {}))[outputPath('.') + id] = load;
+}

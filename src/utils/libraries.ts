@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 const load = createRequire(import.meta.url);
 
 export const loadAcorn = (): typeof import('acorn') => load('acorn');
+export const loadIgnore = (): typeof import('ignore').default => load('ignore');
 export const loadLexer = (): { parse(code: string): { exports: string[]; reexports: string[] } } =>
   load('cjs-module-lexer');
 export const loadOxcResolver = (): typeof import('oxc-resolver') => load('oxc-resolver');

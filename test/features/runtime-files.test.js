@@ -335,7 +335,7 @@ describe('nothing private leaks', () => {
       },
       { links: { 'node_modules/c/link.txt': 'secret.txt', 'node_modules/c/data/keys': 'keys' } },
     );
-    expect([files, codes()]).toEqual([[], Array(3).fill('UNFOLLOWED_FILE')]);
+    expect([files, codes()]).toEqual([[], Array(5).fill('UNFOLLOWED_FILE')]);
   });
 
   test('a linked package is part of the project', async () => {
@@ -357,7 +357,10 @@ describe('nothing private leaks', () => {
       'views/a.html': '',
     };
     const unnamed = await deployed(files, { runtimeFiles: 'all' });
-    expect([unnamed.files, unnamed.codes()]).toEqual([[RECORD, 'views/a.html'], ['UNFOLLOWED_FILE']]);
+    expect([unnamed.files, unnamed.codes()]).toEqual([
+      [RECORD, 'views/a.html'],
+      ['UNFOLLOWED_FILE', 'UNFOLLOWED_FILE'],
+    ]);
     const named = await deployed(files, { runtimeFiles: { from: 'all', include: ['.env'] } });
     expect(named.files).toEqual(['.env', RECORD, 'views/a.html']);
   });

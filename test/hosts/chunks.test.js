@@ -80,3 +80,13 @@ test('a module that was loaded and then left out is no obstacle', async () => {
   );
   expect(await built.run({ manualChunks: () => undefined })).toBe('without\n');
 });
+
+test('a module without code does not make its chunk import another', async () => {
+  const built = await buildFiles({
+    'main.cjs': `console.log(require('./first.mjs').name); import('./later.mjs').then((it) => console.log(it.name));`,
+    'first.mjs': `export const name = 'first'; console.log('runs');`,
+    'later.mjs': `import * as first from './first.mjs'; export const name = first.name + ' and later'; console.log('too');`,
+  });
+  const manualChunks = (id) => (id.includes('first') || id.includes('?') ? 'b' : 'a');
+  expect(await built.run({ format: 'cjs', manualChunks })).toBe('runs\nfirst\ntoo\nfirst and later\n');
+});

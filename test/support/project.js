@@ -54,6 +54,8 @@ export function runNode(file, { flags = [], cwd = dirname(file) } = {}) {
 
 export const resolver = () => nodeResolve({ preferBuiltins: true, exportConditions: ['node'] });
 
+const ROUTINE = ['CIRCULAR_DEPENDENCY', 'FILES_COPIED'];
+
 /** Builds `input`. `logs` gets every warning and note, and `modules` the info of every module. */
 export async function build(input, { options, plugins = [resolver(), commonjs(options)], ...rest } = {}) {
   const logs = [];
@@ -61,7 +63,7 @@ export async function build(input, { options, plugins = [resolver(), commonjs(op
   const bundle = await rollup({
     input,
     plugins: [plugins, { name: 'spy', moduleParsed: (info) => void modules.set(info.id, info) }],
-    onLog: (_level, log) => log.code !== 'CIRCULAR_DEPENDENCY' && logs.push(log),
+    onLog: (_level, log) => !ROUTINE.includes(log.pluginCode ?? log.code) && logs.push(log),
     ...rest,
   });
   const codes = () => logs.map((log) => log.pluginCode ?? log.code);

@@ -1,10 +1,14 @@
 /** Emits files as assets, never over a chunk, another plugin's asset or a foreign file in the output folder. */
-import { chmodSync, readFileSync, statSync } from 'node:fs';
+import { chmodSync, readFileSync, rmSync, statSync } from 'node:fs';
 import type { OutputBundle } from 'rollup';
 import { fileConflict, foreignFile, type Diagnostic } from '../../diagnostics';
 import { isFile, isFolder, readText, statOf } from '../../utils/fs';
 import { isWithin } from '../../utils/paths';
+import type { SharedModule } from '../trace/bundle-index';
 import type { FileDependency } from '../trace/dependencies';
+import { isBinary } from '../trace/platforms';
+import { isPrivate } from '../trace/private-files';
+import { preferringBundle } from './instances';
 import { RECORD, stampChunks, type OutputFolder } from './output-folder';
 
 export interface AssetHost {
@@ -26,7 +30,7 @@ export class AssetWriter {
   readonly copied = new Map<string, FileDependency>();
   readonly conflicts: Diagnostic[] = [];
   /** By name in the output, the source of each copy, and of each foreign file that serves as one. */
-  private readonly sources = new Map<string, string>();
+  private readonly sources = new Map<string, FileDependency>();
   /** In lower case, since the file system may ignore case. */
   private readonly taken: Set<string>;
 
@@ -34,6 +38,8 @@ export class AssetWriter {
     private readonly host: AssetHost,
     private readonly bundle: OutputBundle,
     private readonly folder: OutputFolder | undefined,
+    private readonly isWrite: boolean,
+    private readonly sharing: (file: string) => SharedModule | undefined,
   ) {
     this.taken = new Set(Object.keys(bundle).map((name) => name.toLowerCase()));
     folder?.prepare(Object.keys(bundle).filter((name) => bundle[name].type === 'chunk'));
@@ -49,6 +55,12 @@ export class AssetWriter {
       return false;
     }
     this.taken.add(fileName.toLowerCase());
+    // A program may be running the binary. It keeps the old one if that is unlinked, and not written over.
+    const path = this.isWrite && folder?.pathOf(fileName);
+    if (path && isFile(path) && isBinary(path)) {
+      if (folder!.holds(fileName, source)) return true;
+      rmSync(path);
+    }
     this.host.emitAsset(fileName, source);
     return true;
   }
@@ -61,9 +73,10 @@ export class AssetWriter {
     if (output && isWithin(output, file) && !isWithin(output, by) && !isWithin(output, root.folder)) return;
     const other = this.bundle[name];
     if (!this.has(name)) {
-      const source = contentOf(file);
+      const shared = dependency.runs && this.sharing(file);
+      const source = shared ? preferringBundle(readText(file), name, shared) : contentOf(file);
       if (this.emit(name, source, file)) this.copied.set(name, dependency);
-      if (this.copied.has(name) || this.folder?.holds(name, source)) this.sources.set(name, file);
+      if (this.copied.has(name) || this.folder?.holds(name, source)) this.sources.set(name, dependency);
       this.host.watch(file);
     } else if (other?.type !== 'asset' || !readFileSync(file).equals(Buffer.from(other.source))) {
       this.conflicts.push(fileConflict(file, name));
@@ -86,21 +99,24 @@ export class AssetWriter {
   }
 
   /** As an asset, the record would replace that of a build which writes to the folder at the same time. */
-  emitRecord(isWrite: boolean): void {
+  emitRecord(): void {
     // An output that has no copies, and no packages that could be taken for copies, stays as it is.
     const hasPackages = this.folder && isFolder(this.folder.pathOf('node_modules'));
     if (this.sources.size > 0 || this.conflicts.length > 0 || hasPackages) stampChunks(this.bundle);
-    if (isWrite) return this.folder?.extendRecord();
+    if (this.isWrite) return this.folder?.extendRecord();
     const source = this.folder?.pendingRecord();
     if (source) this.host.emitAsset(RECORD, source);
   }
 
   /** Rollup writes every file with the same mode. */
   setModes(): void {
-    for (const [name, file] of this.sources) {
+    for (const [name, { file, root }] of this.sources) {
       const path = this.folder?.pathOf(name);
-      if (path && statSync(file).mode & 0o111 && isFile(path) && !this.folder!.isObstructed(name))
-        chmodSync(path, statSync(path).mode | 0o111);
+      if (!path || !isFile(path) || this.folder!.isObstructed(name)) continue;
+      const { mode } = statSync(file);
+      // The owner has to be able to replace it.
+      if (isPrivate(file, root) && this.copied.has(name)) chmodSync(path, mode | 0o200);
+      else if (mode & 0o111) chmodSync(path, statSync(path).mode | 0o111);
     }
   }
 }

@@ -31,14 +31,14 @@ export function namedPackages(
     const isBundled = (name: string): boolean =>
       kinds.flatMap((kind) => roots.resolve(name, kind, file)).some(bundle.isBundled);
     const specifiersOf = (name: string): string[] => {
-      const strings = file.endsWith('.json') ? [name] : (tracer.module(id)?.script.scan.strings ?? []);
+      const scan = file.endsWith('.json') ? undefined : tracer.module(id)?.script.scan;
+      const strings =
+        (isProject ? scan?.passedStrings : scan?.strings) ?? (file.endsWith('.json') ? [name] : []);
       return [...strings].filter((text) => isWithin(name, text));
     };
-    return namesIn(
-      manifest.dependencies,
-      manifest.optionalDependencies,
-      isProject ? manifest.devDependencies : {},
-    )
+    // `pino-pretty` is often a devDependency. A plain word, such as `typescript`, only happens to be one.
+    const tools = isProject ? namesIn(manifest.devDependencies).filter((name) => /[-/]/.test(name)) : [];
+    return [...namesIn(manifest.dependencies, manifest.optionalDependencies), ...tools]
       .filter((name) => isInCode(name) && (isProject || !isBundled(name)))
       .flatMap(specifiersOf)
       .map((specifier) => packages.load(specifier, kinds, file))

@@ -9,6 +9,7 @@ import { Packages } from '../../resolve/packages';
 import { isFile } from '../../utils/fs';
 import { isWithin } from '../../utils/paths';
 import type { FileDependency, TracedScript } from '../trace/dependencies';
+import { baseOf } from '../trace/patterns';
 import type { Tracer } from '../trace/tracer';
 import type { OutputFolder } from './output-folder';
 import { traceWithinPackage } from './traced-files';
@@ -41,15 +42,19 @@ export class ChunkSiblings {
   }
 
   /** Reserves the names beside the chunk for a module's files, if all of them can go there. */
-  claim({ file, root }: TracedScript, dependencies: FileDependency[], chunkId: string): boolean {
+  claim({ file, root, scan }: TracedScript, dependencies: FileDependency[], chunkId: string): boolean {
     // `fork(__filename)` would start the chunk, and `../node_modules/a` would lead out of the output.
     if (dependencies.some((it) => it.lookup?.at ?? (it.file === file && it.runs))) return false;
     const folder = posix.dirname(file);
+    // A module that lists its folder would find the chunks there.
+    const listsFolder = scan.paths.some(({ path, use }) => use === 'list' && baseOf(path) === folder);
+    if (listsFolder && folder !== this.tracer.entryFolder) return false;
     const { inside } = traceWithinPackage(root, dependencies, this.tracer);
     const isPossible = ({ file: sibling }: FileDependency): boolean => {
       const name = posix.relative(folder, sibling);
       return (
         isWithin(folder, sibling) &&
+        !this.tracer.bundle.isEntry(sibling) &&
         (this.claims.get(name) ?? sibling) === sibling &&
         // `#internal` needs the `imports` of the project's manifest.
         !this.tracer.scriptAt(sibling)?.scan.requests.some(({ specifier }) => specifier[0] === '#')

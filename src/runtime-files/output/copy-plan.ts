@@ -5,7 +5,12 @@ import type { OutputBundle } from 'rollup';
 import { getOrCreate } from '../../utils/collections';
 import { isWithin } from '../../utils/paths';
 import type { ScanSite } from '../scan/sites';
-import { startsFromModule, type FileDependency, type UntracedReference } from '../trace/dependencies';
+import {
+  INCLUDED,
+  startsFromModule,
+  type FileDependency,
+  type UntracedReference,
+} from '../trace/dependencies';
 import { isAddon } from '../trace/file-kinds';
 import type { PackageRoot } from '../trace/package-roots';
 import type { Tracer } from '../trace/tracer';
@@ -25,6 +30,9 @@ export interface CopyPlan {
   /** The output has modules that a package's `require(name)` may be meant for. */
   offersModules: boolean;
   untraced: UntracedReference[];
+  renderedIds: string[];
+  /** The project's copied scripts that the bundle's own thread may load, as a loader of routes does. */
+  loadedCopies: FileDependency[];
 }
 
 class CopyPlanner {
@@ -50,6 +58,8 @@ class CopyPlanner {
       needsNodeModules: false,
       offersModules: false,
       untraced: [],
+      renderedIds: [],
+      loadedCopies: [],
     };
     for (const chunk of Object.values(output)) {
       this.outputNames.add(chunk.fileName.toLowerCase());
@@ -75,6 +85,11 @@ class CopyPlanner {
     plan.offersModules = named.length > 0 || tracer.includedFiles().length > 0 || hasProjectScript;
     await traced.add(named);
     plan.untraced.push(...traced.untraced);
+    plan.renderedIds = ids.filter((id) => this.rendered.has(id));
+    const isLoaded = ({ site, by }: FileDependency): boolean =>
+      by === INCLUDED ||
+      (site !== undefined && 'use' in site && site.use !== 'start' && tracer.bundle.isBundled(by));
+    plan.loadedCopies = files.filter((it) => it.runs && it.root.kind === 'project' && isLoaded(it));
     return plan;
   }
 

@@ -1,5 +1,5 @@
 /** One output of a build: gives each module its location while chunks are rendered, and then copies the files. */
-import { dirname, posix, resolve } from 'node:path';
+import { basename, dirname, posix, resolve } from 'node:path';
 import type { NormalizedOutputOptions, OutputBundle } from 'rollup';
 import type { RuntimeFilesOptions } from '../../../types';
 import { unmatchedInclude, type Diagnostic } from '../../diagnostics';
@@ -7,14 +7,21 @@ import { quote } from '../../emit/code/text';
 import { COPIED_FILE, COPY_REQUIRE } from '../../import-meta-names';
 import type { Options } from '../../options';
 import { getOrCreate } from '../../utils/collections';
-import { realPath } from '../../utils/fs';
+import { isFolder, realPath } from '../../utils/fs';
 import { ancestors, isWithin, withSlashes } from '../../utils/paths';
 import { BundleIndex, type BundleGraph } from '../trace/bundle-index';
 import { Tracer } from '../trace/tracer';
 import { AssetWriter, type AssetHost } from './asset-writer';
 import { planCopies } from './copy-plan';
+import { loaderHookWarnings, secondInstanceWarnings } from './instances';
 import { metaOf, withLocator } from './locator';
-import { reportOfCopies, warningsAbout } from './messages';
+import {
+  platformWarnings,
+  privateFileWarnings,
+  reportOfCopies,
+  summaryOfCopies,
+  warningsAbout,
+} from './messages';
 import { OutputFolder } from './output-folder';
 import { Placements } from './placements';
 import type { IsExternal } from './traced-files';
@@ -54,20 +61,27 @@ function openFolder(path: string, { tracer, folders }: FilesBuild): OutputFolder
   return getOrCreate(folders, real, () => new OutputFolder(real, isProject));
 }
 
+/** In watch mode, by output: the names of the copies that its last build has made. */
+const watchedCopies = new Map<string, Set<string>>();
+
 export class OutputFiles {
   private readonly placements: Placements;
   private readonly folder: OutputFolder | undefined;
+  /** The names of the entry chunks, as far as they are known before rendering. */
+  private readonly entryNames: string[];
   private writer?: AssetWriter;
 
   /** `ids` are the modules that may need files. */
   constructor(
     private readonly build: FilesBuild,
-    private readonly output: Pick<NormalizedOutputOptions, 'dir' | 'file' | 'format'>,
+    private readonly output: Pick<NormalizedOutputOptions, 'dir' | 'file' | 'format' | 'entryFileNames'>,
     ids: string[],
+    inputNames: string[],
   ) {
     const path = output.dir ?? (output.file && dirname(output.file));
     this.folder = path === undefined ? undefined : openFolder(path, build);
-    this.placements = new Placements(build.tracer, ids, output.format, this.folder);
+    this.entryNames = output.file ? [basename(output.file)] : [...inputNames, String(output.entryFileNames)];
+    this.placements = new Placements(build.tracer, ids, output.format, this.folder, this.entryNames);
   }
 
   /** The code for `import.meta[name]` in a module, or nothing to leave it to the bundler. */
@@ -107,10 +121,13 @@ export class OutputFiles {
   async emit(bundle: OutputBundle, host: OutputHost, isWrite: boolean): Promise<void> {
     const { tracer, options, logged } = this.build;
     const plan = await planCopies(tracer, this.placements, bundle, host.isExternal);
-    const writer = new AssetWriter(host, bundle, this.folder);
+    const sharing = plan.loadedCopies.length > 0 ? tracer.bundle.sharing : () => undefined;
+    const writer = new AssetWriter(host, bundle, this.folder, isWrite, sharing);
     this.writer = writer;
     writeCopies(plan, this.placements, writer, this.folder);
-    writer.emitRecord(isWrite);
+    writer.emitRecord();
+    for (const folder of tracer.sweptFolders)
+      if (isFolder(folder) && !isWithin(folder, this.folder?.path ?? '')) host.watch(folder);
 
     const untraced = plan.untraced.filter(({ cause, script }) => {
       if (cause.kind === 'unknown-module')
@@ -128,15 +145,26 @@ export class OutputFiles {
     };
     for (const warning of [
       ...warningsAbout(untraced, tracer),
+      ...privateFileWarnings(writer.copied, tracer),
+      ...platformWarnings(this.placements, tracer),
+      ...secondInstanceWarnings(plan.loadedCopies, tracer),
+      ...loaderHookWarnings(plan.renderedIds, tracer),
       ...this.placements.siblings.conflicts,
       ...writer.conflicts,
       ...unmatched.map(unmatchedInclude),
     ])
       log('warn', warning);
+    if (writer.copied.size > 0) log('info', summaryOfCopies(writer.copied));
     if (options.report && writer.copied.size > 0) log('info', reportOfCopies(writer.copied));
   }
 
-  afterWrite(bundle: OutputBundle): void {
+  afterWrite(bundle: OutputBundle, isWatching: boolean): void {
+    const key = [this.folder?.path, ...this.entryNames].join('\0');
+    const copied = new Set(this.writer?.copied.keys());
+    // The old copy of a renamed file would be found beside the new one.
+    for (const name of watchedCopies.get(key) ?? [])
+      if (!copied.has(name) && !bundle[name]) this.folder?.removeCopy(name);
+    if (isWatching) watchedCopies.set(key, copied);
     this.writer?.setModes();
     this.folder?.settleRecord(Object.keys(bundle));
   }

@@ -19,13 +19,16 @@ export class CopyLayout {
   private readonly rootAt = new Map<string, PackageRoot>();
   private readonly own = new Map<PackageRoot, string>();
 
+  /** `isTaken` says that another build in the output folder needs a place for something else. */
+  constructor(private readonly isTaken: (place: string, root: PackageRoot) => boolean) {}
+
   /** The place that a package's bundled modules point into. A second version gets `assets/packages-2`. */
   placeOf(root: PackageRoot): string {
     for (let count = 1; !this.own.has(root); count++) {
       const suffix = count > 1 ? `-${count}` : '';
       const place =
         root.kind === 'package' ? `${COPIES}${suffix}/node_modules/${root.name}` : PROJECT + suffix;
-      if (this.rootAt.has(place)) continue;
+      if (this.rootAt.has(place) || this.isTaken(place, root)) continue;
       this.rootAt.set(place, root);
       this.own.set(root, place);
     }
@@ -53,7 +56,8 @@ export class CopyLayout {
     const top = from.startsWith(COPIES) ? from.slice(0, from.indexOf('/node_modules/')) : '.';
     const hoisted = posix.join(top, 'node_modules', name);
     const nested = isPath ? found! : posix.join(from, 'node_modules', name);
-    const place = found || installed.at(hoisted, root) === 'other' ? nested : hoisted;
+    const place =
+      found || installed.at(hoisted, root) === 'other' || this.isTaken(hoisted, root) ? nested : hoisted;
     // Versions that need each other in a cycle would nest without end.
     if (this.rootAt.has(place) || place.split('/node_modules/').length > 12) return undefined;
     const occupant = installed.at(place, root);

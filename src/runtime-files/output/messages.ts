@@ -1,12 +1,28 @@
-/** What the user is told: one warning for each package that lacks something, and the report. */
+/** What the user is told: what the output lacks, what it has that may be private, and how large it is. */
 import { statSync } from 'node:fs';
 import { posix } from 'node:path';
-import { filesReport, shortPath, unfollowedFile, type Diagnostic } from '../../diagnostics';
+import {
+  filesCopied,
+  filesReport,
+  ignoredFileCopied,
+  missingBinary,
+  privateFileCopied,
+  privateFileLeftOut,
+  shortPath,
+  unfollowedFile,
+  type Diagnostic,
+} from '../../diagnostics';
 import { quote } from '../../emit/code/text';
-import { isFile } from '../../utils/fs';
-import type { FileDependency, UntracedReference } from '../trace/dependencies';
+import { installedFolder } from '../../resolve/packages';
+import { getOrCreate } from '../../utils/collections';
+import { isFile, realPath } from '../../utils/fs';
+import { commonFolder, isWithin, withSlashes } from '../../utils/paths';
+import { positionOf, type FileDependency, type UntracedReference } from '../trace/dependencies';
+import { isAddon } from '../trace/file-kinds';
 import type { PackageRoot } from '../trace/package-roots';
+import { GitIgnore, isPrivate } from '../trace/private-files';
 import type { Tracer } from '../trace/tracer';
+import type { Placements } from './placements';
 
 function explain(
   { script, cause }: UntracedReference,
@@ -16,11 +32,22 @@ function explain(
   const including = (entry: string): string => `runtimeFiles: { ${from}include: [${quote(entry)}] }`;
   if (cause.kind === 'unknown-module')
     return ['loads a module whose name is only known at run time', including('<its package or file>')];
-  if (cause.kind === 'second-instance')
+  if (cause.kind === 'second-instance') {
+    const folder = installedFolder(cause.name, script.root.folder)!;
+    const target =
+      realPath(installedFolder(cause.name, rules.cwd) ?? '') === realPath(folder)
+        ? installedFolder(cause.name, rules.cwd)!
+        : folder;
+    // In a workspace the packages are installed above the working folder.
+    const top = commonFolder([`${rules.cwd}/package.json`, script.file, target]);
+    const root = isWithin(rules.cwd, script.file)
+      ? ''
+      : `, dynamicRequireRoot: ${quote(rules.spelling(withSlashes(top)))}`;
     return [
       `may load "${cause.name}" by its name, and then gets another instance than the bundled one`,
-      `dynamicRequireTargets: [${quote(`node_modules/${cause.name}`)}]`,
+      `dynamicRequireTargets: [${quote(rules.spelling(withSlashes(target)))}]${root}`,
     ];
+  }
   if (cause.kind === 'unknown-path')
     return [
       'makes a path from its own place in a way that cannot be followed',
@@ -38,18 +65,66 @@ function explain(
   return [`points at "${path}", which is not copied to the output`, isOpen ? 'runtimeFiles: "all"' : line];
 }
 
+/** One warning for each thing that a package or the project lacks, at its first place. */
 export function warningsAbout(untraced: UntracedReference[], tracer: Tracer): Diagnostic[] {
-  const first = new Map<PackageRoot, UntracedReference>();
+  const { rules, roots } = tracer;
+  const warnings = new Map<string, Diagnostic>();
   for (const reference of untraced) {
-    const { file, root } = reference.script;
-    if (!first.has(root) && !tracer.rules.excludes(file, root)) first.set(root, reference);
+    const { script, site, cause } = reference;
+    if (rules.excludes(script.file, script.root)) continue;
+    const [what, line] = explain(reference, tracer);
+    const isSecret = cause.kind === 'private' && isPrivate(cause.path, roots.of(cause.path));
+    getOrCreate(warnings, `${script.root.folder}\0${what}`, () => {
+      const where = positionOf(script, site.at);
+      const warning = isSecret
+        ? privateFileLeftOut(where, rules.spelling(cause.path))
+        : unfollowedFile(where, what, line);
+      return { ...warning, ids: [script.file] };
+    });
   }
-  return [...first.values()].map((reference) => {
-    const { file, scan } = reference.script;
-    const lines = scan.code.slice(0, reference.site.at).split('\n');
-    const where = `${shortPath(file)}:${lines.length}:${lines.at(-1)!.length}`;
-    return { ...unfollowedFile(where, ...explain(reference, tracer)), ids: [file] };
+  return [...warnings.values()];
+}
+
+export function privateFileWarnings(copied: Map<string, FileDependency>, { rules }: Tracer): Diagnostic[] {
+  const git = new GitIgnore();
+  return [...copied.values()].flatMap(({ file, root, runs }) => {
+    if (rules.namesFile(file, root)) return [];
+    if (isPrivate(file, root)) return privateFileCopied(rules.spelling(file));
+    const ignored = root.kind === 'project' && !isAddon(file) && git.ignoredPartOf(file, root);
+    // An entry of `include` that starts in the ignored folder has asked for it, and compiled scripts are no data.
+    const isAskedFor = (entry: string): boolean =>
+      isWithin(rules.spelling(ignored as string), posix.normalize(withSlashes(entry)));
+    const isBuilt = runs && root.folder !== rules.cwd;
+    return ignored && !isBuilt && !rules.options.include?.some(isAskedFor)
+      ? ignoredFileCopied(rules.spelling(ignored))
+      : [];
   });
+}
+
+/** The packages that have no binary for one of `platforms`. */
+export function platformWarnings({ ids, singleFiles }: Placements, tracer: Tracer): Diagnostic[] {
+  const { bundle, roots, rules, packages } = tracer;
+  const { platforms } = rules.options;
+  if (!platforms || platforms === 'all') return [];
+  const rootsOf = (files: string[]): Set<PackageRoot> => new Set(files.map((file) => roots.of(file)));
+  const seekers = rootsOf([...ids, ...singleFiles.keys()].flatMap((id) => bundle.fileOf(id) ?? []));
+  return [...rootsOf(bundle.files)].flatMap((root) => {
+    if (root.kind !== 'package' || rules.excludes(root.folder, root)) return [];
+    const lacking = platforms.filter((platform) => packages.lacksBinary(root, platform, seekers.has(root)));
+    return lacking.map((platform) => missingBinary(root.name, platform));
+  });
+}
+
+export function summaryOfCopies(copied: Map<string, FileDependency>): Diagnostic {
+  const sizes = new Map<string, number>();
+  for (const { file, root } of copied.values()) {
+    const name = root.kind === 'package' ? root.name : 'the project';
+    sizes.set(name, (sizes.get(name) ?? 0) + statSync(file).size);
+  }
+  return filesCopied(
+    copied.size,
+    [...sizes].sort(([, a], [, b]) => b - a),
+  );
 }
 
 export const reportOfCopies = (copied: Map<string, FileDependency>): Diagnostic =>

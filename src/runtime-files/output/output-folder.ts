@@ -3,14 +3,23 @@
  * the whole project, so a copy may only replace a file that is known to be an earlier copy.
  */
 import { createHash } from 'node:crypto';
-import { appendFileSync, lstatSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { posix } from 'node:path';
 import type { OutputBundle } from 'rollup';
-import { installedFolder } from '../../resolve/packages';
+import { installedFolder, readManifest } from '../../resolve/packages';
 import { getOrCreate } from '../../utils/collections';
 import { isFile, isFolder, readText, realPath } from '../../utils/fs';
 import { ancestors } from '../../utils/paths';
 import { hashedName } from '../single-file';
+import type { PackageRoot } from '../trace/package-roots';
 import { filesUnder } from '../trace/patterns';
 
 /** Lists the copies with their hashes, in the format of `sha256sum`. A file that still has its hash is ours. */
@@ -142,6 +151,24 @@ export class OutputFolder {
         this.earlier.set(realPath(file)!, lineOf(posix.relative(this.path, file), readFileSync(file)));
       return false;
     });
+  }
+
+  /** Whether a script that is none of `ownNames` uses the reserved `place`, and has another version of the package there. */
+  isUsedByOther(place: string, root: PackageRoot, ownNames: string[]): boolean {
+    const there = RESERVED.test(place) && readManifest(this.pathOf(place));
+    if (!there || there.version === root.manifest.version) return false;
+    const isOwn = (name: string): boolean =>
+      ownNames.some((own) => [name, withoutHash(name).replace(/[-.]?\.[cm]?js$/, '')].includes(own));
+    const scripts = namesIn(this.path).filter((name) => /\.[cm]?js$/.test(name) && !isOwn(name));
+    const prefix = place.slice(0, place.indexOf('/node_modules/') + 1);
+    return scripts
+      .map((name) => this.pathOf(name))
+      .some((file) => isFile(file) && readText(file).includes(prefix));
+  }
+
+  /** Deletes a copy that nobody has changed. */
+  removeCopy(name: string): void {
+    if (this.earlier.has(realPath(this.pathOf(name))!) && !this.isObstructed(name)) rmSync(this.pathOf(name));
   }
 
   /** The folder of the installed package that a copy at `place`, such as `node_modules/a`, would replace or hide. */

@@ -1,9 +1,11 @@
 /** Decides where each bundled module's `__dirname` points. The bundler only asks about code that it has kept. */
 import { posix } from 'node:path';
+import { writesIntoOutput } from '../../diagnostics';
 import { getOrCreate } from '../../utils/collections';
 import { isFile } from '../../utils/fs';
+import { isWithin } from '../../utils/paths';
 import { hashedName } from '../single-file';
-import { startsFromModule, type FileDependency } from '../trace/dependencies';
+import { positionOf, startsFromModule, type FileDependency } from '../trace/dependencies';
 import { isAddon, isScriptFile } from '../trace/file-kinds';
 import type { Tracer } from '../trace/tracer';
 import { ChunkSiblings } from './chunk-siblings';
@@ -26,7 +28,7 @@ interface SingleFile {
 }
 
 export class Placements {
-  readonly layout = new CopyLayout();
+  readonly layout: CopyLayout;
   readonly modules = new Map<string, ModulePlacement>();
   readonly singleFiles = new Map<string, SingleFile>();
   /** By name in the output, the single files that are no longer on the disk. */
@@ -38,7 +40,9 @@ export class Placements {
     readonly ids: string[],
     private readonly format: string,
     folder: OutputFolder | undefined,
+    entryNames: string[],
   ) {
+    this.layout = new CopyLayout((place, root) => folder?.isUsedByOther(place, root, entryNames) === true);
     this.siblings = new ChunkSiblings(tracer, format, folder);
     // In the order of the ids, so that no name depends on the order in which chunks are rendered.
     for (const file of ids.flatMap((id) => tracer.bundle.fileOf(id) ?? []))
@@ -61,6 +65,10 @@ export class Placements {
     const copied = dependencies.filter((dependency) => !isEntry(dependency.file));
     if (root.kind === 'project' && this.siblings.claim(trace.script, copied, chunkId))
       return { kind: 'beside' };
+    const isAbove = (path: string): boolean => !isWithin(posix.dirname(file), path);
+    const written =
+      root.kind === 'project' && scan.paths.find(({ use, path }) => use === 'write' && isAbove(path));
+    if (written) this.siblings.conflicts.push(writesIntoOutput(positionOf(trace.script, written.at)));
     return { kind: 'copy', place: this.layout.placeOf(root), file: posix.relative(root.folder, file) };
   }
 

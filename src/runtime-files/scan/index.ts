@@ -1,14 +1,14 @@
 /** Finds what one script asks of the disk at run time: paths made from its own location, and modules. */
 import { posix } from 'node:path';
-import type { Function as FunctionNode, Node } from 'estree';
+import type { Function as FunctionNode, MemberExpression, Node } from 'estree';
 import { contextOf } from '../../analyze/flow/context';
 import { buildScopes } from '../../analyze/scopes/build';
-import { isTarget, memberName, stringValue } from '../../analyze/syntax/nodes';
+import { isMember, isTarget, memberName, stringValue } from '../../analyze/syntax/nodes';
 import { parse, ParseFailure, type HostParser } from '../../analyze/syntax/parse';
 import { descendants } from '../../analyze/syntax/walk';
 import type { RequestKind } from '../../resolve/node';
 import { pushTo } from '../../utils/collections';
-import { isRelative } from '../../utils/paths';
+import { isInNodeModules, isRelative } from '../../utils/paths';
 import {
   calleeName,
   isCall,
@@ -55,8 +55,10 @@ class Scanner {
       requests: [],
       resolved: [],
       strings: new Set(),
+      passedStrings: new Set(),
       parentPaths: [],
       readsStack: false,
+      loaderHookAt: undefined,
       comparesOwnPath: false,
     };
     this.evaluator = new PathEvaluator(file, this.aliases, this.returns);
@@ -74,11 +76,18 @@ class Scanner {
     else if (isImportMeta(node)) this.noteImportMeta(node);
     else if (isCall(node)) this.noteCall(node);
     else if (node.type === 'ImportExpression') this.loads.push([node.source, 'import']);
-    else if (node.type === 'MemberExpression')
-      scan.readsStack ||= /^(?:getFileName|scriptName)$/.test(memberName(node) ?? '');
+    else if (node.type === 'MemberExpression') this.noteMember(node);
     else if (node.type === 'ReturnStatement' && node.argument)
       pushTo(this.returns, enclosingFunction(node), node.argument);
     else if (node.type === 'Literal' && typeof node.value === 'string') this.noteString(node, node.value);
+  }
+
+  private noteMember(node: MemberExpression): void {
+    const name = memberName(node) ?? '';
+    this.scan.readsStack ||= /^(?:getFileName|scriptName)$/.test(name);
+    const isLoader = name === '_load' || (name === 'require' && isMember(node.object, 'prototype'));
+    if (isLoader && isTarget(node) && /module/i.test(this.scan.code.slice(node.start, node.end)))
+      this.scan.loaderHookAt ??= node.start;
   }
 
   private noteString(node: Node, value: string): void {
@@ -86,12 +95,15 @@ class Scanner {
     const isSpecifier = 'source' in parent || (isCall(parent) && isWrapperVariable(parent.callee, 'require'));
     if (isSpecifier || value.length >= 200) return;
     this.scan.strings.add(value);
+    const isKey = parent.type === 'Property' && parent.key === node;
+    if (!isInNodeModules(this.file.path) && !isKey && findUses([node], this.aliases).length > 0)
+      this.scan.passedStrings.add(value);
     if (!/^\/?\.\.(?:\/|$)/.test(value)) return;
     const siblings: Node[] = isCall(parent) ? parent.arguments : [node];
     const parts = siblings.slice(Math.max(siblings.indexOf(node), 0)).map(stringValue);
     const end = parts.indexOf(undefined);
     const path = posix.join('.', ...(parts.slice(0, end < 0 ? undefined : end) as string[]));
-    if (/[^./]/.test(path)) this.scan.parentPaths.push(path);
+    this.scan.parentPaths.push(path);
   }
 
   /** `const { dirname } = import.meta` */

@@ -7,6 +7,7 @@ import {
   isTarget,
   memberName,
   propertyName,
+  stringValue,
 } from '../../analyze/syntax/nodes';
 import {
   calleeName,
@@ -22,18 +23,26 @@ import {
 import { GIVES_FOLDER, RESPELLING_METHODS, RESPELLS, URL_PARTS } from './path-evaluator';
 import type { PathUse } from './sites';
 
-/** By the callee's name. `undefined` marks a call that needs no file, as `writeFile(path)` does not. */
+/** By the callee's name. `undefined` marks a call that needs no file, as `unlink(path)` does not. */
 const USES: [RegExp, PathUse | undefined][] = [
   [/^(?:readFile|createReadStream$|open$|openSync$|copyFile|sendFile$)/, 'read'],
   [/^(?:readdir|opendir)/, 'list'],
   [/^(?:exists|l?stat|access)(?:Sync)?$/, 'test'],
-  [/^(?:writeFile|appendFile|createWriteStream$|mkdir|unlink|rm(?:Sync)?$|chmod)/, undefined],
+  [/^(?:writeFile|appendFile|createWriteStream$|mkdir|mkdtemp|rename)/, 'write'],
+  [/^(?:unlink|rm(?:dir)?(?:Sync)?$|chmod|truncate)/, undefined],
   [/^(?:basename|extname|relative|isAbsolute|indexOf|includes|startsWith|endsWith|test|debug)$/, undefined],
   [/createRequire$|Error$/, undefined],
   [/worker|fork|spawn|exec|pool|thread/i, 'start'],
 ];
 
 export const BUILDS_PATH = /^(?:join|resolve|dirname|URL|concat)$/;
+
+/** The destination of `copyFile(from, to)`, or the path in `open(path, 'a')`. */
+function isWrittenTo(node: Node, call: Call): boolean {
+  const [name, second] = [calleeName(call), call.arguments[1]];
+  if (/^open(?:Sync)?$/.test(name)) return /^[aw]/.test((second && stringValue(second)) ?? '');
+  return node === second && /^(?:copyFile|copy|cp|move|link|symlink)(?:Sync)?$/.test(name);
+}
 
 function useInCall(call: Call, aliases: RequireAliases): PathUse | undefined {
   const [name, receiver] = [calleeName(call), receiverOf(call)];
@@ -71,6 +80,7 @@ function intoCall(node: Node, call: Call, aliases: RequireAliases): Flow[] {
   const local = localFunction(call);
   if (local && !isImportMeta(node))
     return intoVariable(local.params[(call.arguments as Node[]).indexOf(node)]);
+  if (isWrittenTo(node, call)) return ['write'];
   const name = calleeName(call);
   if (name === 'parse') return [isMember(call.parent, 'dir') ? call.parent : 'cut'];
   const givesPath = [BUILDS_PATH, GIVES_FOLDER, RESPELLS].some((names) => names.test(name));
@@ -121,6 +131,8 @@ function flowsFrom(node: Node, aliases: RequireAliases): Flow[] {
     case 'ArrayExpression': {
       const outer = parent.parent;
       if (outer.type === 'MemberExpression' && memberName(outer) === 'join') return [outer.parent];
+      if (outer.type === 'MemberExpression' && /^(?:includes|indexOf)$/.test(memberName(outer) ?? ''))
+        return [];
       return [isCall(outer) && useInCall(outer, aliases) === 'start' ? 'start' : 'pass'];
     }
     case 'Property': {

@@ -11,6 +11,8 @@ export type PathUse =
   | 'read'
   /** `readdirSync(path)` */
   | 'list'
+  /** `writeFileSync(path)` */
+  | 'write'
   /** `existsSync(path)` */
   | 'test'
   /** `new Worker(path)`, `spawn(path)` */
@@ -54,10 +56,14 @@ export interface ScriptScan {
   resolved: { specifier: string; file: string; kind: RequestKind; isStatic: boolean }[];
   /** The string literals, apart from the specifiers of static requests. */
   strings: Set<string>;
-  /** The relative paths in the code that go up and then to a name: `../data` for `join(x, '..', 'data')`. */
+  /** In a file of the project, those that other code is given. One that is only compared or printed is not. */
+  passedStrings: Set<string>;
+  /** The relative paths in the code that go up: `../data` for `join(x, '..', 'data')`. */
   parentPaths: string[];
   /** It asks the call stack which file has called it, as the package `bindings` does. */
   readsStack: boolean;
+  /** Where it replaces `Module.prototype.require` or `Module._load`, as a tracer does. */
+  loaderHookAt: number | undefined;
   /** It compares its own path with another, as in `process.argv[1] === __filename`. */
   comparesOwnPath: boolean;
 }

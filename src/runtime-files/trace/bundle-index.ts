@@ -5,12 +5,20 @@ import { memoize, pushTo } from '../../utils/collections';
 import { realPath } from '../../utils/fs';
 import { commonFolder, isWithin, withoutQuery, withSlashes } from '../../utils/paths';
 
+export interface SharedModule {
+  plan: { isShared: boolean; runtimeId: string };
+  input: { facts: { hasUseStrict: boolean } };
+}
+
 interface BundledModule {
   code: string | null;
   isEntry: boolean;
   importers: readonly string[];
   importedIds: readonly string[];
-  meta: { commonjs?: { isCommonJS?: unknown; unbundledRequires?: unknown } };
+  meta: {
+    commonjs?: { isCommonJS?: unknown; unbundledRequires?: unknown };
+    uncommon?: { converted?: SharedModule };
+  };
 }
 
 /** All that tracing asks of the bundler. */
@@ -48,6 +56,16 @@ export class BundleIndex {
     const folder = isAbsolute(path) ? this.realFolder(posix.dirname(path)) : undefined;
     return folder && posix.join(folder, posix.basename(path));
   }
+
+  get files(): string[] {
+    return [...this.idsByFile.keys()];
+  }
+
+  /** What is known of a module whose instance the bundle offers to the module's copy. */
+  sharing = (file: string): SharedModule | undefined =>
+    this.idsOf(file)
+      .map((id) => this.graph.infoOf(id)!.meta.uncommon?.converted)
+      .find((converted) => converted?.plan.isShared);
 
   idsOf = (file: string): string[] => this.idsByFile.get(file) ?? [];
 

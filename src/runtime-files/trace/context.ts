@@ -11,6 +11,8 @@ export interface TraceContext {
   roots: PackageRoots;
   rules: CopyRules;
   packages: PackageFiles;
+  /** The project's folders in which a new file would be copied too. */
+  sweptFolders: Set<string>;
   /** Scans a file on the disk, once. */
   scanFile(file: string): ScriptScan | undefined;
   includedFiles(): FileDependency[];

@@ -1,4 +1,5 @@
 /** The input and the result of tracing one script. */
+import { shortPath } from '../../diagnostics';
 import type { ScanSite, ScriptScan } from '../scan/sites';
 import type { PackageRoot } from './package-roots';
 
@@ -9,6 +10,11 @@ export interface TracedScript {
   scan: ScriptScan;
   /** `linked` is a bundled CommonJS module all of whose computed requires the bundle serves. */
   state: 'copied' | 'bundled' | 'linked';
+}
+
+export function positionOf({ file, scan }: TracedScript, at: number): string {
+  const lines = scan.code.slice(0, at).split('\n');
+  return `${shortPath(file)}:${lines.length}:${lines.at(-1)!.length}`;
 }
 
 /** Node must find a package under `name`, starting from the copy of `from`, or else from the output folder. */

@@ -35,9 +35,10 @@ function expand(entry: string, context: TraceContext): FileDependency[] {
   if (!realFolder) return [];
   const root = named ?? roots.of(realFolder);
   const lookup = root.kind === 'package' || named ? { name: named ? name : root.name } : undefined;
+  if (root.kind === 'project' && !isFile(start)) context.sweptFolders.add(realFolder);
   const matches = matcherOf(glob, rules.cwd, false);
   return (isFile(start) ? [start] : filesUnder(start, 'all', root))
-    .filter((file) => matches(file, named ? { ...root, name } : root))
+    .filter((file) => matches(file, named ? { ...root, name } : root) && !rules.holdsBack(file, root))
     .map((file) => posix.join(realFolder, posix.relative(folder, file)))
     .map((file) => ({ file, root, runs: isScriptFile(file), lookup, by: INCLUDED }));
 }

@@ -49,7 +49,14 @@ export function pathsAbove(
 ): string[] {
   const { root, scan } = script;
   const paths = scansUsing(site, script, context)
-    .flatMap(({ parentPaths }) => parentPaths)
+    .flatMap((user) =>
+      user.parentPaths.flatMap((path) => {
+        if (/[^./]/.test(path)) return [path];
+        // Another file makes the path in steps, as in `const root = join(lib, '..')` and `join(root, 'data')`.
+        const names = user === scan ? [] : [...user.strings].filter((text) => /^\/?\w/.test(text));
+        return names.map((name) => `${path}/${name}`);
+      }),
+    )
     .map((path) => posix.join(folder, path));
   if (site.use === 'pass' && seeksManifest(script, context)) paths.push(`${root.folder}/package.json`);
   const isTraced = (path: string): boolean => scan.paths.some((other) => isWithin(path, other.path));

@@ -11,7 +11,7 @@ import type { FileDependency, PackageLookup } from './dependencies';
 import { isAddon, isScriptFile, isSharedLibrary } from './file-kinds';
 import { namesIn, type PackageRoot, type PackageRoots } from './package-roots';
 import { filesUnder, fitsPattern, isWanted, mayMean } from './patterns';
-import { isPerPlatform } from './platforms';
+import { isPerPlatform, PlatformFilter } from './platforms';
 import type { CopyRules } from './rules';
 
 export class PackageFiles {
@@ -28,6 +28,7 @@ export class PackageFiles {
         (file) => (namesExtension || isWanted(file, 'mixed')) && mayMean(`${root.folder}/${pattern}`, file),
       )
       .filter((file) => isPerPlatform(root) || this.rules.platforms.takesFile(file, root))
+      .filter((file) => !this.rules.holdsBack(file, root))
       .map((file) => ({ file, root, runs: isScriptFile(file), lookup, by }));
   }
 
@@ -80,6 +81,22 @@ export class PackageFiles {
     return this.forPlatform(names, root.folder).flatMap((name) =>
       this.whole(find(name)!, { name, from: root, importer: by }, by),
     );
+  }
+
+  /** Whether a package has binaries for some systems, but none installed for this one, such as `linux-arm64`. */
+  lacksBinary(root: PackageRoot, platform: string, hasAddons: boolean): boolean {
+    const filter = new PlatformFilter([platform]);
+    const names = namesIn(root.manifest.optionalDependencies);
+    const installed = names
+      .flatMap((name) => this.roots.installed(name, root.folder) ?? [])
+      .filter(isPerPlatform);
+    const addons =
+      hasAddons && !isPerPlatform(root) ? filesUnder(root.folder, 'mixed', root).filter(isAddon) : [];
+    const isOffered = names.some((name) => platform.split('-').every((part) => name.includes(part)));
+    const isThere =
+      installed.some((other) => filter.takesPackage(other)) ||
+      addons.some((file) => filter.takesFile(file, root));
+    return (isOffered || addons.length > 0) && !isThere;
   }
 
   /** Every addon in a package, for code that leaves the search to a helper such as `node-gyp-build`. */

@@ -10,6 +10,7 @@ import { isScriptFile } from './file-kinds';
 import { pathsAbove, scansUsing, withoutSpareScripts } from './open-folders';
 import { installedName, type PackageRoot, type PackageRoots } from './package-roots';
 import { baseOf, filesUnder, isWanted, mayMean, withoutGlob } from './patterns';
+import { isLog } from './private-files';
 
 const MODULE_SUFFIXES = ['.js', '.json', '.node', '.cjs', '.mjs'];
 
@@ -27,7 +28,7 @@ interface UseRule {
   needsOwnFile?: PackageRoot['kind'][];
 }
 
-const USE_RULES: Record<Exclude<PathUse, 'cut'>, UseRule> = {
+const USE_RULES: Record<Exclude<PathUse, 'cut' | 'write'>, UseRule> = {
   require: { loads: true, runs: true },
   import: { loads: true, runs: true },
   start: { runs: true, explores: true, needsOwnFile: ['package', 'project'] },
@@ -189,10 +190,17 @@ class PathTracer {
   private projectFiles(): string[] {
     const { site, base } = this;
     const { pattern, root } = this.target;
-    const { rules, includedFiles } = this.context;
+    const { rules, includedFiles, bundle, sweptFolders } = this.context;
     const hasPrefix = pattern[base.length + 1] !== ANY;
     const namesData = /\.(?![cm]?[jt]s$|json$)\w+$/.test(pattern);
+    // A `models/index.js` that lists its folder is after the scripts beside it.
+    const isOwnFolder = site.use === 'list' && base === posix.dirname(this.script.file);
+    if (isOwnFolder && rules.copiesProject && base !== root.folder && base !== bundle.entryFolder) {
+      sweptFolders.add(base);
+      return this.matchingFiles().filter((file) => isScriptFile(file) || rules.includes(file, root));
+    }
     const onlyIncluded = this.holdsCode() && !hasPrefix && !namesData;
+    if (rules.copiesProject && !this.holdsCode()) sweptFolders.add(base);
     const files = onlyIncluded
       ? includedFiles()
           .filter((it) => it.root === root && mayMean(pattern, it.file))
@@ -223,6 +231,8 @@ class PathTracer {
     const isOnlyNamed = this.site.use === 'pass' && bundle.isBundled(file);
     if (rules.isPublic(file, root) || rules.includes(file, root)) {
       if (!rules.platforms.takesFile(file, root)) return;
+      if (this.isPattern && rules.holdsBack(file, root))
+        return isLog(file) ? undefined : this.refuse('private', file);
       const mayRun = this.rule.runs === true && !(isOnlyNamed && this.isPattern);
       this.add([this.dependency(file, mayRun && isScriptFile(file))]);
     } else if (!isOnlyNamed) {
@@ -234,7 +244,7 @@ class PathTracer {
 }
 
 export function tracePath(site: PathSite, trace: ScriptTrace, context: TraceContext): void {
-  if (site.use === 'cut') return;
+  if (site.use === 'cut' || site.use === 'write') return;
   const rule = USE_RULES[site.use];
   new PathTracer(site, rule, trace, context).run();
   const base = baseOf(site.path);

@@ -34,6 +34,8 @@ function targetOf(file: string, pathInPackage: string): [os: string, cpu?: strin
   return isPe ? ['win32', PE_MACHINES[head.readUInt16LE(at + 4)]] : undefined;
 }
 
+export const isBinary = (file: string): boolean => targetOf(file, '') !== undefined;
+
 /** npm's rule for the fields `os` and `cpu`. */
 function allows(field: unknown, value: string): boolean {
   const list = [field ?? []].flat().map(String);

@@ -2,6 +2,7 @@
 import { posix } from 'node:path';
 import type { RequestKind } from '../../resolve/node';
 import { packageName } from '../../resolve/packages';
+import { isFile } from '../../utils/fs';
 import { isRelative } from '../../utils/paths';
 import { ANY, type RequestSite } from '../scan/sites';
 import type { TraceContext } from './context';
@@ -65,7 +66,13 @@ function candidatesFor(kind: RequestKind, script: TracedScript, context: TraceCo
     const other = roots.installed(name, root.folder);
     return other && !isPerPlatform(other) && !isImported(name);
   });
+  // `import(options.workerSrc)`, where the default is `'./worker.mjs'`.
+  const spelled = [...(kind === 'import' ? scan.strings : [])]
+    .filter((text) => isRelative(text) && /\.[cm]?js$/.test(text))
+    .map((text) => posix.join(file, '..', text))
+    .filter((path) => isFile(path) && roots.of(path) === root);
   return [
+    ...spelled.map((path) => ({ file: path, root, runs: true, by: file })),
     ...packages.platformPackages(root, file),
     ...optional.flatMap((name) => packages.load(name, ['require', 'import'], file, root)),
     ...named,
@@ -81,7 +88,7 @@ function traceOpenRequest(site: RequestSite, trace: ScriptTrace, context: TraceC
     trace.dependencies.push({ ...it, site, lookup: it.lookup && { ...it.lookup, from } });
   if (script.state === 'copied' || site.form === 'resolve') return;
   const twice = candidates.find(
-    (it) => it.runs && context.bundle.isBundled(it.file) && !isPerPlatform(it.root),
+    (it) => it.runs && it.lookup && context.bundle.isBundled(it.file) && !isPerPlatform(it.root),
   );
   if (twice)
     trace.untraced.push({ script, site, cause: { kind: 'second-instance', name: twice.lookup!.name } });

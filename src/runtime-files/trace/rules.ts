@@ -7,6 +7,7 @@ import { isWithin, withSlashes } from '../../utils/paths';
 import { INCLUDED, type FileDependency } from './dependencies';
 import type { PackageRoot, PackageRoots } from './package-roots';
 import { PlatformFilter } from './platforms';
+import { isPrivate } from './private-files';
 
 type Matcher = (file: string, root: PackageRoot) => boolean;
 
@@ -15,7 +16,7 @@ const hasDotName = (path: string): boolean => /(?:^|\/)\./.test(path);
 /** An entry is a package, a glob in a package, or a glob from the working folder. A folder stands for its files. */
 export function matcherOf(entry: string, cwd: string, dot: boolean): Matcher {
   const glob = withSlashes(entry).replace(/^\.\/|\/$/g, '');
-  const matches = loadPicomatch()([glob, `${glob}/**`], { dot });
+  const matches = loadPicomatch()([glob, `${glob}/**`], { dot, nocase: process.platform === 'win32' });
   const isPath = /^\.\.?\//.test(withSlashes(entry));
   return (file, { name, folder }) =>
     matches(file) ||
@@ -55,6 +56,17 @@ export class CopyRules {
 
   allows = ({ file, root, by }: FileDependency): boolean =>
     !this.excludes(file, root) && (by === INCLUDED || this.isPublic(file, root) || this.includes(file, root));
+
+  /** Whether an entry of `include` means this very file, by its name or its extension, and not just its folder. */
+  namesFile = (file: string, root: PackageRoot): boolean =>
+    this.included.some((matches, index) => {
+      const last = posix.basename(withSlashes(this.options.include![index]));
+      return matches(file, root) && /[^*.]/.test(last) && loadPicomatch().isMatch(posix.basename(file), last);
+    });
+
+  /** Whether a file is left out of a folder that is copied. */
+  holdsBack = (file: string, root: PackageRoot): boolean =>
+    isPrivate(file, root) && !this.namesFile(file, root);
 
   /** How a path is written in `include` and `exclude`. */
   spelling = (path: string): string => posix.relative(this.cwd, path) || '.';

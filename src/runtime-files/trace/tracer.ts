@@ -29,6 +29,7 @@ export class Tracer implements TraceContext {
   readonly packages: PackageFiles;
   /** The common folder of the entries, or else the working folder. */
   readonly entryFolder: string;
+  readonly sweptFolders = new Set<string>();
   private readonly copiedScripts = new Map<string, ScriptTrace | undefined>();
 
   constructor(
@@ -102,7 +103,12 @@ export class Tracer implements TraceContext {
       if (sibling) dependencies.push({ ...sibling, file, runs: false });
     }
     for (const site of requests) traceRequest(site, trace, this);
-    if (script.root.kind !== 'package' || paths.length === 0 || dependencies.length > 0) return trace;
+    if (
+      script.root.kind !== 'package' ||
+      paths.every(({ use }) => use === 'write') ||
+      dependencies.length > 0
+    )
+      return trace;
 
     // The script's paths lead to nothing. It gets what `include` names in its package, or else a warning.
     for (const included of this.includedFiles())

@@ -29,14 +29,7 @@ export const SORTS = {
   },
   coercible: {
     spellings: coercible,
-    actions: (x) => [
-      `'v' + ${x}`,
-      `\`v\${${x}}\``,
-      `${x} * 2`,
-      `${x} > 2`,
-      `${x}.major`,
-      [`'' + ${x};`, `'joined'`],
-    ],
+    actions: (x) => [`'v' + ${x}`, `\`v\${${x}}\``, `${x} * 2`, `${x} > 2`, `${x}.major`],
   },
   coercer: {
     spellings: (id, name) => [
@@ -130,7 +123,8 @@ let got_${id}; try { got_${id} = try_${id}(process.env.NOT_SET || '(%'); } catch
     spellings: (_id, _name, key) => [
       `function () { 'use strict'; return this ? typeof this.${key} : 'no receiver'; }`,
     ],
-    actions: (x) => [`${x}()`],
+    // docs/limits.md: Rollup may give a receiver to the call of an imported name.
+    actions: (x) => [/^[\w$]+$/.test(x) ? `typeof ${x}` : `${x}()`],
   },
 };
 

@@ -3,6 +3,7 @@ import { firstSentenceOf, missingImport, shortPath } from '../../../diagnostics'
 import { resolveRequires, skipWarnings, type ResolvedRequires } from '../../../link/requires';
 import { isImported, linkExternal } from '../../../plan/externals';
 import { usesCache } from '../../../plan/links';
+import { isInNodeModules } from '../../../utils/paths';
 import { originalOf, virtualId } from '../../../virtual-ids';
 import type { Build } from '../build';
 import type { Instance } from '../graph/instance';
@@ -65,13 +66,19 @@ async function plan(
   }
   const { targets, optional, usesTargetTable, warnings, unmatched } = requires;
   const targetTable = virtualId({ kind: 'targets', of: String(build.instances.indexOf(instance)) });
+  const isShared =
+    settings.runtimeFiles?.from === 'all' &&
+    facts.kind === 'commonjs' &&
+    /\.c?js$/.test(id) &&
+    !isInNodeModules(id);
   const decision = await build.planner.plan(module, {
     id,
     runtimeId: build.runtimeIdOf(file, instance),
     facts,
     settings,
     role: build.entries.isSole(id) ? 'main' : 'module',
-    wrapBecause: whyAlwaysWrapped(id, build, instance),
+    wrapBecause: isShared ? 'may be required by a copied script' : whyAlwaysWrapped(id, build, instance),
+    isShared,
     sideEffectFree,
     targets,
     optional,

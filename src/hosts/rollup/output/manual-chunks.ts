@@ -52,9 +52,9 @@ function assign(
   addDependencies(groups, onlyExplicit);
   const changed = [...new Set([...merged, ...breakCycles(groups)])].sort();
   if (changed.length > 0) context.warn(chunksRearranged(changed));
-  return new Map(
-    groups.flatMap(({ ids, chunk }) => (chunk === undefined ? [] : ids.map((id) => [id, chunk]))),
-  );
+  // A module without code would still make its chunk import others.
+  const assigned = groups.filter(({ chunk, isIncluded }) => chunk !== undefined && isIncluded);
+  return new Map(assigned.flatMap(({ ids, chunk }) => ids.map((id) => [id, chunk!])));
 }
 
 /** The chunk of each module in the object form of `manualChunks`. */

@@ -43,6 +43,8 @@ async function differencesOf(
   const isElsewhere = (other: string): boolean => dirname(other.replace(/^\0/, '')) !== dirname(id);
   const isCommonJS = (file: string): boolean => build.modules.get(file).format.value === 'commonjs';
   const uses: { kind: Difference; at: number }[] = environment.unsupportedUses.filter(({ kind }) => {
+    // Packages such as Fastify and ESLint look there for the name of a plugin, or to reload the user's config.
+    if ((kind === 'children' || kind === 'cache') && isInNodeModules(id)) return false;
     if (kind === 'children') return required.some((file) => isUntracked(file, build));
     if (kind === 'cache') return all.some((other) => isUntracked(other.id, build));
     if (kind === 'created') return instance.settings.runtimeFiles?.from !== 'all' && !isInNodeModules(id);
