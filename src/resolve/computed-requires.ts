@@ -22,8 +22,6 @@ export interface Matches {
   unmatched: ComputedRequire[];
 }
 
-const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-
 /** Whether `path` is the parts, in order, with any text between them. No backtracking is needed. */
 export function fits(path: string, parts: string[]): boolean {
   if (!path.startsWith(parts[0]) || !path.endsWith(parts.at(-1)!)) return false;
@@ -40,31 +38,24 @@ function matchPattern(
   pattern: string[],
   folder: string,
   settings: Settings,
-  limit: number,
 ): { base: string; files: string[] } {
   const cut = pattern[0].lastIndexOf('/') + 1;
   const base = resolve(folder, pattern[0].slice(0, cut));
   const parts = [pattern[0].slice(cut), ...pattern.slice(1, -1), pattern.at(-1)!.replace(/\/$/, '')];
-  const loadable = [
-    ...settings.extensions,
-    '.js',
-    '.cjs',
-    '.mjs',
-    '.json',
-    ...(settings.platform === 'node' ? ['.node'] : []),
-  ];
-  const implied = new RegExp(`(?:${loadable.map(escapeRegExp).join('|')})$`);
+  const loadable = [...settings.extensions, '.js', '.cjs', '.mjs', '.json'];
+  if (settings.platform === 'node') loadable.push('.node');
   const namesExtension = extname(`x${parts.at(-1)}`) !== '';
   const files: string[] = [];
   search(base, {
     enters: (path, name) =>
       name !== 'node_modules' && name !== '.git' && (path.includes('/') || name.startsWith(parts[0])),
     onFile(path) {
-      const bare = path.replace(implied, '');
-      const isLoadable = bare !== path || namesExtension;
-      const spellings = bare === path ? [path] : [path, bare, bare.replace(/\/index$/, '')];
+      const implied = loadable.filter((extension) => path.endsWith(extension));
+      const bare = implied.map((extension) => path.slice(0, -extension.length));
+      const isLoadable = bare.length > 0 || namesExtension;
+      const spellings = [path, ...bare, ...bare.map((name) => name.replace(/\/index$/, ''))];
       if (isLoadable && spellings.some((spelling) => fits(spelling, parts))) files.push(resolve(base, path));
-      return files.length <= limit;
+      return settings.narrowPatterns !== undefined || files.length <= MAX_MATCHES;
     },
   });
   return { base, files };
@@ -88,26 +79,16 @@ export const targetsIn = (value: unknown): string[] =>
   typeof value === 'string' ? [value] : Object.values(value ?? {}).flatMap(targetsIn);
 
 /** For a pattern that begins with the name of an installed package: by file, the specifiers that may load it. */
-function matchInPackage(
-  pattern: string[],
-  from: string,
-  settings: Settings,
-  limit: number,
-): [string, string][] {
+function matchInPackage(pattern: string[], from: string, settings: Settings): [string, string][] {
   const name = packageName(pattern[0]);
   const folder = settings.platform === 'node' && !isBuiltin(name) && installedFolder(name, from);
   if (!folder) return [];
   const exports = readManifest(folder)?.exports;
   const inner = [`.${pattern[0].slice(name.length)}`, ...pattern.slice(1)];
-  if (!exports)
-    return matchPattern(inner, folder, settings, limit).files.map((file) => [
-      file,
-      name + specifierFrom(folder, file).slice(1),
-    ]);
-  return matchInMap(exports, inner, folder, settings, limit).map(([file, subpath]) => [
-    file,
-    name + subpath.slice(1),
-  ]);
+  const found = exports
+    ? matchInMap(exports, inner, folder, settings)
+    : matchPattern(inner, folder, settings).files.map((file) => [file, specifierFrom(folder, file)]);
+  return found.map(([file, subpath]) => [file, name + subpath.slice(1)]);
 }
 
 /** `exports` or `imports` decides which keys there are. The resolver will choose among the conditions. */
@@ -116,7 +97,6 @@ function matchInMap(
   pattern: string[],
   folder: string,
   settings: Settings,
-  limit: number,
 ): [file: string, key: string][] {
   return Object.entries(map ?? {}).flatMap(([key, value]) =>
     targetsIn(value)
@@ -128,7 +108,7 @@ function matchInMap(
         const files =
           after === undefined
             ? [resolve(folder, target)]
-            : matchPattern([before, after], folder, settings, limit).files;
+            : matchPattern([before, after], folder, settings).files;
         return files.flatMap((file): [string, string][] => {
           const path = specifierFrom(folder, file);
           const subpath = key.replace('*', () =>
@@ -140,8 +120,6 @@ function matchInMap(
       }),
   );
 }
-
-const prefixOf = ([start]: string[]): string => start.slice(0, start.lastIndexOf('/') + 1);
 
 /** A file name that stands for any. */
 const ANY_FILE = 'any-file';
@@ -175,8 +153,7 @@ async function matchCall(
   settings: Settings,
   host: MatchHost,
 ): Promise<{ base?: string; found: [file: string, specifier?: string][] }> {
-  const limit = settings.narrowPatterns ? Infinity : MAX_MATCHES;
-  const prefix = prefixOf(pattern);
+  const prefix = pattern[0].slice(0, pattern[0].lastIndexOf('/') + 1);
   const aliased = await folderOfAlias(prefix, from, host);
   if (context) {
     const name = packageName(prefix);
@@ -186,19 +163,16 @@ async function matchCall(
   }
   if (aliased) {
     const inner = [pattern[0].slice(prefix.length), ...pattern.slice(1)];
-    const { files } = matchPattern(inner, aliased, settings, limit);
-    return {
-      base: aliased,
-      found: files.map((file) => [file, prefix + specifierFrom(aliased, file).slice(2)]),
-    };
+    const { base, files } = matchPattern(inner, aliased, settings);
+    return { base, found: files.map((file) => [file, prefix + specifierFrom(aliased, file).slice(2)]) };
   }
   if (isRelative(pattern[0])) {
-    const { base, files } = matchPattern(pattern, from, settings, limit);
+    const { base, files } = matchPattern(pattern, from, settings);
     return { base, found: files.map((file) => [file]) };
   }
   const own = pattern[0].startsWith('#') && host.packages.nearest(from);
-  if (own) return { found: matchInMap(own.imports, pattern, own.folder, settings, limit) };
-  return { found: matchInPackage(pattern, from, settings, limit) };
+  if (own) return { found: matchInMap(own.imports, pattern, own.folder, settings) };
+  return { found: matchInPackage(pattern, from, settings) };
 }
 
 export async function findMatches(

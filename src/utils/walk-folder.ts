@@ -5,7 +5,7 @@ import { statOf } from './fs';
 interface Search {
   /** Whether to look into a folder. Paths here are relative to the base, with slashes. */
   enters(path: string, name: string, isLink: boolean): boolean;
-  /** Visit a folder under each path that leads to it. `enters` must then refuse symlinks that form a cycle. */
+  /** Visit a folder under each path that leads to it, however many symlinks are on it. */
   revisits?: boolean;
   /** Returns `false` to end the search. */
   onFile(path: string): boolean | void;
@@ -19,23 +19,25 @@ function entriesOf(folder: string): Dirent[] {
   }
 }
 
-/** Visits the files under `base` in a fixed order. It follows symlinks, and by default enters no folder twice. */
+/** Folders that all link to each other have countless paths. Past this many symlinks, only a new folder is entered. */
+const MAX_LINKS = 2;
+
+/** Visits the files under `base` in a fixed order. It follows symlinks, except back to a folder on the way. */
 export function search(base: string, { enters, onFile, revisits }: Search): void {
   if (!statOf(base)?.isDirectory()) return;
-  const seen = new Set([realpathSync(base)]);
-  const folders = [''];
-  const linked: string[] = [];
-  // A folder is known by its own path before any symlink to it is followed.
-  for (let folder = folders.shift(); folder !== undefined; folder = folders.shift() ?? linked.shift()) {
+  const seen = new Set<string>();
+  const visit = (folder: string, above: string[], links: number): boolean => {
     const real = realpathSync(join(base, folder));
-    if (folder && !revisits && seen.has(real)) continue;
+    if (above.includes(real) || (links > MAX_LINKS && !revisits && seen.has(real))) return true;
     seen.add(real);
-    for (const entry of entriesOf(real)) {
+    return entriesOf(real).every((entry) => {
       const path = folder + entry.name;
-      const kind = entry.isSymbolicLink() ? statOf(join(base, path)) : entry;
-      if (kind?.isFile() && onFile(path) === false) return;
-      if (kind?.isDirectory() && enters(path, entry.name, kind !== entry))
-        (kind === entry ? folders : linked).push(`${path}/`);
-    }
-  }
+      const isLink = entry.isSymbolicLink();
+      const kind = isLink ? statOf(join(base, path)) : entry;
+      if (kind?.isFile()) return onFile(path) !== false;
+      if (!kind?.isDirectory() || !enters(path, entry.name, isLink)) return true;
+      return visit(`${path}/`, [...above, real], links + Number(isLink));
+    });
+  };
+  visit('', [], 0);
 }
