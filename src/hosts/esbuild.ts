@@ -3,7 +3,7 @@
  * Such a require is led to a module that imports the external. A file is only edited where that is
  * not enough, so other plugins and existing source maps are left in peace.
  */
-import { basename } from 'node:path';
+import { basename, dirname } from 'node:path';
 import type { OnLoadArgs, OnLoadResult, OnResolveArgs, OnResolveResult, PluginBuild } from 'esbuild';
 import type { Facts } from '../analyze/facts';
 import { readScript } from '../analyze/source';
@@ -14,7 +14,7 @@ import { proxiedExternal, proxySource } from '../link/external-proxies';
 import { isImported, linkExternal } from '../plan/externals';
 import type { RequireLink } from '../plan/types';
 import type { Settings } from '../settings';
-import { readText } from '../utils/fs';
+import { isFile, readText } from '../utils/fs';
 import { EXTERNAL_PROXY_ID, hasOwnPrefix } from '../virtual-ids';
 
 const NAMESPACE = 'uncommon';
@@ -26,7 +26,11 @@ const OWN = { uncommon: true };
 // esbuild prints paths in comments, where a NUL does not belong.
 const visible = (id: string): string => id.replace('\0', '');
 
+type Origin = Pick<OnResolveArgs, 'importer' | 'namespace' | 'resolveDir'> & { pluginData?: unknown };
+
 class ExternalRequires {
+  /** Its own open requests. A plugin that passes one on with other `pluginData` must not set off the next. */
+  private readonly asking = new Set<string>();
   /** By file, the specifiers whose requires all stay as they are. */
   private readonly kept = new Map<string, Set<string>>();
 
@@ -35,15 +39,14 @@ class ExternalRequires {
     private readonly settings: Settings,
   ) {}
 
-  private async link(
-    specifier: string,
-    inTry: boolean,
-    from: { importer: string; resolveDir: string },
-  ): Promise<RequireLink> {
+  private async link(specifier: string, inTry: boolean, from: Origin): Promise<RequireLink> {
     const { settings } = this;
     if (settings.isIgnored(specifier)) return { kind: 'keep' };
-    const request = { ...from, kind: 'require-call', pluginData: OWN } as const;
+    const request = { ...from, kind: 'require-call', pluginData: from.pluginData ?? OWN } as const;
+    const key = `${from.importer}\0${specifier}`;
+    this.asking.add(key);
     const { external, path, errors } = await this.build.resolve(specifier, request);
+    this.asking.delete(key);
     if (!external && !(inTry && errors.length > 0)) return { kind: 'keep' };
     const target = proxiedExternal(path || specifier, !external, settings);
     const link = linkExternal({ specifier, inTry, conditional: inTry }, target, settings);
@@ -51,32 +54,23 @@ class ExternalRequires {
     return { kind: link.kind === 'remove' ? 'remove' : 'keep' };
   }
 
-  async resolve({
-    path,
-    kind,
-    importer,
-    resolveDir,
-    namespace,
-    pluginData,
-  }: OnResolveArgs): Promise<OnResolveResult | undefined> {
+  async resolve(request: OnResolveArgs): Promise<OnResolveResult | undefined> {
+    const { path, kind, importer, resolveDir, namespace, pluginData } = request;
     if (hasOwnPrefix(path)) return { path: visible(path), namespace: NAMESPACE };
     if (namespace === NAMESPACE && EXTERNAL_PROXY_ID.test(`\0${importer}`)) return { path, external: true };
-    if (kind !== 'require-call' || pluginData === OWN || !this.settings.isIncluded(importer))
-      return undefined;
+    const isOwn = pluginData === OWN || (pluginData !== undefined && this.asking.has(`${importer}\0${path}`));
+    if (kind !== 'require-call' || isOwn || !this.settings.isIncluded(importer)) return undefined;
     if (this.kept.get(importer)?.has(path)) return undefined;
-    const link = await this.link(path, false, { importer, resolveDir });
+    const link = await this.link(path, false, { importer, namespace, resolveDir, pluginData });
     return link.kind === 'import'
       ? { path: `${visible(link.source)}${WRAPPER}`, namespace: NAMESPACE }
       : undefined;
   }
 
-  /** The facts of a file, compiled first if it is TypeScript or JSX. Its map is in the code then. */
-  private async read(
-    path: string,
-    code: string,
-  ): Promise<{ code: string; facts?: Facts; isCompiled: boolean }> {
+  /** The facts of a file, compiled first if it is TypeScript or JSX. */
+  private async read(path: string, code: string): Promise<{ facts?: Facts; isCompiled?: true }> {
     try {
-      return { ...readScript(path, code, this.settings), isCompiled: false };
+      return readScript(path, code, this.settings);
     } catch {
       const loader = /\.[cm]?ts$/.test(path) ? 'ts' : 'tsx';
       const compiled = await this.build.esbuild.transform(code, { loader, jsx: 'transform' });
@@ -85,34 +79,24 @@ class ExternalRequires {
   }
 
   /** Looks at the requires inside `try`, which `onResolve` cannot tell from the others. */
-  async load({ path }: OnLoadArgs): Promise<OnLoadResult | undefined> {
+  async load({ path, namespace }: OnLoadArgs): Promise<OnLoadResult | undefined> {
     this.kept.delete(path);
-    const text = this.settings.isIncluded(path) ? readText(path) : '';
-    if (!/\btry\b/.test(text) || !/\brequire\b/.test(text)) return undefined;
+    // Another plugin may supply a file that is not on the disk.
+    const code = this.settings.isIncluded(path) && isFile(path) ? readText(path) : '';
+    if (!/\btry\b/.test(code) || !/\brequire\b/.test(code)) return undefined;
     // esbuild has its own words for a file that it cannot parse.
-    const { code, facts, isCompiled } = await this.read(path, text).catch(() => ({
-      code: text,
-      facts: undefined,
-      isCompiled: false,
-    }));
+    const { facts, isCompiled } = (await this.read(path, code).catch(() => undefined)) ?? {};
     if (!facts?.requires.some(({ inTry }) => inTry)) return undefined;
-    const from = { importer: path, resolveDir: path.slice(0, -basename(path).length) };
+    const from = { importer: path, namespace, resolveDir: dirname(path) };
     const links = await Promise.all(
       facts.requires.map(({ specifier, inTry }) => this.link(specifier, inTry, from)),
     );
-    const specifiersOf = (kind: RequireLink['kind']): Set<string> =>
-      new Set(
-        facts.requires.filter((_call, index) => links[index].kind === kind).map(({ specifier }) => specifier),
-      );
-    const [kept, imported] = [specifiersOf('keep'), specifiersOf('import')];
-    const needsEdit =
-      specifiersOf('remove').size > 0 || [...kept].some((specifier) => imported.has(specifier));
-    this.kept.set(
-      path,
-      isCompiled
-        ? new Set([...kept, ...specifiersOf('remove')].filter((specifier) => !imported.has(specifier)))
-        : kept,
-    );
+    const specifiersOf = (kind: RequireLink['kind']): string[] =>
+      facts.requires.filter((_call, index) => links[index].kind === kind).map(({ specifier }) => specifier);
+    const [kept, removed, imported] = [specifiersOf('keep'), specifiersOf('remove'), specifiersOf('import')];
+    const needsEdit = removed.length > 0 || kept.some((specifier) => imported.includes(specifier));
+    const unedited = [...kept, ...removed].filter((specifier) => !imported.includes(specifier));
+    this.kept.set(path, new Set(isCompiled ? unedited : kept));
     const edited = needsEdit && !isCompiled && emitInPlace(path, code, facts, { links }, true);
     if (!edited) return undefined;
     const map = JSON.stringify({ ...edited.map, sources: [basename(path)], sourcesContent: [code] });
