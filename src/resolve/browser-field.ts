@@ -3,7 +3,7 @@
  * compares spellings and not files, and any `package.json` in a subfolder hides the map from it.
  */
 import { resolve } from 'node:path';
-import { getOrCreate } from '../utils/collections';
+import { memoize } from '../utils/collections';
 import { isFile } from '../utils/fs';
 import { isRelative } from '../utils/paths';
 import { resolvePath } from './node';
@@ -19,18 +19,14 @@ export interface BrowserMapping {
   name: string;
 }
 
-type Entries = Map<string, BrowserMapping>;
-
 export class BrowserMaps {
-  private readonly byManifest = new Map<Manifest, Entries>();
-
   constructor(
     private readonly packages: Packages,
     private readonly preserveSymlinks: boolean,
   ) {}
 
-  private read({ browser, folder, name }: Manifest): Entries {
-    const entries: Entries = new Map();
+  private readonly entriesOf = memoize(({ browser, folder, name }: Manifest) => {
+    const entries = new Map<string, BrowserMapping>();
     // Packages also write the path of a file without `./`.
     const namesFile = (text: string): boolean =>
       isRelative(text) || (text.includes('.') && isFile(resolve(folder, text)));
@@ -46,12 +42,11 @@ export class BrowserMaps {
         );
     }
     return entries;
-  }
+  });
 
   /** What the package that `folder` is in puts in place of a package's name, or of an absolute path. */
   replacementOf(nameOrFile: string, folder: string): BrowserMapping | undefined {
     const manifest = this.packages.above(folder).find((it) => it.browser ?? it.name);
-    if (!manifest?.browser) return undefined;
-    return getOrCreate(this.byManifest, manifest, () => this.read(manifest)).get(nameOrFile);
+    return manifest && this.entriesOf(manifest).get(nameOrFile);
   }
 }

@@ -12,21 +12,7 @@ export interface Manifest {
   private?: unknown;
   /** Where the file is. */
   folder: string;
-  name?: unknown;
-  type?: unknown;
-  main?: unknown;
-  module?: unknown;
-  browser?: unknown;
-  exports?: unknown;
-  imports?: unknown;
-  sideEffects?: unknown;
-  os?: unknown;
-  cpu?: unknown;
-  dependencies?: unknown;
-  devDependencies?: unknown;
-  optionalDependencies?: unknown;
-  peerDependencies?: unknown;
-  peerDependenciesMeta?: unknown;
+  [field: string]: unknown;
 }
 
 export function readManifest(folder: string): Manifest | undefined {
@@ -63,20 +49,17 @@ export class Packages {
 
   /** A hash that changes if the manifests above a folder name other entry points or side effects. */
   readonly entryPointsAbove = memoize((folder: string): string => {
-    const fields = this.above(folder).map((it) => [
-      it.main,
-      it.module,
-      it.browser,
-      it.exports,
-      it.imports,
-      it.sideEffects,
-    ]);
+    const names = ['main', 'module', 'browser', 'exports', 'imports', 'sideEffects'];
+    const fields = this.above(folder).map((manifest) => names.map((name) => manifest[name]));
     return createHash('sha1').update(JSON.stringify(fields)).digest('base64');
   });
 
   /** A manifest without a name, such as one that only sets `type`, belongs to the package above it. */
+  readonly ownerOf = (folder: string): Manifest | undefined =>
+    this.above(folder).find((it) => it.name || it.sideEffects !== undefined);
+
   readonly sideEffectsFieldOf = memoize((folder: string): SideEffectsField | undefined => {
-    const manifest = this.above(folder).find((it) => it.name || it.sideEffects !== undefined);
+    const manifest = this.ownerOf(folder);
     return manifest && readSideEffects(manifest);
   });
 

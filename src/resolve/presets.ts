@@ -5,7 +5,15 @@ import type { Settings } from '../settings';
 import { NODE_CONDITIONS, requireExtensions, type RequestKind } from './node';
 
 /** Whose file makes a request. A package is published for Node's extensions, whatever the project adds. */
-export type ImporterKind = 'package' | 'project' | 'typescript';
+type ImporterKind = 'package' | 'project' | 'typescript';
+
+/** How a specifier is looked up. */
+export interface Lookup {
+  kind: RequestKind;
+  origin: ImporterKind;
+  /** `./type` means `type.mjs` before `type.js`. */
+  prefersMjs?: boolean;
+}
 
 // TypeScript has a source file named as the file that it will be compiled to.
 const SOURCES_OF = {
@@ -28,8 +36,7 @@ export const mainFieldsOf = (options: ResolveOptions, platform: Settings['platfo
   options.mainFields ?? MAIN_FIELDS[platform];
 
 export function rulesFor(
-  kind: RequestKind,
-  origin: ImporterKind,
+  { kind, origin, prefersMjs }: Lookup,
   options: ResolveOptions,
   settings: Pick<Settings, 'platform' | 'extensions'>,
 ): NapiResolveOptions {
@@ -37,6 +44,7 @@ export function rulesFor(
   const { conditions = [], extensions } = options;
   const own = [...(extensions ?? []), ...settings.extensions];
   const known = origin === 'package' ? [...requireExtensions([]), ...own] : requireExtensions(own);
+  if (prefersMjs) known.splice(known.indexOf('.js'), 0, '.mjs');
   // Node adds no extension to an import. Where it would refuse one for that, the file is looked for.
   const more = kind === 'import' || platform !== 'node' ? ['.mjs', '.cjs'] : [];
   return {

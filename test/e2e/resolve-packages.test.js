@@ -1,41 +1,15 @@
 // The option `resolve` on real packages. CI takes a sample of the probes, and `test:long` all of them.
-import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { isLong, sample } from '../support/long.js';
+import { nodeAnswers } from '../support/node-answers.js';
 import { build, commonjs, project, runNode } from '../support/project.js';
 
 const folder = fileURLToPath(new URL('../packages/probes', import.meta.url));
 const probes = sample(readdirSync(folder), 15);
-
-const ASK_NODE = `
-  import { readFileSync } from 'node:fs';
-  import { createRequire } from 'node:module';
-  import { fileURLToPath, pathToFileURL } from 'node:url';
-  const answers = JSON.parse(readFileSync(0, 'utf8')).map(([source, importer, isRequire]) => {
-    try {
-      return isRequire
-        ? createRequire(importer).resolve(source)
-        : fileURLToPath(import.meta.resolve(source, pathToFileURL(importer)));
-    } catch {
-      return null;
-    }
-  });
-  console.log(JSON.stringify(answers));`;
-
-function nodeAnswers(requests) {
-  const flags = [
-    '--experimental-import-meta-resolve',
-    '--no-warnings',
-    '--input-type=module',
-    '-e',
-    ASK_NODE,
-  ];
-  return JSON.parse(execFileSync(process.execPath, flags, { input: JSON.stringify(requests) }));
-}
 
 /** Notes each request for a file or a package, with the answer that it gets. */
 const recorder = (answers) => ({

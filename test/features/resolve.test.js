@@ -56,7 +56,7 @@ test.each([
 test("a require gets Node's file in each of Node's odd cases", async () => {
   const files = {
     'main.js': `console.log(require('./a'), require('./a/'), require('./b'), require('./c'), require('#own'), require('#other'),
-      require('app/self'), require('punycode/'), require('p/x/one'), require('./a#b'), require('./d/e'));
+      require('app/self'), require('punycode/'), require('p/x/one'), require('./a#b'), require('./d/e'), require('./d/f/up'));
       try { require('p/hidden'); } catch { console.log('refused'); }`,
     'package.json': json({
       name: 'app',
@@ -72,6 +72,8 @@ test("a require gets Node's file in each of Node's odd cases", async () => {
     'c.json': '"json"',
     'd/e.js': `module.exports = require('.');`,
     'd/index.js': says('dot'),
+    'd/f/up.js': `module.exports = require('..');`,
+    'd.js': says('beside'),
     'node_modules/punycode/index.js': says('package'),
     'node_modules/p/package.json': json({ exports: { './x/*': './lib/*.js' } }),
     'node_modules/p/lib/one.js': says('pattern'),
@@ -229,8 +231,10 @@ describe('others come first', () => {
   });
 
   test('external, by path', async () => {
-    const { modules } = await built(files, { external: [/node_modules/] });
-    expect([...modules.keys()].filter((id) => id.includes('node_modules'))).toEqual([]);
+    const { run } = await built(files, { external: [/node_modules/] });
+    expect(await run({ installed: { 'node_modules/a/index.js': says('installed') } })).toBe(
+      'installed installed\n',
+    );
   });
 });
 
@@ -264,6 +268,36 @@ test('a package that is not there is reported, and so is a broken manifest', asy
   expect((await built(files)).codes()).toEqual(['UNRESOLVED_IMPORT']);
   const broken = { ...files, 'node_modules/a/package.json': '{ "main": ', 'node_modules/a/index.js': '' };
   await expect(built(broken)).rejects.toThrow(/a.package\.json is not valid JSON/);
+});
+
+test.each([
+  ['node_modules/a', "try { require('a'); } catch {}"],
+  ['a', "require('./a/index.js');"],
+])('a broken manifest in %s that does not stop the build gets a warning', async (folder, code) => {
+  const { codes } = await built({
+    'main.js': code,
+    [`${folder}/package.json`]: '{,',
+    [`${folder}/index.js`]: '',
+  });
+  expect(codes()).toContain('INVALID_JSON');
+});
+
+test('a require takes .mjs only in a package whose entry is one', async () => {
+  const twins = (path) => ({
+    [`${path}.js`]: "exports.kind = 'js';",
+    [`${path}.mjs`]: "export const kind = 'mjs';",
+  });
+  const files = {
+    'main.js': "console.log(require('dual/sub').kind, require('plain/sub').kind, require('./own').kind);",
+    'node_modules/dual/package.json': json({ main: 'index.js', module: 'index.mjs' }),
+    'node_modules/plain/package.json': json({ main: 'index.js' }),
+    ...Object.assign(
+      ...['dual/index', 'dual/sub', 'plain/index', 'plain/sub', '../own'].map((path) =>
+        twins(`node_modules/${path}`),
+      ),
+    ),
+  };
+  expect(await printed(files, { platform: 'browser' })).toBe('mjs js js\n');
 });
 
 describe('a rebuild sees a changed package.json', () => {

@@ -1,11 +1,11 @@
 /** The option `resolve`: a resolver that comes after every other one, so that aliases and plugins win. */
 import { isAbsolute } from 'node:path';
-import type { NormalizedInputOptions, Plugin, PluginContext, ResolvedId } from 'rollup';
-import { reportError } from '../../../diagnostics';
+import type { NormalizedInputOptions, Plugin, ResolvedId } from 'rollup';
 import type { Options } from '../../../options';
 import { RESOLVER_PLUGIN } from '../../../plugin-names';
 import { ModuleResolver } from '../../../resolve/resolver';
 import { toSettings } from '../../../settings';
+import { isRelative } from '../../../utils/paths';
 import { parseVirtualId, sourceOf } from '../../../virtual-ids';
 import { staysBundled } from '../internals';
 
@@ -30,14 +30,6 @@ function hasNewAnswer(
   });
 }
 
-function reporting<T>(context: PluginContext, work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    return reportError(context, error);
-  }
-}
-
 /** Adds the resolver to a list of plugins, if it is asked for. */
 export function withResolver(plugins: Plugin[], options: Options): Plugin[] {
   const { resolve } = options;
@@ -52,21 +44,29 @@ export function withResolver(plugins: Plugin[], options: Options): Plugin[] {
       order: 'pre',
       handler(given) {
         input = given;
-        const watch = this.meta.watchMode ? (file: string): void => this.addWatchFile(file) : undefined;
-        resolver = new ModuleResolver(
-          resolve === true ? {} : resolve,
-          toSettings(options),
-          input.preserveSymlinks,
-          watch,
-        );
+        const rules = resolve === true ? {} : resolve;
+        resolver = new ModuleResolver(rules, toSettings(options), input.preserveSymlinks, this);
       },
     },
 
     resolveId: {
       order: 'post',
-      handler(source, importer, { custom }) {
-        const kind = custom?.['node-resolve']?.isRequire ? 'require' : 'import';
-        return reporting(this, () => resolver.find(source, importer, kind));
+      async handler(source, importer, options) {
+        const request = options.custom?.['node-resolve'] ?? {};
+        if (request.resolved?.id === source) return request.resolved;
+        const resolved = resolver.find(source, importer, request.isRequire ? 'require' : 'import');
+        if (!resolved || resolved.external || request.resolved) return resolved;
+        // Plugins and `external` are asked again about the file, with the marks of @rollup/plugin-node-resolve.
+        const custom = { ...options.custom, 'node-resolve': { ...request, resolved, importee: source } };
+        const second = await this.resolve(resolved.id, importer, { ...options, custom, skipSelf: false });
+        if (!second || (second.external && options.isEntry)) return resolved;
+        if (!second.external)
+          return second.id === resolved.id
+            ? { ...resolved, meta: { ...resolved.meta, ...second.meta } }
+            : second;
+        // An external keeps its specifier, unless Rollup writes a relative path to the file, with its extension.
+        const isRewritten = isRelative(source) && input.makeAbsoluteExternalsRelative;
+        return isRewritten && second.external === true ? second : false;
       },
     },
 
@@ -81,10 +81,7 @@ export function withResolver(plugins: Plugin[], options: Options): Plugin[] {
 
     shouldTransformCachedModule({ id, meta, resolvedSources }) {
       const flag = isAbsolute(id) ? (resolver.hasSideEffects(id) ?? undefined) : undefined;
-      const isStale =
-        flag !== meta.uncommonSideEffects ||
-        reporting(this, () => hasNewAnswer(id, resolvedSources, resolver, input));
-      return isStale || null;
+      return flag !== meta.uncommonSideEffects || hasNewAnswer(id, resolvedSources, resolver, input) || null;
     },
   };
   return [...plugins, plugin];

@@ -91,7 +91,7 @@ export class Resolver {
     if (!this.ownResolver || !this.hasNoRival || isExternal(this.options, specifier, importer, false))
       return undefined;
     const resolved = this.ownResolver().find(specifier, importer, kind);
-    return resolved && !resolved.external && !isExternal(this.options, resolved.id, importer, true)
+    return resolved && !resolved.external && staysBundled(this.options, specifier, importer, resolved.id)
       ? resolved
       : undefined;
   }
