@@ -64,9 +64,10 @@ interface Spelling {
    * - `proxy`: `\0/a.js?uncommon=kind-details`. Any other extension or query goes to the end, escaped, so that no plugin
    *   takes the module for a style sheet or for JSON.
    * - `query`: `/a.js?uncommon-kind=details`. It stays a path, and goes through other plugins as the file does.
+   *   `variant` adds `&lang.js`, for the plugins that choose by the end of an id.
    * - `prefix`: `\0uncommon-kind:details:of`. A hook filter can tell it, and it is safe in a URL.
    */
-  place: 'proxy' | 'query' | 'prefix';
+  place: 'proxy' | 'query' | 'variant' | 'prefix';
   details?: string[];
   /** Tells Rolldown the module's format. */
   extension?: string;
@@ -85,11 +86,11 @@ const SPELLINGS: Record<VirtualKind, Spelling> = {
   asset: { place: 'proxy' },
   // Rollup renders relative externals from the folder of the entry, so its id has to be a path.
   entry: { place: 'query' },
-  copy: { place: 'query' },
-  body: { place: 'query' },
-  star: { place: 'query' },
-  named: { place: 'query', details: ['rule', 'names'] },
-  source: { place: 'query', details: ['serial'] },
+  copy: { place: 'variant' },
+  body: { place: 'variant' },
+  star: { place: 'variant' },
+  named: { place: 'variant', details: ['rule', 'names'] },
+  source: { place: 'variant', details: ['serial'] },
   only: { place: 'query', details: ['names'] },
   targets: { place: 'prefix' },
   empty: { place: 'prefix' },
@@ -102,7 +103,7 @@ const SPELLINGS: Record<VirtualKind, Spelling> = {
 };
 
 const PROXY = /^\0([^]*)\.js\?uncommon=(\w+)-?([\w$~,-]*)(?:&ending=([\w$~]*))?$/;
-const QUERY = /([?&])uncommon-(\w+)=?([\w$~,-]*)(&|$)/;
+const QUERY = /([?&])uncommon-(\w+)=?([\w$~,-]*)(?:&lang\.\w+)?(&|$)/;
 const PREFIX = /^\0uncommon-(\w+):([^]*)$/;
 
 /** `./a b` becomes `~002e~002fa~0020b`. */
@@ -124,7 +125,9 @@ export function virtualId(module: VirtualModule): string {
   }
   if (place === 'prefix')
     return `\0uncommon-${[kind, ...texts, isReadable ? of : escape(of)].join(':')}${extension}`;
-  return `${of}${withoutQuery(of) === of ? '?' : '&'}uncommon-${kind}${texts.length > 0 ? '=' : ''}${texts.join('-')}`;
+  const ending = place === 'variant' && /\.\w+$/.exec(withoutQuery(of))?.[0];
+  const query = `uncommon-${kind}${texts.length > 0 ? '=' : ''}${texts.join('-')}${ending ? `&lang${ending}` : ''}`;
+  return `${of}${withoutQuery(of) === of ? '?' : '&'}${query}`;
 }
 
 function split(id: string): [kind: string, of: string, details: string[]] | undefined {

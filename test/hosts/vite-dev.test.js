@@ -67,6 +67,16 @@ const LIKE_NODE = {
     },
     value: 1,
   },
+  'createRequire is left to Node beside a free require': {
+    files: {
+      'main.js': `import { createRequire } from 'node:module'; const load = createRequire(import.meta.url);
+        export default [require('./a.cjs'), load('./b.cjs')];`,
+      'a.cjs': 'module.exports = 1;',
+      'b.cjs': 'module.exports = module.constructor.name;',
+    },
+    options: () => ({ transformMixedEsModules: true }),
+    value: [1, 'Module'],
+  },
   'an addon is left to Node': {
     files: {
       'main.js': "try { require('./hash.node'); } catch (error) { module.exports = error.code; }",
@@ -247,6 +257,31 @@ describe.runIf(chromium)('a React page with CommonJS sources', () => {
         const text = await open(server);
         writeFiles(root, { 'text.js': "module.exports = 'second';" });
         await expect.poll(text, { timeout: 20_000 }).toBe('second aliased 0');
+      } finally {
+        await server.close();
+      }
+    });
+
+    test('takes an accepted update of CommonJS, beside a classic script and a glob of UMD', async () => {
+      const { root, config } = setUp(version, {
+        'index.html': '<script src="./classic.js"></script><script type="module" src="./main.js"></script>',
+        'classic.js': 'this.seen = [];',
+        'main.js': `import { size } from './config.js';
+          const [umd] = Object.values(import.meta.glob('./all/*.js', { eager: true }));
+          seen.push(size, umd.default);
+          import.meta.hot.accept('./config.js', (next) => seen.push(next.other));`,
+        'config.js': 'exports.size = 1;',
+        'all/umd.js': "if (typeof module === 'object') module.exports = 'umd';",
+      });
+      const server = await (await (await import(name)).createServer(config)).listen();
+      try {
+        const page = await browser.newPage();
+        await page.goto(server.resolvedUrls.local[0]);
+        const seen = () => page.evaluate('window.seen.slice(0, 3)');
+        await expect.poll(seen, { timeout: 20_000 }).toEqual([1, 'umd']);
+        const edit = () =>
+          writeFiles(root, { 'config.js': 'exports.size = 2; exports.other = 3;' }) && seen();
+        await expect.poll(edit, { timeout: 20_000, interval: 500 }).toEqual([1, 'umd', 3]);
       } finally {
         await server.close();
       }

@@ -30,8 +30,8 @@ export class DevFiles {
   private readonly scripts = new Map<string, boolean>();
 
   constructor(
-    private readonly settings: Settings,
-    private readonly server: DevServer,
+    readonly settings: Settings,
+    readonly server: DevServer,
   ) {
     this.sources = new SourceCache(settings, { revalidates: true });
   }
@@ -82,7 +82,10 @@ export class DevFiles {
   private needsCommonJS(path: string, facts: Facts): boolean {
     const { settings } = this;
     if (!/\.c?js$/.test(path) || new Packages().isModuleByNode(path)) return false;
-    const differs = facts.sloppySites.length + facts.environment.globalSites.length > 0;
+    // Node has `global`, and a script that tests for it does without.
+    const lacksGlobal =
+      settings.platform !== 'node' && !/\btypeof global\b/.test(this.sources.read(path)?.text ?? '');
+    const differs = facts.sloppySites.length > 0 || (lacksGlobal && facts.environment.globalSites.length > 0);
     return differs || path.endsWith('.cjs') || runsSloppy(path, facts, settings);
   }
 

@@ -2,10 +2,12 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Program } from 'estree';
+import { walk } from 'estree-walker';
 import type { PluginContext, TransformPluginContext } from 'rollup';
 import { importsOf, mayImportDynamically, type ModuleImport } from '../../analyze/es-module/imports';
 import type { Facts } from '../../analyze/facts';
 import { hasModuleName, isJsonFile, readScript } from '../../analyze/source';
+import { isMember, stringValue } from '../../analyze/syntax/nodes';
 import { reportError, reportWarnings } from '../../diagnostics';
 import { emit } from '../../emit';
 import { Editor, type Emitted } from '../../emit/code/editor';
@@ -29,6 +31,7 @@ import { DevFiles } from './files';
 import { devRequireHost, runtimeIdIn } from './requires';
 import { parseVariant, type DevServer, type Variant } from './server';
 
+type Context = TransformPluginContext;
 type Served = Emitted | { code: string; map: { mappings: '' } } | null;
 
 export const withoutMap = (code: string): Served => ({ code, map: { mappings: '' } });
@@ -36,6 +39,23 @@ export const withoutMap = (code: string): Served => ({ code, map: { mappings: ''
 function parserOf(context: PluginContext): (code: string) => Program {
   return (code) => context.parse(code, { allowReturnOutsideFunction: true }) as Program;
 }
+
+/** What the calls of `import.meta.hot.accept` name. */
+function acceptedSpecifiers(program: Program): unknown[] {
+  const specifiers: unknown[] = [];
+  walk(program, {
+    enter(node) {
+      const first = node.type === 'CallExpression' && isMember(node.callee, 'accept') && node.arguments[0];
+      for (const part of first && first.type === 'ArrayExpression' ? first.elements : [first])
+        if (part) specifiers.push(stringValue(part));
+    },
+  });
+  return specifiers;
+}
+
+/** The result of `createRequire` works as it is, since the program runs beside its sources. */
+const usesFreeRequire = ({ requires, resolves, environment }: Facts): boolean =>
+  requires.some(({ created }) => !created) || resolves.length + environment.requireSites.length > 0;
 
 export class DevModules {
   private readonly files: DevFiles;
@@ -45,8 +65,6 @@ export class DevModules {
   constructor(
     private readonly settings: Settings,
     private readonly server: DevServer,
-    /** Writes what a CommonJS file is under its own id, where that is not its facade. */
-    private readonly emitOwn?: (file: string) => string,
   ) {
     this.files = new DevFiles(settings, server);
   }
@@ -59,7 +77,7 @@ export class DevModules {
   }
 
   /** The first of the two transforms: turns CommonJS into the variant that the id asks for. */
-  convert(context: TransformPluginContext, code: string, id: string): Promise<Served> {
+  convert(context: Context, code: string, id: string): Promise<Served> {
     const variant = parseVariant(id);
     // Unlike Rollup, a dev server hands on a byte order mark, which its parser does not count.
     const text = withoutBom(code);
@@ -73,18 +91,27 @@ export class DevModules {
     const code = withoutBom(given);
     if (hasOwnPrefix(id) || this.server.isPrebundled(id) || this.server.isAsset(id)) return null;
     if (variant ? !mayImportDynamically(code) : !/\b(?:import|from)\b/.test(code)) return null;
-    let imports: ModuleImport[];
+    let program: Program;
     try {
-      imports = importsOf(parserOf(context)(code), code);
+      program = parserOf(context)(code);
     } catch {
       // A later plugin compiles this file. Its imports get the names that the source shows.
       return null;
     }
+    const imports = importsOf(program, code);
     const facades = await Promise.all(imports.map((it) => this.facadeFor(context, it, variant?.of ?? id)));
     const editor = new Editor(code);
     for (const [index, facade] of facades.entries())
       if (facade) redirectToFacade(imports[index], this.server.linker.specifierOf(facade), editor);
-    return editor.isEmpty ? null : editor.finish(0, '', '', true);
+    if (editor.isEmpty) return null;
+    // An update has to be accepted on each way up from the file. The callback gets the file under its own id.
+    const accepted = code.includes('.accept') ? acceptedSpecifiers(program) : [];
+    const accepts = imports.map(({ specifier, node }, index) =>
+      facades[index] && node.type !== 'ImportExpression' && accepted.includes(specifier)
+        ? `\nimport ${quote(specifier)}; import.meta.hot?.accept(${quote(this.server.linker.specifierOf(facades[index]))}, () => {});`
+        : '',
+    );
+    return editor.finish(0, '', accepts.join(''), true);
   }
 
   private factsOf(context: PluginContext, code: string, file: string): Facts | undefined {
@@ -103,33 +130,28 @@ export class DevModules {
     }
   }
 
-  private async convertOwn(context: TransformPluginContext, code: string, file: string): Promise<Served> {
+  private async convertOwn(context: Context, code: string, file: string): Promise<Served> {
     const { server, files } = this;
     const path = withoutQuery(file);
     const facts = files.isScript(file)
       ? this.factsOf(context, code, file)
       : this.factsOfComponent(context, code, file);
-    if (!facts && !this.emitOwn && files.isOpen(file))
+    if (!facts && !server.emitOwn && files.isOpen(file))
       reportWarnings(context, requireInEsModuleWarnings(path, code, parserOf(context)));
-    if (!facts || (await server.leavesAlone(context, path, code, facts))) return null;
-    if (facts.kind === 'mixed') return this.body(context, code, file, facts);
+    if (!facts || (await server.leavesAlone(file, facts, code, context))) return null;
+    if (facts.kind === 'mixed') return usesFreeRequire(facts) ? this.body(context, code, file, facts) : null;
     if (!files.isCommonJS(path, facts, false)) return null;
-    return withoutMap(this.emitOwn?.(file) ?? (await this.facade(context, file, facts)));
+    return withoutMap(server.emitOwn?.(file) ?? (await this.facade(context, file, facts)));
   }
 
-  private async convertVariant(
-    context: TransformPluginContext,
-    code: string,
-    variant: Variant,
-  ): Promise<Served> {
+  private async convertVariant(context: Context, code: string, variant: Variant): Promise<Served> {
     const file = variant.of;
     const facts = this.factsOf(context, code, file);
     if (!facts || !this.files.isCommonJS(withoutQuery(file), facts, true))
       return withoutMap(emitPassThrough(variant, this.server.linker));
     if (variant.kind === 'body') return this.body(context, code, file, facts);
-    return withoutMap(
-      await this.facade(context, file, facts, variant.kind === 'named' ? variant : undefined),
-    );
+    const asked = variant.kind === 'named' ? variant : undefined;
+    return withoutMap(await this.facade(context, file, facts, asked));
   }
 
   private decide(file: string, facts: Facts, requires?: ResolvedRequires): Decision {
@@ -164,28 +186,21 @@ export class DevModules {
     return emitImportFacade(api, { default: rule, lists, purpose: 'listed', names }, this.server.linker);
   }
 
-  private async body(
-    context: TransformPluginContext,
-    code: string,
-    file: string,
-    facts: Facts,
-  ): Promise<Served> {
+  private async body(context: Context, code: string, file: string, facts: Facts): Promise<Served> {
     const { settings, server, files } = this;
     const path = withoutQuery(file);
     const watch = (folder: string): void =>
       void getOrCreate(this.patternFolders, withSlashes(folder), () => new Set()).add(path);
-    const requires = await resolveRequires(
-      path,
-      facts,
-      settings,
-      devRequireHost(context, path, settings, server, files, watch),
-    );
+    const host = devRequireHost(context, path, files, watch);
+    const requires = await resolveRequires(path, facts, settings, host);
     // Every module is wrapped here, so `require.cache` and `module.children` have them all.
     const uses = facts.environment.unsupportedUses.filter(
       ({ kind }) => kind !== 'cache' && kind !== 'children',
     );
     reportWarnings(context, [...requires.warnings, ...differenceWarnings(path, uses)]);
     const { plan } = this.decide(file, facts, requires);
+    for (const [index, { created }] of facts.requires.entries())
+      if (created && facts.kind === 'mixed') plan.links[index] = { kind: 'keep' };
     // A required ES module may call back into this one, before the later imports have run.
     if (facts.kind !== 'mixed') plan.importsFirst.unshift(runtimeModuleOf('wrapCommonjs'));
     return emit(file, code, facts, plan, server.linker, true);

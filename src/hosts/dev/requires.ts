@@ -19,11 +19,10 @@ export const runtimeIdIn = (server: DevServer, settings: Settings, id: string): 
 export function devRequireHost(
   context: PluginContext,
   importer: string,
-  settings: Settings,
-  server: DevServer,
   files: DevFiles,
   watchFolder: (folder: string) => void,
 ): RequireHost {
+  const { settings, server } = files;
   const host: RequireHost = {
     isDevServer: true,
     root: server.root,

@@ -31,5 +31,14 @@ export interface DevServer {
   /** The JavaScript that the server's plugins make of TypeScript or JSX. */
   compile(path: string, code: string): Promise<string | undefined>;
   /** Whether a request for the file under its own name is to get the file as it is. */
-  leavesAlone(context: PluginContext, path: string, code: string, facts: Facts): boolean | Promise<boolean>;
+  leavesAlone(id: string, facts: Facts, code: string, context: PluginContext): boolean | Promise<boolean>;
+  /** Writes what a CommonJS file is under its own id, where that is not its facade. */
+  emitOwn?(file: string): string;
+}
+
+/** Whether a page may load the file with a classic `<script>`: it does not take CommonJS for granted. */
+export function mayBeClassicScript({ kind, environment, requires, computed }: Facts): boolean {
+  const usesCommonJS = environment.module || environment.exports || requires.length + computed.length > 0;
+  const testsForIt = environment.constants.some(({ text }) => text !== 'void 0');
+  return kind !== 'mixed' && (!usesCommonJS || testsForIt);
 }

@@ -1,4 +1,5 @@
 import { isBuiltin } from 'node:module';
+import { dirname, join, resolve } from 'node:path';
 import type { PluginContext } from 'rollup';
 import { isJsonFile } from '../../analyze/source';
 import type { Linker } from '../../emit/code/names';
@@ -10,7 +11,7 @@ import { isInNodeModules, isRelative, withoutQuery, withSlashes } from '../../ut
 import { virtualId } from '../../virtual-ids';
 import type { ViteEnvironment } from '../vite/options';
 import { fileOnNode } from '../vite/resolver';
-import type { DevServer } from './server';
+import { mayBeClassicScript, type DevServer } from './server';
 
 export interface DevEnvironment extends ViteEnvironment {
   getTopLevelConfig(): { command: string; plugins: readonly { name: string }[] };
@@ -39,6 +40,8 @@ export class ViteServer implements DevServer {
   readonly linker: Linker = { specifierOf: String };
   /** What the other plugins have made of the files that `compile` has sent through them. */
   private readonly compiled = new Map<string, string | undefined>();
+  /** The paths that imports name. Vite's module graph learns of an importer too late. */
+  private readonly imported = new Set<string>();
   private compilations = 0;
   private running?: RunningEnvironment;
 
@@ -48,12 +51,6 @@ export class ViteServer implements DevServer {
   ) {
     this.root = environment.config.root;
     this.aliases = environment.config.resolve.alias;
-  }
-
-  /** On the server Node loads addons, and installed packages as Vite has it for imports. */
-  private isLeftToNode(specifier: string, id: string): boolean {
-    const isPackage = !isRelative(specifier) && isInNodeModules(id);
-    return this.settings.platform === 'node' && (isPackage || id.endsWith('.node'));
   }
 
   async resolve(
@@ -69,7 +66,10 @@ export class ViteServer implements DevServer {
       kind === 'require' &&
       fileOnNode(specifier, importer, resolved?.id, this.settings, this.environment, new Packages());
     const id = onNode || resolved?.id;
-    return id ? { id, external: this.isLeftToNode(specifier, id) } : null;
+    if (!id) return null;
+    // On the server Node loads addons, and installed packages as Vite has it for imports.
+    const isPackage = !isRelative(specifier) && isInNodeModules(id);
+    return { id, external: this.settings.platform === 'node' && (isPackage || id.endsWith('.node')) };
   }
 
   isPrebundled(id: string): boolean {
@@ -99,7 +99,18 @@ export class ViteServer implements DevServer {
     return this.compiled.has(id) && Boolean(this.compiled.set(id, code));
   }
 
-  leavesAlone(..._file: Parameters<DevServer['leavesAlone']>): boolean | Promise<boolean> {
-    return false;
+  /** Sees every request. That of a page for one of its scripts has an HTML file for its importer. */
+  noteImport(source: string, importer = '.html'): void {
+    if (importer.endsWith('.html')) return;
+    for (const path of [resolve(dirname(importer), source), join(this.root, source)])
+      this.imported.add(withSlashes(withoutQuery(path)));
+  }
+
+  leavesAlone(...[id, facts]: Parameters<DevServer['leavesAlone']>): boolean | Promise<boolean> {
+    if (id.includes('worker_file&type=classic')) return true;
+    const path = withoutQuery(id);
+    const isImported = this.imported.has(path) || this.imported.has(path.replace(/(?:\/index)?\.\w+$/, ''));
+    const isPageScript = this.environment.config.consumer === 'client' && !isImported && path.endsWith('.js');
+    return isPageScript && mayBeClassicScript(facts) && facts.requires.every((call) => call.conditional);
   }
 }

@@ -6,7 +6,7 @@ import { hasOwnPrefix } from '../../virtual-ids';
 import { withTypeScript } from '../vite/options';
 import { DevModules, withoutMap } from './modules';
 import { runningIn, ViteServer, type DevEnvironment } from './vite-server';
-import { emitForVitest, isRunByVitest, VitestServer } from './vitest-server';
+import { isRunByVitest, VitestServer } from './vitest-server';
 
 /** The plugins for one environment of Vite's dev server. */
 export function devPlugins(
@@ -19,13 +19,19 @@ export function devPlugins(
   // Vitest runs the client's files on Node too.
   const settings = toSettings(withTypeScript(isVitest ? { ...options, platform: 'node' } : options));
   const server = new (isVitest ? VitestServer : ViteServer)(settings, environment);
-  const modules = new DevModules(settings, server, isVitest ? emitForVitest : undefined);
+  const modules = new DevModules(settings, server);
   const converter: Plugin & { hotUpdate: unknown } = {
     name,
     buildStart() {
       for (const warning of warnings) this.warn(warning);
     },
-    resolveId: { order: 'pre', handler: (source) => (hasOwnPrefix(source) ? source : null) },
+    resolveId: {
+      order: 'pre',
+      handler(source, importer) {
+        server.noteImport(source, importer);
+        return hasOwnPrefix(source) ? source : null;
+      },
+    },
     load: (id) => (hasOwnPrefix(id) ? modules.load(id) : null),
     transform(code, id) {
       return server.intercepts(this, code, id) ? withoutMap('') : modules.convert(this, code, id);

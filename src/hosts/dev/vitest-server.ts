@@ -10,7 +10,7 @@ import { EXPORTS } from '../../emit/code/names';
 import { quote } from '../../emit/code/text';
 import type { Resolved } from '../../link/host';
 import { loadAcorn } from '../../utils/libraries';
-import { isInNodeModules, withSlashes } from '../../utils/paths';
+import { isInNodeModules, withoutQuery, withSlashes } from '../../utils/paths';
 import { virtualId } from '../../virtual-ids';
 import { DevFiles } from './files';
 import type { DevServer } from './server';
@@ -23,14 +23,6 @@ export function isRunByVitest(environment: DevEnvironment): boolean {
   return !isPage && names.some((name) => /^vitest(?::project|:workspace)?$/.test(name));
 }
 
-/** The file under its own id, where Vitest provides `module` and `exports` and makes a namespace of them. */
-export const emitForVitest = (file: string): string =>
-  `import { ${EXPORTS.require} as load } from ${quote(virtualId({ kind: 'body', of: file }))};
-var value = load();
-if (Object(value) === value && Object.hasOwn(value, '__esModule')) Object.assign(exports, value);
-else module.exports = value;
-`;
-
 function fileForNode(specifier: string, importer: string): string | undefined {
   try {
     return withSlashes(createRequire(importer).resolve(specifier));
@@ -39,15 +31,12 @@ function fileForNode(specifier: string, importer: string): string | undefined {
   }
 }
 
+const AS_STRICT = { ecmaVersion: 'latest', sourceType: 'module', allowReturnOutsideFunction: true } as const;
+
 /** Vitest runs every file as strict code, which the host's parser does not check. */
 function isValidStrict(code: string): boolean {
   try {
-    const options = {
-      ecmaVersion: 'latest',
-      sourceType: 'module',
-      allowReturnOutsideFunction: true,
-    } as const;
-    return Boolean(loadAcorn().parse(code, options));
+    return Boolean(loadAcorn().parse(code, AS_STRICT));
   } catch {
     return false;
   }
@@ -74,9 +63,18 @@ export class VitestServer extends ViteServer {
     return false;
   }
 
-  override async leavesAlone(context: PluginContext, path: string, code: string, facts: Facts) {
+  /** The file under its own id, where Vitest provides `module` and `exports` and makes a namespace of them. */
+  emitOwn(file: string): string {
+    return `import { ${EXPORTS.require} as load } from ${quote(virtualId({ kind: 'body', of: file }))};
+var value = load();
+if (Object(value) === value && Object.hasOwn(value, '__esModule')) Object.assign(exports, value);
+else module.exports = value;
+`;
+  }
+
+  override async leavesAlone(id: string, facts: Facts, code: string, context: PluginContext) {
     const isRunnable = facts.kind === 'mixed' || isValidStrict(code);
-    return isRunnable && !(await this.needsVite(context, new Map([[path, facts]])));
+    return isRunnable && !(await this.needsVite(context, new Map([[withoutQuery(id), facts]])));
   }
 
   override async resolve(...request: Parameters<DevServer['resolve']>): Promise<Resolved | null> {

@@ -2,7 +2,7 @@
  * @web/dev-server, as its `fromRollup` shows it to a plugin. Hooks get the path of a URL joined to the
  * root, and no query. So a variant of a file is served as a file beside it that does not exist.
  */
-import { dirname, extname, isAbsolute, join, parse, resolve, sep } from 'node:path';
+import { dirname, extname, isAbsolute, join, resolve, sep } from 'node:path';
 import type { PluginContext } from 'rollup';
 import type { Facts } from '../../analyze/facts';
 import type { Linker } from '../../emit/code/names';
@@ -12,7 +12,7 @@ import type { Settings } from '../../settings';
 import { isFile } from '../../utils/fs';
 import { decodeUrlPath } from '../../utils/paths';
 import { hasOwnPrefix } from '../../virtual-ids';
-import { parseVariant, type DevServer } from './server';
+import { mayBeClassicScript, parseVariant, type DevServer } from './server';
 
 /** The URL of a file outside the root says how many folders to go up. */
 const OUTSIDE_ROOT = /[\\/]__wds-outside-root__[\\/](\d+)[\\/](.*)/;
@@ -20,10 +20,7 @@ const VIRTUAL = /[?&]web-dev-server-rollup-null-byte=([^&]*)/;
 
 export const ROOT_PROBE = '\0uncommon-root';
 
-/** A path at the top of the file system, as the answer to `ROOT_PROBE`. */
-export const topOf = (id: string): string => join(parse(id).root, 'uncommon');
-
-/** The adapter does not tell the server's root. The URL of a path at the top says how deep it lies. */
+/** The adapter does not tell the server's root. `ROOT_PROBE` leads to the top of the disk, whose URL says how deep it lies. */
 export async function findRoot(context: PluginContext, id: string): Promise<string> {
   const url = (await context.resolve(ROOT_PROBE, id, { skipSelf: false }))?.id ?? '';
   const depth = Number(OUTSIDE_ROOT.exec(url)?.[1] ?? 0);
@@ -48,7 +45,8 @@ export class WebServer implements DevServer {
     if (!isAbsolute(file) && !hasOwnPrefix(id)) return id;
     // The server's other plugins choose by the extension.
     const extension = /^\.[jt]sx?$/.test(extname(file)) ? extname(file) : '.js';
-    const path = file === id ? id : `${file}.${id.slice(file.length + 1).replace('=', '-')}${extension}`;
+    const variant = id.slice(file.length + 1).split('&')[0];
+    const path = file === id ? id : `${file}.${variant.replace('=', '-')}${extension}`;
     this.offered.set(path, id);
     return path;
   }
@@ -105,11 +103,7 @@ export class WebServer implements DevServer {
 
   async compile(): Promise<undefined> {}
 
-  /** A page may load it with a classic `<script>`, unless it takes CommonJS for granted. */
-  leavesAlone(_context: PluginContext, _path: string, _code: string, facts: Facts): boolean {
-    const { kind, environment, requires } = facts;
-    const usesCommonJS = environment.module || environment.exports || requires.length > 0;
-    const testsForIt = environment.constants.some(({ text }) => text !== 'void 0');
-    return kind !== 'mixed' && (!usesCommonJS || testsForIt);
+  leavesAlone(_id: string, facts: Facts): boolean {
+    return mayBeClassicScript(facts);
   }
 }

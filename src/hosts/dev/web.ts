@@ -1,4 +1,4 @@
-import { dirname, isAbsolute, relative } from 'node:path';
+import { dirname, isAbsolute, join, parse, relative } from 'node:path';
 import type { PluginContext, TransformPluginContext } from 'rollup';
 import { isJsonFile, readJson } from '../../analyze/source';
 import { reportError, type Diagnostic } from '../../diagnostics';
@@ -9,7 +9,7 @@ import { isOutside } from '../../utils/paths';
 import { hasOwnPrefix, RUNTIME_PREFIX } from '../../virtual-ids';
 import { DevModules } from './modules';
 import { parseVariant } from './server';
-import { findRoot, ROOT_PROBE, topOf, WebServer } from './web-server';
+import { findRoot, ROOT_PROBE, WebServer } from './web-server';
 
 /** What the hooks do under @web/dev-server. */
 export class WebHost {
@@ -33,7 +33,7 @@ export class WebHost {
 
   /** The adapter turns the path that is returned into a URL. */
   async resolveId(_context: PluginContext, source: string, importer: string): Promise<string | null> {
-    if (source === ROOT_PROBE) return topOf(importer);
+    if (source === ROOT_PROBE) return join(parse(importer).root, 'uncommon');
     if (source.startsWith('\0')) return hasOwnPrefix(source) ? source : null;
     return (await this.started)?.server.offered.has(source) ? source : null;
   }
