@@ -37,6 +37,11 @@ const requests = sample(names, 25)
   .flatMap(requestsOf)
   .filter(([specifier]) => !isBuiltin(specifier));
 
+function browserFieldOf(file) {
+  const [folder] = /^.*node_modules.(?:@[^\\/]+.)?[^\\/]+/.exec(file) ?? [];
+  return folder && JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).browser;
+}
+
 /** Asks a resolver inside a build that has nothing else to do. */
 async function answersOf(plugin) {
   const answers = [];
@@ -100,6 +105,8 @@ test.each(['neutral', 'browser'])(
     const intended = {
       'sideEffects is read from the manifest with a name': ({ ours, theirs }) =>
         ours?.id === theirs?.id && ours.hasEffects === false,
+      'a browser map applies to a file however it was reached': ({ specifier, importer }) =>
+        platform === 'browser' && browserFieldOf(importer)?.[specifier] !== undefined,
       'a require takes .js before .mjs': ({ isRequire, ours, theirs }) =>
         isRequire && ours?.id.replace(/\.js$/, '.mjs') === theirs?.id && ours.id !== theirs.id,
     };
