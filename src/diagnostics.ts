@@ -80,12 +80,6 @@ export const inapplicableOption = (name: string, why: string): Diagnostic => ({
   message: `The option "${name}" has no effect ${why}. Remove it.`,
 });
 
-export const filesNotCopied = (id: string, at: number): Diagnostic => ({
-  code: 'INAPPLICABLE_OPTION',
-  message: `${shortPath(id)} makes a path from __dirname, and in Rolldown the option "runtimeFiles" copies nothing. If the package reads its own files, make it external. Otherwise set "runtimeFiles: false".`,
-  at,
-});
-
 export const syntaxError = (id: string, message: string, at: number): Diagnostic => ({
   code: 'PARSE_ERROR',
   message: `${message} in ${shortPath(id)}. If the file is not JavaScript, add a plugin that compiles it, or list it in "exclude".`,
@@ -153,7 +147,7 @@ const excluding = (path: string): string => `runtimeFiles: { exclude: [${JSON.st
 
 export const privateFileLeftOut = (where: string, path: string): Diagnostic => ({
   code: 'UNFOLLOWED_FILE',
-  message: `${where} points at "${path}", which looks like a secret or local state, and is not copied. Provide it where the program runs, and add to the plugin's options: ${excluding(path)}`,
+  message: `${where} points at "${path}", which looks like a secret or local state, and is not copied. If it is neither, name it in runtimeFiles.include. Otherwise provide it where the program runs, and add to the plugin's options: ${excluding(path)}`,
 });
 
 export const privateFileCopied = (path: string): Diagnostic => ({
@@ -176,7 +170,7 @@ const deployAsInstalled = (names: string[]): string =>
 
 export const secondInstance = (files: string[], packages: string[]): Diagnostic => ({
   code: 'SECOND_INSTANCE',
-  message: `Copied scripts load their own instance of ${[...files.map(shortPath), ...packages].join(', ')}, so they share no state and no classes with the bundle's. Import those scripts, so that they are bundled.${packages.length > 0 ? ` For the packages you can instead ${deployAsInstalled(packages)}` : ''}`,
+  message: `If the program loads its copied scripts, they get their own instance of ${[...files.map(shortPath), ...packages].join(', ')}, and share no state and no classes with the bundle's. Import the scripts in place of loading their folder.${packages.length > 0 ? ` For the packages you can instead ${deployAsInstalled(packages)}` : ''}`,
 });
 
 export const hookMissesBundle = (where: string, names: string[]): Diagnostic => ({

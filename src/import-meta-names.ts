@@ -14,3 +14,6 @@ export const OUTPUT_FOLDER = 'outputFolder';
 
 /** Node's `require` as seen from the chunk. Each output format has its own way to get it. */
 export const CHUNK_REQUIRE = 'require';
+
+/** On Rolldown, CommonJS has no `import.meta`. These free names stand for its `url` and for `COPY_REQUIRE`, or become `0`. */
+export const STAND_INS = { url: 'uncommon$url', require: 'uncommon$require' } as const;

@@ -38,17 +38,19 @@ export function commonjs(given?: RollupCommonJSOptions): Plugin {
       order: 'post' as const,
       async handler(this: { meta: object }, input: InputOptions): Promise<InputOptions> {
         const environment = environmentOf(this);
-        const isThis = (other: Plugin): boolean => other.api?.optionsIn === optionsIn;
+        const isThis = (other: Pick<Plugin, 'api'>): boolean => other.api?.optionsIn === optionsIn;
         const listed = await listPlugins(input.plugins);
         const plugins = listed.map((other) => (isThis(other) ? withEarlyLoad(other) : other));
         if ('rolldownVersion' in this.meta) {
-          const { rolldownPlugins } = await import('./hosts/rolldown');
-          const config = { ...input, plugins } as Parameters<typeof rolldownPlugins>[3];
-          const own = rolldownPlugins(PLUGIN_NAME, optionsIn(environment), warnings, config, environment);
-          return {
-            ...input,
-            plugins: plugins.flatMap((other) => (isThis(other) ? (own as Plugin[]) : other)),
-          };
+          const { rolldownOptions } = await import('./hosts/rolldown');
+          const config = { ...input, plugins } as Parameters<typeof rolldownOptions>[0];
+          return rolldownOptions(
+            config,
+            isThis,
+            optionsIn(environment),
+            warnings,
+            environment,
+          ) as InputOptions;
         }
         const own = environment ? replaceBuiltIn(plugins, isInstance) : withResolver(plugins, options);
         return rollupOptions(input, withRuntimeFiles(own, optionsIn(environment)));

@@ -127,15 +127,21 @@ export function toSettings(options: Options) {
       invalidOptionResult('dynamicRequirePatterns', 'an array of paths', kept, importer),
     );
   };
+  const [isIncluded, isNotExcluded] = [
+    filter(options.include, options.exclude),
+    filter(undefined, options.exclude),
+  ];
   return {
     platform,
-    isIncluded: filter(options.include, options.exclude),
+    /** A `.cjs` file is CommonJS wherever it is, so only `exclude` leaves it out. */
+    isIncluded: (id: string): boolean => (id.endsWith('.cjs') ? isNotExcluded(id) : isIncluded(id)),
     extensions: options.extensions ?? ['.js'],
     /** `undefined` leaves the choice to the plan. */
     mustWrap: wrapRule(options.strictRequires),
     shakesExports: allOrMatches(options.shakeExports),
     mayBeLazy: allOrMatches(options.lazyEsModules),
     listsWrapped: options.strictRequires === 'debug',
+    choosesDefault: (options.defaultIsModuleExports ?? 'importer') !== 'importer',
     defaultIsModuleExports: perModule<DefaultIsModuleExportsOption>(
       'defaultIsModuleExports',
       options.defaultIsModuleExports,

@@ -47,11 +47,15 @@ type VirtualModule = { of: string } & (
   /** In a dev server: the facade for `export *`, and the one for a statement that imports `names`. */
   | { kind: 'star' }
   | { kind: 'named'; rule: DefaultRule; names: string[] }
+  /** The same for a CommonJS package that is pre-bundled or left to Node. */
+  | { kind: 'package'; rule: DefaultRule; names: string[] }
   /** In a dev server: a file that is only sent through the other plugins, to have it compiled. */
   | { kind: 'source'; serial: string }
   /** On Rolldown: a barrel with only these names, and a list that holds its exports if the whole is loaded. */
   | { kind: 'only'; names: string[] }
   | { kind: 'loaded' }
+  /** On Rolldown: CommonJS with the default export that `defaultIsModuleExports` chooses. */
+  | { kind: 'default'; rule: DefaultRule }
   /** On Rolldown: throws, for the specifier `of` that leads nowhere. */
   | { kind: 'missing' }
 );
@@ -96,8 +100,10 @@ const SPELLINGS: Record<VirtualKind, Spelling> = {
   empty: { place: 'prefix' },
   stub: { place: 'prefix', isReadable: true },
   required: { place: 'prefix' },
+  package: { place: 'prefix', details: ['rule', 'names'] },
   // From an `.mjs` importer, a default import stays `module.exports` in CommonJS output too.
   external: { place: 'prefix', details: ['result'], extension: '.mjs', isReadable: true },
+  default: { place: 'prefix', details: ['rule'], extension: '.mjs', isReadable: true },
   loaded: { place: 'prefix', extension: '.cjs', isReadable: true },
   missing: { place: 'prefix', extension: '.cjs' },
 };
@@ -208,9 +214,19 @@ export function sourceOf(specifier: string): string | undefined {
   return specifier.startsWith(GENERATED) ? specifier.slice(GENERATED.length) : undefined;
 }
 
-/** For Rolldown's hook filters, which take patterns: the ids of the runtime and of the `prefix` spelling, and two kinds. */
+/** For Rolldown's hook filters, which take patterns: the ids of the runtime and of the `prefix` spelling, and three kinds. */
 /* eslint-disable no-control-regex */
 export const OWN_ID = /^\x00uncommon[/-]/;
 export const EXTERNAL_PROXY_ID = /^\x00uncommon-external:/;
+export const DEFAULT_FACADE_ID = /^\x00uncommon-default:/;
 /* eslint-enable no-control-regex */
 export const BARREL_SUBSET_ID = /[?&]uncommon-only=[A-Za-z0-9_$,]+$/;
+
+/** Hosts test the patterns of `external` before they ask a plugin, and one such as `/^[^./]/` would take a virtual module. */
+export function sparingOwnIds<Option>(external: Option): Option {
+  const spare = (rule: unknown): unknown =>
+    rule instanceof RegExp
+      ? new RegExp(`^(?!\\x00(?:uncommon|.*\\?uncommon=))[^]*?(?:${rule.source})`, rule.flags)
+      : rule;
+  return (Array.isArray(external) ? external.map(spare) : spare(external)) as Option;
+}

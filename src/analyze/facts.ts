@@ -249,8 +249,6 @@ export interface Environment {
   exports: boolean;
   filename: boolean;
   dirname: boolean;
-  /** Where `__dirname` is first used. */
-  dirnameAt?: number;
   /** Those that the file declares for itself. */
   shadowed: string[];
   /** Properties of `module` that are read, other than `exports`; `*` if it is handed on. */

@@ -1,6 +1,7 @@
 /** Edits CommonJS that stays CommonJS, for hosts that link it by themselves. */
 import { posix } from 'node:path';
 import type { Facts } from '../analyze/facts';
+import { STAND_INS } from '../import-meta-names';
 import type { InPlaceEnvironment, InPlaceLink, InPlacePlan } from '../plan/in-place';
 import { RUNTIME_PREFIX } from '../virtual-ids';
 import { Editor, type Emitted } from './code/editor';
@@ -34,6 +35,7 @@ class Rewriter implements RewriteContext {
     id: string,
     code: string,
     readonly facts: Facts,
+    private readonly mayHaveCopy = false,
   ) {
     const names = new Names(id, { specifierOf: String }, facts.dollarNames);
     const helpers = new Set<RuntimeHelper>();
@@ -50,6 +52,11 @@ class Rewriter implements RewriteContext {
     };
   }
 
+  private get realRequire(): string {
+    const own = this.names.helper('nodeRequire');
+    return this.mayHaveCopy ? `(${STAND_INS.require} || ${own})` : own;
+  }
+
   private valueOf(link: InPlaceLink, specifier: string): string {
     switch (link.kind) {
       case 'hosted': {
@@ -62,7 +69,7 @@ class Rewriter implements RewriteContext {
       case 'throw':
         return `${this.names.helper('throwModuleNotFound')}(${quote(specifier)})`;
       case 'node':
-        return `${this.names.helper('nodeRequire')}(${quote(link.request)})`;
+        return `${this.realRequire}(${quote(link.request)})`;
       case 'import':
       case 'whole':
         return `require(${quote('source' in link ? link.source : link.access.source)}).${EXPORTS.require}()`;
@@ -93,7 +100,7 @@ class Rewriter implements RewriteContext {
       `folder: ${quote(posix.dirname(runtimeId))}`,
       ...(dirname ? [`dirname: ${dirname}`] : []),
       ...(extensions.length > 0 ? [`extensions: [${extensions.map(quote).join(', ')}]`] : []),
-      ...(fallback ? [`fallback: ${fallback === 'node' ? names.helper('nodeRequire') : 'require'}`] : []),
+      ...(fallback ? [`fallback: ${fallback === 'node' ? this.realRequire : 'require'}`] : []),
     ];
     const name = names.shared('require$');
     const text = tableRows(rows, ({ specifier }) => loads.get(specifier)!);
@@ -107,8 +114,9 @@ class Rewriter implements RewriteContext {
     const { runtimeId, describesModule, isEntry, sloppy, replacesGlobal, isOnNode, resolves, table } = plan;
     const { facts, editor, names, prelude } = this;
     const { environment } = facts;
+    const location = `${this.mayHaveCopy ? `${STAND_INS.url} || ` : ''}require(${quote(LOCATION)}).location`;
     const path = (helper: RuntimeHelper): string =>
-      isOnNode ? `${names.helper(helper)}(require(${quote(LOCATION)}).location)` : `'/'`;
+      isOnNode ? `${names.helper(helper)}(${location})` : `'/'`;
     const paths = (): string => `${path('outputFilename')}, ${path('outputDirname')}`;
     const require =
       table &&
@@ -134,8 +142,11 @@ class Rewriter implements RewriteContext {
     for (const site of isEntry ? [] : environment.entryTests) editor.replace(site, 'false');
     for (const site of require ? environment.requireSites : []) replaceName(site, require!, editor);
     if (require) rewriteContexts(require, table.rows, this);
-    for (const [index, call] of facts.resolves.entries())
+    for (const [index, call] of facts.resolves.entries()) {
       if (resolves[index]) editor.replace(call, quote(resolves[index]));
+      else if (this.mayHaveCopy)
+        editor.substitute(call, `${this.realRequire}.resolve(${quote(call.specifier)})`);
+    }
     rewriteSloppy(this);
   }
 }
@@ -148,7 +159,7 @@ export function emitInPlace(
   { links, environment }: InPlacePlan,
   withMap: boolean,
 ): Emitted | undefined {
-  const rewriter = new Rewriter(id, code, facts);
+  const rewriter = new Rewriter(id, code, facts, environment?.mayHaveCopy);
   const { editor, prelude } = rewriter;
   if (!environment?.sloppy) rewriter.requires(links, environment !== undefined);
   if (environment) rewriter.provideEnvironment(environment);

@@ -5,9 +5,9 @@
 import type { ModuleImport } from '../analyze/es-module/imports';
 import { virtualId, type VirtualOf } from '../virtual-ids';
 import type { Editor } from './code/editor';
-import { EXPORTS, reexport, reexportAll, type Linker, type Names } from './code/names';
-import { quote } from './code/text';
-import { emitRequirable } from './facades';
+import { EXPORTS, reexport, reexportAll, type Linker, Names } from './code/names';
+import { property, quote } from './code/text';
+import { defaultOf, emitRequirable } from './facades';
 
 /** The names that a facade has to export for an import. `all` is for `export *`. */
 export function namesAskedBy({ takes, names }: ModuleImport): string[] | 'all' {
@@ -48,4 +48,23 @@ export function emitPassThrough(variant: VirtualOf<'body' | 'star' | 'named'>, l
 export function emitPrebundled(id: string, linker: Linker): string {
   const value = (names: Names): string => `${names.helper('prebundledExports')}(${names.import(id, '*')})`;
   return emitRequirable(id, linker, value, true);
+}
+
+/** What an import statement takes from a package that the server does not convert. */
+export function emitPackageFacade(
+  { of, rule, names: asked }: VirtualOf<'package'>,
+  isPrebundled: boolean,
+  linker: Linker,
+): string {
+  const names = new Names(of, linker);
+  const exports = isPrebundled
+    ? `${names.import(virtualId({ kind: 'required', of }), EXPORTS.require)}()`
+    : `${names.helper('nodeRequire')}(${quote(of)})`;
+  const namespace = `${names.helper('namespaceOfCommonjs')}(${exports}, ${defaultOf(rule, exports, names)})`;
+  const statements = [...new Set(asked)].map((name) => {
+    names.export(names.member(name), name);
+    const value = name === 'default' ? defaultOf(rule, exports, names) : exports + property(name);
+    return `var ${names.member(name)} = ${name === EXPORTS.namespace ? namespace : value};\n`;
+  });
+  return names.importStatements() + statements.join('') + names.exportStatement();
 }

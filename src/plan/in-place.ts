@@ -2,9 +2,9 @@
 import { isAbsolute } from 'node:path';
 import { passesRequireOn } from '../analyze/environment';
 import type { Facts, RequireCall } from '../analyze/facts';
-import { isRelative } from '../utils/paths';
+import { isInNodeModules, isRelative } from '../utils/paths';
 import { isImported, linkExternal, mayBeAskedFor } from './externals';
-import { runsSloppy } from './runtime-require';
+import { readsResolved, runsSloppy } from './runtime-require';
 import type { PlanInput, RequireLink, RequireTarget } from './types';
 
 export type InPlaceLink = RequireLink | Extract<RequireTarget, { kind: 'hosted' }>;
@@ -25,7 +25,9 @@ export interface InPlaceEnvironment {
   replacesGlobal: boolean;
   /** The code gets the `__filename` and `__dirname` of the output. */
   isOnNode: boolean;
-  /** The runtime id of each file that `require.resolve` asks about. */
+  /** `runtimeFiles` may give the module a copy, from which its paths and its real `require` then start. */
+  mayHaveCopy: boolean;
+  /** The runtime id of each file that `require.resolve` asks about, unless the program goes on to read it. */
   resolves: (string | undefined)[];
   /** The `require` for computed specifiers. Behind its rows stands Node's `require`, or the host's. */
   table?: { rows: Row[]; fallback?: 'node' | 'host'; extensions: string[] };
@@ -59,7 +61,7 @@ function linkOf(
   // The host reports a relative path that leads nowhere.
   const isLeftToHost = target.missing
     ? isRelative(call.specifier) && isImported(link)
-    : link.kind === 'node' && (hasRequire || isAbsolute(target.id));
+    : link.kind === 'node' && !target.isAddon && (hasRequire || isAbsolute(target.id));
   return isLeftToHost ? { kind: 'keep' } : link;
 }
 
@@ -80,10 +82,16 @@ function isWorthARow(specifier: string, target: RequireTarget, facts: Facts): bo
   return target.kind === 'hosted' || (target.kind === 'external' && mayBeAskedFor(specifier, target, facts));
 }
 
-function fallbackOf({ facts, settings, hasRequire }: InPlaceInput): 'node' | 'host' | undefined {
+const mayHaveCopy = ({ id, settings: { runtimeFiles } }: InPlaceInput): boolean =>
+  runtimeFiles !== undefined && (runtimeFiles.from === 'all' || isInNodeModules(id));
+
+function fallbackOf(input: InPlaceInput): 'node' | 'host' | undefined {
+  const { facts, settings, hasRequire } = input;
   if (settings.platform !== 'node') return settings.ignoreDynamicRequires ? 'host' : undefined;
   // In CommonJS output the host's `require` calls `module.require`, which the table replaces.
-  return hasRequire && facts.environment.moduleProperties.length === 0 ? 'host' : 'node';
+  return hasRequire && !mayHaveCopy(input) && facts.environment.moduleProperties.length === 0
+    ? 'host'
+    : 'node';
 }
 
 export function planInPlace(input: InPlaceInput): Required<InPlacePlan> {
@@ -123,7 +131,10 @@ export function planInPlace(input: InPlaceInput): Required<InPlacePlan> {
       sloppy,
       replacesGlobal: settings.replacesGlobal && facts.kind !== 'mixed',
       isOnNode,
-      resolves: facts.resolves.map(({ specifier }) => runtimeIdOf(specifier)),
+      mayHaveCopy: mayHaveCopy(input),
+      resolves: facts.resolves.map(({ specifier }) =>
+        mayHaveCopy(input) && readsResolved(specifier, facts, settings) ? undefined : runtimeIdOf(specifier),
+      ),
       table: hasTable ? { rows, fallback, extensions } : undefined,
     },
   };

@@ -33,6 +33,8 @@ export type RequireTarget =
       missing: boolean;
       /** A plugin that may rewrite imports has had its turn at the requirer, so the import needs a module of its own. */
       needsProxy?: boolean;
+      /** On Rolldown, which cannot bundle one. It is loaded from the copy of its package. */
+      isAddon?: boolean;
     }
   /**
    * A file that is only asked about, with `require.resolve`. `asset` gives the path of a copy. With

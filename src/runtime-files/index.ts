@@ -1,7 +1,7 @@
 /**
  * The option `runtimeFiles`. A package stays bundled, but its `__dirname` points into a partial copy of it in
  * the output. This plugin runs beside the main one, and acts only on the code that is left after tree-shaking.
- * It holds all that is specific to Rollup's plugin context.
+ * It holds all that is specific to the plugin context.
  */
 import { parse, resolve } from 'node:path';
 import type { Plugin, PluginContext } from 'rollup';
@@ -22,7 +22,9 @@ function mayNeedFiles(context: PluginContext, id: string): boolean {
   if (!code || isIncluded === false || id.startsWith('\0uncommon/')) return false;
   return (
     meta.commonjs?.unbundledRequires ||
-    [/import\.meta|installedPath/, COMPUTED_IMPORT, LOADER_HOOK].some((it) => it.test(code))
+    [/import\.meta|installedPath|uncommon\$(?:url|require)/, COMPUTED_IMPORT, LOADER_HOOK].some((it) =>
+      it.test(code),
+    )
   );
 }
 
@@ -31,7 +33,8 @@ function graphOf(context: PluginContext, contents: SingleFileContents): BundleGr
   return {
     ids: [...context.getModuleIds()].sort(),
     parse: (code) => context.parse(code, { allowReturnOutsideFunction: true }),
-    infoOf: context.getModuleInfo,
+    infoOf: (id) => context.getModuleInfo(id),
+    bundlesAddons: !('rolldownVersion' in context.meta),
     sourceOf: (id) => namedFile(id) ?? originalOf(id) ?? id,
     contentOf: (id) => contents.get(namedFile(id)!)!,
   };
@@ -57,19 +60,51 @@ function hostOf(context: PluginContext): OutputHost {
   };
 }
 
-/** Adds the plugin to a list, if files are to be copied. Of several instances, the first one's options count. */
-export function withRuntimeFiles(plugins: Plugin[], given: Options): Plugin[] {
+/** The hooks by which a host gives each module its location. */
+type RenderHooks = (outputOf: (context: object) => OutputFiles | undefined) => Omit<Plugin, 'name'>;
+
+const ROLLUP_HOOKS: RenderHooks = (outputOf) => ({
+  resolveImportMeta: {
+    order: 'pre',
+    handler(name, { moduleId, chunkId }) {
+      return outputOf(this)?.importMeta(name, moduleId, chunkId) ?? null;
+    },
+  },
+
+  renderDynamicImport({ moduleId, targetModuleId, chunk }) {
+    return (targetModuleId === null && outputOf(this)?.dynamicImport(moduleId, chunk?.fileName)) || null;
+  },
+
+  renderChunk: {
+    order: 'pre',
+    handler(code, chunk) {
+      return outputOf(this)?.renderChunk(code, chunk.fileName) ?? null;
+    },
+  },
+});
+
+export function withRuntimeFiles(plugins: Plugin[], options: Options): Plugin[] {
+  const plugin = runtimeFilesPlugin(plugins, options, ROLLUP_HOOKS);
+  return plugin ? [...plugins, plugin] : plugins;
+}
+
+/** Gives nothing unless files are to be copied. Of several instances, the first one's options count. */
+export function runtimeFilesPlugin(
+  plugins: { name: string }[],
+  given: Options,
+  hooks: RenderHooks,
+): Plugin | undefined {
   const options = runtimeFilesOf(given);
-  if (!options || plugins.some(({ name }) => name === FILES_PLUGIN)) return plugins;
+  if (!options || plugins.some(({ name }) => name === FILES_PLUGIN)) return undefined;
   const contents: SingleFileContents = new Map();
   let build: FilesBuild | undefined;
   // The outputs of one build may be written at the same time. Rollup gives each a context of its own.
   const outputs = new WeakMap<object, OutputFiles>();
   // A plugin that wraps this one may make a new context for each call.
   let latest: OutputFiles | undefined;
-  const outputOf = (context: PluginContext): OutputFiles | undefined => outputs.get(context) ?? latest;
+  const outputOf = (context: object): OutputFiles | undefined => outputs.get(context) ?? latest;
 
-  const plugin: Plugin = {
+  return {
     name: FILES_PLUGIN,
     api: contents,
 
@@ -88,23 +123,7 @@ export function withRuntimeFiles(plugins: Plugin[], given: Options): Plugin[] {
       outputs.set(this, latest);
     },
 
-    resolveImportMeta: {
-      order: 'pre',
-      handler(name, { moduleId, chunkId }) {
-        return outputOf(this)?.importMeta(name, moduleId, chunkId) ?? null;
-      },
-    },
-
-    renderDynamicImport({ moduleId, targetModuleId, chunk }) {
-      return (targetModuleId === null && outputOf(this)?.dynamicImport(moduleId, chunk?.fileName)) || null;
-    },
-
-    renderChunk: {
-      order: 'pre',
-      handler(code, chunk) {
-        return outputOf(this)?.renderChunk(code, chunk.fileName) ?? null;
-      },
-    },
+    ...hooks(outputOf),
 
     generateBundle: {
       // Other plugins' assets have their names by now, and Vite has dropped those of a server build.
@@ -121,9 +140,8 @@ export function withRuntimeFiles(plugins: Plugin[], given: Options): Plugin[] {
       order: 'post',
       sequential: true,
       handler(_options, bundle) {
-        outputOf(this)?.afterWrite(bundle, this.meta.watchMode);
+        outputOf(this)?.afterWrite(bundle);
       },
     },
   };
-  return [...plugins, plugin];
 }

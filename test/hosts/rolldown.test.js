@@ -39,18 +39,6 @@ describe.concurrent('the programs that the plugin is responsible for', () => {
   }
 });
 
-test('a package that may read its own files gets one warning, since none are copied', async () => {
-  const files = {
-    'main.js': "console.log(require('pkg'), typeof __dirname);",
-    'node_modules/pkg/index.js': "module.exports = [typeof __dirname, require('./more.js')];",
-    'node_modules/pkg/more.js': 'module.exports = typeof __dirname;',
-  };
-  const codesWith = async (options) =>
-    (await bundle(files, { options, platform: 'node' })).logs.map(({ pluginCode }) => pluginCode);
-  expect(await codesWith({ platform: 'node' })).toEqual(['INAPPLICABLE_OPTION']);
-  expect(await codesWith({ platform: 'node', runtimeFiles: false })).toEqual([]);
-});
-
 describe('externals', () => {
   const installed = {
     'node_modules/ext/index.js': "exports.__esModule = true; exports.default = 'inner';",

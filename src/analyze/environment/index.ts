@@ -59,7 +59,11 @@ function collectModuleProperties(node: Node, properties: Set<string>, aliases = 
     // The parent is given this module's `require`.
     if (name === 'parent' && isMember(member.parent, 'require')) properties.add('require');
     // Like those of its children, the exports of its parent then have to be whole.
-    if (name === 'parent' && isMember(member.parent, 'exports')) properties.add('children');
+    if (
+      name === 'parent' &&
+      (isMember(member.parent, 'exports') || member.parent.type === 'VariableDeclarator')
+    )
+      properties.add('children');
     return;
   }
   const { parent } = node;
@@ -119,7 +123,6 @@ export function findEnvironment(tree: ScopedAst, requires: FoundRequires, isOnNo
     exports: used('exports').length > 0 || declared('exports'),
     filename: used('__filename').length > 0 || declared('__filename'),
     dirname: used('__dirname').some((id) => !isFolded(id, requires)) || declared('__dirname'),
-    dirnameAt: used('__dirname')[0]?.start,
     shadowed: WRAPPER_PARAMETERS.filter((name) => !wrapperVariable(top, name)),
     moduleProperties: [...moduleProperties].sort(),
     thisSites: exportsThis(top).map(span),

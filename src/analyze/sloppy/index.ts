@@ -43,7 +43,9 @@ const becomesText = ({ parent }: Node): boolean =>
   (parent.type === 'BinaryExpression' && parent.operator === '+') ||
   parent.type === 'TemplateLiteral' ||
   isMember(parent, 'toString') ||
-  (parent.type === 'CallExpression' && globalName(parent.callee) === 'String');
+  (parent.type === 'CallExpression' &&
+    (globalName(parent.callee) === 'String' ||
+      (isMember(parent.callee, 'call') && isMember(parent.callee.object, 'toString'))));
 
 /** The text of a function may run where no helper is, as in an inline worker. */
 function inlineHelpersInText({ tree, sites }: SloppyContext): void {

@@ -4,7 +4,7 @@
  */
 import type { Function as FunctionNode, Node } from 'estree';
 import { underlyingValue } from '../flow/order';
-import { variableOf } from '../scopes/scope';
+import { constantValue, variableOf } from '../scopes/scope';
 import { callOf, globalName, invocationOf, isMember, memberName, memberOn, span } from '../syntax/nodes';
 import type { SloppyContext } from './sites';
 
@@ -29,8 +29,14 @@ function isExported(node: Node): boolean {
   const isAssigned = ({ parent }: Node): boolean =>
     parent.type === 'AssignmentExpression' && isMember(parent.left, 'exports');
   const id = node.parent.type === 'VariableDeclarator' ? node.parent.id : node;
-  if (id.type !== 'Identifier') return isMember(node, 'exports') || isAssigned(node);
-  return id.name === 'exports' || (id.variable?.references.some(isAssigned) ?? false);
+  const isTarget = (it: Node): boolean =>
+    isMember(it, 'exports') || (it.type === 'Identifier' && it.name === 'exports');
+  // As in `Object.assign(exports, { … })`.
+  if (node.parent.type === 'CallExpression' && node.parent.arguments.some(isTarget)) return true;
+  if (id.type !== 'Identifier') return isTarget(node) || isAssigned(node);
+  const value = constantValue(id.variable);
+  const isAlias = !!value && isTarget(value.type === 'AssignmentExpression' ? value.left : value);
+  return isTarget(id) || isAlias || (id.variable?.references.some(isAssigned) ?? false);
 }
 
 const isInstanceTest = ({ parent }: Node): boolean =>

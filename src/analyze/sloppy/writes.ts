@@ -10,6 +10,7 @@ import { evaluate } from '../flow/values';
 import type { ScopedAst } from '../scopes/build';
 import { constantValue } from '../scopes/scope';
 import {
+  globalName,
   assignedValue,
   callOf,
   closest,
@@ -110,6 +111,12 @@ class ReadOnly {
     if (this.locked.has(this.keyOf(object)) || this.locked.has(this.keyOf(value))) return true;
     if (value.type === 'TemplateLiteral' || evaluate(value)?.value != null) return true;
     if (name === 'prototype' && isClass(value)) return true;
+    // A polyfill such as `Symbol.asyncIterator = Symbol.asyncIterator || …`.
+    if (
+      globalName(object) === 'Symbol' ||
+      (/^(?:Number|Math)$/.test(globalName(object)) && /^[A-Z]/.test(name ?? ''))
+    )
+      return true;
     const isOfFunction =
       FUNCTION_PROPERTIES.includes(name!) && (isDefinition(value) || this.functions.has(this.keyOf(object)));
     return isOfFunction || (name !== undefined && this.names.has(name));

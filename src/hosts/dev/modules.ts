@@ -14,7 +14,13 @@ import { Editor, type Emitted } from '../../emit/code/editor';
 import { runtimeModuleOf, runtimeSource } from '../../emit/code/runtime';
 import { quote } from '../../emit/code/text';
 import { emitImportFacade, emitProxy, emitRequirable, emitTargetTable } from '../../emit/facades';
-import { emitPassThrough, emitPrebundled, namesAskedBy, redirectToFacade } from '../../emit/served';
+import {
+  emitPackageFacade,
+  emitPassThrough,
+  emitPrebundled,
+  namesAskedBy,
+  redirectToFacade,
+} from '../../emit/served';
 import { resolveRequires, type ResolvedRequires } from '../../link/requires';
 import { differenceWarnings, requireInEsModuleWarnings } from '../../link/warnings';
 import { decide, defaultRule } from '../../plan';
@@ -214,8 +220,9 @@ export class DevModules {
   ): Promise<string | undefined> {
     const { server, settings, files } = this;
     const resolved = await server.resolve(context, request.specifier, importer, 'import').catch(() => null);
-    if (!resolved || resolved.external) return undefined;
+    if (!resolved) return undefined;
     const { id } = resolved;
+    if (resolved.external || server.isPrebundled(id)) return this.packageFacadeFor(request, id, importer);
     if (!files.isScript(id) || parseVariant(id) || hasModuleName(id)) return undefined;
     if (!files.isCommonJS(withoutQuery(id), (await files.read(id)).facts, request.names.length > 0))
       return undefined;
@@ -226,10 +233,34 @@ export class DevModules {
     return virtualId({ kind: 'named', of: id, rule, names });
   }
 
+  /** The server's own rule for the default import of a package stays, unless `defaultIsModuleExports` is given. */
+  private async packageFacadeFor(
+    request: ModuleImport,
+    id: string,
+    importer: string,
+  ): Promise<string | undefined> {
+    const { server, settings, files } = this;
+    const names = namesAskedBy(request);
+    const takesDefault = names !== 'all' && (names.includes('default') || request.takes === 'namespace');
+    const file = settings.choosesDefault && takesDefault && server.entryOf?.(id, importer);
+    const option =
+      file && !hasModuleName(file) && !isJsonFile(file) ? settings.defaultIsModuleExports(file) : 'importer';
+    if (!file || option === 'importer' || (await files.read(file)).facts?.kind !== 'commonjs')
+      return undefined;
+    return virtualId({
+      kind: 'package',
+      of: server.isPrebundled(id) ? id : file,
+      rule: defaultRule(option),
+      names,
+    });
+  }
+
   /** The virtual modules that are no variant of a file. */
   async load(id: string): Promise<string | undefined> {
     const { server, settings, files } = this;
     const { linker } = server;
+    const facade = parseVirtualId(id, ['package']);
+    if (facade) return emitPackageFacade(facade, server.isPrebundled(facade.of), linker);
     const { kind, of = '' } = parseVirtualId(id, ['required', 'empty', 'targets']) ?? {};
     if (kind === 'empty') return emitRequirable(of, linker, () => '{}', true);
     if (kind === 'required') {

@@ -26,6 +26,8 @@ export interface DevServer {
   ): Promise<Resolved | null>;
   /** Whether the file is a bundle that the server has made of a package. */
   isPrebundled(id: string): boolean;
+  /** The file that such a bundle is made from, or that Node loads for an external. */
+  entryOf?(id: string, importer: string): string | undefined;
   /** Whether the server makes an ES module of what is no script, such as a style sheet or an image. */
   isAsset(id: string): boolean;
   /** The JavaScript that the server's plugins make of TypeScript or JSX. */

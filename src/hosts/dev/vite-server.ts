@@ -4,7 +4,7 @@ import type { PluginContext } from 'rollup';
 import { isJsonFile } from '../../analyze/source';
 import type { Linker } from '../../emit/code/names';
 import type { Resolved } from '../../link/host';
-import type { RequestKind } from '../../resolve/node';
+import { NodeResolver, type RequestKind } from '../../resolve/node';
 import { Packages } from '../../resolve/packages';
 import type { Settings } from '../../settings';
 import { isInNodeModules, isRelative, withoutQuery, withSlashes } from '../../utils/paths';
@@ -20,6 +20,7 @@ export interface DevEnvironment extends ViteEnvironment {
 /** What a hook gets as `this.environment`. `applyToEnvironment` is called before there is one. */
 interface RunningEnvironment {
   pluginContainer: { transform(code: string, id: string): Promise<unknown> };
+  depsOptimizer?: { metadata: { depInfoList: { file: string; src?: string }[] } };
   moduleGraph: {
     getModulesByFile(file: string): Set<unknown> | undefined;
     invalidateModule(module: unknown): void;
@@ -74,6 +75,15 @@ export class ViteServer implements DevServer {
 
   isPrebundled(id: string): boolean {
     return id.startsWith(`${withSlashes(this.environment.config.cacheDir)}/`);
+  }
+
+  entryOf(id: string, importer: string): string | undefined {
+    if (!this.isPrebundled(id))
+      return this.settings.platform === 'node'
+        ? new NodeResolver().filesOf(id, 'import', dirname(importer))[0]
+        : undefined;
+    return this.running?.depsOptimizer?.metadata.depInfoList.find(({ file }) => file === withoutQuery(id))
+      ?.src;
   }
 
   isAsset(id: string): boolean {

@@ -108,7 +108,8 @@ class BarrelSubsets {
   private async subsetFor(context: PluginContext, request: BarrelRequest, importer: string) {
     const file = await this.fileOf(context, request.specifier, importer, request.isRequire);
     const chains = file && (await this.barrels.chainsOf(file, request.names));
-    if (!chains) return undefined;
+    // Another plugin's resolver may overrule what the package says of its side effects.
+    if (!chains || this.resolutions.get(file)?.moduleSideEffects) return undefined;
     const passed = new Set(chains.flatMap((chain) => chain.passed.map((barrel) => barrel.file)));
     const areAsOnDisk = await Promise.all([...passed].map((barrel) => this.isAsOnDisk(context, barrel)));
     const subset = virtualId({ kind: 'only', of: file, names: [...new Set(request.names)].sort() });

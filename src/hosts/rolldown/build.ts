@@ -19,6 +19,8 @@ export interface RolldownSetup {
   aliases: readonly Alias[];
   otherPlugins: OtherPlugins;
   vite: ViteEnvironment | undefined;
+  /** The expressions that `define` replaces, which Rolldown does after every `transform`. */
+  defined: string[];
   /** A require of a relative path needs nothing, unless it reaches the last `resolveId` hook. */
   trustsPaths: boolean;
 }
@@ -36,11 +38,9 @@ export interface RolldownBuild extends RolldownSetup {
   nodeFiles: NodeFiles;
   /** The answers of `isPlainRequire`. */
   plainRequires: Map<string, Promise<boolean>>;
-  /** The packages that were said to lack their files. */
-  uncopied: Set<string>;
 }
 
-export type RolldownInput = Pick<InputOptions, 'external' | 'resolve' | 'treeshake'> & { plugins: Plugin[] };
+export type RolldownInput = Omit<InputOptions, 'plugins'> & { plugins: Plugin[] };
 
 function aliasesIn({ resolve }: RolldownInput, vite: ViteEnvironment | undefined): readonly Alias[] {
   const own = Object.entries(resolve?.alias ?? {}).flatMap(([find, to]) =>
@@ -66,6 +66,7 @@ export function setUp(
     aliases: aliasesIn(input, vite),
     otherPlugins,
     vite,
+    defined: Object.keys({ ...vite?.config.define, ...input.transform?.define }),
     trustsPaths: Boolean(isPlainBrowser) && !otherPlugins.excludePaths,
   };
 }
@@ -83,9 +84,14 @@ export function startBuild(
   context: PluginContext,
   { input, platform, cwd }: NormalizedInputOptions,
 ): RolldownBuild {
-  const settings = toSettings(
-    mayWantMaps(setup.vite) ? setup.options : { ...setup.options, sourceMap: false },
-  );
+  // CommonJS output implies the platform, which is known too late to add the plugin that copies files.
+  const implied =
+    platform === 'node' && !setup.options.platform && ({ platform, runtimeFiles: false } as const);
+  const settings = toSettings({
+    ...setup.options,
+    ...implied,
+    ...(!mayWantMaps(setup.vite) && { sourceMap: false }),
+  });
   const targets = findDynamicTargets(settings, false);
   const entries = Object.values(input).map((entry) => resolve(cwd, entry));
   const entryFolder = entries.length > 0 ? commonFolder(entries) : dirname(cwd);
@@ -102,6 +108,5 @@ export function startBuild(
     sources: new SourceCache(settings, { hostParser: parse }),
     nodeFiles: new NodeFiles(settings, packages, setup.vite, Object.values(input)),
     plainRequires: new Map(),
-    uncopied: new Set(),
   };
 }

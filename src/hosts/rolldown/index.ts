@@ -1,20 +1,23 @@
 /** Rolldown links CommonJS by itself. These hooks add what it lacks, and leave the rest to it. */
 import { isAbsolute } from 'node:path';
-import type { ModuleInfo, Plugin } from 'rolldown';
+import type { InputOptions, ModuleInfo, Plugin } from 'rolldown';
 import { COMPONENT } from '../../analyze/source';
 import type { Diagnostic } from '../../diagnostics';
 import { Editor } from '../../emit/code/editor';
 import { proxySource } from '../../link/external-proxies';
 import { requireExternals } from '../../link/require-externals';
 import type { Options } from '../../options';
-import { EXTERNAL_PROXY_ID, OWN_ID, parseVirtualId } from '../../virtual-ids';
+import { PLUGIN_NAME as name } from '../../plugin-names';
+import { EXTERNAL_PROXY_ID, OWN_ID, parseVirtualId, sparingOwnIds } from '../../virtual-ids';
 import type { ViteEnvironment } from '../vite/options';
 import { barrelsPlugin } from './barrels';
 import { setUp, startBuild, type RolldownBuild, type RolldownInput } from './build';
+import { defaultImportPlugin } from './default-import';
 import { id as idMatches, mayNeedEdits, or } from './filters';
 import { missingSource, resolveMissing } from './missing';
 import { inapplicableOptions } from './options';
 import { askRolldown } from './resolver';
+import { withRolldownFiles } from './runtime-files';
 import { isOurScript, transform } from './transform';
 
 /** A module that the plugin has not analyzed gets what Rolldown has found. */
@@ -29,14 +32,15 @@ function virtualSource(id: string): string | undefined {
   return parseVirtualId(id, ['loaded']) ? 'module.exports = [];\n' : (missingSource(id) ?? proxySource(id));
 }
 
-/** The plugins for one build. `input` has the list of all the others. */
-export function rolldownPlugins(
-  name: string,
-  options: Options,
-  warnings: Diagnostic[],
+/** The options of one build, with these plugins in the place of `isThis`. */
+export function rolldownOptions(
   input: RolldownInput,
+  isThis: (plugin: Plugin) => boolean,
+  given: Options,
+  warnings: Diagnostic[],
   vite?: ViteEnvironment,
-): Plugin[] {
+): InputOptions {
+  const options: Options = input.platform === 'node' ? { platform: 'node', ...given } : given;
   const setup = setUp(options, input, vite);
   let build: RolldownBuild;
   const ownRequests = or(idMatches(OWN_ID), { kind: 'importerId', pattern: EXTERNAL_PROXY_ID, params: {} });
@@ -64,8 +68,10 @@ export function rolldownPlugins(
     load: { filter: { id: OWN_ID }, handler: virtualSource },
     transform: {
       filter: mayNeedEdits(setup),
-      handler(code, id) {
-        return isOurScript(id, build) ? transform(this, code, id, build) : null;
+      handler(code, id, { moduleType }) {
+        return /^[jt]sx?$/.test(moduleType) && isOurScript(id, build)
+          ? transform(this, code, id, build)
+          : null;
       },
     },
     moduleParsed: { order: 'pre', handler: (info) => stampMeta(info, build) },
@@ -116,12 +122,25 @@ export function rolldownPlugins(
       },
     },
   };
-  const shakes = options.shakeExports !== false && input.treeshake !== false;
-  return [
+  const choosesDefault = (options.defaultIsModuleExports ?? 'importer') !== 'importer';
+  const own = [
     main,
     ...(setup.trustsPaths ? [missing] : []),
+    ...(choosesDefault ? [defaultImportPlugin(`${name}:default-import`, () => build)] : []),
     ...(vite && options.platform === 'node' ? [dualPackages] : []),
     ...(options.transformMixedEsModules ? [components] : []),
-    ...(shakes ? [barrelsPlugin(`${name}:barrels`, () => build)] : []),
   ];
+  const plugins = input.plugins.flatMap((other) => (isThis(other) ? own : other));
+  // A rule of the user's may overrule what a package says of its side effects.
+  const rule = typeof input.treeshake === 'object' ? input.treeshake.moduleSideEffects : undefined;
+  const shakes =
+    options.shakeExports !== false && input.treeshake !== false && !/^(?:function|object)$/.test(typeof rule);
+  // It comes last, so that every other plugin sees the specifiers as they are written.
+  if (shakes) plugins.push(barrelsPlugin(`${name}:barrels`, () => build));
+  const rules = input.external;
+  const external: typeof rules =
+    typeof rules === 'function'
+      ? (id, ...rest) => !OWN_ID.test(id) && rules(id, ...rest)
+      : sparingOwnIds(rules);
+  return { ...input, external, plugins: withRolldownFiles(plugins, options) };
 }

@@ -1,5 +1,6 @@
 /** What the rest of the config may do to a build, which decides how much the plugin has to ask. */
 import type { InputOptions, Plugin } from 'rolldown';
+import { isOwnPlugin } from '../../plugin-names';
 import { isPath } from '../../utils/paths';
 
 export interface OtherPlugins {
@@ -11,19 +12,17 @@ export interface OtherPlugins {
   changeCode: boolean;
 }
 
-/** Rolldown's and Vite's own plugins, and this one. */
-const isKnown = ({ name }: Plugin): boolean =>
-  /^(?:(?:vite|builtin|native):|alias$|uncommon(?::|$))/.test(name);
+/** A plugin that is wrongly taken for the host's own can only leave a require as Rolldown alone has it. */
+const isHosts = ({ name }: Plugin): boolean => /^(?:(?:vite|builtin|native):|alias$)/.test(name);
 
 export function otherPluginsIn(plugins: Plugin[], external: InputOptions['external']): OtherPlugins {
-  const others = plugins.filter((plugin) => !isKnown(plugin));
-  const have = (...hooks: (keyof Plugin)[]): boolean =>
-    others.some((plugin) => hooks.some((hook) => plugin[hook]));
+  const others = plugins.filter((plugin) => !isOwnPlugin(plugin));
   const isPackage = (rule: unknown): boolean => typeof rule === 'string' && !isPath(rule);
-  const seeImporter = typeof external === 'function' || have('resolveId');
+  const seeImporter =
+    typeof external === 'function' || others.some((plugin) => plugin.resolveId && !isHosts(plugin));
   return {
     seeImporter,
     excludePaths: seeImporter || ![external ?? []].flat().every(isPackage),
-    changeCode: have('load', 'transform'),
+    changeCode: others.some(({ load, transform }) => load ?? transform),
   };
 }

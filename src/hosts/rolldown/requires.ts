@@ -9,6 +9,7 @@ import { loadErrorOnDisk } from '../../link/load-error';
 import type { RequireTarget } from '../../plan/types';
 import { applyAlias } from '../../resolve/aliases';
 import { isEmptyStub, isMissingPeer } from '../../resolve/stubs';
+import { isAddon } from '../../runtime-files/trace/file-kinds';
 import { getOrCreate } from '../../utils/collections';
 import { isRelative, packageRoot, runtimeIdOf, withoutQuery } from '../../utils/paths';
 import type { RolldownBuild } from './build';
@@ -17,7 +18,7 @@ import { askRolldown, findBundled } from './resolver';
 const ASSIGNS_EXPORTS = /\b(?:module|exports)\b|\bexport\s*=/;
 
 /** Waiting for the module could deadlock, so a script is read from disk. */
-function isEsModule(id: string, { settings, sources }: RolldownBuild): boolean {
+export function isEsModule(id: string, { settings, sources }: RolldownBuild): boolean {
   const file = withoutQuery(id) === id && isAbsolute(id) && sources.read(id);
   if (!file) return !isEmptyStub(id) && !hasScriptName(id, settings);
   if (isJsonFile(id)) return false;
@@ -60,7 +61,10 @@ export function rolldownRequireHost(
       }),
 
     rewrite: async (specifier) => applyAlias(specifier, build.aliases) ?? (await host.resolve(specifier))?.id,
-    classify: ({ id }, specifier) => hostedTarget(id, specifier, importer, build),
+    classify: ({ id }, specifier) =>
+      isAddon(id) && settings.runtimeFiles
+        ? { ...proxiedExternal(specifier, false, settings), isAddon: true }
+        : hostedTarget(id, specifier, importer, build),
     external: (resolved, specifier) => proxiedExternal(resolved?.id ?? specifier, !resolved, settings),
     locate: ({ id }) => ({ kind: 'file', runtimeId: runtimeIdOf(id, build.root) }),
 
@@ -85,8 +89,8 @@ export function isPlainRequire(
   const ask = async (): Promise<boolean> => {
     if (build.settings.isIgnored(specifier)) return true;
     const resolved = await findBundled(context, specifier, importer, 'require');
-    const target = resolved && hostedTarget(resolved.id, specifier, importer, build);
-    return target !== undefined && !target.file && !target.takesDefault;
+    const target = resolved && !isAddon(resolved.id) && hostedTarget(resolved.id, specifier, importer, build);
+    return target ? !target.file && !target.takesDefault : false;
   };
   if (build.otherPlugins.seeImporter) return ask();
   // The files of one package share their answers. Its `browser` map applies to them all.

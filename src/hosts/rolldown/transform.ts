@@ -1,11 +1,10 @@
 /** Rolldown's `transform` hook. It prescans a file, and analyzes and edits only one that may need it. */
 import type { TransformPluginContext, TransformResult } from 'rolldown';
-import type { Facts } from '../../analyze/facts';
+import type { Facts, Span } from '../../analyze/facts';
 import { prescan, prescanRequires } from '../../analyze/prescan';
 import { hasScriptName, isJsonFile, readScript } from '../../analyze/source';
 import {
   DiagnosticError,
-  filesNotCopied,
   reportError,
   reportWarnings,
   unresolvedImport,
@@ -16,7 +15,7 @@ import { describeModule } from '../../link/meta';
 import { resolveRequires } from '../../link/requires';
 import { differenceWarnings, requireInEsModuleWarnings, unresolvedSpecifiers } from '../../link/warnings';
 import { planInPlace, type InPlaceEnvironment, type InPlaceInput } from '../../plan/in-place';
-import { isRelative, packageRoot, runtimeIdOf, withoutQuery } from '../../utils/paths';
+import { isRelative, runtimeIdOf, withoutQuery } from '../../utils/paths';
 import type { RolldownBuild } from './build';
 import { isPlainRequire, rolldownRequireHost } from './requires';
 import { findBundled } from './resolver';
@@ -34,18 +33,6 @@ export function factsOf(code: string, id: string, { settings, parse }: RolldownB
     if (error instanceof DiagnosticError && error.code === 'PARSE_ERROR') return undefined;
     throw error;
   }
-}
-
-/** The default of `runtimeFiles` is only worth a word where a package shows that it would matter. */
-function missedFiles(
-  id: string,
-  { environment }: Facts,
-  { settings, options, uncopied }: RolldownBuild,
-): Diagnostic[] {
-  const packageDir = settings.runtimeFiles && !options.runtimeFiles && environment.dirname && packageRoot(id);
-  if (!packageDir || uncopied.has(packageDir)) return [];
-  uncopied.add(packageDir);
-  return [filesNotCopied(id, environment.dirnameAt ?? 0)];
 }
 
 /** Rolldown has no `require.cache` and no `module.children`, whatever the graph. */
@@ -84,6 +71,9 @@ async function edit(
   // Without a trace of either format, a file is CommonJS only where Node would take it for that.
   if (facts.kind === 'script' && (!/\.c?js$/.test(withoutQuery(id)) || packages.isModuleByNode(id)))
     return null;
+  const isDefined = ({ start }: Span): boolean =>
+    build.defined.some((key) => code.startsWith(key, start) && !/[\w$]/.test(code[start + key.length] ?? ''));
+  facts.environment.globalSites = facts.environment.globalSites.filter((site) => !isDefined(site));
   const requires = await resolveRequires(id, facts, settings, rolldownRequireHost(context, id, facts, build));
   // `ignore` leaves a require to run time, but the output may have no `require.resolve` that finds the file.
   for (const { specifier } of facts.resolves.filter((call) => settings.isIgnored(call.specifier))) {
@@ -101,11 +91,7 @@ async function edit(
     dynamicTargets: build.targets,
   };
   const plan = planInPlace(input);
-  reportWarnings(context, [
-    ...requires.warnings,
-    ...differencesIn(id, facts, plan.environment),
-    ...missedFiles(id, facts, build),
-  ]);
+  reportWarnings(context, [...requires.warnings, ...differencesIn(id, facts, plan.environment)]);
   // Rolldown reports a call that is left to it.
   for (const specifier of unresolvedSpecifiers(input, plan.links, false).sort())
     context.warn(unresolvedImport(specifier, id));

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import type { InputOptions, Plugin, RollupCache } from 'rollup';
 import { isInstance, isOwnPlugin, POST_PLUGIN, PRE_PLUGIN } from '../../plugin-names';
+import { sparingOwnIds } from '../../virtual-ids';
 import { buildFor, type Build } from './build';
 import { transformLate } from './convert/transform';
 import { resolveId } from './imports';
@@ -99,6 +100,7 @@ export function rollupOptions(input: InputOptions, plugins: Plugin[]): InputOpti
     typeof cache === 'object' && cache?.modules?.some(({ meta }) => meta?.uncommon?.converted);
   return {
     ...input,
+    external: sparingOwnIds(input.external),
     ...(hasCommonJS && { cache: withoutVariableNames(cache) }),
     plugins: withPreAndPost(plugins, input),
   };

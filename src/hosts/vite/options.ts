@@ -9,6 +9,7 @@ export interface ViteEnvironment {
   config: {
     root: string;
     cacheDir: string;
+    define?: Record<string, unknown>;
     consumer: string;
     ssr?: { target?: string };
     assetsInclude(file: string): boolean;

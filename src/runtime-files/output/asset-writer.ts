@@ -5,7 +5,7 @@ import { fileConflict, foreignFile, type Diagnostic } from '../../diagnostics';
 import { isFile, isFolder, readText, statOf } from '../../utils/fs';
 import { isWithin } from '../../utils/paths';
 import type { SharedModule } from '../trace/bundle-index';
-import type { FileDependency } from '../trace/dependencies';
+import { mayBeLoaded, type FileDependency } from '../trace/dependencies';
 import { isBinary } from '../trace/platforms';
 import { isPrivate } from '../trace/private-files';
 import { preferringBundle } from './instances';
@@ -50,7 +50,7 @@ export class AssetWriter {
   /** Emits a file on behalf of `file`, unless the output folder has a foreign one there. */
   private emit(fileName: string, source: Buffer | string, file: string): boolean {
     const { folder } = this;
-    if (folder && !folder.claim(fileName, source)) {
+    if (folder && !folder.claim(fileName, source, file)) {
       if (!folder.holds(fileName, source)) this.conflicts.push(foreignFile(file, folder.pathOf(fileName)));
       return false;
     }
@@ -73,7 +73,7 @@ export class AssetWriter {
     if (output && isWithin(output, file) && !isWithin(output, by) && !isWithin(output, root.folder)) return;
     const other = this.bundle[name];
     if (!this.has(name)) {
-      const shared = dependency.runs && this.sharing(file);
+      const shared = mayBeLoaded(dependency) && this.sharing(file);
       const source = shared ? preferringBundle(readText(file), name, shared) : contentOf(file);
       if (this.emit(name, source, file)) this.copied.set(name, dependency);
       if (this.copied.has(name) || this.folder?.holds(name, source)) this.sources.set(name, dependency);

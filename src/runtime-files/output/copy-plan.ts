@@ -7,6 +7,7 @@ import { isWithin } from '../../utils/paths';
 import type { ScanSite } from '../scan/sites';
 import {
   INCLUDED,
+  mayBeLoaded,
   startsFromModule,
   type FileDependency,
   type UntracedReference,
@@ -87,9 +88,8 @@ class CopyPlanner {
     plan.untraced.push(...traced.untraced);
     plan.renderedIds = ids.filter((id) => this.rendered.has(id));
     const isLoaded = ({ site, by }: FileDependency): boolean =>
-      by === INCLUDED ||
-      (site !== undefined && 'use' in site && site.use !== 'start' && tracer.bundle.isBundled(by));
-    plan.loadedCopies = files.filter((it) => it.runs && it.root.kind === 'project' && isLoaded(it));
+      by === INCLUDED || (site?.use !== undefined && site.use !== 'start' && tracer.bundle.isBundled(by));
+    plan.loadedCopies = files.filter((it) => mayBeLoaded(it) && it.root.kind === 'project' && isLoaded(it));
     return plan;
   }
 
@@ -181,7 +181,7 @@ class CopyPlanner {
     const { tracer, plan } = this;
     const isPrivate = root.kind === 'project' && !isAddon(file);
     const isLeak = isPrivate && tracer.roots.of(by).kind === 'package';
-    if (!isLeak) plan.loose.push([name, dependency]);
+    if (!isLeak && !(isPrivate && tracer.rules.excludes(file, root))) plan.loose.push([name, dependency]);
     const requests = isPrivate && runs ? tracer.scanFile(file)?.requests : undefined;
     const loadsMore = requests?.some(({ specifier, form }) => form === 'static' && !isBuiltin(specifier));
     const script = (isLeak || loadsMore) && tracer.bundledScript(by);

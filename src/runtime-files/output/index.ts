@@ -61,27 +61,22 @@ function openFolder(path: string, { tracer, folders }: FilesBuild): OutputFolder
   return getOrCreate(folders, real, () => new OutputFolder(real, isProject));
 }
 
-/** In watch mode, by output: the names of the copies that its last build has made. */
-const watchedCopies = new Map<string, Set<string>>();
-
 export class OutputFiles {
   private readonly placements: Placements;
   private readonly folder: OutputFolder | undefined;
-  /** The names of the entry chunks, as far as they are known before rendering. */
-  private readonly entryNames: string[];
   private writer?: AssetWriter;
 
   /** `ids` are the modules that may need files. */
   constructor(
     private readonly build: FilesBuild,
     private readonly output: Pick<NormalizedOutputOptions, 'dir' | 'file' | 'format' | 'entryFileNames'>,
-    ids: string[],
+    readonly ids: string[],
     inputNames: string[],
   ) {
     const path = output.dir ?? (output.file && dirname(output.file));
     this.folder = path === undefined ? undefined : openFolder(path, build);
-    this.entryNames = output.file ? [basename(output.file)] : [...inputNames, String(output.entryFileNames)];
-    this.placements = new Placements(build.tracer, ids, output.format, this.folder, this.entryNames);
+    const entryNames = output.file ? [basename(output.file)] : [...inputNames, String(output.entryFileNames)];
+    this.placements = new Placements(build.tracer, ids, output.format, this.folder, entryNames);
   }
 
   /** The code for `import.meta[name]` in a module, or nothing to leave it to the bundler. */
@@ -121,8 +116,7 @@ export class OutputFiles {
   async emit(bundle: OutputBundle, host: OutputHost, isWrite: boolean): Promise<void> {
     const { tracer, options, logged } = this.build;
     const plan = await planCopies(tracer, this.placements, bundle, host.isExternal);
-    const sharing = plan.loadedCopies.length > 0 ? tracer.bundle.sharing : () => undefined;
-    const writer = new AssetWriter(host, bundle, this.folder, isWrite, sharing);
+    const writer = new AssetWriter(host, bundle, this.folder, isWrite, tracer.bundle.sharing);
     this.writer = writer;
     writeCopies(plan, this.placements, writer, this.folder);
     writer.emitRecord();
@@ -137,7 +131,7 @@ export class OutputFiles {
       return !('path' in cause && writer.has(posix.relative(posix.dirname(script.file), cause.path)));
     });
     const unmatched = (tracer.rules.options.include ?? []).filter(
-      (entry) => !tracer.filesOfInclude(entry).length,
+      (entry) => !tracer.filesOfInclude(entry).length && !tracer.heldBack.has(entry),
     );
     const log = (level: 'warn' | 'info', diagnostic: Diagnostic): void => {
       if (!logged.has(diagnostic.message)) host.log(level, diagnostic);
@@ -158,13 +152,8 @@ export class OutputFiles {
     if (options.report && writer.copied.size > 0) log('info', reportOfCopies(writer.copied));
   }
 
-  afterWrite(bundle: OutputBundle, isWatching: boolean): void {
-    const key = [this.folder?.path, ...this.entryNames].join('\0');
-    const copied = new Set(this.writer?.copied.keys());
-    // The old copy of a renamed file would be found beside the new one.
-    for (const name of watchedCopies.get(key) ?? [])
-      if (!copied.has(name) && !bundle[name]) this.folder?.removeCopy(name);
-    if (isWatching) watchedCopies.set(key, copied);
+  afterWrite(bundle: OutputBundle): void {
+    this.folder?.removeStaleCopies(Object.keys(bundle));
     this.writer?.setModes();
     this.folder?.settleRecord(Object.keys(bundle));
   }

@@ -19,7 +19,9 @@ export function secondInstanceWarnings(scripts: FileDependency[], tracer: Tracer
   const { bundle, roots, rules } = tracer;
   const isUsedByProject = (file: string): boolean =>
     bundle.adjacentTo(file, 'importers').some((id) => roots.of(bundle.fileOf(id) ?? '/').kind === 'project');
-  const [files, packages] = [new Set<string>(), new Set<string>()];
+  const isUnshared = ({ file, site }: FileDependency): boolean =>
+    site?.use === 'pass' && bundle.isBundled(file) && !bundle.sharing(file);
+  const [files, packages] = [new Set(scripts.filter(isUnshared).map(({ file }) => file)), new Set<string>()];
   const seen = new Set(scripts.map(({ file }) => file));
   const queue = [...scripts];
   for (const script of queue) {

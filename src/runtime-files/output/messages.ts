@@ -85,20 +85,23 @@ export function warningsAbout(untraced: UntracedReference[], tracer: Tracer): Di
   return [...warnings.values()];
 }
 
-export function privateFileWarnings(copied: Map<string, FileDependency>, { rules }: Tracer): Diagnostic[] {
+export function privateFileWarnings(copied: Map<string, FileDependency>, tracer: Tracer): Diagnostic[] {
+  const { rules, roots, heldBack, entryFolder } = tracer;
   const git = new GitIgnore();
-  return [...copied.values()].flatMap(({ file, root, runs }) => {
-    if (rules.namesFile(file, root)) return [];
-    if (isPrivate(file, root)) return privateFileCopied(rules.spelling(file));
+  const included = (rules.options.include ?? []).map((entry) => posix.normalize(withSlashes(entry)));
+  const warnings = [...copied.values()].flatMap(({ file, root, runs }) => {
+    if (isPrivate(file, root))
+      return rules.namesFile(file, root) ? [] : privateFileCopied(rules.spelling(file));
     const ignored = root.kind === 'project' && !isAddon(file) && git.ignoredPartOf(file, root);
-    // An entry of `include` that starts in the ignored folder has asked for it, and compiled scripts are no data.
-    const isAskedFor = (entry: string): boolean =>
-      isWithin(rules.spelling(ignored as string), posix.normalize(withSlashes(entry)));
-    const isBuilt = runs && root.folder !== rules.cwd;
-    return ignored && !isBuilt && !rules.options.include?.some(isAskedFor)
-      ? ignoredFileCopied(rules.spelling(ignored))
-      : [];
+    // The compiled scripts of a workspace package are no data.
+    if (!ignored || (runs && ignored !== file && root !== roots.of(entryFolder))) return [];
+    const path = rules.spelling(ignored);
+    return included.some((entry) => isWithin(path, entry)) ? [] : ignoredFileCopied(path);
   });
+  const leftOut = [...heldBack].flatMap(([entry, files]) =>
+    files.map((file) => privateFileLeftOut(`"${entry}" in runtimeFiles.include`, rules.spelling(file))),
+  );
+  return [...warnings, ...leftOut];
 }
 
 /** The packages that have no binary for one of `platforms`. */

@@ -166,9 +166,19 @@ export class OutputFolder {
       .some((file) => isFile(file) && readText(file).includes(prefix));
   }
 
-  /** Deletes a copy that nobody has changed. */
-  removeCopy(name: string): void {
-    if (this.earlier.has(realPath(this.pathOf(name))!) && !this.isObstructed(name)) rmSync(this.pathOf(name));
+  /** Deletes the unchanged copies that this build no longer makes, unless another program in the folder may need them. */
+  removeStaleCopies(written: string[]): void {
+    const stale = [...this.earlier].filter(
+      ([, line]) => !this.current.has(nameIn(line)) && !written.includes(nameIn(line)),
+    );
+    if (stale.length === 0 || this.isManaged) return;
+    const isOthers = (name: string): boolean =>
+      /\.[cm]?js$/.test(name) &&
+      !written.includes(name) &&
+      !this.current.has(name) &&
+      !this.earlier.has(this.pathOf(name));
+    if (filesUnder(this.path, 'all').some((file) => isOthers(posix.relative(this.path, file)))) return;
+    for (const [file, line] of stale) if (file === this.pathOf(nameIn(line))) rmSync(file, { force: true });
   }
 
   /** The folder of the installed package that a copy at `place`, such as `node_modules/a`, would replace or hide. */
@@ -208,13 +218,14 @@ export class OutputFolder {
   }
 
   /** Whether a file may be written. If so, it is added to the record. */
-  claim(name: string, source: Source): boolean {
+  claim(name: string, source: Source, original: string): boolean {
     // A name such as `assets/1f2e3d4c/a.node` tells its content.
     if (RESERVED.test(name) || name === hashedName(name, Buffer.from(source)))
       return !this.isObstructed(name);
     const isAdopted = /^assets\/project(?:-\d+)?\//.test(name)
       ? this.unrecordedChunks.some((code) => USES_PROJECT_COPY.test(code))
-      : this.isUnrecordedOutput && this.holds(name, source);
+      : this.isUnrecordedOutput &&
+        [source, isFile(original) ? readFileSync(original) : source].some((it) => this.holds(name, it));
     if (isAdopted ? this.isObstructed(name) : !this.isFree(name)) return false;
     this.current.set(name, lineOf(name, source));
     return true;

@@ -7,7 +7,7 @@ import { commonFolder, isWithin, withoutQuery, withSlashes } from '../../utils/p
 
 export interface SharedModule {
   plan: { isShared: boolean; runtimeId: string };
-  input: { facts: { hasUseStrict: boolean } };
+  input: { code: string; facts: { hasUseStrict: boolean } };
 }
 
 interface BundledModule {
@@ -26,6 +26,8 @@ export interface BundleGraph {
   /** Sorted. */
   ids: string[];
   parse: HostParser;
+  /** Whether a required addon is a module of the graph. If not, its require is left to Node. */
+  bundlesAddons: boolean;
   infoOf(id: string): BundledModule | null;
   /** The id that a virtual module stands for, or the id itself. */
   sourceOf(id: string): string;
@@ -61,11 +63,13 @@ export class BundleIndex {
     return [...this.idsByFile.keys()];
   }
 
-  /** What is known of a module whose instance the bundle offers to the module's copy. */
+  /** A module whose copy can be made to give the bundle's instance. One that a browser may load too cannot. */
   sharing = (file: string): SharedModule | undefined =>
     this.idsOf(file)
       .map((id) => this.graph.infoOf(id)!.meta.uncommon?.converted)
-      .find((converted) => converted?.plan.isShared);
+      .find(
+        (converted) => converted?.plan.isShared && !/typeof (?:module|exports)\b/.test(converted.input.code),
+      );
 
   idsOf = (file: string): string[] => this.idsByFile.get(file) ?? [];
 

@@ -13,6 +13,8 @@ export interface TraceContext {
   packages: PackageFiles;
   /** The project's folders in which a new file would be copied too. */
   sweptFolders: Set<string>;
+  /** By entry of `include`, the private files that it matches without naming them. */
+  heldBack: Map<string, string[]>;
   /** Scans a file on the disk, once. */
   scanFile(file: string): ScriptScan | undefined;
   includedFiles(): FileDependency[];

@@ -1,6 +1,6 @@
 /** The input and the result of tracing one script. */
 import { shortPath } from '../../diagnostics';
-import type { ScanSite, ScriptScan } from '../scan/sites';
+import type { PathUse, ScanSite, ScriptScan } from '../scan/sites';
 import type { PackageRoot } from './package-roots';
 
 /** A module of the bundle, or a file that is copied and will run. */
@@ -36,11 +36,15 @@ export interface FileDependency {
   lookup?: PackageLookup;
   /** The file that needs it, or `INCLUDED`. */
   by: string;
-  site?: ScanSite;
+  site?: ScanSite & { use?: PathUse };
 }
 
 /** Whether the way to the file starts at the module's own location, and not at the output folder. */
 export const startsFromModule = ({ lookup }: FileDependency): boolean => !lookup || lookup.from !== undefined;
+
+/** Whether Node may load the file: it runs, or is a script that other code is given. */
+export const mayBeLoaded = ({ runs, site, file }: FileDependency): boolean =>
+  runs || (site?.use === 'pass' && /\.[cm]?js$/.test(file));
 
 export const INCLUDED = 'runtimeFiles.include';
 

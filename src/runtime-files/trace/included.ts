@@ -1,6 +1,7 @@
 /** The files that `runtimeFiles.include` names. */
 import { posix } from 'node:path';
 import { packageName } from '../../resolve/packages';
+import { pushTo } from '../../utils/collections';
 import { isFile, realPath } from '../../utils/fs';
 import { loadPicomatch } from '../../utils/libraries';
 import { packageRoot, withSlashes } from '../../utils/paths';
@@ -10,6 +11,7 @@ import { INCLUDED, type FileDependency } from './dependencies';
 import { isScriptFile } from './file-kinds';
 import type { PackageRoot } from './package-roots';
 import { filesUnder } from './patterns';
+import { isLog } from './private-files';
 import { matcherOf } from './rules';
 
 /** Under pnpm the project does not see the dependencies of its dependencies, so bundled packages are asked too. */
@@ -37,8 +39,14 @@ function expand(entry: string, context: TraceContext): FileDependency[] {
   const lookup = root.kind === 'package' || named ? { name: named ? name : root.name } : undefined;
   if (root.kind === 'project' && !isFile(start)) context.sweptFolders.add(realFolder);
   const matches = matcherOf(glob, rules.cwd, false);
-  return (isFile(start) ? [start] : filesUnder(start, 'all', root))
-    .filter((file) => matches(file, named ? { ...root, name } : root) && !rules.holdsBack(file, root))
+  const files = (isFile(start) ? [start] : filesUnder(start, 'all', root)).filter((file) =>
+    matches(file, named ? { ...root, name } : root),
+  );
+  const isHeldBack = (file: string): boolean => rules.holdsBack(file, root);
+  for (const file of files.filter(isHeldBack))
+    if (!isLog(file) && !rules.excludes(file, root)) pushTo(context.heldBack, entry, file);
+  return files
+    .filter((file) => !isHeldBack(file))
     .map((file) => posix.join(realFolder, posix.relative(folder, file)))
     .map((file) => ({ file, root, runs: isScriptFile(file), lookup, by: INCLUDED }));
 }

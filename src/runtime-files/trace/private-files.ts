@@ -6,12 +6,12 @@ import { loadIgnore } from '../../utils/libraries';
 import { ancestors, isWithin } from '../../utils/paths';
 import type { PackageRoot } from './package-roots';
 
-const SETTINGS =
-  /(?:^|\.)env(?:rc)?(?:\.(?![cm]?[jt]sx?$|d\.ts$|html$|md$)[\w.-]+)?$|^\.(?:npmrc|netrc|pgpass|htpasswd)$/i;
-const KEYS = /\.(?:pem|key|p8|p12|pfx|ppk|jks|keystore|tfstate|tfvars)$|^id_(?:[rd]sa|ecdsa|ed25519)$/i;
+const SETTINGS = /^\.env(?:rc|\..*)?$|\.env$|^\.(?:npmrc|netrc|pgpass|htpasswd)$/i;
+const KEYS =
+  /\.(?:pem|key|p8|p12|pfx|ppk|jks|keystore|tfstate|tfvars)(?:\.(?:bak|old))?$|^id_(?:[rd]sa|ecdsa|ed25519)$/i;
 const CREDENTIALS =
-  /(?:^|[-_.])(?:secrets?|credentials?|service[-_]?account)(?:[-_.]?[\w.-]*\.(?:json|ya?ml|toml|ini|txt))?$/i;
-const DATABASES = /\.(?:sqlite3?|db3?|rdb)(?:-(?:wal|shm|journal))?$/i;
+  /(?:^|[-_.])(?:secrets?|credentials?|service[-_]?account|adminsdk)(?:[-_.]?[\w.-]*\.(?:json|ya?ml|toml|ini|txt))?$/i;
+const DATABASES = /\.(?:sqlite3?|db3?|rdb|aof)(?:-(?:wal|shm|journal))?$/i;
 
 export const isLog = (file: string): boolean => /\.(?:log(?:\.[\d-]+)?(?:\.gz)?|pid)$/i.test(file);
 
@@ -21,7 +21,13 @@ export function isPrivate(file: string, { kind, manifest, folder }: PackageRoot)
   return [file, realPath(file) ?? file].some((path) => {
     const name = posix.basename(path);
     if (!isLocal) return name[0] === '.' && SETTINGS.test(name);
-    return isLog(name) || [SETTINGS, KEYS, CREDENTIALS, DATABASES].some((pattern) => pattern.test(name));
+    const isInSecrets =
+      /^\.?secrets$/.test(posix.basename(posix.dirname(path))) && !/\.[cm]?[jt]s$/.test(name);
+    return (
+      isInSecrets ||
+      isLog(name) ||
+      [SETTINGS, KEYS, CREDENTIALS, DATABASES].some((pattern) => pattern.test(name))
+    );
   });
 }
 

@@ -7,6 +7,7 @@ import { isRelative } from '../../utils/paths';
 import { ANY, type RequestSite } from '../scan/sites';
 import type { TraceContext } from './context';
 import type { FileDependency, ScriptTrace, TracedScript } from './dependencies';
+import { isAddon } from './file-kinds';
 import { namesIn, type PackageRoot } from './package-roots';
 import { tracePath } from './paths';
 import { isPerPlatform } from './platforms';
@@ -108,7 +109,9 @@ function traceOpenRequest(site: RequestSite, trace: ScriptTrace, context: TraceC
 export function traceRequest(site: RequestSite, trace: ScriptTrace, context: TraceContext): void {
   const { specifier, kind, form } = site;
   const { file, state } = trace.script;
-  if (form === 'static' && state !== 'copied') return;
+  const isLeftToNode = (): boolean =>
+    !context.bundle.graph.bundlesAddons && context.roots.resolve(specifier, kind, file).some(isAddon);
+  if (form === 'static' && state !== 'copied' && !isLeftToNode()) return;
   if (isRelative(specifier))
     return tracePath({ ...site, path: posix.join(file, '..', specifier), use: kind }, trace, context);
   if (specifier.replace(/^@/, '')[0] === ANY) return traceOpenRequest(site, trace, context);

@@ -30,6 +30,7 @@ export class Tracer implements TraceContext {
   /** The common folder of the entries, or else the working folder. */
   readonly entryFolder: string;
   readonly sweptFolders = new Set<string>();
+  readonly heldBack = new Map<string, string[]>();
   private readonly copiedScripts = new Map<string, ScriptTrace | undefined>();
 
   constructor(

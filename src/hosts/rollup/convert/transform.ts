@@ -80,7 +80,7 @@ function convert(analyzed: AnalyzedSource, isLate: boolean, call: TransformCall,
  * without CommonJS is not touched.
  */
 async function isExportsObjectUnused(id: string, build: Build): Promise<boolean> {
-  await build.eagerModules.afterTheRest(id);
+  await build.eagerModules.afterTheRest(id, 'code');
   const takesNames = ([importer, specifier]: [string, string | undefined]): boolean =>
     importsIn(importer, specifier, build)?.some(({ names }) => names.length > 0) === true;
   return !build.eagerModules.hasRequires && !build.modules.get(id).importedBy.some(takesNames);

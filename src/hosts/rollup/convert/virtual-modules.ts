@@ -96,8 +96,14 @@ async function importFacade(
   const further = isLazy && takesNamespace ? [...names, EXPORTS.namespace] : names;
   const purpose = form === 'default' ? 'listed' : 'import';
   const options = { default: rule, reads, calls, whole, lists, names: further, deferred: isLazy };
+  // Importers share this facade, so with code splitting the module runs in their common chunk, at its place.
+  const first = virtualId({ kind, of, rule: 'exports', form: 'default' });
+  const start =
+    api.wrapped && !isLazy && first !== waiter[1]
+      ? `import ${quote(build.linker.specifierOf(first))};\n`
+      : '';
   return {
-    code: emitImportFacade(api, { ...options, purpose }, build.linker),
+    code: start + emitImportFacade(api, { ...options, purpose }, build.linker),
     ...(purpose === 'import' && { syntheticNamedExports: EXPORTS.value }),
   };
 }

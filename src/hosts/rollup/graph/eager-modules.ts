@@ -120,11 +120,11 @@ export class EagerModules {
   }
 
   /** Holds the imports of a module back until all that can be found without them has been found, requires too. */
-  afterTheRest(importer: string): Promise<void> {
+  afterTheRest(importer: string, stage: 'imports' | 'code'): Promise<void> {
     const { promise } = getOrCreate(this.heldBack, importer, () => new Deferred());
     this.changed();
     return this.waitGraph
-      .until(['imports', importer], ['discovery'], promise, 'preferred')
+      .until([stage, importer], ['discovery'], promise, 'preferred')
       .catch(ifDeadlocked(undefined));
   }
 
@@ -180,7 +180,7 @@ export class EagerModules {
 
   /** Whether all that is still open is held back, or waits for the format of a module that is. */
   private isAllElseFound(): boolean {
-    const held = new Set<string | undefined>(this.heldBack.keys());
+    const held = new Set<string | undefined>([...this.heldBack.keys(), ...this.loading]);
     let entries = this.openEntries;
     for (const [[stage, id], waiter] of this.discoveries) {
       if (stage !== 'code' || !this.heldBack.has(id)) return false;

@@ -28,7 +28,12 @@ const addHiddenMembers = (namespace: string, sources: string): string =>
 export function completeNamespaces(editor: Editor, chunk: RenderedChunk, format: string, build: Build): void {
   const { code } = editor;
   if (!code.includes(MERGE_HELPER) || !chunk.moduleIds.some((id) => parseVirtualId(id, ['import']))) return;
-  const helper = findMergeHelper(build.parse(code), format);
+  let helper: ReturnType<typeof findMergeHelper>;
+  try {
+    helper = findMergeHelper(build.parse(code), format);
+  } catch {
+    // A banner such as `<script>` need not be JavaScript.
+  }
   if (!helper) return;
   const [namespace, sources] = helper.params as Identifier[];
   editor.insert(helper.body.start + 1, ` ${addHiddenMembers(namespace.name, sources.name)}`);

@@ -79,9 +79,14 @@ export function withResolver(plugins: Plugin[], options: Options): Plugin[] {
       };
     },
 
-    shouldTransformCachedModule({ id, meta, resolvedSources }) {
-      const flag = isAbsolute(id) ? (resolver.hasSideEffects(id) ?? undefined) : undefined;
-      return flag !== meta.uncommonSideEffects || hasNewAnswer(id, resolvedSources, resolver, input) || null;
+    shouldTransformCachedModule: {
+      order: 'pre',
+      handler({ id, meta, resolvedSources }) {
+        const flag = isAbsolute(id) ? (resolver.hasSideEffects(id) ?? undefined) : undefined;
+        return (
+          flag !== meta.uncommonSideEffects || hasNewAnswer(id, resolvedSources, resolver, input) || null
+        );
+      },
     },
   };
   return [...plugins, plugin];

@@ -181,7 +181,7 @@ export class Resolver {
     const { dualPackages, eagerModules } = this;
     if (dualPackages.isChosen(file) || !(await eagerModules.includes(importer, ['imports', importer])))
       return dualPackages.followsNode(file, 'node');
-    await eagerModules.afterTheRest(importer);
+    await eagerModules.afterTheRest(importer, 'imports');
     return dualPackages.followsNode(file, 'resolver');
   }
 
