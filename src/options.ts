@@ -12,30 +12,29 @@ import {
 export type Options = RollupCommonJSOptions;
 export type OptionName = keyof Options;
 
-export type Rule = [takes: string, accepts: (value: unknown) => boolean];
+type Test = (value: unknown) => boolean;
+export type Rule = [takes: string, accepts: Test];
 
-const isBoolean = (value: unknown): boolean => typeof value === 'boolean';
-const isString = (value: unknown): boolean => typeof value === 'string';
-const isFunction = (value: unknown): boolean => typeof value === 'function';
-export const isStrings = (value: unknown): boolean => Array.isArray(value) && value.every(isString);
-const isPattern = (value: unknown): boolean =>
-  [value].flat().every((item) => isString(item) || item instanceof RegExp);
+const isBoolean: Test = (value) => typeof value === 'boolean';
+const isString: Test = (value) => typeof value === 'string';
+const isFunction: Test = (value) => typeof value === 'function';
+export const isStrings = (value: unknown): value is string[] => Array.isArray(value) && value.every(isString);
+const isPattern: Test = (value) => [value].flat().every((item) => isString(item) || item instanceof RegExp);
 const oneOf =
   (...values: unknown[]) =>
   (value: unknown): boolean =>
     values.includes(value);
 const anyOf =
-  (...tests: Rule[1][]) =>
+  (...tests: Test[]) =>
   (value: unknown): boolean =>
     tests.some((test) => test(value));
-const isNames = (value: unknown): boolean => isStrings(value) && !(value as string[]).includes('');
-const isPlatforms = (value: unknown): boolean =>
-  isStrings(value) && (value as string[]).every((item) => /^[a-z\d]+-[a-z\d]+$/.test(item));
-const isExtensions = (value: unknown): boolean =>
-  isStrings(value) && (value as string[]).every((item) => /^\../.test(item));
-const isLimit = (value: unknown): boolean => typeof value === 'number' && value >= 0;
+const isNames: Test = (value) => isStrings(value) && !value.includes('');
+const isPlatforms: Test = (value) => isStrings(value) && value.every((it) => /^[a-z\d]+-[a-z\d]+$/.test(it));
+const isExtensions: Test = (value) => isStrings(value) && value.every((it) => /^\../.test(it));
+const isLimit: Test = (value) => typeof value === 'number' && value >= 0;
+const isSelection = anyOf(isBoolean, isStrings, isFunction);
 const objectOf =
-  (fields: Record<string, Rule[1]>) =>
+  (fields: Record<string, Test>) =>
   (value: unknown): boolean =>
     Object.prototype.toString.call(value) === '[object Object]' &&
     Object.entries(value as object).every(
@@ -44,10 +43,7 @@ const objectOf =
 
 const BOOLEAN: Rule = ['true or false', isBoolean];
 const PATTERN: Rule = ['a glob, a regular expression or an array of them', isPattern];
-const SELECTION: Rule = [
-  'true, false, an array of strings or a function',
-  anyOf(isBoolean, isStrings, isFunction),
-];
+const SELECTION: Rule = ['true, false, an array of strings or a function', isSelection];
 export const DEFAULT_IMPORT: Rule = [
   'true, false, "auto" or "importer"',
   oneOf(true, false, 'auto', 'importer'),
@@ -79,7 +75,7 @@ const RULES: Record<OptionName, Rule> = {
   ignore: ['an array of strings or a function', anyOf(isStrings, isFunction)],
   ignoreTryCatch: [
     'true, false, "remove", an array of strings or a function',
-    anyOf(SELECTION[1], oneOf('remove')),
+    anyOf(isSelection, oneOf('remove')),
   ],
   ignoreDynamicRequires: BOOLEAN,
   ignoreGlobal: BOOLEAN,
@@ -158,9 +154,7 @@ export function platformWarnings(options: Options): Diagnostic[] {
 
 /** Differs between two sets of options that could give different output. */
 export function fingerprint(options: Options): string {
-  return JSON.stringify(
-    OPTION_NAMES.map((name) => options[name]),
-    (_key, value: unknown) =>
-      typeof value === 'function' || value instanceof RegExp ? String(value) : value,
-  );
+  const values = OPTION_NAMES.map((name) => options[name]);
+  const isCode = (value: unknown): boolean => isFunction(value) || value instanceof RegExp;
+  return JSON.stringify(values, (_key, value: unknown) => (isCode(value) ? String(value) : value));
 }

@@ -26,6 +26,8 @@ export function helperSource(id: string): string | undefined {
   return `import { ${name} } from ${quote(runtimeModuleOf(name))};\nmodule.exports = ${name};\n`;
 }
 
+type Table = NonNullable<InPlaceEnvironment['table']>;
+
 class Rewriter implements RewriteContext {
   readonly editor: Editor;
   readonly names: RewriteContext['names'];
@@ -89,11 +91,8 @@ class Rewriter implements RewriteContext {
     }
   }
 
-  private table(
-    { rows, fallback, extensions }: NonNullable<InPlaceEnvironment['table']>,
-    runtimeId: string,
-    dirname: string | undefined,
-  ): string {
+  private table(table: Table, runtimeId: string, dirname?: string): string {
+    const { rows, fallback, extensions } = table;
     const { names } = this;
     const loads = new Map(rows.map(({ specifier, link }) => [specifier, this.valueOf(link, specifier)]));
     const settings = [
@@ -104,9 +103,8 @@ class Rewriter implements RewriteContext {
     ];
     const name = names.shared('require$');
     const text = tableRows(rows, ({ specifier }) => loads.get(specifier)!);
-    this.prelude.push(
-      `var ${name} = ${names.helper('createCommonjsRequire')}(${text}, { ${settings.join(', ')} });`,
-    );
+    const create = names.helper('createCommonjsRequire');
+    this.prelude.push(`var ${name} = ${create}(${text}, { ${settings.join(', ')} });`);
     return name;
   }
 
@@ -122,9 +120,8 @@ class Rewriter implements RewriteContext {
       table &&
       this.table(table, runtimeId, isOnNode && environment.dirname ? path('outputDirname') : undefined);
     if (describesModule) {
-      prelude.push(
-        `${names.helper('describeModule')}(module, ${quote(isEntry ? '.' : runtimeId)}, ${paths()}, ${require ?? 'void 0'});`,
-      );
+      const id = quote(isEntry ? '.' : runtimeId);
+      prelude.push(`${names.helper('describeModule')}(module, ${id}, ${paths()}, ${require ?? 'void 0'});`);
       prelude.push(`module.parent = ${isEntry ? 'null' : `{ require: ${require ?? 'void 0'} }`};`);
       if (isOnNode && environment.moduleProperties.includes('constructor'))
         prelude.push(`module.constructor = ${names.helper('nodeRequire')}('node:module');`);

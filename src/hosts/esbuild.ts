@@ -62,9 +62,8 @@ class ExternalRequires {
     if (kind !== 'require-call' || isOwn || !this.settings.isIncluded(importer)) return undefined;
     if (this.kept.get(importer)?.has(path)) return undefined;
     const link = await this.link(path, false, { importer, namespace, resolveDir, pluginData });
-    return link.kind === 'import'
-      ? { path: `${visible(link.source)}${WRAPPER}`, namespace: NAMESPACE }
-      : undefined;
+    if (link.kind !== 'import') return undefined;
+    return { path: `${visible(link.source)}${WRAPPER}`, namespace: NAMESPACE };
   }
 
   /** The facts of a file, compiled first if it is TypeScript or JSX. */
@@ -89,7 +88,7 @@ class ExternalRequires {
     if (!facts?.requires.some(({ inTry }) => inTry)) return undefined;
     const from = { importer: path, namespace, resolveDir: dirname(path) };
     const links = await Promise.all(
-      facts.requires.map(({ specifier, inTry }) => this.link(specifier, inTry, from)),
+      facts.requires.map((call) => this.link(call.specifier, call.inTry, from)),
     );
     const specifiersOf = (kind: RequireLink['kind']): string[] =>
       facts.requires.filter((_call, index) => links[index].kind === kind).map(({ specifier }) => specifier);
@@ -100,10 +99,8 @@ class ExternalRequires {
     const edited = needsEdit && !isCompiled && emitInPlace(path, code, facts, { links }, true);
     if (!edited) return undefined;
     const map = JSON.stringify({ ...edited.map, sources: [basename(path)], sourcesContent: [code] });
-    return {
-      contents: `${edited.code}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString('base64')}\n`,
-      loader: 'js',
-    };
+    const url = `data:application/json;base64,${Buffer.from(map).toString('base64')}`;
+    return { contents: `${edited.code}\n//# sourceMappingURL=${url}\n`, loader: 'js' };
   }
 }
 

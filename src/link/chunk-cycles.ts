@@ -35,10 +35,8 @@ function baseOf(cycle: ModuleGroup[]): ModuleGroup[] {
   const members = new Set(cycle);
   const free = new Set<ModuleGroup>();
   for (const group of cycle) {
-    if (
-      [...group.imports].every((next) => !members.has(next) || (next.chunk === group.chunk && free.has(next)))
-    )
-      free.add(group);
+    const inCycle = [...group.imports].filter((next) => members.has(next));
+    if (inCycle.every((next) => next.chunk === group.chunk && free.has(next))) free.add(group);
   }
   const needed = new Set<ModuleGroup>();
   for (const group of cycle.toReversed()) {
@@ -59,9 +57,8 @@ export function breakCycles(all: ModuleGroup[]): string[] {
     for (const group of groups) {
       for (const { chunk } of group.imports) if (chunk !== undefined) imports.get(group.chunk!)!.add(chunk);
     }
-    const cycle = components(imports.keys(), (chunk) => [...imports.get(chunk)!]).find(
-      (chunks) => chunks.length > 1,
-    );
+    const parts = components(imports.keys(), (chunk) => [...imports.get(chunk)!]);
+    const cycle = parts.find((chunks) => chunks.length > 1);
     if (!cycle) return [...split];
     const base = baseOf(groups.filter(({ chunk }) => cycle.includes(chunk!)));
     const origin = base[0].chunk!;

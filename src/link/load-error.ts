@@ -5,16 +5,11 @@ import { parseExactly } from '../analyze/syntax/parse';
 import { firstSentenceOf, shortPath } from '../diagnostics';
 import type { RequestKind } from '../resolve/node';
 import type { Settings } from '../settings';
+import { attempt } from '../utils/attempt';
 import type { SourceCache } from './source-cache';
 
-function importedBy(code: string): string[] {
-  try {
-    return staticImportsOf(parseExactly(code).program).map(({ specifier }) => specifier);
-  } catch {
-    // Another plugin may compile it.
-    return [];
-  }
-}
+/** Gives none for what does not parse. Another plugin may compile it. */
+const importsIn = (code: string) => attempt(() => staticImportsOf(parseExactly(code).program)) ?? [];
 
 /** Looks no further than the file's own requests: other plugins may compile what they lead to. */
 export async function loadErrorOnDisk(
@@ -29,10 +24,8 @@ export async function loadErrorOnDisk(
   const isModule = !facts || facts.kind === 'mixed';
   // On Node, a require that finds nothing in the bundle is left to the real one.
   const calls = isModule || settings.platform === 'node' ? [] : facts.requires;
-  const required = calls.filter(
-    ({ specifier, conditional }) => !conditional && !settings.isIgnored(specifier),
-  );
-  for (const specifier of isModule ? importedBy(code) : required.map((call) => call.specifier)) {
+  const required = calls.filter((call) => !call.conditional && !settings.isIgnored(call.specifier));
+  for (const { specifier } of isModule ? importsIn(code) : required) {
     if (isBuiltin(specifier) || /^[a-z]+:/i.test(specifier)) continue;
     try {
       if (await resolve(specifier, isModule ? 'import' : 'require')) continue;

@@ -36,38 +36,26 @@ export function describeModule(
   if (keptWhole) meta.keptWhole = locate(keptWhole);
   if (keepsWhole.length > 0)
     meta.keepsWhole = keepsWhole.map((cause) => ({ ...locate(cause), id: cause.id }));
-  if (unmatched.length > 0) {
-    meta.unbundledRequires = unmatched.map((call) =>
-      locate({ reason: whyUnbundled(id, call, settings), at: call.start }),
-    );
-  }
+  const unbundled = unmatched.map((call) => ({ reason: whyUnbundled(id, call, settings), at: call.start }));
+  if (unbundled.length > 0) meta.unbundledRequires = unbundled.map(locate);
   return meta;
 }
 
-interface Reported {
-  id: string;
-  size: number;
-  meta: CommonJSMeta;
-}
-
-export function reportOn(modules: Reported[]): Diagnostic {
-  const where = (id: string, { line, column }: CommonJSReason): string =>
-    `${shortPath(id)}:${line}:${column}`;
+export function reportOn(modules: { id: string; size: number; meta: CommonJSMeta }[]): Diagnostic {
+  const explain = (id: string, { reason, line, column }: CommonJSReason): string =>
+    `${reason} (${shortPath(id)}:${line}:${column})`;
   const sorted = modules.toSorted((a, b) => b.size - a.size || (a.id < b.id ? -1 : 1));
   const keptByOthers = new Map<string, string>();
   for (const { id, meta } of sorted) {
-    for (const cause of meta.keepsWhole ?? [])
-      getOrCreate(keptByOthers, cause.id, () => `${cause.reason} (${where(id, cause)})`);
+    for (const cause of meta.keepsWhole ?? []) getOrCreate(keptByOthers, cause.id, () => explain(id, cause));
   }
   return report(
     sorted.flatMap(({ id, size, meta: { wrapped, keptWhole, unbundledRequires = [] } }) => {
-      const kept = keptWhole ? `${keptWhole.reason} (${where(id, keptWhole)})` : keptByOthers.get(id);
+      const kept = keptWhole ? explain(id, keptWhole) : keptByOthers.get(id);
       const notes = [
-        ...(wrapped ? [`  wrapped: ${wrapped.reason} (${where(id, wrapped)})`] : []),
+        ...(wrapped ? [`  wrapped: ${explain(id, wrapped)}`] : []),
         ...(kept ? [`  kept whole: ${kept}`] : []),
-        ...unbundledRequires.map(
-          (call) => `  computed require not bundled: ${call.reason} (${where(id, call)})`,
-        ),
+        ...unbundledRequires.map((call) => `  computed require not bundled: ${explain(id, call)}`),
       ];
       return notes.length > 0 ? [`${shortPath(id)} (${size.toLocaleString('en')} bytes)`, ...notes] : [];
     }),

@@ -22,10 +22,8 @@ interface Chunk {
 
 /** The folders from which an external may be installed. */
 function foldersOf(id: string, host: Host, chunk: Chunk): string[] {
-  const files = [...(host.getModuleInfo(id)?.importers ?? []), ...chunk.moduleIds].filter((file) =>
-    isAbsolute(file),
-  );
-  return [...files.slice(0, 1).map(dirname), process.cwd()];
+  const file = [...(host.getModuleInfo(id)?.importers ?? []), ...chunk.moduleIds].find(isAbsolute);
+  return file ? [dirname(file), process.cwd()] : [process.cwd()];
 }
 
 function selectExternals(host: Host, chunk: Chunk, choice: true | ((id: string) => boolean)): Set<string> {
@@ -37,11 +35,9 @@ function selectExternals(host: Host, chunk: Chunk, choice: true | ((id: string) 
   return new Set(chunk.imports.filter(isSelected));
 }
 
-function bindingsOf(
-  statement: ImportDeclaration | ExportNamedDeclaration,
-  module: string,
-  fresh: () => string,
-): string {
+type Statement = ImportDeclaration | ExportNamedDeclaration;
+
+function bindingsOf(statement: Statement, module: string, fresh: () => string): string {
   // As on Node, the default import is `module.exports`.
   const member = (name: string): string => (name === 'default' ? module : module + property(name));
   const namespace = `Object.assign(Object.create(null), ${module}, { default: ${module} })`;
@@ -75,14 +71,11 @@ export function requireExternals(host: Host, editor: Editor, chunk: Chunk, setti
     if (statement.type === 'ExportAllDeclaration' || !selected.has(specifier)) continue;
     const module = fresh();
     // Every import runs before any require. One for the effects alone keeps the module's turn.
-    const early =
-      lastImport &&
-      statement.start < lastImport.start &&
-      importableAs(specifier, foldersOf(specifier, host, chunk));
-    editor.replace(
-      statement,
-      `${early ? `import ${quote(early)}; ` : ''}${setup}var ${module} = ${prefix}require(${quote(specifier)});${bindingsOf(statement, module, fresh)}`,
-    );
+    const isEarly = lastImport && statement.start < lastImport.start;
+    const early = isEarly && importableAs(specifier, foldersOf(specifier, host, chunk));
+    const head = early ? `import ${quote(early)}; ${setup}` : setup;
+    const declaration = `var ${module} = ${prefix}require(${quote(specifier)});`;
+    editor.replace(statement, head + declaration + bindingsOf(statement, module, fresh));
     setup = '';
   }
 }

@@ -5,18 +5,14 @@ import type { HostParser } from '../analyze/syntax/parse';
 import { differsFromNode, requireInEsModule, type Diagnostic, type Difference } from '../diagnostics';
 import { isImported } from '../plan/externals';
 import type { PlanInput } from '../plan/types';
+import { attempt } from '../utils/attempt';
 import { isInNodeModules } from '../utils/paths';
 
 /** Warns of an unguarded require that is left in an ES module. */
 export function requireInEsModuleWarnings(id: string, code: string, parse: HostParser): Diagnostic[] {
-  if (!mayCallRequire(code)) return [];
-  let program: Program;
-  try {
-    program = parse(code) as Program;
-  } catch {
-    // The host reports it.
-    return [];
-  }
+  const program = mayCallRequire(code) && attempt(() => parse(code) as Program);
+  // The host reports a syntax error.
+  if (!program) return [];
   // A package may well have a function that is only meant for its CommonJS build.
   const at = findFreeRequire(code, program, isInNodeModules(id));
   return at === undefined ? [] : [{ ...requireInEsModule(id), at }];
@@ -38,9 +34,8 @@ export function unresolvedSpecifiers(
   const unresolved = facts.requires.filter(({ specifier, inTry }, index) => {
     const target = targets.get(specifier);
     if (target?.kind !== 'external' || !target.missing) return false;
-    return (
-      isImported(links[index]) || (!inTry && !target.builtin && (countsKept || links[index].kind !== 'keep'))
-    );
+    if (isImported(links[index])) return true;
+    return !inTry && !target.builtin && (countsKept || links[index].kind !== 'keep');
   });
   return [...new Set(unresolved.map(({ specifier }) => specifier))];
 }

@@ -7,7 +7,8 @@ import { isImported, linkExternal, mayBeAskedFor } from './externals';
 import { readsResolved, runsSloppy } from './runtime-require';
 import type { PlanInput, RequireLink, RequireTarget } from './types';
 
-export type InPlaceLink = RequireLink | Extract<RequireTarget, { kind: 'hosted' }>;
+export type HostedTarget = Extract<RequireTarget, { kind: 'hosted' }>;
+export type InPlaceLink = RequireLink | HostedTarget;
 
 interface Row {
   specifier: string;
@@ -50,10 +51,9 @@ export interface InPlaceInput extends Pick<
   dynamicTargets: { specifier: string; runtimeId: string; file: string }[];
 }
 
-function linkOf(
-  call: Pick<RequireCall, 'specifier' | 'inTry' | 'conditional' | 'created'>,
-  { targets, settings, hasRequire }: InPlaceInput,
-): InPlaceLink {
+type Call = Pick<RequireCall, 'specifier' | 'inTry' | 'conditional' | 'created'>;
+
+function linkOf(call: Call, { targets, settings, hasRequire }: InPlaceInput): InPlaceLink {
   const target = call.created ? undefined : targets.get(call.specifier);
   if (target?.kind === 'hosted') return target;
   if (target?.kind !== 'external') return { kind: target?.kind === 'absent' ? 'throw' : 'keep' };
@@ -89,9 +89,8 @@ function fallbackOf(input: InPlaceInput): 'node' | 'host' | undefined {
   const { facts, settings, hasRequire } = input;
   if (settings.platform !== 'node') return settings.ignoreDynamicRequires ? 'host' : undefined;
   // In CommonJS output the host's `require` calls `module.require`, which the table replaces.
-  return hasRequire && !mayHaveCopy(input) && facts.environment.moduleProperties.length === 0
-    ? 'host'
-    : 'node';
+  const usesModule = facts.environment.moduleProperties.length > 0;
+  return hasRequire && !mayHaveCopy(input) && !usesModule ? 'host' : 'node';
 }
 
 export function planInPlace(input: InPlaceInput): Required<InPlacePlan> {

@@ -35,11 +35,9 @@ export class BrowserMaps {
       const specifier = value && namesFile(value) ? resolve(folder, value) : value;
       const replacement = { specifier, folder, name: `${name ?? ''}/${key}` };
       if (!isRelative(key)) entries.set(key, replacement);
-      if (namesFile(key))
-        entries.set(
-          resolvePath(key, folder, EXTENSIONS, this.preserveSymlinks) ?? resolve(folder, key),
-          replacement,
-        );
+      if (!namesFile(key)) continue;
+      const file = resolvePath(key, folder, EXTENSIONS, this.preserveSymlinks) ?? resolve(folder, key);
+      entries.set(file, replacement);
     }
     return entries;
   });

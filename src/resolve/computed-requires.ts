@@ -13,14 +13,7 @@ import { installedFolder, packageName, readManifest, type Packages } from './pac
 
 const MAX_MATCHES = 10_000;
 
-export interface Matches {
-  /** Specifiers of the files, from the importer. */
-  specifiers: string[];
-  /** The folders in which a new file could be a match. */
-  folders: string[];
-  /** The computed requires that match nothing. */
-  unmatched: ComputedRequire[];
-}
+type Match = [file: string, specifier: string];
 
 /** Whether `path` is the parts, in order, with any text between them. No backtracking is needed. */
 export function fits(path: string, parts: string[]): boolean {
@@ -34,11 +27,7 @@ export function fits(path: string, parts: string[]): boolean {
   return position <= path.length - parts.at(-1)!.length;
 }
 
-function matchPattern(
-  pattern: string[],
-  folder: string,
-  settings: Settings,
-): { base: string; files: string[] } {
+function matchPattern(pattern: string[], folder: string, settings: Settings) {
   const cut = pattern[0].lastIndexOf('/') + 1;
   const base = resolve(folder, pattern[0].slice(0, cut));
   const parts = [pattern[0].slice(cut), ...pattern.slice(1, -1), pattern.at(-1)!.replace(/\/$/, '')];
@@ -79,7 +68,7 @@ export const targetsIn = (value: unknown): string[] =>
   typeof value === 'string' ? [value] : Object.values(value ?? {}).flatMap(targetsIn);
 
 /** For a pattern that begins with the name of an installed package: by file, the specifiers that may load it. */
-function matchInPackage(pattern: string[], from: string, settings: Settings): [string, string][] {
+function matchInPackage(pattern: string[], from: string, settings: Settings): Match[] {
   const name = packageName(pattern[0]);
   const folder = settings.platform === 'node' && !isBuiltin(name) && installedFolder(name, from);
   if (!folder) return [];
@@ -92,33 +81,23 @@ function matchInPackage(pattern: string[], from: string, settings: Settings): [s
 }
 
 /** `exports` or `imports` decides which keys there are. The resolver will choose among the conditions. */
-function matchInMap(
-  map: unknown,
-  pattern: string[],
-  folder: string,
-  settings: Settings,
-): [file: string, key: string][] {
-  return Object.entries(map ?? {}).flatMap(([key, value]) =>
-    targetsIn(value)
-      .filter(isRelative)
-      .flatMap((target) => {
-        const [before, after] = target.split('*');
-        const start = key.split('*')[0];
-        if (!start.startsWith(pattern[0]) && !pattern[0].startsWith(start)) return [];
-        const files =
-          after === undefined
-            ? [resolve(folder, target)]
-            : matchPattern([before, after], folder, settings).files;
-        return files.flatMap((file): [string, string][] => {
-          const path = specifierFrom(folder, file);
-          const subpath = key.replace('*', () =>
-            path.slice(before.length, path.length - (after ?? '').length),
-          );
-          const isMatch = path.endsWith(after ?? '') && !/\.d\.[cm]?ts$/.test(path) && fits(subpath, pattern);
-          return isMatch ? [[file, subpath]] : [];
-        });
-      }),
-  );
+function matchInMap(map: unknown, pattern: string[], folder: string, settings: Settings): Match[] {
+  const matches: Match[] = [];
+  for (const [key, value] of Object.entries(map ?? {})) {
+    const start = key.split('*')[0];
+    if (!start.startsWith(pattern[0]) && !pattern[0].startsWith(start)) continue;
+    for (const target of targetsIn(value).filter(isRelative)) {
+      const [before, after = ''] = target.split('*');
+      const starred = target.includes('*') && matchPattern([before, after], folder, settings);
+      for (const file of starred ? starred.files : [resolve(folder, target)]) {
+        const path = specifierFrom(folder, file);
+        const subpath = key.replace('*', () => path.slice(before.length, path.length - after.length));
+        const isMatch = path.endsWith(after) && !/\.d\.[cm]?ts$/.test(path) && fits(subpath, pattern);
+        if (isMatch) matches.push([file, subpath]);
+      }
+    }
+  }
+  return matches;
 }
 
 /** A file name that stands for any. */
@@ -175,13 +154,11 @@ async function matchCall(
   return { found: matchInPackage(pattern, from, settings) };
 }
 
-export async function findMatches(
-  id: string,
-  facts: Facts,
-  settings: Settings,
-  host: MatchHost,
-): Promise<Matches> {
-  const matches: Matches = { specifiers: [], folders: [], unmatched: [] };
+/** Gives the specifiers of the files, the folders in which a new one could match, and the unmatched calls. */
+export async function findMatches(id: string, facts: Facts, settings: Settings, host: MatchHost) {
+  const matched: string[] = [];
+  const folders: string[] = [];
+  const unmatched: ComputedRequire[] = [];
   const from = dirname(withoutQuery(id));
   const { narrowPatterns } = settings;
   for (const call of facts.computed) {
@@ -189,16 +166,15 @@ export async function findMatches(
     const pathTo = (file: string): string => specifierFrom(from, resolve(from, file));
     for (const pattern of call.context || settings.bundlesPatterns(id) ? call.patterns : []) {
       const { base, found } = await matchCall(pattern, call, from, settings, host);
-      if (base) matches.folders.push(base);
+      if (base) folders.push(base);
       for (const [file, specifier = pathTo(file)] of found)
         if (!host.isOutput?.(file)) pushTo(specifiers, file, specifier);
     }
     const all = [...specifiers.keys()];
     const files = narrowPatterns && all.length > 0 ? narrowPatterns(all.sort(), id) : all;
     if (files.length > MAX_MATCHES) throw new DiagnosticError(tooManyMatches(id, MAX_MATCHES, call.start));
-    for (const file of files) matches.specifiers.push(...(specifiers.get(file) ?? [pathTo(file)]));
-    if (files.length === 0 && !call.isEnumerated) matches.unmatched.push(call);
+    for (const file of files) matched.push(...(specifiers.get(file) ?? [pathTo(file)]));
+    if (files.length === 0 && !call.isEnumerated) unmatched.push(call);
   }
-  matches.specifiers = [...new Set(matches.specifiers)].sort();
-  return matches;
+  return { specifiers: [...new Set(matched)].sort(), folders, unmatched };
 }

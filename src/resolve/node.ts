@@ -20,12 +20,8 @@ export class NodeResolver {
   filesOf(specifier: string, kind: RequestKind, folder: string): string[] {
     const files = [NODE_CONDITIONS, NODE_CONDITIONS.slice(0, -1)].flatMap((conditions) => {
       const conditionNames = [kind, ...conditions];
-      const rules = {
-        conditionNames,
-        builtinModules: true,
-        fullySpecified: kind === 'import',
-        nodePath: false,
-      };
+      const fullySpecified = kind === 'import';
+      const rules = { conditionNames, builtinModules: true, fullySpecified, nodePath: false };
       return this.resolvers.get(conditionNames.join(), () => rules).sync(folder, specifier).path ?? [];
     });
     return [...new Set(files)];
@@ -90,26 +86,16 @@ function isBundlersChoice(file: string, path: string): boolean {
   );
 }
 
-function choiceForPath(
-  specifier: string,
-  folder: string,
-  chosen: string | undefined,
-  { extensions, preserveSymlinks }: Rules,
-): string | undefined {
+function choiceForPath(specifier: string, folder: string, chosen: string | undefined, rules: Rules) {
+  const { extensions, preserveSymlinks } = rules;
   const path = resolve(folder, specifier);
   const mayBeFile = !namesFolder(specifier);
   if (chosen === path || (chosen === `${path}.js` && mayBeFile && extensions[0] === '.js')) return undefined;
-  return chosen === undefined || isBundlersChoice(chosen, path)
-    ? resolvePath(specifier, folder, requireExtensions(extensions), preserveSymlinks)
-    : undefined;
+  if (chosen !== undefined && !isBundlersChoice(chosen, path)) return undefined;
+  return resolvePath(specifier, folder, requireExtensions(extensions), preserveSymlinks);
 }
 
-function choiceForPackage(
-  specifier: string,
-  folder: string,
-  chosen: string,
-  rules: Rules,
-): string | undefined {
+function choiceForPackage(specifier: string, folder: string, chosen: string, rules: Rules) {
   const name = packageName(specifier);
   const installed = installedFolder(name, folder);
   const packageDir = installed && !rules.preserveSymlinks ? realpathSync(installed) : installed;

@@ -1,8 +1,9 @@
 /** What `package.json` files say: where packages are, their module type, and their `sideEffects`. */
 import { createHash } from 'node:crypto';
 import { basename, dirname, join, relative } from 'node:path';
+import { attempt } from '../utils/attempt';
 import { memoize } from '../utils/collections';
-import { isFile, readText, statOf } from '../utils/fs';
+import { isFile, isFolder, readText } from '../utils/fs';
 import { loadPicomatch } from '../utils/libraries';
 import { packageRoot, withoutQuery, withSlashes } from '../utils/paths';
 
@@ -17,11 +18,7 @@ export interface Manifest {
 
 export function readManifest(folder: string): Manifest | undefined {
   const path = join(folder, 'package.json');
-  try {
-    return isFile(path) ? { ...JSON.parse(readText(path)), folder } : undefined;
-  } catch {
-    return undefined;
-  }
+  return isFile(path) ? attempt(() => ({ ...JSON.parse(readText(path)), folder })) : undefined;
 }
 
 /** A package's promise that its files may be left out if they are not used, except for those that it lists. */
@@ -95,7 +92,7 @@ export const packageName = (specifier: string): string => /^(?:@[^/]+\/)?[^/]*/.
 export function installedFolder(name: string, from: string): string | undefined {
   for (let folder = from; ; folder = dirname(folder)) {
     const installed = join(folder, 'node_modules', name);
-    if (statOf(installed)?.isDirectory()) return installed;
+    if (isFolder(installed)) return installed;
     if (dirname(folder) === folder) return undefined;
   }
 }

@@ -4,13 +4,11 @@ import type { ResolveOptions } from '../../types';
 import type { Settings } from '../settings';
 import { NODE_CONDITIONS, requireExtensions, type RequestKind } from './node';
 
-/** Whose file makes a request. A package is published for Node's extensions, whatever the project adds. */
-type ImporterKind = 'package' | 'project' | 'typescript';
-
 /** How a specifier is looked up. */
 export interface Lookup {
   kind: RequestKind;
-  origin: ImporterKind;
+  /** Whose file makes the request. A package is published for Node's extensions, whatever the project adds. */
+  origin: 'package' | 'project' | 'typescript';
   /** `./type` means `type.mjs` before `type.js`. */
   prefersMjs?: boolean;
 }
@@ -35,11 +33,8 @@ const MAIN_FIELDS = { node: ['main'], neutral: ['module', 'main'], browser: ['br
 export const mainFieldsOf = (options: ResolveOptions, platform: Settings['platform']): readonly string[] =>
   options.mainFields ?? MAIN_FIELDS[platform];
 
-export function rulesFor(
-  { kind, origin, prefersMjs }: Lookup,
-  options: ResolveOptions,
-  settings: Pick<Settings, 'platform' | 'extensions'>,
-): NapiResolveOptions {
+export function rulesFor(lookup: Lookup, options: ResolveOptions, settings: Settings): NapiResolveOptions {
+  const { kind, origin, prefersMjs } = lookup;
   const { platform } = settings;
   const { conditions = [], extensions } = options;
   const own = [...(extensions ?? []), ...settings.extensions];

@@ -2,23 +2,19 @@
 export class Deferred<T> {
   value: T | undefined;
   isSettled = false;
-  private waiting?: { promise: Promise<T>; resolve(value: T): void };
+  private waiting?: Promise<T>;
+  private wake?: (value: T) => void;
 
   /** Most values are never waited for, so the promise is made on demand. */
   get promise(): Promise<T> {
     if (this.isSettled) return Promise.resolve(this.value as T);
-    if (!this.waiting) {
-      let resolve!: (value: T) => void;
-      const promise = new Promise<T>((settle) => (resolve = settle));
-      this.waiting = { promise, resolve };
-    }
-    return this.waiting.promise;
+    return (this.waiting ??= new Promise((resolve) => (this.wake = resolve)));
   }
 
   resolve(value: T): void {
     if (this.isSettled) return;
     this.isSettled = true;
     this.value = value;
-    this.waiting?.resolve(value);
+    this.wake?.(value);
   }
 }

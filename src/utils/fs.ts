@@ -1,14 +1,10 @@
 /** Reads from the disk, without an error for what is not there. */
 import { readFileSync, realpathSync, statSync, type Stats } from 'node:fs';
+import { attempt } from './attempt';
 import { withSlashes } from './paths';
 
-export function statOf(path: string): Stats | undefined {
-  try {
-    return statSync(path, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
-}
+export const statOf = (path: string): Stats | undefined =>
+  attempt(() => statSync(path, { throwIfNoEntry: false }));
 
 export const isFile = (path: string): boolean => statOf(path)?.isFile() === true;
 

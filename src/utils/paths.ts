@@ -1,4 +1,5 @@
 import { dirname, isAbsolute, posix, relative, sep } from 'node:path';
+import { attempt } from './attempt';
 
 export const withSlashes = (path: string): string => (sep === '/' ? path : path.replaceAll(sep, '/'));
 
@@ -53,10 +54,4 @@ export function runtimeIdOf(id: string, root: string): string {
 }
 
 /** A path that is part of a URL, where `%20` is a space. */
-export function decodeUrlPath(path: string): string {
-  try {
-    return decodeURIComponent(path);
-  } catch {
-    return path;
-  }
-}
+export const decodeUrlPath = (path: string): string => attempt(() => decodeURIComponent(path)) ?? path;

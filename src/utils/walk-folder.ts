@@ -1,6 +1,7 @@
-import { readdirSync, realpathSync, type Dirent } from 'node:fs';
+import { readdirSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
-import { statOf } from './fs';
+import { attempt } from './attempt';
+import { isFolder, statOf } from './fs';
 
 interface Search {
   /** Whether to look into a folder. Paths here are relative to the base, with slashes. */
@@ -11,26 +12,20 @@ interface Search {
   onFile(path: string): boolean | void;
 }
 
-function entriesOf(folder: string): Dirent[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
-  } catch {
-    return [];
-  }
-}
-
 /** Folders that all link to each other have countless paths. Past this many symlinks, only a new folder is entered. */
 const MAX_LINKS = 2;
 
 /** Visits the files under `base` in a fixed order. It follows symlinks, except back to a folder on the way. */
 export function search(base: string, { enters, onFile, revisits }: Search): void {
-  if (!statOf(base)?.isDirectory()) return;
+  if (!isFolder(base)) return;
   const seen = new Set<string>();
   const visit = (folder: string, above: string[], links: number): boolean => {
     const real = realpathSync(join(base, folder));
     if (above.includes(real) || (links > MAX_LINKS && !revisits && seen.has(real))) return true;
     seen.add(real);
-    return entriesOf(real).every((entry) => {
+    const entries = attempt(() => readdirSync(real, { withFileTypes: true })) ?? [];
+    entries.sort((a, b) => (a.name < b.name ? -1 : 1));
+    return entries.every((entry) => {
       const path = folder + entry.name;
       const isLink = entry.isSymbolicLink();
       const kind = isLink ? statOf(join(base, path)) : entry;

@@ -29,6 +29,7 @@ import type { Decision, PlanInput } from '../../plan/types';
 import { findDynamicTargets } from '../../resolve/dynamic-require-targets';
 import { Packages } from '../../resolve/packages';
 import type { Settings } from '../../settings';
+import { attempt } from '../../utils/attempt';
 import { getOrCreate } from '../../utils/collections';
 import { withoutBom } from '../../utils/fs';
 import { withoutQuery, withSlashes } from '../../utils/paths';
@@ -77,9 +78,8 @@ export class DevModules {
 
   /** The files with a computed require that a new or removed file may concern. */
   matchersOf(file: string): string[] {
-    return [...this.patternFolders].flatMap(([folder, files]) =>
-      file.startsWith(`${folder}/`) ? [...files] : [],
-    );
+    const above = [...this.patternFolders].filter(([folder]) => file.startsWith(`${folder}/`));
+    return above.flatMap(([, files]) => [...files]);
   }
 
   /** The first of the two transforms: turns CommonJS into the variant that the id asks for. */
@@ -97,13 +97,9 @@ export class DevModules {
     const code = withoutBom(given);
     if (hasOwnPrefix(id) || this.server.isPrebundled(id) || this.server.isAsset(id)) return null;
     if (variant ? !mayImportDynamically(code) : !/\b(?:import|from)\b/.test(code)) return null;
-    let program: Program;
-    try {
-      program = parserOf(context)(code);
-    } catch {
-      // A later plugin compiles this file. Its imports get the names that the source shows.
-      return null;
-    }
+    const program = attempt(() => parserOf(context)(code));
+    // A later plugin compiles this file. Its imports get the names that the source shows.
+    if (!program) return null;
     const imports = importsOf(program, code);
     const facades = await Promise.all(imports.map((it) => this.facadeFor(context, it, variant?.of ?? id)));
     const editor = new Editor(code);
@@ -128,12 +124,8 @@ export class DevModules {
   /** A component, which another plugin has compiled or has yet to, is only looked into for its requires. */
   private factsOfComponent(context: PluginContext, code: string, file: string): Facts | undefined {
     if (!this.settings.transformMixedEsModules || !code.includes('require')) return undefined;
-    try {
-      const facts = this.factsOf(context, code, file);
-      return facts?.kind === 'mixed' ? facts : undefined;
-    } catch {
-      return undefined;
-    }
+    const facts = attempt(() => this.factsOf(context, code, file));
+    return facts?.kind === 'mixed' ? facts : undefined;
   }
 
   private async convertOwn(context: Context, code: string, file: string): Promise<Served> {
@@ -179,12 +171,7 @@ export class DevModules {
   }
 
   /** An import statement has `asked` for its names. Reading any other member could run a getter. */
-  private async facade(
-    context: PluginContext,
-    file: string,
-    facts: Facts,
-    asked?: VirtualOf<'named'>,
-  ): Promise<string> {
+  private async facade(context: Context, file: string, facts: Facts, asked?: VirtualOf<'named'>) {
     const names = asked?.names ?? (await this.files.passedNames(context, file, facts));
     const lists = (name: string): boolean => !asked || names.includes(name);
     const rule = asked?.rule ?? defaultRule(this.settings.defaultIsModuleExports(file));
@@ -200,9 +187,8 @@ export class DevModules {
     const host = devRequireHost(context, path, files, watch);
     const requires = await resolveRequires(path, facts, settings, host);
     // Every module is wrapped here, so `require.cache` and `module.children` have them all.
-    const uses = facts.environment.unsupportedUses.filter(
-      ({ kind }) => kind !== 'cache' && kind !== 'children',
-    );
+    const { unsupportedUses } = facts.environment;
+    const uses = unsupportedUses.filter(({ kind }) => kind !== 'cache' && kind !== 'children');
     reportWarnings(context, [...requires.warnings, ...differenceWarnings(path, uses)]);
     const { plan } = this.decide(file, facts, requires);
     for (const [index, { created }] of facts.requires.entries())
@@ -213,11 +199,7 @@ export class DevModules {
   }
 
   /** Gives nothing unless the import leads to CommonJS. */
-  private async facadeFor(
-    context: PluginContext,
-    request: ModuleImport,
-    importer: string,
-  ): Promise<string | undefined> {
+  private async facadeFor(context: PluginContext, request: ModuleImport, importer: string) {
     const { server, settings, files } = this;
     const resolved = await server.resolve(context, request.specifier, importer, 'import').catch(() => null);
     if (!resolved) return undefined;
@@ -234,25 +216,16 @@ export class DevModules {
   }
 
   /** The server's own rule for the default import of a package stays, unless `defaultIsModuleExports` is given. */
-  private async packageFacadeFor(
-    request: ModuleImport,
-    id: string,
-    importer: string,
-  ): Promise<string | undefined> {
+  private async packageFacadeFor(request: ModuleImport, id: string, importer: string) {
     const { server, settings, files } = this;
     const names = namesAskedBy(request);
     const takesDefault = names !== 'all' && (names.includes('default') || request.takes === 'namespace');
     const file = settings.choosesDefault && takesDefault && server.entryOf?.(id, importer);
-    const option =
-      file && !hasModuleName(file) && !isJsonFile(file) ? settings.defaultIsModuleExports(file) : 'importer';
-    if (!file || option === 'importer' || (await files.read(file)).facts?.kind !== 'commonjs')
-      return undefined;
-    return virtualId({
-      kind: 'package',
-      of: server.isPrebundled(id) ? id : file,
-      rule: defaultRule(option),
-      names,
-    });
+    if (!file || hasModuleName(file) || isJsonFile(file)) return undefined;
+    const option = settings.defaultIsModuleExports(file);
+    if (option === 'importer' || (await files.read(file)).facts?.kind !== 'commonjs') return undefined;
+    const of = server.isPrebundled(id) ? id : file;
+    return virtualId({ kind: 'package', of, rule: defaultRule(option), names });
   }
 
   /** The virtual modules that are no variant of a file. */

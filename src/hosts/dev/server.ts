@@ -12,18 +12,15 @@ export type Variant = VirtualOf<'body' | 'star' | 'named'>;
 export const parseVariant = (id: string): Variant | undefined =>
   parseVirtualId(id, ['body', 'star', 'named']);
 
+export type ResolveRequest = [context: PluginContext, specifier: string, importer: string, kind: RequestKind];
+
 /** What differs between the servers that hand out one file at a time. */
 export interface DevServer {
   root: string;
   linker: Linker;
   aliases: readonly Alias[];
   /** An `external` answer is not served: the program gets it from Node, or imports it by its specifier. */
-  resolve(
-    context: PluginContext,
-    specifier: string,
-    importer: string,
-    kind: RequestKind,
-  ): Promise<Resolved | null>;
+  resolve(...request: ResolveRequest): Promise<Resolved | null>;
   /** Whether the file is a bundle that the server has made of a package. */
   isPrebundled(id: string): boolean;
   /** The file that such a bundle is made from, or that Node loads for an external. */

@@ -1,17 +1,16 @@
 import { isBuiltin } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
-import type { PluginContext } from 'rollup';
 import { isJsonFile } from '../../analyze/source';
 import type { Linker } from '../../emit/code/names';
 import type { Resolved } from '../../link/host';
-import { NodeResolver, type RequestKind } from '../../resolve/node';
+import { NodeResolver } from '../../resolve/node';
 import { Packages } from '../../resolve/packages';
 import type { Settings } from '../../settings';
 import { isInNodeModules, isRelative, withoutQuery, withSlashes } from '../../utils/paths';
 import { virtualId } from '../../virtual-ids';
 import type { ViteEnvironment } from '../vite/options';
 import { fileOnNode } from '../vite/resolver';
-import { mayBeClassicScript, type DevServer } from './server';
+import { mayBeClassicScript, type DevServer, type ResolveRequest } from './server';
 
 export interface DevEnvironment extends ViteEnvironment {
   getTopLevelConfig(): { command: string; plugins: readonly { name: string }[] };
@@ -54,12 +53,7 @@ export class ViteServer implements DevServer {
     this.aliases = environment.config.resolve.alias;
   }
 
-  async resolve(
-    context: PluginContext,
-    specifier: string,
-    importer: string,
-    kind: RequestKind,
-  ): Promise<Resolved | null> {
+  async resolve(...[context, specifier, importer, kind]: ResolveRequest): Promise<Resolved | null> {
     const asRequire = { custom: { 'node-resolve': { isRequire: true } }, kind: 'require-call' };
     const resolved = await context.resolve(specifier, importer, kind === 'require' ? asRequire : undefined);
     if (resolved?.external || isBuiltin(specifier)) return resolved;
@@ -78,19 +72,15 @@ export class ViteServer implements DevServer {
   }
 
   entryOf(id: string, importer: string): string | undefined {
-    if (!this.isPrebundled(id))
-      return this.settings.platform === 'node'
-        ? new NodeResolver().filesOf(id, 'import', dirname(importer))[0]
-        : undefined;
-    return this.running?.depsOptimizer?.metadata.depInfoList.find(({ file }) => file === withoutQuery(id))
-      ?.src;
+    const bundles = this.running?.depsOptimizer?.metadata.depInfoList;
+    if (this.isPrebundled(id)) return bundles?.find(({ file }) => file === withoutQuery(id))?.src;
+    if (this.settings.platform !== 'node') return undefined;
+    return new NodeResolver().filesOf(id, 'import', dirname(importer))[0];
   }
 
   isAsset(id: string): boolean {
-    const { config } = this.environment;
-    return (
-      isJsonFile(id) || STYLE.test(id) || SPECIAL_QUERY.test(id) || config.assetsInclude(withoutQuery(id))
-    );
+    if (isJsonFile(id) || STYLE.test(id) || SPECIAL_QUERY.test(id)) return true;
+    return this.environment.config.assetsInclude(withoutQuery(id));
   }
 
   async compile(path: string, code: string): Promise<string | undefined> {

@@ -39,9 +39,8 @@ export function devPlugins(
     /** A file that is added or removed changes what a computed require can load. */
     hotUpdate({ type, file, modules: changed }: { type: string; file: string; modules: unknown[] }) {
       const { moduleGraph } = runningIn(this);
-      const affected = (type === 'update' ? [] : modules.matchersOf(file)).flatMap((importer) => [
-        ...(moduleGraph.getModulesByFile(importer) ?? []),
-      ]);
+      const importers = type === 'update' ? [] : modules.matchersOf(file);
+      const affected = importers.flatMap((importer) => [...(moduleGraph.getModulesByFile(importer) ?? [])]);
       for (const module of affected) moduleGraph.invalidateModule(module);
       return affected.length > 0 ? [...changed, ...affected] : undefined;
     },

@@ -9,11 +9,12 @@ import type { Facts } from '../../analyze/facts';
 import { EXPORTS } from '../../emit/code/names';
 import { quote } from '../../emit/code/text';
 import type { Resolved } from '../../link/host';
+import { attempt } from '../../utils/attempt';
 import { loadAcorn } from '../../utils/libraries';
 import { isInNodeModules, withoutQuery, withSlashes } from '../../utils/paths';
 import { virtualId } from '../../virtual-ids';
 import { DevFiles } from './files';
-import type { DevServer } from './server';
+import type { ResolveRequest } from './server';
 import { ViteServer, type DevEnvironment } from './vite-server';
 
 /** In its browser mode the page runs the files, as in any dev server. */
@@ -23,24 +24,13 @@ export function isRunByVitest(environment: DevEnvironment): boolean {
   return !isPage && names.some((name) => /^vitest(?::project|:workspace)?$/.test(name));
 }
 
-function fileForNode(specifier: string, importer: string): string | undefined {
-  try {
-    return withSlashes(createRequire(importer).resolve(specifier));
-  } catch {
-    return undefined;
-  }
-}
+const fileForNode = (specifier: string, importer: string): string | undefined =>
+  attempt(() => withSlashes(createRequire(importer).resolve(specifier)));
 
 const AS_STRICT = { ecmaVersion: 'latest', sourceType: 'module', allowReturnOutsideFunction: true } as const;
 
 /** Vitest runs every file as strict code, which the host's parser does not check. */
-function isValidStrict(code: string): boolean {
-  try {
-    return Boolean(loadAcorn().parse(code, AS_STRICT));
-  } catch {
-    return false;
-  }
-}
+const isValidStrict = (code: string): boolean => Boolean(attempt(() => loadAcorn().parse(code, AS_STRICT)));
 
 export class VitestServer extends ViteServer {
   private readonly files = new DevFiles(this.settings, this);
@@ -77,7 +67,7 @@ else module.exports = value;
     return isRunnable && !(await this.needsVite(context, new Map([[withoutQuery(id), facts]])));
   }
 
-  override async resolve(...request: Parameters<DevServer['resolve']>): Promise<Resolved | null> {
+  override async resolve(...request: ResolveRequest): Promise<Resolved | null> {
     const [context, specifier, importer] = request;
     const id = fileForNode(specifier, importer) ?? (await super.resolve(...request))?.id;
     return id ? { id, external: !(await this.needsVite(context, new Map([[id, undefined]]))) } : null;

@@ -12,7 +12,7 @@ import type { Settings } from '../../settings';
 import { isFile } from '../../utils/fs';
 import { decodeUrlPath } from '../../utils/paths';
 import { hasOwnPrefix } from '../../virtual-ids';
-import { mayBeClassicScript, parseVariant, type DevServer } from './server';
+import { mayBeClassicScript, parseVariant, type DevServer, type ResolveRequest } from './server';
 
 /** The URL of a file outside the root says how many folders to go up. */
 const OUTSIDE_ROOT = /[\\/]__wds-outside-root__[\\/](\d+)[\\/](.*)/;
@@ -59,13 +59,9 @@ export class WebServer implements DevServer {
   }
 
   /** What the server's plugins answer. They give a URL, which the adapter joins to the importer's folder. */
-  private async ask(
-    context: PluginContext,
-    specifier: string,
-    isRequire: boolean,
-  ): Promise<string | undefined> {
+  private async ask(context: PluginContext, specifier: string, kind: RequestKind) {
     const folder = this.folders.get(context)!;
-    const custom = { 'node-resolve': { isRequire } };
+    const custom = { 'node-resolve': { isRequire: kind === 'require' } };
     // Its resolver throws for a package that it does not find.
     const answer = await context
       .resolve(specifier, join(folder, 'index.js'), { skipSelf: true, custom })
@@ -76,16 +72,10 @@ export class WebServer implements DevServer {
     return [answer.id, this.pathOf(answer.id), join(this.root, answer.id)].find(isFile);
   }
 
-  async resolve(
-    context: PluginContext,
-    specifier: string,
-    importer: string,
-    kind: RequestKind,
-  ): Promise<Resolved | null> {
+  async resolve(...[context, specifier, importer, kind]: ResolveRequest): Promise<Resolved | null> {
     if (kind === 'import' && this.offered.has(specifier)) return { id: this.offered.get(specifier)! };
     const folder = dirname(importer);
-    const asked =
-      this.folders.get(context) === folder && (await this.ask(context, specifier, kind === 'require'));
+    const asked = this.folders.get(context) === folder && (await this.ask(context, specifier, kind));
     if (asked) return { id: asked };
     // An import is a URL.
     const file = join(specifier.startsWith('/') ? this.root : folder, decodeUrlPath(specifier));

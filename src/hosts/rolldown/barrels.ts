@@ -11,6 +11,7 @@ import { emitBarrelSubset } from '../../barrels/subset';
 import { Editor } from '../../emit/code/editor';
 import { quote } from '../../emit/code/text';
 import { installedFolder, packageName } from '../../resolve/packages';
+import { attempt } from '../../utils/attempt';
 import { getOrCreate } from '../../utils/collections';
 import { isPath, packageRoot, runtimeIdOf, withoutQuery } from '../../utils/paths';
 import { BARREL_SUBSET_ID, parseVirtualId, virtualId } from '../../virtual-ids';
@@ -34,6 +35,9 @@ interface BarrelRequest extends Mention {
   names: string[];
   span: Span;
 }
+
+/** A module as the `transform` hook gets it. */
+type Importer = { id: string; text: string; type: string };
 
 /** It lives as long as one build. */
 class BarrelSubsets {
@@ -67,9 +71,8 @@ class BarrelSubsets {
     const [folder, packageDir] = [dirname(importer), packageRoot(importer)];
     if (isPath(specifier)) {
       const path = resolve(folder, specifier);
-      return (
-        (!packageDir || packageRoot(path) !== packageDir) && packages.sideEffectsFieldOf(path) !== undefined
-      );
+      if (packageDir && packageRoot(path) === packageDir) return false;
+      return packages.sideEffectsFieldOf(path) !== undefined;
     }
     return getOrCreate(this.mayBeFree, `${folder}\0${packageName(specifier)}`, () => {
       const installed = installedFolder(packageName(specifier), folder);
@@ -78,16 +81,12 @@ class BarrelSubsets {
     });
   }
 
-  private requestsIn(context: PluginContext, text: string, importer: string, type: string): BarrelRequest[] {
-    const facts =
-      text.includes('require') && isOurScript(importer, this.build) && factsOf(text, importer, this.build);
+  private requestsIn(context: PluginContext, { id, text, type }: Importer): BarrelRequest[] {
+    const facts = text.includes('require') && isOurScript(id, this.build) && factsOf(text, id, this.build);
     const requires = (facts ? facts.requires : []).flatMap((call) => {
-      const names =
-        call.use.kind === 'destructured' &&
-        !call.created &&
-        !call.interop &&
-        call.use.names.map(([name]) => name);
-      return names ? { specifier: call.specifier, names, isRequire: true, span: call } : [];
+      if (call.use.kind !== 'destructured' || call.created || call.interop) return [];
+      const names = call.use.names.map(([name]) => name);
+      return { specifier: call.specifier, names, isRequire: true, span: call };
     });
     if (facts && facts.kind !== 'mixed') return requires;
     const lang = (['jsx', 'ts', 'tsx'] as const).find((name) => name === type) ?? 'js';
@@ -118,30 +117,19 @@ class BarrelSubsets {
     return isExternal || areAsOnDisk.includes(false) ? undefined : subset;
   }
 
-  private async redirect(
-    context: PluginContext,
-    text: string,
-    importer: string,
-    type: string,
-    open: Mention[],
-  ) {
+  private async redirect(context: PluginContext, importer: Importer, open: Mention[]) {
     const isBarrel = async ({ specifier, isRequire }: Mention): Promise<boolean> => {
-      const file = await this.fileOf(context, specifier, importer, isRequire);
+      const file = await this.fileOf(context, specifier, importer.id, isRequire);
       return file !== undefined && this.barrels.factsOf(file) !== undefined;
     };
     const found = await Promise.all(open.map(isBarrel));
     if (!found.includes(true)) return null;
-    let requests: BarrelRequest[];
-    try {
-      requests = this.requestsIn(context, text, importer, type).filter((request) =>
-        open.some(({ specifier }) => specifier === request.specifier),
-      );
-    } catch {
-      // Rolldown has its own words for a syntax error.
-      return null;
-    }
-    const subsets = await Promise.all(requests.map((request) => this.subsetFor(context, request, importer)));
-    const editor = new Editor(text);
+    const all = attempt(() => this.requestsIn(context, importer));
+    // Rolldown has its own words for a syntax error.
+    if (!all) return null;
+    const requests = all.filter((request) => open.some(({ specifier }) => specifier === request.specifier));
+    const subsets = await Promise.all(requests.map((it) => this.subsetFor(context, it, importer.id)));
+    const editor = new Editor(importer.text);
     for (const [index, { span, isRequire }] of requests.entries()) {
       const subset = subsets[index];
       if (subset) editor.replace(span, isRequire ? `require(${quote(subset)})` : quote(subset));
@@ -156,12 +144,8 @@ class BarrelSubsets {
     return `${text}\n;require(${quote(this.loadedId(barrel))}).push(module.exports);\n`;
   }
 
-  transform(
-    context: PluginContext,
-    text: string,
-    file: string,
-    type: string,
-  ): Promise<TransformResult> | TransformResult {
+  transform(context: PluginContext, importer: Importer): Promise<TransformResult> | TransformResult {
+    const { id: file, text } = importer;
     if (this.barrels.isCandidate(file) && !MODULE_START.test(text) && this.barrels.mayBePatched(file, text))
       return { code: this.announcing(text, file), map: null };
     const mentions = Array.from(text.matchAll(TAKING), ([, how, specifier]) => ({
@@ -170,9 +154,7 @@ class BarrelSubsets {
     }));
     const open = mentions.filter(({ specifier }) => this.mayLeadToBarrel(specifier, withoutQuery(file)));
     // A barrel never skips another, so nothing that waits for a barrel is waited for by one.
-    return open.length > 0 && !this.barrels.factsOf(file)
-      ? this.redirect(context, text, file, type, open)
-      : null;
+    return open.length > 0 && !this.barrels.factsOf(file) ? this.redirect(context, importer, open) : null;
   }
 
   async load(context: PluginContext, subset: string): Promise<string> {
@@ -214,7 +196,7 @@ export function barrelsPlugin(name: string, currentBuild: () => RolldownBuild): 
       order: 'post',
       filter: files(or(takesNames, and(not(code(MODULE_START)), code(REEXPORT)))),
       handler(text, file, { moduleType }) {
-        return subsets.transform(this, text, file, moduleType);
+        return subsets.transform(this, { id: file, text, type: moduleType });
       },
     },
   };

@@ -1,44 +1,22 @@
 /** The state of the Rolldown host: what is known from the config, and what one build adds. */
 import { dirname, resolve } from 'node:path';
 import type { InputOptions, NormalizedInputOptions, Plugin, PluginContext } from 'rolldown';
-import type { HostParser } from '../../analyze/syntax/parse';
 import { SourceCache } from '../../link/source-cache';
 import type { Options } from '../../options';
 import type { Alias } from '../../resolve/aliases';
-import { findDynamicTargets, type DynamicTarget } from '../../resolve/dynamic-require-targets';
+import { findDynamicTargets } from '../../resolve/dynamic-require-targets';
 import { Packages } from '../../resolve/packages';
-import { toSettings, type Settings } from '../../settings';
+import { toSettings } from '../../settings';
 import { commonFolder } from '../../utils/paths';
 import { withTypeScript, type ViteEnvironment } from '../vite/options';
-import { otherPluginsIn, type OtherPlugins } from './other-plugins';
+import { otherPluginsIn } from './other-plugins';
 import { NodeFiles } from './resolver';
 
 /** What is known before a build starts, and so may choose the hooks and their filters. */
-export interface RolldownSetup {
-  options: Options;
-  aliases: readonly Alias[];
-  otherPlugins: OtherPlugins;
-  vite: ViteEnvironment | undefined;
-  /** The expressions that `define` replaces, which Rolldown does after every `transform`. */
-  defined: string[];
-  /** A require of a relative path needs nothing, unless it reaches the last `resolveId` hook. */
-  trustsPaths: boolean;
-}
+export type RolldownSetup = ReturnType<typeof setUp>;
 
 /** The state of one build. */
-export interface RolldownBuild extends RolldownSetup {
-  settings: Settings;
-  root: string;
-  targets: DynamicTarget[];
-  /** Rolldown makes `require` work by itself. */
-  hasRequire: boolean;
-  packages: Packages;
-  parse: HostParser;
-  sources: SourceCache;
-  nodeFiles: NodeFiles;
-  /** The answers of `isPlainRequire`. */
-  plainRequires: Map<string, Promise<boolean>>;
-}
+export type RolldownBuild = ReturnType<typeof startBuild>;
 
 export type RolldownInput = Omit<InputOptions, 'plugins'> & { plugins: Plugin[] };
 
@@ -49,11 +27,7 @@ function aliasesIn({ resolve }: RolldownInput, vite: ViteEnvironment | undefined
   return [...(vite?.config.resolve.alias ?? []), ...own];
 }
 
-export function setUp(
-  options: Options,
-  input: RolldownInput,
-  vite: ViteEnvironment | undefined,
-): RolldownSetup {
+export function setUp(options: Options, input: RolldownInput, vite: ViteEnvironment | undefined) {
   const otherPlugins = otherPluginsIn(input.plugins, input.external);
   // Vite's resolver is a plugin, so a later one is asked only for what it has not found.
   const isPlainBrowser =
@@ -66,7 +40,9 @@ export function setUp(
     aliases: aliasesIn(input, vite),
     otherPlugins,
     vite,
+    /** The expressions that `define` replaces, which Rolldown does after every `transform`. */
     defined: Object.keys({ ...vite?.config.define, ...input.transform?.define }),
+    /** A require of a relative path needs nothing, unless it reaches the last `resolveId` hook. */
     trustsPaths: Boolean(isPlainBrowser) && !otherPlugins.excludePaths,
   };
 }
@@ -79,11 +55,8 @@ function mayWantMaps(vite: ViteEnvironment | undefined): boolean {
   return !build || [build, build.rolldownOptions?.output ?? []].flat().some(({ sourcemap }) => sourcemap);
 }
 
-export function startBuild(
-  setup: RolldownSetup,
-  context: PluginContext,
-  { input, platform, cwd }: NormalizedInputOptions,
-): RolldownBuild {
+export function startBuild(setup: RolldownSetup, context: PluginContext, normalized: NormalizedInputOptions) {
+  const { input, platform, cwd } = normalized;
   // CommonJS output implies the platform, which is known too late to add the plugin that copies files.
   const implied =
     platform === 'node' && !setup.options.platform && ({ platform, runtimeFiles: false } as const);
@@ -102,11 +75,13 @@ export function startBuild(
     settings,
     root: targets.length > 0 ? settings.dynamicRequireRoot : entryFolder,
     targets,
+    /** Rolldown makes `require` work by itself. */
     hasRequire: platform === 'node',
     packages,
     parse,
     sources: new SourceCache(settings, { hostParser: parse }),
     nodeFiles: new NodeFiles(settings, packages, setup.vite, Object.values(input)),
-    plainRequires: new Map(),
+    /** The answers of `isPlainRequire`. */
+    plainRequires: new Map<string, Promise<boolean>>(),
   };
 }

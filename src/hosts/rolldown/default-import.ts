@@ -11,6 +11,7 @@ import { Names, reexportAll } from '../../emit/code/names';
 import { defaultOf } from '../../emit/facades';
 import { defaultRule } from '../../plan';
 import { NodeResolver } from '../../resolve/node';
+import { attempt } from '../../utils/attempt';
 import { runtimeIdOf } from '../../utils/paths';
 import { DEFAULT_FACADE_ID, parseVirtualId, virtualId } from '../../virtual-ids';
 import type { RolldownBuild } from './build';
@@ -20,14 +21,10 @@ import { isOurScript } from './transform';
 
 /** The specifiers whose default export or namespace a module takes. Gives nothing if that cannot be told. */
 function takersIn(context: PluginContext, text: string, type: string): Set<string> | undefined {
-  try {
-    const lang = type === 'ts' || type === 'tsx' ? type : 'jsx';
-    const imports = importsOf(context.parse(text, { lang }) as unknown as Program, text);
-    const takers = imports.filter(({ takes, names }) => takes === 'namespace' || names.includes('default'));
-    return new Set(takers.map(({ specifier }) => specifier));
-  } catch {
-    return undefined;
-  }
+  const lang = type === 'ts' || type === 'tsx' ? type : 'jsx';
+  const imports = attempt(() => importsOf(context.parse(text, { lang }) as unknown as Program, text));
+  const takers = imports?.filter(({ takes, names }) => takes === 'namespace' || names.includes('default'));
+  return takers && new Set(takers.map(({ specifier }) => specifier));
 }
 
 export function defaultImportPlugin(name: string, currentBuild: () => RolldownBuild): Plugin {
@@ -41,9 +38,8 @@ export function defaultImportPlugin(name: string, currentBuild: () => RolldownBu
   function fileOf({ id, external }: ResolvedId, importer: string): string | undefined {
     if (!external) return id;
     const { vite, settings } = currentBuild();
-    return vite && settings.platform === 'node'
-      ? node.filesOf(id, 'import', dirname(importer))[0]
-      : undefined;
+    if (!vite || settings.platform !== 'node') return undefined;
+    return node.filesOf(id, 'import', dirname(importer))[0];
   }
 
   return {
@@ -66,11 +62,8 @@ export function defaultImportPlugin(name: string, currentBuild: () => RolldownBu
         if (option === 'importer' || isEsModule(file, build)) return null;
         module.takers ??= takersIn(this, module.text, module.type);
         if (module.takers?.has(source) === false) return null;
-        const id = virtualId({
-          kind: 'default',
-          rule: defaultRule(option),
-          of: runtimeIdOf(file, build.root),
-        });
+        const of = runtimeIdOf(file, build.root);
+        const id = virtualId({ kind: 'default', rule: defaultRule(option), of });
         targets.set(id, resolved.id);
         return { id, moduleSideEffects: resolved.moduleSideEffects };
       },
@@ -80,11 +73,8 @@ export function defaultImportPlugin(name: string, currentBuild: () => RolldownBu
       handler(id) {
         const target = targets.get(id)!;
         const names = new Names(target, { specifierOf: String });
-        const value = defaultOf(
-          parseVirtualId(id, ['default'])!.rule,
-          names.import(target, 'default'),
-          names,
-        );
+        const { rule } = parseVirtualId(id, ['default'])!;
+        const value = defaultOf(rule, names.import(target, 'default'), names);
         return `${names.importStatements()}${reexportAll(target, names.linker)}export default ${value};\n`;
       },
     },

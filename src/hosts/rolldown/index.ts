@@ -6,7 +6,7 @@ import type { Diagnostic } from '../../diagnostics';
 import { Editor } from '../../emit/code/editor';
 import { proxySource } from '../../link/external-proxies';
 import { requireExternals } from '../../link/require-externals';
-import type { Options } from '../../options';
+import { inapplicable, platformWarnings, type Options } from '../../options';
 import { PLUGIN_NAME as name } from '../../plugin-names';
 import { EXTERNAL_PROXY_ID, OWN_ID, parseVirtualId, sparingOwnIds } from '../../virtual-ids';
 import type { ViteEnvironment } from '../vite/options';
@@ -15,7 +15,6 @@ import { setUp, startBuild, type RolldownBuild, type RolldownInput } from './bui
 import { defaultImportPlugin } from './default-import';
 import { id as idMatches, mayNeedEdits, or } from './filters';
 import { missingSource, resolveMissing } from './missing';
-import { inapplicableOptions } from './options';
 import { askRolldown } from './resolver';
 import { withRolldownFiles } from './runtime-files';
 import { isOurScript, transform } from './transform';
@@ -26,6 +25,16 @@ function stampMeta({ id, meta, inputFormat, importedIds }: ModuleInfo, build: Ro
   const looksSo = inputFormat === 'cjs' || (inputFormat !== 'es' && importedIds.length > 0);
   const isCommonJS = looksSo && isOurScript(id, build);
   meta.commonjs ??= { isCommonJS: isCommonJS && 'withRequireFunction' };
+}
+
+/** The options that have no effect on Rolldown. */
+function inapplicableOptions(options: Options): Diagnostic[] {
+  // Rolldown wraps every module.
+  const isWrapping = options.strictRequires === true || options.strictRequires === 'auto';
+  const names = (['namedEntryExports', 'report'] as const).filter((name) => options[name]);
+  const why = 'in Rolldown, which links CommonJS by itself';
+  const unused = inapplicable(options, isWrapping ? names : ['strictRequires', ...names], why);
+  return [...platformWarnings(options), ...unused];
 }
 
 function virtualSource(id: string): string | undefined {
@@ -60,18 +69,16 @@ export function rolldownOptions(
         if (OWN_ID.test(source)) return source;
         if (importer && EXTERNAL_PROXY_ID.test(importer))
           return { id: source, external: isAbsolute(source) ? 'relative' : true };
-        return kind === 'require-call' && build.settings.isIgnored(source)
-          ? { id: source, external: true }
-          : null;
+        const isIgnored = kind === 'require-call' && build.settings.isIgnored(source);
+        return isIgnored ? { id: source, external: true } : null;
       },
     },
     load: { filter: { id: OWN_ID }, handler: virtualSource },
     transform: {
       filter: mayNeedEdits(setup),
       handler(code, id, { moduleType }) {
-        return /^[jt]sx?$/.test(moduleType) && isOurScript(id, build)
-          ? transform(this, code, id, build)
-          : null;
+        const isOurs = /^[jt]sx?$/.test(moduleType) && isOurScript(id, build);
+        return isOurs ? transform(this, code, id, build) : null;
       },
     },
     moduleParsed: { order: 'pre', handler: (info) => stampMeta(info, build) },
@@ -116,9 +123,8 @@ export function rolldownOptions(
       order: 'post',
       filter: { id: COMPONENT, code: 'require' },
       handler(code, id) {
-        return build.settings.isIncluded(id) && !isOurScript(id, build)
-          ? transform(this, code, id, build)
-          : null;
+        const isOpen = build.settings.isIncluded(id) && !isOurScript(id, build);
+        return isOpen ? transform(this, code, id, build) : null;
       },
     },
   };

@@ -6,7 +6,7 @@ import { hasScriptName, isJsonFile } from '../../analyze/source';
 import { proxiedExternal } from '../../link/external-proxies';
 import type { RequireHost } from '../../link/host';
 import { loadErrorOnDisk } from '../../link/load-error';
-import type { RequireTarget } from '../../plan/types';
+import type { HostedTarget } from '../../plan/in-place';
 import { applyAlias } from '../../resolve/aliases';
 import { isEmptyStub, isMissingPeer } from '../../resolve/stubs';
 import { isAddon } from '../../runtime-files/trace/file-kinds';
@@ -29,12 +29,7 @@ export function isEsModule(id: string, { settings, sources }: RolldownBuild): bo
 }
 
 /** Says what Rolldown would get wrong: the file that Node takes, and the option `requireReturnsDefault`. */
-function hostedTarget(
-  id: string,
-  specifier: string,
-  importer: string,
-  build: RolldownBuild,
-): RequireTarget & { kind: 'hosted' } {
+function hostedTarget(id: string, specifier: string, importer: string, build: RolldownBuild): HostedTarget {
   const file = build.nodeFiles.forRequire(specifier, importer, id);
   const result = build.settings.requireReturnsDefault(file ?? id);
   const mayTakeDefault = result === true || result === 'preferred' || result === 'auto';

@@ -64,9 +64,8 @@ export class NodeFiles {
     const chosen = await findBundled(context, specifier, importer, 'import');
     const file = chosen && this.onNode(specifier, importer, chosen.id);
     if (!file) return undefined;
-    const isRequired = (await (this.required ??= this.findRequired(context))).has(
-      dualPackages.packageOf(file),
-    );
+    const required = await (this.required ??= this.findRequired(context));
+    const isRequired = required.has(dualPackages.packageOf(file));
     return dualPackages.followsNode(file, isRequired ? 'node' : 'resolver') ? file : undefined;
   }
 
@@ -79,20 +78,16 @@ export class NodeFiles {
   private async findRequired(context: PluginContext): Promise<Set<string>> {
     const required = new Set<string>();
     const seen = new Set<string>();
-    const visit = async (
-      specifier: string,
-      importer: string | undefined,
-      isRequire: boolean,
-    ): Promise<void> => {
+    const visit = async (specifier: string, isRequire: boolean, importer?: string): Promise<void> => {
       const chosen = (await findBundled(context, specifier, importer, isRequire ? 'require' : 'import'))?.id;
       if (!chosen || isJsonFile(chosen)) return;
       if (isRequire && !isRelative(specifier)) required.add(this.dualPackages.packageOf(chosen));
       const file = withoutQuery((isRequire && this.onNode(specifier, importer!, chosen)) || chosen);
       if (seen.has(file) || !isFile(file)) return;
       seen.add(file);
-      await Promise.all(prescanRequests(readText(file)).map((it) => visit(it.specifier, file, it.isRequire)));
+      await Promise.all(prescanRequests(readText(file)).map((it) => visit(it.specifier, it.isRequire, file)));
     };
-    await Promise.all(this.entries.map((entry) => visit(entry, undefined, false)));
+    await Promise.all(this.entries.map((entry) => visit(entry, false)));
     return required;
   }
 }

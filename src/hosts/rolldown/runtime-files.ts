@@ -23,13 +23,7 @@ const FREE_NAMES: Record<string, string> = {
   [STAND_INS.require]: COPY_REQUIRE,
 };
 
-function placeModule(
-  id: string,
-  chunk: RenderedChunk,
-  output: OutputFiles,
-  editor: Editor,
-  from: number,
-): number {
+function placeModule(id: string, chunk: RenderedChunk, output: OutputFiles, editor: Editor, from: number) {
   const text = chunk.modules[id].code;
   const offset = text ? editor.code.indexOf(text, from) : -1;
   if (offset < 0) return from;
@@ -41,15 +35,10 @@ function placeModule(
     if (node.type === 'MetaProperty' && node.meta.name === 'import') {
       const member = memberOn(node);
       replace(member ?? node, output.importMeta(member ? memberName(member)! : null, id, chunk.fileName));
-    } else if (
-      node.type === 'Identifier' &&
-      Object.hasOwn(FREE_NAMES, node.name) &&
-      node.scope &&
-      isWrapperVariable(node, node.name)
-    ) {
-      const value =
-        output.importMeta(FREE_NAMES[node.name], id, chunk.fileName) ??
-        (node.name[0] === '_' ? undefined : '0');
+    } else if (node.type === 'Identifier' && Object.hasOwn(FREE_NAMES, node.name)) {
+      if (!node.scope || !isWrapperVariable(node, node.name)) continue;
+      const fallback = node.name[0] === '_' ? undefined : '0';
+      const value = output.importMeta(FREE_NAMES[node.name], id, chunk.fileName) ?? fallback;
       const isShorthand = node.parent.type === 'Property' && node.parent.shorthand;
       replace(node, value && isShorthand ? `${node.name}: ${value}` : value);
     }
@@ -69,9 +58,8 @@ export function withRolldownFiles(plugins: Plugin[], options: Options): Plugin[]
         for (const id of chunk.moduleIds.filter((id) => output?.ids.includes(id)))
           position = placeModule(id, chunk as unknown as RenderedChunk, output!, editor, position);
         const placed = editor.edited(Boolean(sourcemap));
-        return (
-          placed && { ...placed, code: output!.renderChunk(placed.code, chunk.fileName)?.code ?? placed.code }
-        );
+        if (!placed) return placed;
+        return { ...placed, code: output!.renderChunk(placed.code, chunk.fileName)?.code ?? placed.code };
       },
     },
   }));

@@ -3,13 +3,7 @@ import type { TransformPluginContext, TransformResult } from 'rolldown';
 import type { Facts, Span } from '../../analyze/facts';
 import { prescan, prescanRequires } from '../../analyze/prescan';
 import { hasScriptName, isJsonFile, readScript } from '../../analyze/source';
-import {
-  DiagnosticError,
-  reportError,
-  reportWarnings,
-  unresolvedImport,
-  type Diagnostic,
-} from '../../diagnostics';
+import { DiagnosticError, reportError, reportWarnings, unresolvedImport } from '../../diagnostics';
 import { emitInPlace } from '../../emit/in-place';
 import { describeModule } from '../../link/meta';
 import { resolveRequires } from '../../link/requires';
@@ -36,37 +30,22 @@ export function factsOf(code: string, id: string, { settings, parse }: RolldownB
 }
 
 /** Rolldown has no `require.cache` and no `module.children`, whatever the graph. */
-function differencesIn(
-  id: string,
-  { environment }: Facts,
-  { isEntry, resolves }: InPlaceEnvironment,
-): Diagnostic[] {
-  const uses = environment.unsupportedUses
-    .filter(({ kind }) => kind !== 'main' || !isEntry)
-    .map(
-      ({ kind, at }) => ({ kind: kind === 'cache' || kind === 'children' ? 'unlisted' : kind, at }) as const,
-    );
+function differencesIn({ environment }: Facts, { isEntry, resolves }: InPlaceEnvironment) {
+  const uses = environment.unsupportedUses.filter(({ kind }) => kind !== 'main' || !isEntry);
   const lookups = resolves.some(Boolean) ? environment.cacheSites : [];
-  return differenceWarnings(id, [
-    ...uses,
-    ...lookups.map(({ start }) => ({ kind: 'unlisted', at: start }) as const),
-  ]);
+  const sites = [...uses, ...lookups.map(({ start }) => ({ kind: 'cache', at: start }) as const)];
+  return sites.map(
+    ({ kind, at }) => ({ kind: kind === 'cache' || kind === 'children' ? 'unlisted' : kind, at }) as const,
+  );
 }
 
-async function edit(
-  context: TransformPluginContext,
-  code: string,
-  id: string,
-  build: RolldownBuild,
-): Promise<TransformResult> {
+async function edit(context: TransformPluginContext, code: string, id: string, build: RolldownBuild) {
   const { settings, packages, hasRequire } = build;
   const facts = factsOf(code, id, build);
+  const parse = (text: string): unknown => context.parse(text);
   // Rolldown bundles the require of a literal in an ES module too.
   if (!facts && !hasRequire && !prescanRequires(code))
-    reportWarnings(
-      context,
-      requireInEsModuleWarnings(id, code, (text) => context.parse(text)),
-    );
+    reportWarnings(context, requireInEsModuleWarnings(id, code, parse));
   if (!facts) return null;
   // Without a trace of either format, a file is CommonJS only where Node would take it for that.
   if (facts.kind === 'script' && (!/\.c?js$/.test(withoutQuery(id)) || packages.isModuleByNode(id)))
@@ -91,7 +70,8 @@ async function edit(
     dynamicTargets: build.targets,
   };
   const plan = planInPlace(input);
-  reportWarnings(context, [...requires.warnings, ...differencesIn(id, facts, plan.environment)]);
+  const differences = differenceWarnings(id, differencesIn(facts, plan.environment));
+  reportWarnings(context, [...requires.warnings, ...differences]);
   // Rolldown reports a call that is left to it.
   for (const specifier of unresolvedSpecifiers(input, plan.links, false).sort())
     context.warn(unresolvedImport(specifier, id));
@@ -101,12 +81,7 @@ async function edit(
   return { ...emitInPlace(id, code, facts, plan, settings.sourceMap), meta: { commonjs } };
 }
 
-export function transform(
-  context: TransformPluginContext,
-  code: string,
-  id: string,
-  build: RolldownBuild,
-): Promise<TransformResult> | null {
+export function transform(context: TransformPluginContext, code: string, id: string, build: RolldownBuild) {
   const run = (): Promise<TransformResult> =>
     edit(context, code, id, build).catch((error: unknown) => reportError(context, error));
   const specifiers = build.settings.isSloppy(id) ? undefined : prescan(code);

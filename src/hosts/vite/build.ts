@@ -15,9 +15,5 @@ export function replaceBuiltIn(plugins: Plugin[], isOurs: (plugin: Plugin) => bo
   return plugins.indexOf(ours[0]) < afterDefine ? rest.toSpliced(afterDefine, 0, ...ours) : plugins;
 }
 
-interface ViteConfig {
-  worker?: { plugins?: unknown };
-}
-
 /** Vite bundles workers without the `plugins` of the config. It merges this with the user's list. */
-export const workerConfig = (plugin: () => Plugin): ViteConfig => ({ worker: { plugins: () => [plugin()] } });
+export const workerConfig = (plugin: () => Plugin) => ({ worker: { plugins: () => [plugin()] } });

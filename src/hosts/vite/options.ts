@@ -27,9 +27,7 @@ const VITE_EXTENSIONS = ['.js', '.cjs'];
 function ownCommonjsOptions({ config }: ViteEnvironment): Options {
   const { include, extensions, ...rest } = (config.build.commonjsOptions ?? {}) as Options;
   const patterns = [include ?? []].flat();
-  const isDefault = patterns.every(
-    (pattern) => pattern instanceof RegExp && pattern.source === 'node_modules',
-  );
+  const isDefault = patterns.every((it) => it instanceof RegExp && it.source === 'node_modules');
   return {
     ...rest,
     ...(!isDefault && { include }),

@@ -13,29 +13,23 @@ import { staysBundled } from '../internals';
 export const ownResolverIn = (plugins: readonly Plugin[]): (() => ModuleResolver) | undefined =>
   plugins.find(({ name }) => name === RESOLVER_PLUGIN)?.api;
 
-/** Rollup keeps what the imports of a cached module led to, and asks nobody again. */
-function hasNewAnswer(
-  importer: string,
-  sources: Record<string, ResolvedId>,
-  resolver: ModuleResolver,
-  input: NormalizedInputOptions,
-): boolean {
-  return Object.entries(sources).some(([source, resolved]) => {
-    const { id, resolvedBy, meta, external }: ResolvedId = resolved.meta.uncommonTarget ?? resolved;
-    const wasMissing = external && resolvedBy === 'rollup';
-    if ((resolvedBy !== RESOLVER_PLUGIN && !wasMissing) || sourceOf(source) !== undefined) return false;
-    const now = resolver.find(source, importer, 'import');
-    if (wasMissing) return now !== null && !now.external && staysBundled(input, source, importer, now.id);
-    return now?.id !== id || now.meta?.uncommonSideEffects !== meta?.uncommonSideEffects;
-  });
-}
-
 /** Adds the resolver to a list of plugins, if it is asked for. */
 export function withResolver(plugins: Plugin[], options: Options): Plugin[] {
   const { resolve } = options;
   if (!resolve || ownResolverIn(plugins)) return plugins;
   let resolver: ModuleResolver;
   let input: NormalizedInputOptions;
+
+  /** Rollup keeps what the imports of a cached module led to, and asks nobody again. */
+  function hasNewAnswer(source: string, importer: string, resolved: ResolvedId): boolean {
+    const { id, resolvedBy, meta, external }: ResolvedId = resolved.meta.uncommonTarget ?? resolved;
+    const wasMissing = external && resolvedBy === 'rollup';
+    if ((resolvedBy !== RESOLVER_PLUGIN && !wasMissing) || sourceOf(source) !== undefined) return false;
+    const now = resolver.find(source, importer, 'import');
+    if (wasMissing) return now !== null && !now.external && staysBundled(input, source, importer, now.id);
+    return now?.id !== id || now.meta?.uncommonSideEffects !== meta?.uncommonSideEffects;
+  }
+
   const plugin: Plugin = {
     name: RESOLVER_PLUGIN,
     api: () => resolver,
@@ -60,10 +54,8 @@ export function withResolver(plugins: Plugin[], options: Options): Plugin[] {
         const custom = { ...options.custom, 'node-resolve': { ...request, resolved, importee: source } };
         const second = await this.resolve(resolved.id, importer, { ...options, custom, skipSelf: false });
         if (!second || (second.external && options.isEntry)) return resolved;
-        if (!second.external)
-          return second.id === resolved.id
-            ? { ...resolved, meta: { ...resolved.meta, ...second.meta } }
-            : second;
+        if (!second.external && second.id !== resolved.id) return second;
+        if (!second.external) return { ...resolved, meta: { ...resolved.meta, ...second.meta } };
         // An external keeps its specifier, unless Rollup writes a relative path to the file, with its extension.
         const isRewritten = isRelative(source) && input.makeAbsoluteExternalsRelative;
         return isRewritten && second.external === true ? second : false;
@@ -72,20 +64,16 @@ export function withResolver(plugins: Plugin[], options: Options): Plugin[] {
 
     load(id) {
       if (!parseVirtualId(id, ['stub'])) return null;
-      return {
-        code: 'export default {};',
-        syntheticNamedExports: true,
-        meta: { commonjs: { isCommonJS: true } },
-      };
+      const meta = { commonjs: { isCommonJS: true } };
+      return { code: 'export default {};', syntheticNamedExports: true, meta };
     },
 
     shouldTransformCachedModule: {
       order: 'pre',
       handler({ id, meta, resolvedSources }) {
         const flag = isAbsolute(id) ? (resolver.hasSideEffects(id) ?? undefined) : undefined;
-        return (
-          flag !== meta.uncommonSideEffects || hasNewAnswer(id, resolvedSources, resolver, input) || null
-        );
+        if (flag !== meta.uncommonSideEffects) return true;
+        return Object.entries(resolvedSources).some(([source, old]) => hasNewAnswer(source, id, old)) || null;
       },
     },
   };
