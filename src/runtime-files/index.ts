@@ -13,6 +13,7 @@ import type { FilesBuild, OutputFiles, OutputHost } from './output';
 import { FILES_PLUGIN, type SingleFileContents } from './single-file';
 import type { BundleGraph } from './trace/bundle-index';
 
+const OWN_LOCATION = /import\.meta|installedPath|uncommon\$(?:url|require)/;
 const LOADER_HOOK = /(?:prototype\.require|\._load)\s*=[^=]/;
 const COMPUTED_IMPORT = /\bimport\s*\(\s*(?!(['"])[^'"]*\1\s*[,)])/;
 
@@ -20,12 +21,8 @@ const COMPUTED_IMPORT = /\bimport\s*\(\s*(?!(['"])[^'"]*\1\s*[,)])/;
 function mayNeedFiles(context: PluginContext, id: string): boolean {
   const { code, isIncluded, meta } = context.getModuleInfo(id)!;
   if (!code || isIncluded === false || id.startsWith('\0uncommon/')) return false;
-  return (
-    meta.commonjs?.unbundledRequires ||
-    [/import\.meta|installedPath|uncommon\$(?:url|require)/, COMPUTED_IMPORT, LOADER_HOOK].some((it) =>
-      it.test(code),
-    )
-  );
+  const signs = [OWN_LOCATION, COMPUTED_IMPORT, LOADER_HOOK];
+  return meta.commonjs?.unbundledRequires || signs.some((sign) => sign.test(code));
 }
 
 function graphOf(context: PluginContext, contents: SingleFileContents): BundleGraph {
@@ -116,8 +113,8 @@ export function runtimeFilesPlugin(
     async renderStart(outputOptions, { input }) {
       const ids = [...this.getModuleIds()].filter((id) => mayNeedFiles(this, id)).sort();
       if (ids.length === 0 && !options.include?.length) return;
-      const { OutputFiles, startBuild } = await import('./output');
-      build ??= startBuild(graphOf(this, contents), options, given);
+      const { FilesBuild, OutputFiles } = await import('./output');
+      build ??= new FilesBuild(graphOf(this, contents), options, given);
       const names = Array.isArray(input) ? input.map((file) => parse(file).name) : Object.keys(input);
       latest = new OutputFiles(build, outputOptions, ids, names);
       outputs.set(this, latest);

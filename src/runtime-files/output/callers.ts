@@ -31,10 +31,10 @@ export function namedPackages(
     const isBundled = (name: string): boolean =>
       kinds.flatMap((kind) => roots.resolve(name, kind, file)).some(bundle.isBundled);
     const specifiersOf = (name: string): string[] => {
-      const scan = file.endsWith('.json') ? undefined : tracer.module(id)?.script.scan;
-      const strings =
-        (isProject ? scan?.passedStrings : scan?.strings) ?? (file.endsWith('.json') ? [name] : []);
-      return [...strings].filter((text) => isWithin(name, text));
+      if (file.endsWith('.json')) return [name];
+      const scan = tracer.module(id)?.script.scan;
+      const strings = isProject ? scan?.passedStrings : scan?.strings;
+      return [...(strings ?? [])].filter((text) => isWithin(name, text));
     };
     // `pino-pretty` is often a devDependency. A plain word, such as `typescript`, only happens to be one.
     const tools = isProject ? namesIn(manifest.devDependencies).filter((name) => /[-/]/.test(name)) : [];
@@ -64,9 +64,7 @@ export function addonsOfCallers(id: string, rendered: Map<string, string>, trace
     if (!trace || trace.script.root === own.root || trace.dependencies.some(({ file }) => isAddon(file)))
       return [];
     const addons = packages.addonsOf(trace.script.root, own.file);
-    return [
-      ...addons,
-      ...addons.flatMap((addon) => packages.aroundAddon(addon)).filter(({ lookup }) => !lookup),
-    ];
+    const libraries = addons.flatMap((addon) => packages.aroundAddon(addon));
+    return [...addons, ...libraries.filter(({ lookup }) => !lookup)];
   });
 }

@@ -35,12 +35,6 @@ export class ChunkSiblings {
       this.areModules = this.packages.isModuleByNode(manifest);
   }
 
-  /** Whether a foreign file with other content lies where the copy of `file` would go. */
-  private isOccupied(name: string, file: string): boolean {
-    const { output } = this;
-    return output !== undefined && !output.isFree(name) && !output.holds(name, readFileSync(file));
-  }
-
   /** Reserves the names beside the chunk for a module's files, if all of them can go there. */
   claim({ file, root, scan }: TracedScript, dependencies: FileDependency[], chunkId: string): boolean {
     // `fork(__filename)` would start the chunk, and `../node_modules/a` would lead out of the output.
@@ -61,10 +55,11 @@ export class ChunkSiblings {
       );
     };
     if (!inside.every(isPossible)) return false;
+    const { output } = this;
     for (const { file: sibling } of inside) {
       const name = posix.join(posix.dirname(chunkId), posix.relative(folder, sibling));
-      if (!this.isOccupied(name, sibling)) continue;
-      this.conflicts.push(movedModule(file, this.output!.pathOf(name)));
+      if (!output || output.isFree(name) || output.holds(name, readFileSync(sibling))) continue;
+      this.conflicts.push(movedModule(file, output.pathOf(name)));
       return false;
     }
     const types = inside.filter(dependsOnType).map((script) => this.packages.isModuleByNode(script.file));

@@ -12,7 +12,7 @@ import { ancestors, isWithin, withSlashes } from '../../utils/paths';
 import { BundleIndex, type BundleGraph } from '../trace/bundle-index';
 import { Tracer } from '../trace/tracer';
 import { AssetWriter, type AssetHost } from './asset-writer';
-import { planCopies } from './copy-plan';
+import { CopyPlan } from './copy-plan';
 import { loaderHookWarnings, secondInstanceWarnings } from './instances';
 import { metaOf, withLocator } from './locator';
 import {
@@ -24,18 +24,8 @@ import {
 } from './messages';
 import { OutputFolder } from './output-folder';
 import { Placements } from './placements';
-import type { IsExternal } from './traced-files';
+import { TracedFiles, type IsExternal } from './traced-files';
 import { writeCopies } from './write-copies';
-
-/** What the outputs of one build share. */
-export interface FilesBuild {
-  tracer: Tracer;
-  options: Options;
-  /** By real path. */
-  folders: Map<string, OutputFolder>;
-  /** The messages so far, so that none is repeated for each output. */
-  logged: Set<string>;
-}
 
 /** What writing an output asks of the bundler. */
 export interface OutputHost extends AssetHost {
@@ -43,22 +33,30 @@ export interface OutputHost extends AssetHost {
   isExternal: IsExternal;
 }
 
-export function startBuild(graph: BundleGraph, files: RuntimeFilesOptions, options: Options): FilesBuild {
-  return {
-    tracer: new Tracer(files, new BundleIndex(graph)),
-    options,
-    folders: new Map(),
-    logged: new Set(),
-  };
-}
+/** What the outputs of one build share. */
+export class FilesBuild {
+  readonly tracer: Tracer;
+  /** The messages so far, so that none is repeated for each output. */
+  readonly logged = new Set<string>();
+  /** By real path. */
+  private readonly folders = new Map<string, OutputFolder>();
 
-function openFolder(path: string, { tracer, folders }: FilesBuild): OutputFolder {
-  const absolute = withSlashes(resolve(path));
-  const existing = ancestors(absolute).find(realPath)!;
-  const real = posix.join(realPath(existing)!, posix.relative(existing, absolute));
-  const projects = [tracer.rules.cwd, tracer.roots.of(tracer.entryFolder).folder];
-  const isProject = projects.some((project) => isWithin(real, project));
-  return getOrCreate(folders, real, () => new OutputFolder(real, isProject));
+  constructor(
+    graph: BundleGraph,
+    files: RuntimeFilesOptions,
+    readonly options: Options,
+  ) {
+    this.tracer = new Tracer(files, new BundleIndex(graph));
+  }
+
+  openFolder(path: string): OutputFolder {
+    const { rules, roots, entryFolder } = this.tracer;
+    const absolute = withSlashes(resolve(path));
+    const existing = ancestors(absolute).find(realPath)!;
+    const real = posix.join(realPath(existing)!, posix.relative(existing, absolute));
+    const isProject = [rules.cwd, roots.of(entryFolder).folder].some((project) => isWithin(real, project));
+    return getOrCreate(this.folders, real, () => new OutputFolder(real, isProject));
+  }
 }
 
 export class OutputFiles {
@@ -74,7 +72,7 @@ export class OutputFiles {
     inputNames: string[],
   ) {
     const path = output.dir ?? (output.file && dirname(output.file));
-    this.folder = path === undefined ? undefined : openFolder(path, build);
+    this.folder = path === undefined ? undefined : build.openFolder(path);
     const entryNames = output.file ? [basename(output.file)] : [...inputNames, String(output.entryFileNames)];
     this.placements = new Placements(build.tracer, ids, output.format, this.folder, entryNames);
   }
@@ -91,10 +89,8 @@ export class OutputFiles {
     const chunkMeta = metaOf(posix.dirname(chunkId), posix.basename(chunkId));
     if (name === COPY_REQUIRE) return placement.kind === 'beside' ? `${chunkMeta}.require` : '0';
     // Rollup has no `import.meta.resolve` for CommonJS output.
-    const lacksResolve = name === 'resolve' && this.output.format === 'cjs';
-    return lacksResolve && this.build.tracer.module(id)?.dependencies.length
-      ? `${chunkMeta}.resolve`
-      : undefined;
+    if (name !== 'resolve' || this.output.format !== 'cjs') return undefined;
+    return this.build.tracer.module(id)?.dependencies.length ? `${chunkMeta}.resolve` : undefined;
   }
 
   /** Makes `import('./' + name)` start from the module's copy. */
@@ -102,10 +98,8 @@ export class OutputFiles {
     const placement = this.placements.of(id, chunkId);
     if (placement.kind !== 'copy') return undefined;
     const { requests } = this.build.tracer.module(id)!.script.scan;
-    const isComputed = requests.some(({ kind, form }) => kind === 'import' && form === 'computed');
-    return isComputed
-      ? { left: `${metaOf(placement.place, placement.file)}.import(`, right: ')' }
-      : undefined;
+    if (!requests.some(({ kind, form }) => kind === 'import' && form === 'computed')) return undefined;
+    return { left: `${metaOf(placement.place, placement.file)}.import(`, right: ')' };
   }
 
   renderChunk(code: string, fileName: string): { code: string; map: null } | undefined {
@@ -115,7 +109,8 @@ export class OutputFiles {
 
   async emit(bundle: OutputBundle, host: OutputHost, isWrite: boolean): Promise<void> {
     const { tracer, options, logged } = this.build;
-    const plan = await planCopies(tracer, this.placements, bundle, host.isExternal);
+    const plan = new CopyPlan(tracer, this.placements, bundle, new TracedFiles(tracer, host.isExternal));
+    await plan.collect();
     const writer = new AssetWriter(host, bundle, this.folder, isWrite, tracer.bundle.sharing);
     this.writer = writer;
     writeCopies(plan, this.placements, writer, this.folder);

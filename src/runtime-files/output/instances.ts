@@ -42,29 +42,21 @@ export function secondInstanceWarnings(scripts: FileDependency[], tracer: Tracer
 /** A hook is meant for the bundled packages whose names are strings in the code that uses it. */
 export function loaderHookWarnings(ids: string[], tracer: Tracer): Diagnostic[] {
   const { bundle, roots } = tracer;
-  const hooks = ids
-    .flatMap((id) => tracer.module(id)?.script ?? [])
-    .filter(({ scan }) => scan.loaderHookAt !== undefined);
+  const scripts = ids.flatMap((id) => tracer.module(id)?.script ?? []);
+  const hooks = scripts.filter(({ scan }) => scan.loaderHookAt !== undefined);
+  if (hooks.length === 0) return [];
   const neighbours = (file: string, direction: 'importers' | 'importedIds'): string[] =>
     bundle.adjacentTo(file, direction).flatMap((id) => bundle.fileOf(id) ?? []);
   const users = new Set(hooks.map(({ file }) => file));
   for (const file of users) for (const importer of neighbours(file, 'importers')) users.add(importer);
   // A tracer's own dependencies, such as `debug`, are not what it watches.
   const inPackages = [...users].filter((file) => roots.of(file).kind === 'package');
-  const own = new Set(
-    inPackages
-      .flatMap((file) => [file, ...neighbours(file, 'importedIds')])
-      .map((file) => roots.of(file).name),
-  );
-  const strings = new Set(
-    [...users].flatMap((file) => [...(tracer.bundledScript(file)?.scan.strings ?? [])]),
-  );
-  const folders = new Set(hooks.length > 0 ? bundle.files.map(posix.dirname) : []);
-  const names = [...folders]
-    .map((folder) => roots.of(folder))
-    .flatMap(({ kind, name }) => (kind === 'package' ? name : []));
+  const nearby = inPackages.flatMap((file) => [file, ...neighbours(file, 'importedIds')]);
+  const own = new Set(nearby.map((file) => roots.of(file).name));
+  const strings = new Set([...users].flatMap((it) => [...(tracer.bundledScript(it)?.scan.strings ?? [])]));
+  const bundled = [...new Set(bundle.files.map(posix.dirname))].map((folder) => roots.of(folder));
+  const names = bundled.flatMap(({ kind, name }) => (kind === 'package' ? name : []));
   const watched = [...new Set(names)].filter((name) => strings.has(name) && !own.has(name)).sort();
-  return watched.length > 0
-    ? [hookMissesBundle(positionOf(hooks[0], hooks[0].scan.loaderHookAt!), watched)]
-    : [];
+  if (watched.length === 0) return [];
+  return [hookMissesBundle(positionOf(hooks[0], hooks[0].scan.loaderHookAt!), watched)];
 }

@@ -1,5 +1,6 @@
 /** Gives each copy of a package its place, a folder in the output, so that Node resolves from it as when installed. */
 import { posix } from 'node:path';
+import { ancestors } from '../../utils/paths';
 import type { PackageRoot } from '../trace/package-roots';
 
 /** Partial copies stay out of the output's own `node_modules`, where they would hide an installed package. */
@@ -10,7 +11,7 @@ const PROJECT = 'assets/project';
 export type PackageLookups = Map<PackageRoot | undefined, Map<string, PackageRoot>>;
 
 /** The packages that are installed in the output folder. No copy may replace one. */
-interface InstalledPackages {
+interface Installed {
   at(place: string, root: PackageRoot): 'same' | 'other' | undefined;
   onConflict(place: string, root: PackageRoot): void;
 }
@@ -36,20 +37,12 @@ export class CopyLayout {
   }
 
   private find(name: string, from: string): string | undefined {
-    for (let folder = from; ; folder = posix.dirname(folder)) {
-      const place = posix.join(folder, 'node_modules', name);
-      if (this.rootAt.has(place)) return place;
-      if (folder === '.') return undefined;
-    }
+    const places = [...ancestors(from), '.'].map((folder) => posix.join(folder, 'node_modules', name));
+    return places.find((place) => this.rootAt.has(place));
   }
 
   /** As npm does it: at the top if the name is free there, or else inside the package that looks for it. */
-  private provide(
-    name: string,
-    root: PackageRoot,
-    from: string,
-    installed: InstalledPackages,
-  ): string | undefined {
+  private provide(name: string, root: PackageRoot, from: string, installed: Installed): string | undefined {
     const isPath = name.startsWith('./');
     const found = isPath ? posix.join(from, name) : this.find(name, from);
     if (found && this.rootAt.get(found) === root) return found;
@@ -69,11 +62,7 @@ export class CopyLayout {
   }
 
   /** Every place that is in use, given the packages whose bundled modules have files. */
-  arrange(
-    bundled: PackageRoot[],
-    lookups: PackageLookups,
-    installed: InstalledPackages,
-  ): Map<string, PackageRoot> {
+  arrange(bundled: PackageRoot[], lookups: PackageLookups, installed: Installed): Map<string, PackageRoot> {
     const used = new Map<string, PackageRoot>();
     const serve = (searcher: PackageRoot | undefined, from: string): void => {
       for (const [name, root] of lookups.get(searcher) ?? []) {

@@ -24,39 +24,32 @@ import { GitIgnore, isPrivate } from '../trace/private-files';
 import type { Tracer } from '../trace/tracer';
 import type { Placements } from './placements';
 
-function explain(
-  { script, cause }: UntracedReference,
-  { rules, roots }: Tracer,
-): [what: string, line: string] {
+function explain({ script, cause }: UntracedReference, tracer: Tracer): [what: string, line: string] {
+  const { rules, roots } = tracer;
   const from = rules.copiesProject ? 'from: "all", ' : '';
   const including = (entry: string): string => `runtimeFiles: { ${from}include: [${quote(entry)}] }`;
   if (cause.kind === 'unknown-module')
     return ['loads a module whose name is only known at run time', including('<its package or file>')];
   if (cause.kind === 'second-instance') {
     const folder = installedFolder(cause.name, script.root.folder)!;
-    const target =
-      realPath(installedFolder(cause.name, rules.cwd) ?? '') === realPath(folder)
-        ? installedFolder(cause.name, rules.cwd)!
-        : folder;
+    const fromCwd = installedFolder(cause.name, rules.cwd);
+    const target = realPath(fromCwd ?? '') === realPath(folder) ? fromCwd! : folder;
     // In a workspace the packages are installed above the working folder.
     const top = commonFolder([`${rules.cwd}/package.json`, script.file, target]);
-    const root = isWithin(rules.cwd, script.file)
-      ? ''
-      : `, dynamicRequireRoot: ${quote(rules.spelling(withSlashes(top)))}`;
+    const rootOption = `, dynamicRequireRoot: ${quote(rules.spelling(withSlashes(top)))}`;
+    const root = isWithin(rules.cwd, script.file) ? '' : rootOption;
     return [
       `may load "${cause.name}" by its name, and then gets another instance than the bundled one`,
       `dynamicRequireTargets: [${quote(rules.spelling(withSlashes(target)))}]${root}`,
     ];
   }
-  if (cause.kind === 'unknown-path')
-    return [
-      'makes a path from its own place in a way that cannot be followed',
-      including(`${script.root.name}/**`),
-    ];
+  if (cause.kind === 'unknown-path') {
+    const wholePackage = including(`${script.root.name}/**`);
+    return ['makes a path from its own place in a way that cannot be followed', wholePackage];
+  }
   const path = rules.spelling(cause.path);
-  const line = including(
-    isFile(cause.path) ? path : posix.join(path, cause.kind === 'folder' ? '<a glob>' : '**'),
-  );
+  const glob = cause.kind === 'folder' ? '<a glob>' : '**';
+  const line = including(isFile(cause.path) ? path : posix.join(path, glob));
   if (cause.kind === 'folder')
     return [`reads from "${path}", and a whole folder of the project is never copied`, line];
   if (script.root.kind === 'package')
@@ -124,18 +117,14 @@ export function summaryOfCopies(copied: Map<string, FileDependency>): Diagnostic
     const name = root.kind === 'package' ? root.name : 'the project';
     sizes.set(name, (sizes.get(name) ?? 0) + statSync(file).size);
   }
-  return filesCopied(
-    copied.size,
-    [...sizes].sort(([, a], [, b]) => b - a),
-  );
+  const largestFirst = [...sizes].sort(([, a], [, b]) => b - a);
+  return filesCopied(copied.size, largestFirst);
 }
 
-export const reportOfCopies = (copied: Map<string, FileDependency>): Diagnostic =>
-  filesReport(
-    [...copied]
-      .map(([name, { file, by }]) => {
-        const size = statSync(file).size.toLocaleString('en');
-        return `${name} (${size} bytes): needed by ${isFile(by) ? shortPath(by) : by}`;
-      })
-      .sort(),
-  );
+export function reportOfCopies(copied: Map<string, FileDependency>): Diagnostic {
+  const lines = [...copied].map(([name, { file, by }]) => {
+    const size = statSync(file).size.toLocaleString('en');
+    return `${name} (${size} bytes): needed by ${isFile(by) ? shortPath(by) : by}`;
+  });
+  return filesReport(lines.sort());
+}

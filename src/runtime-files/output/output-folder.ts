@@ -3,24 +3,16 @@
  * the whole project, so a copy may only replace a file that is known to be an earlier copy.
  */
 import { createHash } from 'node:crypto';
-import {
-  appendFileSync,
-  lstatSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { appendFileSync, lstatSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import type { OutputBundle } from 'rollup';
 import { installedFolder, readManifest } from '../../resolve/packages';
 import { getOrCreate } from '../../utils/collections';
-import { isFile, isFolder, readText, realPath } from '../../utils/fs';
+import { isFile, readText, realPath } from '../../utils/fs';
 import { ancestors } from '../../utils/paths';
 import { hashedName } from '../single-file';
 import type { PackageRoot } from '../trace/package-roots';
-import { filesUnder } from '../trace/patterns';
+import { filesUnder, listFolder } from '../trace/patterns';
 
 /** Lists the copies with their hashes, in the format of `sha256sum`. A file that still has its hash is ours. */
 export const RECORD = '.uncommon-files';
@@ -52,8 +44,6 @@ const recordOf = (lines: string[]): string =>
 
 const withoutHash = (name: string): string => name.replace(/(?<=[-./])[\w-]{8}(?=\.[cm]?js$)/, '');
 
-const namesIn = (folder: string): string[] => (isFolder(folder) ? readdirSync(folder) : []);
-
 /** Comes after any minifier, and moves no line of the source map. */
 export function stampChunks(bundle: OutputBundle): void {
   for (const chunk of Object.values(bundle))
@@ -80,8 +70,8 @@ export class OutputFolder {
   ) {
     this.isManaged =
       isProject ||
-      namesIn(this.pathOf('node_modules')).some((name) => name[0] === '.') ||
-      namesIn(path).some((name) => name.startsWith('bun.lock'));
+      listFolder(this.pathOf('node_modules')).some((name) => name[0] === '.') ||
+      listFolder(path).some((name) => name.startsWith('bun.lock'));
     this.noteEarlierCopies();
   }
 
@@ -97,13 +87,8 @@ export class OutputFolder {
   private noteEarlierCopies(): void {
     for (const line of this.readRecord()) {
       const file = realPath(this.pathOf(nameIn(line)));
-      if (
-        file &&
-        !this.earlier.has(file) &&
-        isFile(file) &&
-        lineOf(nameIn(line), readFileSync(file)) === line
-      )
-        this.earlier.set(file, line);
+      if (!file || this.earlier.has(file) || !isFile(file)) continue;
+      if (lineOf(nameIn(line), readFileSync(file)) === line) this.earlier.set(file, line);
     }
   }
 
@@ -112,7 +97,7 @@ export class OutputFolder {
     this.noteEarlierCopies();
     const stems = new Set(chunks.map((name) => withoutHash(this.pathOf(name))));
     const codes = [...new Set(chunks.map((name) => this.pathOf(posix.dirname(name))))]
-      .flatMap((folder) => namesIn(folder).map((name) => posix.join(folder, name)))
+      .flatMap((folder) => listFolder(folder).map((name) => posix.join(folder, name)))
       .filter((file) => stems.has(withoutHash(file)) && isFile(file))
       .map((file) => readText(file));
     // A chunk with a hash in its name stays for good, but it speaks for the folder only until it has a successor.
@@ -159,24 +144,18 @@ export class OutputFolder {
     if (!there || there.version === root.manifest.version) return false;
     const isOwn = (name: string): boolean =>
       ownNames.some((own) => [name, withoutHash(name).replace(/[-.]?\.[cm]?js$/, '')].includes(own));
-    const scripts = namesIn(this.path).filter((name) => /\.[cm]?js$/.test(name) && !isOwn(name));
+    const scripts = listFolder(this.path).filter((name) => /\.[cm]?js$/.test(name) && !isOwn(name));
     const prefix = place.slice(0, place.indexOf('/node_modules/') + 1);
-    return scripts
-      .map((name) => this.pathOf(name))
-      .some((file) => isFile(file) && readText(file).includes(prefix));
+    return scripts.some((name) => isFile(this.pathOf(name)) && readText(this.pathOf(name)).includes(prefix));
   }
 
   /** Deletes the unchanged copies that this build no longer makes, unless another program in the folder may need them. */
   removeStaleCopies(written: string[]): void {
-    const stale = [...this.earlier].filter(
-      ([, line]) => !this.current.has(nameIn(line)) && !written.includes(nameIn(line)),
-    );
+    const isMade = (name: string): boolean => this.current.has(name) || written.includes(name);
+    const stale = [...this.earlier].filter(([, line]) => !isMade(nameIn(line)));
     if (stale.length === 0 || this.isManaged) return;
     const isOthers = (name: string): boolean =>
-      /\.[cm]?js$/.test(name) &&
-      !written.includes(name) &&
-      !this.current.has(name) &&
-      !this.earlier.has(this.pathOf(name));
+      /\.[cm]?js$/.test(name) && !isMade(name) && !this.earlier.has(this.pathOf(name));
     if (filesUnder(this.path, 'all').some((file) => isOthers(posix.relative(this.path, file)))) return;
     for (const [file, line] of stale) if (file === this.pathOf(nameIn(line))) rmSync(file, { force: true });
   }

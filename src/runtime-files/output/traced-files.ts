@@ -17,11 +17,7 @@ export type IsExternal = (name: string, importer: string) => Promise<boolean>;
 const visitKey = ({ runs, file }: FileDependency): string => `${runs} ${file}`;
 
 /** Traces `starts` transitively inside one package. References to other packages are returned, not followed. */
-export function traceWithinPackage(
-  root: PackageRoot,
-  starts: FileDependency[],
-  tracer: Tracer,
-): { inside: FileDependency[]; outside: FileDependency[]; untraced: UntracedReference[] } {
+export function traceWithinPackage(root: PackageRoot, starts: FileDependency[], tracer: Tracer) {
   const inside = new Map<string, FileDependency>();
   const outside: FileDependency[] = [];
   const untraced: UntracedReference[] = [];

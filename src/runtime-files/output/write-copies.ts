@@ -43,11 +43,8 @@ function copyPackage(
     } else if (exists || folder === root.folder) {
       // The project's manifest is private, but for the fields that Node reads.
       const manifest = exists ? readManifest(folder) : undefined;
-      writer.write(
-        nameOf(file),
-        `${JSON.stringify({ type: manifest?.type, imports: manifest?.imports })}\n`,
-        file,
-      );
+      const fields = { type: manifest?.type, imports: manifest?.imports };
+      writer.write(nameOf(file), `${JSON.stringify(fields)}\n`, file);
     }
   }
 }

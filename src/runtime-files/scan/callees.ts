@@ -95,9 +95,8 @@ export class RequireAliases {
         return next(node.expressions.at(-1)!);
       case 'CallExpression': {
         const name = calleeName(node);
-        return (
-          /createRequire$/.test(name) || (name === 'eval' && stringValue(node.arguments[0]) === 'require')
-        );
+        if (name === 'eval') return stringValue(node.arguments[0]) === 'require';
+        return name.endsWith('createRequire');
       }
       default:
         return false;

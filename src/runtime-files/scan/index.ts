@@ -22,7 +22,7 @@ import {
 import { isGuarded, readsLikePath } from './intent';
 import { normalize, PathEvaluator, PLACED, type ScannedFile } from './path-evaluator';
 import { BUILDS_PATH, enclosingFunction, findUses } from './path-uses';
-import { ANY, type PathUse, type ScanSite, type ScriptScan } from './sites';
+import { ANY, ScriptScan, type PathUse, type ScanSite } from './sites';
 
 function stringsIn(node: Node, depth = 0): string[] {
   const within = (nodes: Node[]): string[] =>
@@ -37,7 +37,6 @@ function stringsIn(node: Node, depth = 0): string[] {
 const siteOf = (node: Node): ScanSite => ({ at: node.start, strings: stringsIn(node) });
 
 class Scanner {
-  private readonly scan: ScriptScan;
   private readonly aliases = new RequireAliases();
   private readonly evaluator: PathEvaluator;
   /** The expressions that a path can start from, such as `__dirname` and `require.resolve(…)`. */
@@ -46,21 +45,9 @@ class Scanner {
   private readonly returns = new Map<FunctionNode | undefined, Node[]>();
 
   constructor(
-    code: string,
+    private readonly scan: ScriptScan,
     private readonly file: ScannedFile,
   ) {
-    this.scan = {
-      code,
-      paths: [],
-      requests: [],
-      resolved: [],
-      strings: new Set(),
-      passedStrings: new Set(),
-      parentPaths: [],
-      readsStack: false,
-      loaderHookAt: undefined,
-      comparesOwnPath: false,
-    };
     this.evaluator = new PathEvaluator(file, this.aliases, this.returns);
   }
 
@@ -124,12 +111,11 @@ class Scanner {
       return void this.loads.push([first, 'require', isPlain ? undefined : 'hidden']);
     }
     // `loadFolder(module, './routes')`: the callee starts from the location of this module.
-    const passesLocation = call.arguments.some(
-      (node) =>
-        isWrapperVariable(node, 'module') ||
-        isImportMeta(node) ||
-        this.evaluator.ownLocation(node) === PLACED + this.file.path,
-    );
+    const isLocation = (node: Node): boolean =>
+      isWrapperVariable(node, 'module') ||
+      isImportMeta(node) ||
+      this.evaluator.ownLocation(node) === PLACED + this.file.path;
+    const passesLocation = call.arguments.some(isLocation);
     if (!passesLocation || BUILDS_PATH.test(calleeName(call)) || localFunction(call) || contextOf(call).dead)
       return;
     const relative = call.arguments.map(stringValue).filter((text) => text && isRelative(text));
@@ -138,33 +124,26 @@ class Scanner {
   }
 
   private request(argument: Node, kind: RequestKind, knownForm?: 'hidden' | 'resolve'): void {
-    const { dead } = contextOf(argument);
+    if (contextOf(argument).dead) return;
     const form = knownForm ?? (stringValue(argument) === undefined ? 'computed' : 'static');
-    for (const text of dead ? [] : this.evaluator.of(argument)) {
+    const intent = { isGuarded: isGuarded(argument), isGivenPath: readsLikePath(argument) };
+    for (const text of this.evaluator.of(argument)) {
       if (text[0] === PLACED) continue;
       // `folder + '/a.js'` could be anywhere.
       const specifier = text[0] === ANY ? ANY : text;
-      this.scan.requests.push({
-        ...siteOf(argument),
-        specifier,
-        kind,
-        form,
-        isGuarded: isGuarded(argument),
-        isGivenPath: readsLikePath(argument),
-      });
+      this.scan.requests.push({ ...siteOf(argument), specifier, kind, form, ...intent });
     }
   }
 
   private resolution(call: Call, kind: RequestKind): void {
-    const isStatic =
-      isWrapperVariable(receiverOf(call)!, 'require') && stringValue(call.arguments[0]) !== undefined;
-    for (const specifier of this.evaluator.of(call.arguments[0])) {
-      const file = specifier.includes(ANY)
-        ? undefined
-        : this.file.resolve(specifier.replace(PLACED, ''), kind);
+    const [argument] = call.arguments;
+    const isLiteral = stringValue(argument) !== undefined;
+    const isStatic = isLiteral && isWrapperVariable(receiverOf(call)!, 'require');
+    for (const specifier of this.evaluator.of(argument)) {
+      const file = !specifier.includes(ANY) && this.file.resolve(specifier.replace(PLACED, ''), kind);
       if (file) this.scan.resolved.push({ specifier, file, kind, isStatic });
     }
-    if (stringValue(call.arguments[0]) === undefined) this.request(call.arguments[0], kind, 'resolve');
+    if (!isLiteral) this.request(argument, kind, 'resolve');
   }
 
   finish(): ScriptScan {
@@ -195,12 +174,10 @@ function pathsIn(text: string, use: PathUse, file: string): string[] {
     return rest.slice(0, known) + rest.slice(known).replace(/[\s"';].*/s, '');
   });
   // A string that goes to an unknown function may be a message, so it has to name a file.
-  const inCommand = words.filter(
-    (word) => use === 'start' || (use === 'pass' && head && /\.\w+$/.test(word)),
-  );
+  const isPath = (word: string) => use === 'start' || (use === 'pass' && head && /\.\w+$/.test(word));
   const quoted =
     use === 'start' && /["']$/.test(head) ? rests.map((rest) => rest.replace(/["'].*/s, '')) : [];
-  const paths = [...(head ? quoted : rests.slice(0, 1)), ...inCommand];
+  const paths = [...(head ? quoted : rests.slice(0, 1)), ...words.filter(isPath)];
   return [...new Set(paths.map((path) => normalize(PLACED + path).slice(1)))];
 }
 
@@ -214,7 +191,7 @@ export function scanScript(code: string, file: ScannedFile, hostParser: HostPars
   try {
     const { program } = parse(code, hostParser);
     buildScopes(code, program);
-    const scanner = new Scanner(code, file);
+    const scanner = new Scanner(new ScriptScan(code), file);
     for (const node of descendants(program).slice(1)) scanner.note(node);
     return scanner.finish();
   } catch (error) {

@@ -1,6 +1,6 @@
 /** Guesses whether code can do without a module that it loads. This only decides if there is a warning. */
 import type { Node } from 'estree';
-import { isFunction, memberName } from '../../analyze/syntax/nodes';
+import { isFunction, lastName } from '../../analyze/syntax/nodes';
 import { descendants } from '../../analyze/syntax/walk';
 import { calleeName, isCall } from './callees';
 
@@ -21,6 +21,5 @@ export function readsLikePath(node: Node): boolean {
   if (node.type === 'AwaitExpression') return readsLikePath(node.argument);
   if (isCall(node))
     return /^(?:resolve|join|sync|pathToFileURL|toString)$|path|file|url/i.test(calleeName(node));
-  const name = node.type === 'MemberExpression' ? memberName(node) : node.type === 'Identifier' && node.name;
-  return /path|file|url|href|dir|resolved/i.test(name || '');
+  return /path|file|url|href|dir|resolved/i.test(lastName(node) ?? '');
 }

@@ -106,11 +106,8 @@ export class PathEvaluator {
     const file = PLACED + this.file.path;
     if (isWrapperVariable(node, '__filename')) return file;
     let name = isWrapperVariable(node, '__dirname') ? 'dirname' : undefined;
-    if (
-      node.type === 'MemberExpression' &&
-      (isImportMeta(node.object) || isWrapperVariable(node.object, 'module'))
-    )
-      name = memberName(node);
+    const isModule = (object: Node): boolean => isImportMeta(object) || isWrapperVariable(object, 'module');
+    if (node.type === 'MemberExpression' && isModule(node.object)) name = memberName(node);
     if (node.type === 'CallExpression' && isWrapperVariable(node.callee, 'eval'))
       name = /^__(filename|dirname)$/.exec(stringValue(node.arguments[0]) ?? '')?.[1];
     if (isImportMeta(node) && isCall(node.parent) && GIVES_FOLDER.test(calleeName(node.parent))) name = 'url';
@@ -200,12 +197,8 @@ export class PathEvaluator {
     const index = isFunction(parent) ? parent.params.indexOf(pattern) : -1;
     if (!isFunction(parent) || index < 0) return [ANY];
     const outer = parent.parent;
-    if (
-      index === 0 &&
-      outer.type === 'CallExpression' &&
-      /^(?:forEach|map|some|find)$/.test(calleeName(outer))
-    )
-      return this.elements(receiverOf(outer));
+    const iterates = outer.type === 'CallExpression' && /^(?:forEach|map|some|find)$/.test(calleeName(outer));
+    if (index === 0 && iterates) return this.elements(receiverOf(outer));
     const { calls, escapes } = callsOf(parent);
     const given = calls.flatMap((call) => (call.arguments[index] ? this.of(call.arguments[index]) : []));
     return escapes ? [...given, ANY] : given;
@@ -232,8 +225,7 @@ export class PathEvaluator {
       const separator = first ? this.of(first)[0] : ',';
       return combine(this.all(receiver.elements), (left, right) => left + separator + right);
     }
-    if (receiver && !first) return RESPELLING_METHODS.test(name) ? this.of(receiver) : [ANY];
-    if (!first) return [ANY];
+    if (!first) return receiver && RESPELLING_METHODS.test(name) ? this.of(receiver) : [ANY];
     if (RESPELLS.test(name)) return this.of(first);
     if (GIVES_FOLDER.test(name)) return this.of(first).map(folderOf);
     switch (name) {

@@ -1,6 +1,7 @@
 /** Follows a path forwards, through variables and the file's own functions, to where it is put to use. */
 import type { Function as FunctionNode, Node } from 'estree';
 import {
+  closest,
   isFunction,
   isMember,
   isOnlyTested,
@@ -52,11 +53,8 @@ function useInCall(call: Call, aliases: RequireAliases): PathUse | undefined {
   return known ? known[1] : 'pass';
 }
 
-export function enclosingFunction(node: Node): FunctionNode | undefined {
-  let outer = node.parent;
-  while (outer.type !== 'Program' && !isFunction(outer)) outer = outer.parent;
-  return outer.type === 'Program' ? undefined : outer;
-}
+export const enclosingFunction = (node: Node): FunctionNode | undefined =>
+  closest(node.parent, isFunction) as FunctionNode | undefined;
 
 /** Where the value of an expression goes next: into other expressions, or into a use. */
 type Flow = Node | PathUse | undefined;
@@ -65,10 +63,8 @@ function intoVariable(target: Node | undefined): Flow[] {
   const id = target?.type === 'AssignmentPattern' ? target.left : target;
   if (id?.type !== 'Identifier' || !id.variable) return ['pass'];
   const isSeenOutside = id.variable.declarations.some(({ parent }) => isExported(parent));
-  return [
-    ...id.variable.references.filter((reference) => !isTarget(reference)),
-    isSeenOutside ? 'pass' : undefined,
-  ];
+  const reads = id.variable.references.filter((reference) => !isTarget(reference));
+  return isSeenOutside ? [...reads, 'pass'] : reads;
 }
 
 function outOfFunction(node: FunctionNode | undefined): Flow[] {
@@ -103,12 +99,10 @@ function flowsFrom(node: Node, aliases: RequireAliases): Flow[] {
   switch (parent.type) {
     case 'BinaryExpression':
       return parent.operator === '+' ? [parent] : [];
-    case 'LogicalExpression':
-      return parent.operator === '&&' && parent.left === node ? [] : [parent];
-    case 'ConditionalExpression':
-      return parent.test === node ? [] : [parent];
     case 'SequenceExpression':
       return parent.expressions.at(-1) === node ? [parent] : [];
+    case 'LogicalExpression':
+    case 'ConditionalExpression':
     case 'TemplateLiteral':
     case 'ChainExpression':
     case 'AwaitExpression':
@@ -130,9 +124,9 @@ function flowsFrom(node: Node, aliases: RequireAliases): Flow[] {
       return ['import'];
     case 'ArrayExpression': {
       const outer = parent.parent;
-      if (outer.type === 'MemberExpression' && memberName(outer) === 'join') return [outer.parent];
-      if (outer.type === 'MemberExpression' && /^(?:includes|indexOf)$/.test(memberName(outer) ?? ''))
-        return [];
+      const method = outer.type === 'MemberExpression' && memberName(outer);
+      if (method === 'join') return [outer.parent];
+      if (method === 'includes' || method === 'indexOf') return [];
       return [isCall(outer) && useInCall(outer, aliases) === 'start' ? 'start' : 'pass'];
     }
     case 'Property': {

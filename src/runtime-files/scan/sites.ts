@@ -48,22 +48,23 @@ export interface RequestSite extends ScanSite {
   isGivenPath?: boolean;
 }
 
-export interface ScriptScan {
-  code: string;
-  paths: PathSite[];
-  requests: RequestSite[];
+export class ScriptScan {
+  readonly paths: PathSite[] = [];
+  readonly requests: RequestSite[] = [];
   /** The files that `require.resolve` and `import.meta.resolve` find. */
-  resolved: { specifier: string; file: string; kind: RequestKind; isStatic: boolean }[];
+  readonly resolved: { specifier: string; file: string; kind: RequestKind; isStatic: boolean }[] = [];
   /** The string literals, apart from the specifiers of static requests. */
-  strings: Set<string>;
+  readonly strings = new Set<string>();
   /** In a file of the project, those that other code is given. One that is only compared or printed is not. */
-  passedStrings: Set<string>;
+  readonly passedStrings = new Set<string>();
   /** The relative paths in the code that go up: `../data` for `join(x, '..', 'data')`. */
-  parentPaths: string[];
+  readonly parentPaths: string[] = [];
   /** It asks the call stack which file has called it, as the package `bindings` does. */
-  readsStack: boolean;
+  readsStack = false;
   /** Where it replaces `Module.prototype.require` or `Module._load`, as a tracer does. */
   loaderHookAt: number | undefined;
   /** It compares its own path with another, as in `process.argv[1] === __filename`. */
-  comparesOwnPath: boolean;
+  comparesOwnPath = false;
+
+  constructor(readonly code: string) {}
 }

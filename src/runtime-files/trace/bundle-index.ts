@@ -67,9 +67,7 @@ export class BundleIndex {
   sharing = (file: string): SharedModule | undefined =>
     this.idsOf(file)
       .map((id) => this.graph.infoOf(id)!.meta.uncommon?.converted)
-      .find(
-        (converted) => converted?.plan.isShared && !/typeof (?:module|exports)\b/.test(converted.input.code),
-      );
+      .find((it) => it?.plan.isShared && !/typeof (?:module|exports)\b/.test(it.input.code));
 
   idsOf = (file: string): string[] => this.idsByFile.get(file) ?? [];
 

@@ -6,16 +6,16 @@ import { isFile, realPath } from '../../utils/fs';
 import { loadPicomatch } from '../../utils/libraries';
 import { packageRoot, withSlashes } from '../../utils/paths';
 import { isVirtual } from './bundle-index';
-import type { TraceContext } from './context';
 import { INCLUDED, type FileDependency } from './dependencies';
 import { isScriptFile } from './file-kinds';
 import type { PackageRoot } from './package-roots';
 import { filesUnder } from './patterns';
 import { isLog } from './private-files';
 import { matcherOf } from './rules';
+import type { Tracer } from './tracer';
 
 /** Under pnpm the project does not see the dependencies of its dependencies, so bundled packages are asked too. */
-function packageNamed(name: string, { bundle, roots, rules }: TraceContext): PackageRoot | undefined {
+function packageNamed(name: string, { bundle, roots, rules }: Tracer): PackageRoot | undefined {
   const bundledPackages = bundle.graph.ids.map((id) => withSlashes(packageRoot(id)));
   for (const folder of new Set([bundle.entryFolder, rules.cwd, ...bundledPackages])) {
     const root = folder && !isVirtual(folder) && roots.installed(name, folder);
@@ -24,11 +24,11 @@ function packageNamed(name: string, { bundle, roots, rules }: TraceContext): Pac
   return undefined;
 }
 
-function expand(entry: string, context: TraceContext): FileDependency[] {
-  const { roots, rules, packages } = context;
+function expand(entry: string, tracer: Tracer): FileDependency[] {
+  const { roots, rules, packages } = tracer;
   const glob = withSlashes(entry).replace(/^(?:\.\/)?node_modules\//, '');
   const name = packageName(glob);
-  const named = /^[@\w]/.test(glob) ? packageNamed(name, context) : undefined;
+  const named = /^[@\w]/.test(glob) ? packageNamed(name, tracer) : undefined;
   if (named && glob === name) return packages.whole(named, { name }, INCLUDED);
   const { base } = loadPicomatch().scan(named ? glob.slice(name.length + 1) : glob, { unescape: true });
   const start = /^(?:\/|[a-z]:)/i.test(base) ? base : posix.join(named?.folder ?? rules.cwd, base);
@@ -37,22 +37,21 @@ function expand(entry: string, context: TraceContext): FileDependency[] {
   if (!realFolder) return [];
   const root = named ?? roots.of(realFolder);
   const lookup = root.kind === 'package' || named ? { name: named ? name : root.name } : undefined;
-  if (root.kind === 'project' && !isFile(start)) context.sweptFolders.add(realFolder);
+  if (root.kind === 'project' && !isFile(start)) tracer.sweptFolders.add(realFolder);
   const matches = matcherOf(glob, rules.cwd, false);
-  const files = (isFile(start) ? [start] : filesUnder(start, 'all', root)).filter((file) =>
-    matches(file, named ? { ...root, name } : root),
-  );
+  const candidates = isFile(start) ? [start] : filesUnder(start, 'all', root);
+  const files = candidates.filter((file) => matches(file, named ? { ...root, name } : root));
   const isHeldBack = (file: string): boolean => rules.holdsBack(file, root);
   for (const file of files.filter(isHeldBack))
-    if (!isLog(file) && !rules.excludes(file, root)) pushTo(context.heldBack, entry, file);
+    if (!isLog(file) && !rules.excludes(file, root)) pushTo(tracer.heldBack, entry, file);
   return files
     .filter((file) => !isHeldBack(file))
     .map((file) => posix.join(realFolder, posix.relative(folder, file)))
     .map((file) => ({ file, root, runs: isScriptFile(file), lookup, by: INCLUDED }));
 }
 
-export function filesOfInclude(entry: string, context: TraceContext): FileDependency[] {
+export function filesOfInclude(entry: string, tracer: Tracer): FileDependency[] {
   // Where a package `config` is installed, `config/**` means both its files and the project's folder.
-  const isAmbiguous = entry !== packageName(entry) && packageNamed(packageName(entry), context);
-  return [...expand(entry, context), ...(isAmbiguous ? expand(`./${entry}`, context) : [])];
+  const isAmbiguous = entry !== packageName(entry) && packageNamed(packageName(entry), tracer);
+  return [...expand(entry, tracer), ...(isAmbiguous ? expand(`./${entry}`, tracer) : [])];
 }

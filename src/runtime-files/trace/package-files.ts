@@ -1,16 +1,15 @@
 /** The files of packages that are loaded by name at run time, and so must be there for Node's own `require`. */
-import { readdirSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { posix } from 'node:path';
 import type { RequestKind } from '../../resolve/node';
 import { packageName } from '../../resolve/packages';
-import { isFile, isFolder } from '../../utils/fs';
+import { isFile } from '../../utils/fs';
 import { ancestors, isWithin } from '../../utils/paths';
 import { ANY } from '../scan/sites';
 import type { FileDependency, PackageLookup } from './dependencies';
 import { isAddon, isScriptFile, isSharedLibrary } from './file-kinds';
 import { namesIn, type PackageRoot, type PackageRoots } from './package-roots';
-import { filesUnder, fitsPattern, isWanted, mayMean } from './patterns';
+import { filesUnder, fitsPattern, isWanted, listFolder, mayMean } from './patterns';
 import { isPerPlatform, PlatformFilter } from './platforms';
 import type { CopyRules } from './rules';
 
@@ -24,9 +23,8 @@ export class PackageFiles {
   whole(root: PackageRoot, lookup: PackageLookup, by: string, pattern: string = ANY): FileDependency[] {
     const namesExtension = /\.\w+$/.test(pattern);
     return filesUnder(root.folder, 'mixed', root)
-      .filter(
-        (file) => (namesExtension || isWanted(file, 'mixed')) && mayMean(`${root.folder}/${pattern}`, file),
-      )
+      .filter((file) => namesExtension || isWanted(file, 'mixed'))
+      .filter((file) => mayMean(`${root.folder}/${pattern}`, file))
       .filter((file) => isPerPlatform(root) || this.rules.platforms.takesFile(file, root))
       .filter((file) => !this.rules.holdsBack(file, root))
       .map((file) => ({ file, root, runs: isScriptFile(file), lookup, by }));
@@ -53,12 +51,11 @@ export class PackageFiles {
 
   /** The installed packages whose names fit, as in `'linter-plugin-' + name`. */
   namesLike(pattern: string, from: string): string[] {
-    const list = (folder: string): string[] => (isFolder(folder) ? readdirSync(folder) : []);
     const names = ancestors(from).flatMap((folder) => {
       const modules = posix.join(folder, 'node_modules');
-      if (pattern[0] !== '@') return list(modules).filter((name) => !/^[.@]/.test(name));
-      const scopes = list(modules).filter((scope) => fitsPattern(scope, pattern.split('/')[0]));
-      return scopes.flatMap((scope) => list(`${modules}/${scope}`).map((name) => `${scope}/${name}`));
+      if (pattern[0] !== '@') return listFolder(modules).filter((name) => !/^[.@]/.test(name));
+      const scopes = listFolder(modules).filter((scope) => fitsPattern(scope, pattern.split('/')[0]));
+      return scopes.flatMap((scope) => listFolder(`${modules}/${scope}`).map((name) => `${scope}/${name}`));
     });
     return this.forPlatform([...new Set(names)].filter((name) => fitsPattern(name, pattern)).sort(), from);
   }
@@ -75,26 +72,22 @@ export class PackageFiles {
   /** The optional dependencies that hold a package's binaries, such as `@esbuild/linux-x64` for `esbuild`. */
   platformPackages(root: PackageRoot, by: string): FileDependency[] {
     const find = (name: string): PackageRoot | undefined => this.roots.installed(name, root.folder);
-    const names = namesIn(root.manifest.optionalDependencies).filter(
-      (name) => find(name) && isPerPlatform(find(name)!),
-    );
-    return this.forPlatform(names, root.folder).flatMap((name) =>
-      this.whole(find(name)!, { name, from: root, importer: by }, by),
-    );
+    const optional = namesIn(root.manifest.optionalDependencies);
+    const names = optional.filter((name) => find(name) && isPerPlatform(find(name)!));
+    const fitting = this.forPlatform(names, root.folder);
+    return fitting.flatMap((name) => this.whole(find(name)!, { name, from: root, importer: by }, by));
   }
 
   /** Whether a package has binaries for some systems, but none installed for this one, such as `linux-arm64`. */
   lacksBinary(root: PackageRoot, platform: string, hasAddons: boolean): boolean {
     const filter = new PlatformFilter([platform]);
     const names = namesIn(root.manifest.optionalDependencies);
-    const installed = names
-      .flatMap((name) => this.roots.installed(name, root.folder) ?? [])
-      .filter(isPerPlatform);
+    const installed = names.flatMap((name) => this.roots.installed(name, root.folder) ?? []);
     const addons =
       hasAddons && !isPerPlatform(root) ? filesUnder(root.folder, 'mixed', root).filter(isAddon) : [];
     const isOffered = names.some((name) => platform.split('-').every((part) => name.includes(part)));
     const isThere =
-      installed.some((other) => filter.takesPackage(other)) ||
+      installed.some((other) => isPerPlatform(other) && filter.takesPackage(other)) ||
       addons.some((file) => filter.takesFile(file, root));
     return (isOffered || addons.length > 0) && !isThere;
   }
@@ -116,9 +109,7 @@ export class PackageFiles {
       isPerPlatform(root)
         ? isWanted(file, 'mixed') && !isScriptFile(file)
         : isSharedLibrary(file) && this.rules.platforms.takesFile(file, root);
-    return [
-      ...near.filter(isNeeded).map((file) => ({ file, root, runs: false, by: addon })),
-      ...(isPackage ? this.platformPackages(root, addon) : []),
-    ];
+    const libraries = near.filter(isNeeded).map((file) => ({ file, root, runs: false, by: addon }));
+    return isPackage ? [...libraries, ...this.platformPackages(root, addon)] : libraries;
   }
 }

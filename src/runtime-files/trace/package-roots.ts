@@ -14,6 +14,8 @@ export interface PackageRoot {
   manifest: Manifest;
 }
 
+const NO_PACKAGE = /\/(?:@[^/]*|\.pnpm|\.store|\.bin|\.cache)$/;
+
 /** The keys of fields such as `dependencies`. */
 export const namesIn = (...fields: unknown[]): string[] => [
   ...new Set(fields.flatMap((field) => Object.keys(field ?? {}))),
@@ -45,10 +47,7 @@ export class PackageRoots {
   of(path: string): PackageRoot {
     const installed = packageRoot(path);
     // The project itself may lie in some `node_modules`.
-    const isPackage =
-      installed &&
-      !isWithin(installed, this.cwd) &&
-      !/\/(?:@[^/]*|\.pnpm|\.store|\.bin|\.cache)$/.test(installed);
+    const isPackage = installed && !isWithin(installed, this.cwd) && !NO_PACKAGE.test(installed);
     if (isPackage && isFolder(installed)) return this.at(installed, 'package');
     const start = isFolder(path) ? path : posix.dirname(path);
     // A manifest that is only `{ "type": "module" }` marks no project.

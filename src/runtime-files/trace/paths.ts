@@ -4,13 +4,13 @@ import { packageName } from '../../resolve/packages';
 import { isFile, isFolder, realPath, statOf } from '../../utils/fs';
 import { isWithin, packageRoot } from '../../utils/paths';
 import { ANY, type PathSite, type PathUse } from '../scan/sites';
-import type { TraceContext } from './context';
 import type { FileDependency, PackageLookup, ScriptTrace, TracedScript } from './dependencies';
 import { isScriptFile } from './file-kinds';
 import { pathsAbove, scansUsing, withoutSpareScripts } from './open-folders';
 import { installedName, type PackageRoot, type PackageRoots } from './package-roots';
 import { baseOf, filesUnder, isWanted, mayMean, withoutGlob } from './patterns';
 import { isLog } from './private-files';
+import type { Tracer } from './tracer';
 
 const MODULE_SUFFIXES = ['.js', '.json', '.node', '.cjs', '.mjs'];
 
@@ -38,33 +38,28 @@ const USE_RULES: Record<Exclude<PathUse, 'cut' | 'write'>, UseRule> = {
   test: {},
 };
 
-/** Where a path leads. `pattern` is the path, with an unknown name added if it is a folder to look into. */
+/** Where a path leads. */
 interface Target {
   path: string;
-  pattern: string;
   root: PackageRoot;
   lookup?: PackageLookup;
 }
 
 /** The package that a path leads into, and the same path without the symlink that an installer has made. */
-function locate(path: string, script: TracedScript, roots: PackageRoots): Omit<Target, 'pattern'> {
+function locate(path: string, script: TracedScript, roots: PackageRoots): Target {
   const { root, scan, file: importer } = script;
   const spelled = packageRoot(baseOf(path));
   const folder = spelled && spelled !== packageRoot(importer) ? realPath(spelled) : undefined;
   const other = folder && roots.of(folder);
   if (!other || other.folder !== folder || (other.kind === 'package' && other.manifest.name === undefined))
     return { path, root };
-  const resolved = scan.resolved.find(
-    ({ specifier, file }) => isWithin(folder, file) && /^[@\w]/.test(specifier),
-  );
+  const resolved = scan.resolved.find((it) => isWithin(folder, it.file) && /^[@\w]/.test(it.specifier));
   const name = packageName(resolved?.specifier ?? installedName(spelled));
   // `import.meta.resolve` in a bundled module is that of its chunk.
   const startsFromCopy =
     script.state === 'copied' || (root.kind === 'package' && resolved?.kind !== 'import');
-  const isSpelledOut =
-    !resolved &&
-    isWithin(root.folder, spelled) &&
-    (startsFromCopy || !isWithin(posix.dirname(importer), spelled));
+  const isBesideImporter = isWithin(posix.dirname(importer), spelled);
+  const isSpelledOut = !resolved && isWithin(root.folder, spelled) && (startsFromCopy || !isBesideImporter);
   const at = isSpelledOut ? `./${posix.relative(root.folder, spelled)}` : undefined;
   const from = startsFromCopy || at ? root : undefined;
   return { path: folder + path.slice(spelled.length), root: other, lookup: { name, from, at, importer } };
@@ -75,32 +70,34 @@ class PathTracer {
   private readonly script: TracedScript;
   private readonly target: Target;
   private readonly base: string;
+  /** The path, with an unknown name added if it is a folder to look into. */
+  private readonly pattern: string;
   private readonly isPattern: boolean;
 
   constructor(
     private readonly site: PathSite,
     private readonly rule: UseRule,
     private readonly trace: ScriptTrace,
-    private readonly context: TraceContext,
+    private readonly tracer: Tracer,
   ) {
     this.script = trace.script;
-    const located = locate(withoutGlob(site.path), this.script, context.roots);
-    this.base = baseOf(located.path);
-    const pattern = isFolder(located.path) && !rule.loads ? `${this.base}/${ANY}` : located.path;
-    this.target = { ...located, pattern };
-    this.isPattern = pattern.includes(ANY);
+    this.target = locate(withoutGlob(site.path), this.script, tracer.roots);
+    const { path } = this.target;
+    this.base = baseOf(path);
+    this.pattern = isFolder(path) && !rule.loads ? `${this.base}/${ANY}` : path;
+    this.isPattern = this.pattern.includes(ANY);
   }
 
   run(): void {
-    const { site, script, base, context } = this;
-    const { path, pattern, root } = this.target;
+    const { site, script, base, pattern, tracer } = this;
+    const { path, root } = this.target;
     // `existsSync(folder)` opens none of its files.
     if (site.use === 'test' && pattern.endsWith(`/${ANY}`)) return;
     if (path === script.file && script.state !== 'copied') {
       // `helper(__filename)` mostly wants a name for the module, or has its addon looked up.
       if (site.use === 'pass' && root.kind === 'package')
-        this.add(context.packages.addonsOf(root, script.file));
-      const startsOwnChunk = root.kind === 'project' && context.bundle.isEntry(path);
+        this.add(tracer.packages.addonsOf(root, script.file));
+      const startsOwnChunk = root.kind === 'project' && tracer.bundle.isEntry(path);
       if (startsOwnChunk || !this.rule.needsOwnFile?.includes(root.kind)) return;
     }
     if (this.refusesOutside()) return;
@@ -114,7 +111,7 @@ class PathTracer {
       this.add([this.dependency(manifest, false)]);
     // Code that is given a package's folder may go on to the package with its binaries.
     if (site.use === 'pass' && root.kind === 'package' && base === root.folder)
-      this.add(context.packages.platformPackages(root, script.file));
+      this.add(tracer.packages.platformPackages(root, script.file));
   }
 
   private dependency(file: string, runs: boolean): FileDependency {
@@ -134,7 +131,7 @@ class PathTracer {
   private refusesOutside(): boolean {
     const { script, base } = this;
     const { root, lookup } = this.target;
-    const { rules } = this.context;
+    const { rules } = this.tracer;
     if (!isWithin(root.folder, base)) {
       if (statOf(base) && !isWithin(base, script.file)) this.refuse('private', base);
       return true;
@@ -155,7 +152,7 @@ class PathTracer {
   private exactFiles(): string[] {
     const { path } = this.target;
     if (isFile(path)) return [path];
-    if (this.rule.loads) return this.context.roots.resolve(path, 'require', this.script.file);
+    if (this.rule.loads) return this.tracer.roots.resolve(path, 'require', this.script.file);
     // `fork('./worker')` adds an extension, as `require` does.
     const suffix = this.site.use !== 'read' && MODULE_SUFFIXES.find((suffix) => isFile(path + suffix));
     return suffix ? [path + suffix] : [];
@@ -166,11 +163,11 @@ class PathTracer {
     this.base === this.target.root.folder || isWithin(this.base, this.script.file);
 
   private matchingFiles(): string[] {
-    const { site, script, rule, base, context } = this;
-    const { pattern, root } = this.target;
+    const { site, script, rule, base, pattern, tracer } = this;
+    const { root } = this.target;
     const kind = this.holdsCode() ? 'mixed' : 'data';
     const namesExtension = /\.\w+$/.test(pattern);
-    const scans = scansUsing(site, script, context);
+    const scans = scansUsing(site, script, tracer);
     // A file that looks like documentation is copied after all if the code has its name, as in `'help.md'`.
     const isSpelled = (file: string): boolean => {
       const names = [posix.basename(file), file.slice(base.length), file.slice(base.length + 1)];
@@ -183,14 +180,14 @@ class PathTracer {
       (file) => mayMean(pattern, file) && (namesExtension || isLikely(file)),
     );
     const isOpen = kind === 'mixed' && pattern === `${base}/${ANY}` && !rule.loads && site.use !== 'list';
-    return isOpen ? withoutSpareScripts(files, script, context) : files;
+    return isOpen ? withoutSpareScripts(files, script, tracer) : files;
   }
 
   /** The project has sources and secrets, so a pattern must not sweep in all of it. */
   private projectFiles(): string[] {
-    const { site, base } = this;
-    const { pattern, root } = this.target;
-    const { rules, includedFiles, bundle, sweptFolders } = this.context;
+    const { site, base, pattern } = this;
+    const { root } = this.target;
+    const { rules, includedFiles, bundle, sweptFolders } = this.tracer;
     const hasPrefix = pattern[base.length + 1] !== ANY;
     const namesData = /\.(?![cm]?[jt]s$|json$)\w+$/.test(pattern);
     // A `models/index.js` that lists its folder is after the scripts beside it.
@@ -201,11 +198,8 @@ class PathTracer {
     }
     const onlyIncluded = this.holdsCode() && !hasPrefix && !namesData;
     if (rules.copiesProject && !this.holdsCode()) sweptFolders.add(base);
-    const files = onlyIncluded
-      ? includedFiles()
-          .filter((it) => it.root === root && mayMean(pattern, it.file))
-          .map(({ file }) => file)
-      : this.matchingFiles();
+    const included = () => includedFiles().filter((it) => it.root === root && mayMean(pattern, it.file));
+    const files = onlyIncluded ? included().map(({ file }) => file) : this.matchingFiles();
     const isMissed = this.rule.explores && (site.use !== 'pass' || rules.copiesProject);
     if (onlyIncluded && files.length === 0 && isMissed) this.refuse('folder', base);
     if (base !== root.folder || !rules.copiesProject) return files;
@@ -218,14 +212,14 @@ class PathTracer {
 
   private isServedByBundle(files: string[]): boolean {
     const { state } = this.script;
-    const { isBundled } = this.context.bundle;
+    const { isBundled } = this.tracer.bundle;
     if (this.site.use !== 'require' || state === 'copied') return false;
     return state === 'linked' ? files.some(isBundled) : files.every(isBundled);
   }
 
   private addFile(file: string): void {
     const { root } = this.target;
-    const { rules, bundle } = this.context;
+    const { rules, bundle } = this.tracer;
     if (rules.excludes(file, root)) return;
     // The path of a bundled module is mostly passed on as its name, and not to be run.
     const isOnlyNamed = this.site.use === 'pass' && bundle.isBundled(file);
@@ -243,13 +237,13 @@ class PathTracer {
   }
 }
 
-export function tracePath(site: PathSite, trace: ScriptTrace, context: TraceContext): void {
+export function tracePath(site: PathSite, trace: ScriptTrace, tracer: Tracer): void {
   if (site.use === 'cut' || site.use === 'write') return;
   const rule = USE_RULES[site.use];
-  new PathTracer(site, rule, trace, context).run();
+  new PathTracer(site, rule, trace, tracer).run();
   const base = baseOf(site.path);
   const isOpen = site.path.startsWith(`${base}/${ANY}`) || (site.use === 'pass' && isFolder(site.path));
   if (!isOpen || !rule.explores || trace.script.root.kind !== 'package') return;
-  for (const path of pathsAbove(base, site, trace.script, context))
-    new PathTracer({ ...site, path }, rule, trace, context).run();
+  for (const path of pathsAbove(base, site, trace.script, tracer))
+    new PathTracer({ ...site, path }, rule, trace, tracer).run();
 }

@@ -1,7 +1,8 @@
 /** Lists the files that a path with unknown parts, such as `__dirname + '/locale/' + name`, may mean. */
+import { readdirSync } from 'node:fs';
 import { posix } from 'node:path';
 import { fits } from '../../resolve/computed-requires';
-import { realPath, statOf } from '../../utils/fs';
+import { isFolder, realPath, statOf } from '../../utils/fs';
 import { ancestors, isWithin } from '../../utils/paths';
 import { search } from '../../utils/walk-folder';
 import { ANY } from '../scan/sites';
@@ -18,6 +19,9 @@ type FolderKind = 'data' | 'mixed' | 'all';
 export const baseOf = (path: string): string =>
   (path.includes(ANY) ? path.slice(0, path.lastIndexOf('/', path.indexOf(ANY))) : path.replace(/\/$/, '')) ||
   '/';
+
+/** The names in a folder, or none if it is not there. */
+export const listFolder = (folder: string): string[] => (isFolder(folder) ? readdirSync(folder) : []);
 
 /** Whether a symlink to a folder stays in its package, and forms no cycle. */
 function isSafeLink(link: string, root: PackageRoot): boolean {

@@ -2,6 +2,7 @@
 import { headOf } from './file-kinds';
 import type { PackageRoot } from './package-roots';
 
+const OTHER_ELF_SYSTEMS = /(?<![a-z])(?:android|freebsd|openbsd|netbsd|sunos|openharmony)(?![a-z])/;
 const ELF_MACHINES: Record<number, string> = {
   3: 'ia32',
   21: 'ppc64',
@@ -21,9 +22,7 @@ function targetOf(file: string, pathInPackage: string): [os: string, cpu?: strin
   const head = headOf(file);
   if (head.toString('latin1', 0, 4) === '\x7fELF') {
     // Several systems share this format, and few of them mark their files.
-    const os = /(?<![a-z])(?:android|freebsd|openbsd|netbsd|sunos|openharmony)(?![a-z])/.exec(
-      pathInPackage,
-    )?.[0];
+    const os = OTHER_ELF_SYSTEMS.exec(pathInPackage)?.[0];
     return [os ?? 'linux', ELF_MACHINES[head[5] === 2 ? head.readUInt16BE(18) : head.readUInt16LE(18)]];
   }
   if (head.readUInt32LE(0) === 0xfeedfacf) return ['darwin', MACH_O_MACHINES[head.readUInt32LE(4)]];
@@ -39,10 +38,8 @@ export const isBinary = (file: string): boolean => targetOf(file, '') !== undefi
 /** npm's rule for the fields `os` and `cpu`. */
 function allows(field: unknown, value: string): boolean {
   const list = [field ?? []].flat().map(String);
-  return (
-    !list.includes(`!${value}`) &&
-    (list.includes(value) || list.every((item) => item[0] === '!' || item === 'any'))
-  );
+  if (list.includes(`!${value}`)) return false;
+  return list.includes(value) || list.every((item) => item[0] === '!' || item === 'any');
 }
 
 /** Whether a package is for certain systems only, as `@esbuild/linux-x64` is. */

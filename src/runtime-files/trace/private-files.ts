@@ -21,13 +21,9 @@ export function isPrivate(file: string, { kind, manifest, folder }: PackageRoot)
   return [file, realPath(file) ?? file].some((path) => {
     const name = posix.basename(path);
     if (!isLocal) return name[0] === '.' && SETTINGS.test(name);
-    const isInSecrets =
-      /^\.?secrets$/.test(posix.basename(posix.dirname(path))) && !/\.[cm]?[jt]s$/.test(name);
-    return (
-      isInSecrets ||
-      isLog(name) ||
-      [SETTINGS, KEYS, CREDENTIALS, DATABASES].some((pattern) => pattern.test(name))
-    );
+    const isInSecrets = /^\.?secrets$/.test(posix.basename(posix.dirname(path)));
+    if (isInSecrets && !/\.[cm]?[jt]s$/.test(name)) return true;
+    return isLog(name) || [SETTINGS, KEYS, CREDENTIALS, DATABASES].some((pattern) => pattern.test(name));
   });
 }
 
@@ -42,11 +38,9 @@ export class GitIgnore {
     const above = ancestors(posix.dirname(file));
     const top = above.find((folder) => statOf(`${folder}/.git`)) ?? root.folder;
     const isIgnored = (path: string): boolean => {
-      const results = ancestors(posix.dirname(path))
-        .filter((folder) => isWithin(top, folder))
-        .map((folder) =>
-          this.rulesIn(folder)?.test(posix.relative(folder, path) + (path === file ? '' : '/')),
-        );
+      const slash = path === file ? '' : '/';
+      const folders = ancestors(posix.dirname(path)).filter((folder) => isWithin(top, folder));
+      const results = folders.map((it) => this.rulesIn(it)?.test(posix.relative(it, path) + slash));
       return results.find((result) => result?.ignored || result?.unignored)?.ignored === true;
     };
     // A project that is ignored as a whole is not part of that repository.

@@ -5,12 +5,12 @@ import { packageName } from '../../resolve/packages';
 import { isFile } from '../../utils/fs';
 import { isRelative } from '../../utils/paths';
 import { ANY, type RequestSite } from '../scan/sites';
-import type { TraceContext } from './context';
 import type { FileDependency, ScriptTrace, TracedScript } from './dependencies';
 import { isAddon } from './file-kinds';
 import { namesIn, type PackageRoot } from './package-roots';
 import { tracePath } from './paths';
 import { isPerPlatform } from './platforms';
+import type { Tracer } from './tracer';
 
 /** The package from whose copy Node starts to search. For the project and for `import()`, it starts from the chunk. */
 const startOf = ({ root, state }: TracedScript, kind: RequestKind): PackageRoot | undefined =>
@@ -28,11 +28,7 @@ function isOnlyForDevelopment(name: string, root: PackageRoot): boolean {
 }
 
 /** `require('a')`, `require('a/' + file)`, `require('plugin-' + name)` or `require('#internal')`. */
-function byName(
-  site: RequestSite,
-  script: TracedScript,
-  { roots, packages }: TraceContext,
-): FileDependency[] {
+function byName(site: RequestSite, script: TracedScript, { roots, packages }: Tracer): FileDependency[] {
   const { specifier, kind } = site;
   const { file, root } = script;
   const name = packageName(specifier);
@@ -54,9 +50,9 @@ function byName(
 }
 
 /** What `require(name)` may mean: a peer such as a database driver, or a dependency whose name is in the file. */
-function candidatesFor(kind: RequestKind, script: TracedScript, context: TraceContext): FileDependency[] {
+function candidatesFor(kind: RequestKind, script: TracedScript, tracer: Tracer): FileDependency[] {
   const { file, root, scan, state } = script;
-  const { bundle, roots, packages } = context;
+  const { bundle, roots, packages } = tracer;
   const named = namesIn(root.manifest.dependencies)
     .filter((name) => state === 'copied' && scan.strings.has(name))
     .flatMap((name) => packages.load(name, [kind], file, root));
@@ -80,44 +76,42 @@ function candidatesFor(kind: RequestKind, script: TracedScript, context: TraceCo
   ];
 }
 
-function traceOpenRequest(site: RequestSite, trace: ScriptTrace, context: TraceContext): void {
+function traceOpenRequest(site: RequestSite, trace: ScriptTrace, tracer: Tracer): void {
   const { script } = trace;
-  const candidates = candidatesFor(site.kind, script, context);
+  const candidates = candidatesFor(site.kind, script, tracer);
   const from = startOf(script, site.kind);
   trace.openRequests.push(site);
   for (const it of candidates)
     trace.dependencies.push({ ...it, site, lookup: it.lookup && { ...it.lookup, from } });
   if (script.state === 'copied' || site.form === 'resolve') return;
   const twice = candidates.find(
-    (it) => it.runs && it.lookup && context.bundle.isBundled(it.file) && !isPerPlatform(it.root),
+    (it) => it.runs && it.lookup && tracer.bundle.isBundled(it.file) && !isPerPlatform(it.root),
   );
   if (twice)
     trace.untraced.push({ script, site, cause: { kind: 'second-instance', name: twice.lookup!.name } });
   // Code that first tries `require.resolve(name)` is ready for a module that is not there.
-  const isGuarded =
-    site.isGuarded ||
-    script.scan.requests.some(
-      (other) => other.isGuarded && other.form === 'resolve' && other.specifier === ANY,
-    );
+  const triesToResolve = ({ isGuarded, form, specifier }: RequestSite) =>
+    isGuarded && form === 'resolve' && specifier === ANY;
+  const isGuarded = site.isGuarded || script.scan.requests.some(triesToResolve);
   const isMissed = !isGuarded && !site.isGivenPath && (site.form === 'hidden' || script.state === 'bundled');
   // Only under `'all'` does the user expect the project's own modules to be copied.
-  const isExpected = script.root.kind === 'package' || context.rules.copiesProject;
+  const isExpected = script.root.kind === 'package' || tracer.rules.copiesProject;
   if (candidates.length === 0 && isMissed && isExpected)
     trace.untraced.push({ script, site, cause: { kind: 'unknown-module' } });
 }
 
-export function traceRequest(site: RequestSite, trace: ScriptTrace, context: TraceContext): void {
+export function traceRequest(site: RequestSite, trace: ScriptTrace, tracer: Tracer): void {
   const { specifier, kind, form } = site;
   const { file, state } = trace.script;
   const isLeftToNode = (): boolean =>
-    !context.bundle.graph.bundlesAddons && context.roots.resolve(specifier, kind, file).some(isAddon);
+    !tracer.bundle.graph.bundlesAddons && tracer.roots.resolve(specifier, kind, file).some(isAddon);
   if (form === 'static' && state !== 'copied' && !isLeftToNode()) return;
   if (isRelative(specifier))
-    return tracePath({ ...site, path: posix.join(file, '..', specifier), use: kind }, trace, context);
-  if (specifier.replace(/^@/, '')[0] === ANY) return traceOpenRequest(site, trace, context);
-  const dependencies = /^[@#\w]/.test(specifier) ? byName(site, trace.script, context) : [];
+    return tracePath({ ...site, path: posix.join(file, '..', specifier), use: kind }, trace, tracer);
+  if (specifier.replace(/^@/, '')[0] === ANY) return traceOpenRequest(site, trace, tracer);
+  const dependencies = /^[@#\w]/.test(specifier) ? byName(site, trace.script, tracer) : [];
   const modules = dependencies.filter(({ runs }) => runs).map((it) => it.file);
-  const { isBundled } = context.bundle;
+  const { isBundled } = tracer.bundle;
   const isInBundle =
     state === 'linked' && form === 'computed' ? modules.some(isBundled) : modules.every(isBundled);
   const isServed = state !== 'copied' && kind === 'require' && modules.length > 0 && isInBundle;

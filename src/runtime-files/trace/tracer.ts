@@ -7,7 +7,6 @@ import { scanScript } from '../scan';
 import type { ScannedFile } from '../scan/path-evaluator';
 import type { ScriptScan } from '../scan/sites';
 import { isVirtual, type BundleIndex } from './bundle-index';
-import type { TraceContext } from './context';
 import type { FileDependency, ScriptTrace, TracedScript } from './dependencies';
 import { isAddon } from './file-kinds';
 import { filesOfInclude } from './included';
@@ -21,15 +20,15 @@ import { CopyRules } from './rules';
 const MAY_NEED_MORE = /equire\b|\b(?:import|from|__dirname|__filename)\b|\bmodule\b(?!\.exports)/;
 const OPENS_FILES = /\b(?:readFile|readdir|createReadStream|Worker|fork|spawn)/;
 
-type TraceResult = Pick<ScriptTrace, 'dependencies' | 'untraced'>;
-
-export class Tracer implements TraceContext {
+export class Tracer {
   readonly roots: PackageRoots;
   readonly rules: CopyRules;
   readonly packages: PackageFiles;
   /** The common folder of the entries, or else the working folder. */
   readonly entryFolder: string;
+  /** The project's folders in which a new file would be copied too. */
   readonly sweptFolders = new Set<string>();
+  /** By entry of `include`, the private files that it matches without naming them. */
   readonly heldBack = new Map<string, string[]>();
   private readonly copiedScripts = new Map<string, ScriptTrace | undefined>();
 
@@ -63,7 +62,7 @@ export class Tracer implements TraceContext {
   });
 
   /** What a copied file needs in its turn. */
-  copiedFile(dependency: FileDependency): TraceResult {
+  copiedFile(dependency: FileDependency): Pick<ScriptTrace, 'dependencies' | 'untraced'> {
     const { file, root, runs } = dependency;
     if (isAddon(file)) return { dependencies: this.packages.aroundAddon(dependency), untraced: [] };
     const traceCopy = (): ScriptTrace | undefined => {
@@ -104,12 +103,8 @@ export class Tracer implements TraceContext {
       if (sibling) dependencies.push({ ...sibling, file, runs: false });
     }
     for (const site of requests) traceRequest(site, trace, this);
-    if (
-      script.root.kind !== 'package' ||
-      paths.every(({ use }) => use === 'write') ||
-      dependencies.length > 0
-    )
-      return trace;
+    const needsNoPath = paths.every(({ use }) => use === 'write');
+    if (script.root.kind !== 'package' || needsNoPath || dependencies.length > 0) return trace;
 
     // The script's paths lead to nothing. It gets what `include` names in its package, or else a warning.
     for (const included of this.includedFiles())
