@@ -5,7 +5,7 @@ import { withEarlyLoad, withWebDevServer } from './hosts/dev/web-hooks';
 import { rollupHooks } from './hosts/rollup';
 import { listPlugins, rollupOptions } from './hosts/rollup/pre-post-plugins';
 import { withResolver } from './hosts/rollup/resolve/plugin';
-import { replaceBuiltIn, workerConfig } from './hosts/vite/build';
+import { replaceBuiltIn } from './hosts/vite/build';
 import { environmentOf, viteOptions, type ViteEnvironment } from './hosts/vite/options';
 import { checkOptions, inapplicable } from './options';
 import { isInstance, PLUGIN_NAME } from './plugin-names';
@@ -61,7 +61,8 @@ export function commonjs(given?: RollupCommonJSOptions): Plugin {
     apply(_config: unknown, { command }: { command: string }): boolean {
       // The dev server's plugins have to see a component after it has been compiled.
       const enforce = command === 'serve' ? 'post' : undefined;
-      Object.assign(plugin, { enforce, config: () => workerConfig(() => commonjs(options)) });
+      // Vite bundles workers without the `plugins` of the config. It merges this with the user's list.
+      Object.assign(plugin, { enforce, config: () => ({ worker: { plugins: () => [commonjs(options)] } }) });
       return true;
     },
 

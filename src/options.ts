@@ -20,14 +20,12 @@ const isString: Test = (value) => typeof value === 'string';
 const isFunction: Test = (value) => typeof value === 'function';
 export const isStrings = (value: unknown): value is string[] => Array.isArray(value) && value.every(isString);
 const isPattern: Test = (value) => [value].flat().every((item) => isString(item) || item instanceof RegExp);
-const oneOf =
-  (...values: unknown[]) =>
-  (value: unknown): boolean =>
-    values.includes(value);
-const anyOf =
-  (...tests: Test[]) =>
-  (value: unknown): boolean =>
-    tests.some((test) => test(value));
+function oneOf(...values: unknown[]): Test {
+  return (value) => values.includes(value);
+}
+function anyOf(...tests: Test[]): Test {
+  return (value) => tests.some((test) => test(value));
+}
 const isNames: Test = (value) => isStrings(value) && !value.includes('');
 const isPlatforms: Test = (value) => isStrings(value) && value.every((it) => /^[a-z\d]+-[a-z\d]+$/.test(it));
 const isExtensions: Test = (value) => isStrings(value) && value.every((it) => /^\../.test(it));
@@ -125,9 +123,8 @@ function nearestOption(name: string): string {
 
 /** Throws for a wrong value. Returns the options that are set, and the warnings about the rest. */
 export function checkOptions(given: unknown): { options: Options; warnings: Diagnostic[] } {
-  if (given !== undefined && given !== null && (typeof given !== 'object' || Array.isArray(given))) {
+  if (given !== undefined && (typeof given !== 'object' || Array.isArray(given)))
     throw new DiagnosticError(invalidOption('options', 'an object', given));
-  }
   const options: Record<string, unknown> = {};
   const warnings: Diagnostic[] = [];
   for (const [name, value] of Object.entries(given ?? {})) {

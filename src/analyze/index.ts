@@ -1,5 +1,6 @@
 /** Turns source text into facts, with one parse and one walk. */
 import type { Node, Program } from 'estree';
+import { attempt } from '../utils/attempt';
 import { describe, type AnalyzeOptions } from './describe';
 import type { ExportShape, Facts } from './facts';
 import { verifiedHelpers } from './helpers/packages';
@@ -73,11 +74,8 @@ export function analyze(code: string, options: AnalyzeOptions = {}): Analysis {
 
 /** Whether the code parses, and has no import or export statement. */
 export function isScript(code: string, hostParser?: HostParser): boolean {
-  try {
-    return !isEvidentlyModule(code) && !parse(code, hostParser).program.body.some(isModuleStatement);
-  } catch {
-    return false;
-  }
+  if (isEvidentlyModule(code)) return false;
+  return attempt(() => parse(code, hostParser))?.program.body.some(isModuleStatement) === false;
 }
 
 /** A literal is smaller once minified. Above this size, and this depth, it costs the bundler too much. */

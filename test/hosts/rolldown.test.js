@@ -148,11 +148,11 @@ test('a package that is not found gets a warning, unless its require is in a try
 test('each option that cannot apply gets one warning', async () => {
   const { logs } = await bundle(
     { 'main.js': 'console.log(1);' },
-    { options: { strictRequires: false, defaultIsModuleExports: true, sourceMap: false } },
+    { options: { strictRequires: false, report: true, sourceMap: false } },
   );
   expect(logs.map(({ pluginCode, message }) => [pluginCode, /"(\w+)"/.exec(message)[1]])).toEqual([
     ['INAPPLICABLE_OPTION', 'strictRequires'],
-    ['INAPPLICABLE_OPTION', 'defaultIsModuleExports'],
+    ['INAPPLICABLE_OPTION', 'report'],
   ]);
 });
 

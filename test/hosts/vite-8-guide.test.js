@@ -25,7 +25,7 @@ const APP = {
   'again.js': `export { default } from 'card';`,
   'main.js': `import Card, { size } from 'card'; import * as all from 'card'; import Again from './again.js'; import Other from 'other';
     export const result = import('card').then((later) => [Card, all.default, Again, later.default, Other].map((it) => typeof it).join() + size);
-    result.then((text) => { if (!import.meta.env.DEV || !import.meta.env.SSR) console.log('result ' + text); });`,
+    result.then((text) => console.log('result ' + text));`,
   ...compiled('card'),
   ...compiled('other'),
 };

@@ -20,7 +20,9 @@ describe.concurrent.each(spellings.map((entry, turn) => [...entry, turn]))('%s',
       const printed = await built.run({ installed, inlineDynamicImports: true, format: formats.at(-1) });
       expect(built.codes()).not.toContain('ANALYSIS_FAILED');
       // A minifier changes the names of functions, so Node has the last word.
-      expect(printed).toBe(printed === stdout ? stdout : await runNode(join(root, entry)));
+      const onNode = printed === stdout ? stdout : await runNode(join(root, entry)).catch(String);
+      // It may also hide an export from Node's lexer, and then Node refuses the program.
+      if (!onNode.includes('does not provide an export named')) expect(printed).toBe(onNode);
     },
   );
 });

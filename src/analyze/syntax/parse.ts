@@ -1,6 +1,7 @@
 /** Parses with the host's parser where that is safe, and otherwise with acorn. */
 import type { Literal, Program } from 'estree';
 import { loadAcorn } from '../../utils/libraries';
+import { attempt } from '../../utils/attempt';
 import { partitionPoint } from '../../utils/collections';
 import type { Span } from '../facts';
 
@@ -112,11 +113,7 @@ export function parseExactly(code: string): ParseResult {
 
 /** Gives nothing if the code does not parse. */
 function parseWithHost(code: string, hostParser: HostParser): ParseResult | undefined {
-  try {
-    return { program: hostParser(code) as Program, htmlComments: [] };
-  } catch {
-    return undefined;
-  }
+  return attempt(() => ({ program: hostParser(code) as Program, htmlComments: [] }));
 }
 
 export function parse(code: string, hostParser: HostParser | undefined, jsx = false): ParseResult {

@@ -3,13 +3,13 @@ import { dirname, resolve } from 'node:path';
 import type { InputOptions, NormalizedInputOptions, Plugin, PluginContext } from 'rolldown';
 import { SourceCache } from '../../link/source-cache';
 import type { Options } from '../../options';
+import { isOwnPlugin } from '../../plugin-names';
 import type { Alias } from '../../resolve/aliases';
 import { findDynamicTargets } from '../../resolve/dynamic-require-targets';
 import { Packages } from '../../resolve/packages';
 import { toSettings } from '../../settings';
-import { commonFolder } from '../../utils/paths';
+import { commonFolder, isPath } from '../../utils/paths';
 import { withTypeScript, type ViteEnvironment } from '../vite/options';
-import { otherPluginsIn } from './other-plugins';
 import { NodeFiles } from './resolver';
 
 /** What is known before a build starts, and so may choose the hooks and their filters. */
@@ -19,6 +19,25 @@ export type RolldownSetup = ReturnType<typeof setUp>;
 export type RolldownBuild = ReturnType<typeof startBuild>;
 
 export type RolldownInput = Omit<InputOptions, 'plugins'> & { plugins: Plugin[] };
+
+/** A plugin that is wrongly taken for the host's own can only leave a require as Rolldown alone has it. */
+const isHosts = ({ name }: Plugin): boolean => /^(?:(?:vite|builtin|native):|alias$)/.test(name);
+
+/** What the rest of the config may do to a build, which decides how much the plugin has to ask. */
+function otherPluginsIn(plugins: Plugin[], external: InputOptions['external']) {
+  const others = plugins.filter((plugin) => !isOwnPlugin(plugin));
+  const isPackage = (rule: unknown): boolean => typeof rule === 'string' && !isPath(rule);
+  const seeImporter =
+    typeof external === 'function' || others.some((plugin) => plugin.resolveId && !isHosts(plugin));
+  return {
+    /** An answer to a require may depend on which file of a package asks. */
+    seeImporter,
+    /** A relative path may be kept out of the bundle. */
+    excludePaths: seeImporter || ![external ?? []].flat().every(isPackage),
+    /** A file's code may differ from what is on disk. */
+    changeCode: others.some(({ load, transform }) => load ?? transform),
+  };
+}
 
 function aliasesIn({ resolve }: RolldownInput, vite: ViteEnvironment | undefined): readonly Alias[] {
   const own = Object.entries(resolve?.alias ?? {}).flatMap(([find, to]) =>

@@ -14,6 +14,3 @@ export function replaceBuiltIn(plugins: Plugin[], isOurs: (plugin: Plugin) => bo
   const afterDefine = rest.findIndex(({ name }) => name === 'vite:css-post') + 1;
   return plugins.indexOf(ours[0]) < afterDefine ? rest.toSpliced(afterDefine, 0, ...ours) : plugins;
 }
-
-/** Vite bundles workers without the `plugins` of the config. It merges this with the user's list. */
-export const workerConfig = (plugin: () => Plugin) => ({ worker: { plugins: () => [plugin()] } });

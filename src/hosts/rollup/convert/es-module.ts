@@ -1,7 +1,6 @@
 /** Converts an ES module that is only reached through CommonJS: analyze it, decide whether it is lazy, and emit. */
 import { isBuiltin } from 'node:module';
 import { dirname } from 'node:path';
-import type { Program } from 'estree';
 import type { PartialResolvedId, TransformResult } from 'rollup';
 import { analyzeEsModule } from '../../../analyze/es-module';
 import type { EsModuleFacts, EsModuleSummary, ModuleRequest } from '../../../analyze/es-module/facts';
@@ -11,6 +10,7 @@ import { isJsonFile } from '../../../analyze/source';
 import { emitLazyModule, type LazyPlan } from '../../../emit/lazy-module';
 import type { ImportTarget, Laziness } from '../../../plan/laziness';
 import { installedFolder, packageName } from '../../../resolve/packages';
+import { attempt } from '../../../utils/attempt';
 import { isRelative } from '../../../utils/paths';
 import { virtualId } from '../../../virtual-ids';
 import type { Build } from '../build';
@@ -22,14 +22,9 @@ import { storedOf, type Stored } from './stored';
 type Earlier = NonNullable<Stored['esModule']>;
 
 function analyzeIn(build: Build, code: string): EsModuleFacts | undefined {
-  let program: Program;
-  try {
-    program = build.parse(code);
-  } catch {
-    // Rollup reports it.
-    return undefined;
-  }
-  return analyzeEsModule(code, program);
+  // Rollup reports code that it cannot parse.
+  const program = attempt(() => build.parse(code));
+  return program && analyzeEsModule(code, program);
 }
 
 async function importTargetOf(

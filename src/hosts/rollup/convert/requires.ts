@@ -12,8 +12,7 @@ import { isEmptyStub } from '../../../resolve/stubs';
 import { isInNodeModules, isOutside, isRelative, specifierFrom } from '../../../utils/paths';
 import { unresolvedSource, virtualId } from '../../../virtual-ids';
 import type { Build } from '../build';
-import type { Instance } from '../graph/instance';
-import type { Resolution } from '../graph/modules';
+import type { Instance, Resolution } from '../graph/modules';
 import { Deadlock, type Task } from '../graph/wait-graph';
 import { exportedNames, loadErrorOfEsModule, mayLoop } from './import-graph';
 

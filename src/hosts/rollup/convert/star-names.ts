@@ -6,6 +6,7 @@
 import type { Program } from 'estree';
 import { staticImportsOf, type ModuleImport } from '../../../analyze/es-module/imports';
 import type { ModuleInterface } from '../../../plan/types';
+import { attempt } from '../../../utils/attempt';
 import { loadLexer } from '../../../utils/libraries';
 import { sourceOf } from '../../../virtual-ids';
 import type { Build } from '../build';
@@ -18,7 +19,8 @@ function lexedNames(id: string, build: Build): string[] {
   const seen = new Set([id]);
   for (const current of seen) {
     const { conversion, planInput } = build.modules.get(current);
-    const { exports, reexports } = lex(conversion!.input.code);
+    // Where the lexer fails, Node finds no names either.
+    const { exports = [], reexports = [] } = attempt(() => loadLexer().parse(conversion!.input.code)) ?? {};
     for (const name of exports) names.push(name);
     for (const target of reexports.map((specifier) => planInput?.targets.get(specifier))) {
       if (target?.kind === 'commonjs') seen.add(target.source);
@@ -26,15 +28,6 @@ function lexedNames(id: string, build: Build): string[] {
     }
   }
   return names.filter((name) => name !== '__esModule' && name !== '*');
-}
-
-function lex(code: string): { exports: string[]; reexports: string[] } {
-  try {
-    return loadLexer().parse(code);
-  } catch {
-    // Node finds no names either.
-    return { exports: [], reexports: [] };
-  }
 }
 
 /** The `export *` statements of an ES module that Rollup has. */

@@ -32,7 +32,7 @@ import {
   type VirtualOf,
 } from '../../../virtual-ids';
 import type { Build } from '../build';
-import type { Instance } from '../graph/instance';
+import type { Instance } from '../graph/modules';
 import type { Task } from '../graph/wait-graph';
 import { defaultRuleFor } from '../imports';
 import { exportedNames, importsItself, interfaceOf } from './import-graph';

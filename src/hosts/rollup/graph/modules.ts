@@ -7,10 +7,22 @@ import type { AnalyzedSource } from '../../../analyze/source';
 import type { ResolvedRequires } from '../../../link/requires';
 import type { ImportTarget, Laziness, LazinessInput } from '../../../plan/laziness';
 import type { Decision, PlanInput } from '../../../plan/types';
+import type { DynamicTarget } from '../../../resolve/dynamic-require-targets';
+import type { Settings } from '../../../settings';
 import { memoize } from '../../../utils/collections';
 import { Deferred } from '../../../utils/deferred';
-import type { Instance } from './instance';
 import type { OnDeadlock, Task, WaitGraph } from './wait-graph';
+
+/** One plugin object's part in one build. A config may have several, each with its own options. */
+export interface Instance {
+  settings: Settings;
+  /** Rollup skips the plugin that a `this.resolve` comes from, so each instance has its own. */
+  context: PluginContext;
+  isVite: boolean;
+  dynamicTargets: DynamicTarget[];
+  /** What the plugin object has written in earlier builds. */
+  outputs: Set<string>;
+}
 
 /** A `module` is an ES module, or whatever another plugin makes one of. A `mixed` one also has requires that are bundled. */
 export type ModuleFormat = 'commonjs' | 'mixed' | 'module' | 'broken';

@@ -2,6 +2,7 @@
 import type { Identifier } from 'estree';
 import type { RenderedChunk } from 'rollup';
 import type { Editor } from '../../../emit/code/editor';
+import { attempt } from '../../../utils/attempt';
 import { parseVirtualId } from '../../../virtual-ids';
 import type { Build } from '../build';
 import { findMergeHelper, MERGE_HELPER } from '../internals';
@@ -28,12 +29,8 @@ const addHiddenMembers = (namespace: string, sources: string): string =>
 export function completeNamespaces(editor: Editor, chunk: RenderedChunk, format: string, build: Build): void {
   const { code } = editor;
   if (!code.includes(MERGE_HELPER) || !chunk.moduleIds.some((id) => parseVirtualId(id, ['import']))) return;
-  let helper: ReturnType<typeof findMergeHelper>;
-  try {
-    helper = findMergeHelper(build.parse(code), format);
-  } catch {
-    // A banner such as `<script>` need not be JavaScript.
-  }
+  // A banner such as `<script>` need not be JavaScript.
+  const helper = attempt(() => findMergeHelper(build.parse(code), format));
   if (!helper) return;
   const [namespace, sources] = helper.params as Identifier[];
   editor.insert(helper.body.start + 1, ` ${addHiddenMembers(namespace.name, sources.name)}`);

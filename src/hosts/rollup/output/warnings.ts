@@ -16,7 +16,7 @@ import { differenceWarnings, unresolvedSpecifiers } from '../../../link/warnings
 import { isInNodeModules } from '../../../utils/paths';
 import { originalOf } from '../../../virtual-ids';
 import type { Build } from '../build';
-import type { Instance } from '../graph/instance';
+import type { Instance } from '../graph/modules';
 
 /** Whether the module is in the bundle, and has no `module` object there. */
 function isUntracked(id: string, build: Build): boolean {
