@@ -114,6 +114,10 @@ export function runtimeFilesOf({
   return typeof runtimeFiles === 'string' ? { from: runtimeFiles } : runtimeFiles;
 }
 
+/** Whether the user has overruled the host's own rule for the default import. */
+export const choosesDefault = ({ defaultIsModuleExports: rule = 'importer' }: Options): boolean =>
+  rule !== 'importer';
+
 export function toSettings(options: Options) {
   const { platform = 'neutral', dynamicRequirePatterns: patterns, requireExternals } = options;
   const dynamicRequireTargets: readonly string[] = [options.dynamicRequireTargets ?? []].flat();
@@ -141,7 +145,7 @@ export function toSettings(options: Options) {
     shakesExports: allOrMatches(options.shakeExports),
     mayBeLazy: allOrMatches(options.lazyEsModules),
     listsWrapped: options.strictRequires === 'debug',
-    choosesDefault: (options.defaultIsModuleExports ?? 'importer') !== 'importer',
+    choosesDefault: choosesDefault(options),
     defaultIsModuleExports: perModule<DefaultIsModuleExportsOption>(
       'defaultIsModuleExports',
       options.defaultIsModuleExports,

@@ -351,10 +351,10 @@ export function findEffectfulExports(
   collector: ExportCollector,
   { members, shape }: Facts['exports'],
 ): string[] {
-  const targets = new Map(collector.tree.members.map((node) => [`${node.start} ${node.end}`, node]));
+  const targets = new Map(collector.tree.members.map((node) => [node.end, node]));
   const valueAt = ({ start, end }: Span): Node | undefined => {
-    const target = targets.get(`${start} ${end}`);
-    return target && contextOf(target).atLoad ? assignedValue(target) : undefined;
+    const target = targets.get(end);
+    return target?.start === start && contextOf(target).atLoad ? assignedValue(target) : undefined;
   };
   const hasEffect = (value: Node | undefined): boolean => {
     const checker = new EffectChecker(collector);

@@ -8,6 +8,7 @@ import { proxySource } from '../../link/external-proxies';
 import { requireExternals } from '../../link/require-externals';
 import { inapplicable, platformWarnings, type Options } from '../../options';
 import { PLUGIN_NAME as name } from '../../plugin-names';
+import { choosesDefault } from '../../settings';
 import { EXTERNAL_PROXY_ID, OWN_ID, parseVirtualId, sparingOwnIds } from '../../virtual-ids';
 import type { ViteEnvironment } from '../vite/options';
 import { barrelsPlugin } from './barrels';
@@ -128,11 +129,10 @@ export function rolldownOptions(
       },
     },
   };
-  const choosesDefault = (options.defaultIsModuleExports ?? 'importer') !== 'importer';
   const own = [
     main,
     ...(setup.trustsPaths ? [missing] : []),
-    ...(choosesDefault ? [defaultImportPlugin(`${name}:default-import`, () => build)] : []),
+    ...(choosesDefault(options) ? [defaultImportPlugin(`${name}:default-import`, () => build)] : []),
     ...(vite && options.platform === 'node' ? [dualPackages] : []),
     ...(options.transformMixedEsModules ? [components] : []),
   ];

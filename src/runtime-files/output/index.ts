@@ -148,7 +148,7 @@ export class OutputFiles {
   }
 
   afterWrite(bundle: OutputBundle): void {
-    this.folder?.removeStaleCopies(Object.keys(bundle));
+    this.folder?.removeStaleCopies(new Set(Object.keys(bundle)));
     this.writer?.setModes();
     this.folder?.settleRecord(Object.keys(bundle));
   }

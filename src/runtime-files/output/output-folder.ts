@@ -150,8 +150,8 @@ export class OutputFolder {
   }
 
   /** Deletes the unchanged copies that this build no longer makes, unless another program in the folder may need them. */
-  removeStaleCopies(written: string[]): void {
-    const isMade = (name: string): boolean => this.current.has(name) || written.includes(name);
+  removeStaleCopies(written: Set<string>): void {
+    const isMade = (name: string): boolean => this.current.has(name) || written.has(name);
     const stale = [...this.earlier].filter(([, line]) => !isMade(nameIn(line)));
     if (stale.length === 0 || this.isManaged) return;
     const isOthers = (name: string): boolean =>

@@ -1,5 +1,6 @@
 /** The input and the result of tracing one script. */
 import { shortPath } from '../../diagnostics';
+import { locator } from '../../link/meta';
 import type { PathUse, ScanSite, ScriptScan } from '../scan/sites';
 import type { PackageRoot } from './package-roots';
 
@@ -13,8 +14,8 @@ export interface TracedScript {
 }
 
 export function positionOf({ file, scan }: TracedScript, at: number): string {
-  const lines = scan.code.slice(0, at).split('\n');
-  return `${shortPath(file)}:${lines.length}:${lines.at(-1)!.length}`;
+  const { line, column } = locator(scan.code)({ reason: '', at });
+  return `${shortPath(file)}:${line}:${column}`;
 }
 
 /** Node must find a package under `name`, starting from the copy of `from`, or else from the output folder. */
